@@ -1,0 +1,83 @@
+"""Checks of users' arguments. Each raises a ValueError that names the argument and its value."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Matrix, Vector, frozen
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite real number from `low` to `high`."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, got {reprlib.repr(value)}")
+    if not low <= float(value) <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return float(value)
+
+
+def whole(name: str, value: object, low: float = 0, high: float = math.inf) -> int:
+    """A whole number from `low` to `high`. Floats such as 1e6 count."""
+    real = number(name, value, low, high)
+    if not real.is_integer():
+        raise ValueError(f"{name} must be a whole number, got {value}")
+    return int(value) if isinstance(value, numbers.Integral) else int(real)
+
+
+def random_seed(seed: object) -> int:
+    """The given seed, or fresh entropy for None."""
+    return int(np.random.default_rng().integers(2**63)) if seed is None else whole("seed", seed)
+
+
+def reals(name: str, value: ArrayLike, bound: float = math.inf) -> Matrix:
+    """A copy of `value` as an array of finite floats, none larger in size than `bound`."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, got {reprlib.repr(value)}")
+    bad = ~(np.isfinite(array) & (np.abs(array) <= bound))
+    if bad.any():
+        allowed = "finite" if bound == math.inf else f"from {-bound:g} to {bound:g}"
+        place = f" at index {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
+        raise ValueError(f"{name} must be {allowed}, got {array[bad][0]}{place}")
+    return array.astype(np.float64, order="C")
+
+
+def per_spin(name: str, value: ArrayLike, n: int, bound: float = math.inf) -> Vector:
+    """One number for each of `n` spins, from one number or from `n`."""
+    array = reals(name, value, bound)
+    if array.shape not in ((), (n,)):
+        raise ValueError(
+            f"{name} must be one number or {n}, one for each spin; got shape {array.shape}"
+        )
+    return frozen(array if array.ndim else np.full(n, array))
+
+
+def suggestion(value: object, allowed: Collection[str]) -> str:
+    """The nearest allowed name, if one is near, and then all of them."""
+    nearest = difflib.get_close_matches(str(value).lower(), list(allowed), n=1, cutoff=0.5)
+    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{hint}Allowed: {', '.join(allowed)}."
+
+
+def choice(name: str, value: object, allowed: Collection[str]) -> str:
+    """One of the `allowed` names."""
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"unknown {name} {value!r}. {suggestion(value, allowed)}")
+    return value
+
+
+def instance(name: str, value: object, kind: type) -> None:
+    """An object of the library's class `kind`."""
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be a {kind.__name__}, got {reprlib.repr(value)}")

@@ -1,0 +1,1 @@
+"""What the Numba kernels stand on: a safe cache and explicit vectors."""

@@ -1,0 +1,243 @@
+"""Fixed-width vectors for Numba kernels.
+
+A value of type `Lanes` stays in registers and has the usual arithmetic, with a scalar on the right
+standing for every lane. LLVM splits it to fit whatever processor it compiles for, so there is one
+kernel for all. Integer lanes are unsigned. Offsets count elements of a C-contiguous array, whatever
+its shape, and are not checked. A *mask* is a uint64 with one bit for each lane.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from .jit import processor_features
+
+# In annotations: a vector inside a kernel, which Python's type system cannot describe.
+Pack = Any
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class Lanes(types.Type):
+    """Numba's type for `count` numbers of one `dtype`."""
+
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Lanes({dtype}, {count})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+def _operation(define: Callable[..., Any]) -> Any:
+    """An intrinsic. `define` maps argument types to (signature, the function that emits code)."""
+    return intrinsic(prefer_literal=True)(define)
+
+
+def _shuffle(builder: Any, a: Any, b: Any, picks: Any) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, len(picks)), list(picks)))
+
+
+def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
+    single = builder.insert_element(ir.VectorType(scalar.type, 1)(ir.Undefined), scalar, _I32(0))
+    return _shuffle(builder, single, single, [0] * count)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The pointer for a call whose first two arguments are an array and an offset."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.gep(data, [context.cast(builder, values[1], signature.args[1], types.intp)])
+
+
+def _read(builder: Any, address: Any, vector_type: Any) -> Any:
+    return builder.load(builder.bitcast(address, vector_type.as_pointer()), align=1)
+
+
+@_operation
+def load(_: Any, array: Any, offset: Any, count: Any) -> Any:
+    """`count` elements of `array`, from `offset` on."""
+    result = Lanes(array.dtype, count.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        return _read(builder, address, context.get_value_type(result))
+
+    return result(array, offset, count), emit
+
+
+@_operation
+def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
+    """Write `vector` into `array`, from `offset` on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, signature, values)
+        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
+
+    return (types.void(array, offset, vector), emit) if array.dtype == vector.dtype else None
+
+
+@_operation
+def splat(_: Any, scalar: Any, count: Any) -> Any:
+    """`count` copies of `scalar`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _broadcast(builder, values[0], count.literal_value)
+
+    return Lanes(types.unliteral(scalar), count.literal_value)(scalar, count), emit
+
+
+@_operation
+def join(_: Any, a: Any, b: Any) -> Any:
+    """The lanes of `a`, then those of `b`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffle(builder, values[0], values[1], range(2 * a.count))
+
+    return Lanes(a.dtype, 2 * a.count)(a, b), emit
+
+
+@_operation
+def half(_: Any, vector: Any, which: Any) -> Any:
+    """The first (0) or second (1) half of the lanes."""
+    count = vector.count // 2
+    first = which.literal_value * count
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffle(builder, values[0], values[0], range(first, first + count))
+
+    return Lanes(vector.dtype, count)(vector, which), emit
+
+
+@_operation
+def resize(_: Any, vector: Any, dtype: Any) -> Any:
+    """Integer lanes as a wider or narrower integer `dtype`."""
+    result = Lanes(dtype.instance_type, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wider = result.dtype.bitwidth > vector.dtype.bitwidth
+        return (builder.zext if wider else builder.trunc)(values[0], context.get_value_type(result))
+
+    return result(vector, dtype), emit
+
+
+@_operation
+def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
+    """The same bits, read as another `dtype` of the same width."""
+    result = Lanes(dtype.instance_type, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(result))
+
+    return result(vector, dtype), emit
+
+
+@_operation
+def below(_: Any, a: Any, b: Any) -> Any:
+    """The mask of the lanes where a < b. Integers must leave their top bit clear."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        compare = builder.fcmp_ordered if a.dtype == types.float64 else builder.icmp_signed
+        return builder.zext(builder.bitcast(compare("<", *values), ir.IntType(a.count)), _I64)
+
+    return types.uint64(a, b), emit
+
+
+@_operation
+def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
+    """The lanes of `a` where `mask` is set, and of `b` elsewhere."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.trunc(values[0], ir.IntType(a.count))
+        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), a.count))
+        return builder.select(chosen, values[1], values[2])
+
+    return a(types.uint64, a, b), emit
+
+
+@_operation
+def total(_: Any, vector: Any) -> Any:
+    """The sum of floating-point lanes, in a fixed order."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rest = values[0]
+        while (count := rest.type.count // 2) > 0:
+            halves = (_shuffle(builder, rest, rest, range(i, i + count)) for i in (0, count))
+            rest = builder.fadd(*halves)
+        return builder.extract_element(rest, _I32(0))
+
+    return vector.dtype(vector), emit
+
+
+@_operation
+def lookup(_: Any, table: Any, offset: Any, index: Any) -> Any:
+    """table[offset + index] for 64 indices below 32. All 32 uint32 entries must be readable."""
+    word16 = ir.VectorType(_I32, 16)
+
+    def permute(builder: Any, address: Any, indices: Any) -> Any:
+        low, high = (_read(builder, builder.gep(address, [_I32(i)]), word16) for i in (0, 16))
+        instruction = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(word16, [word16] * 3), "llvm.x86.avx512.vpermi2var.d.512"
+        )
+        quarters = (_shuffle(builder, indices, indices, range(i, i + 16)) for i in range(0, 64, 16))
+        a, b, c, d = (builder.call(instruction, [low, quarter, high]) for quarter in quarters)
+        halves = _shuffle(builder, a, b, range(32)), _shuffle(builder, c, d, range(32))
+        return _shuffle(builder, *halves, range(64))
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        indices = builder.zext(values[2], ir.VectorType(_I32, 64))
+        if "+avx512f" in processor_features():
+            return permute(builder, address, indices)
+        result = indices.type(ir.Undefined)
+        for lane in map(_I32, range(64)):
+            entry = builder.load(builder.gep(address, [builder.extract_element(indices, lane)]))
+            result = builder.insert_element(result, entry, lane)
+        return result
+
+    return Lanes(types.uint32, 64)(table, offset, index), emit
+
+
+def _define_operator(name: str, on_integers: str | None, on_floats: str | None) -> None:
+    @_operation
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        instruction = on_floats if a.dtype == types.float64 else on_integers
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            right = values[1]
+            if not isinstance(b, Lanes):
+                right = _broadcast(builder, context.cast(builder, right, b, a.dtype), a.count)
+            return getattr(builder, str(instruction))(values[0], right)
+
+        return (a(a, b), emit) if instruction else None
+
+    # Numba wants these two signatures to be equal, annotations included.
+    def choose(a: Any, b: Any) -> Any:
+        def implementation(a: Any, b: Any) -> Any:
+            return apply(a, b)
+
+        return implementation if isinstance(a, Lanes) else None
+
+    for spelling in (f"__{name}__", f"__i{name}__"):
+        overload(getattr(operator, spelling), jit_options={"forceinline": True})(choose)
+
+
+for _name, _on_integers, _on_floats in (
+    ("add", "add", "fadd"),
+    ("sub", "sub", "fsub"),
+    ("mul", None, "fmul"),
+    ("truediv", None, "fdiv"),
+    ("or", "or_", None),
+    ("xor", "xor", None),
+    ("lshift", "shl", None),
+    ("rshift", "lshr", None),
+):
+    _define_operator(_name, _on_integers, _on_floats)

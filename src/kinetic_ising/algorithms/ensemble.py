@@ -1,0 +1,78 @@
+"""The paper's ensemble of sparse random networks with tunable symmetry."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from . import arguments
+from .arrays import Indices, Vector
+from .machine import require_memory
+from .network import Network
+
+COUPLINGS = ("binary", "gaussian", "ferro")
+SCALES = ("1/c", "1/sqrt(c)")
+
+
+def random_network(
+    n: int,
+    c: float,
+    epsilon: float,
+    seed: int | None = None,
+    *,
+    couplings: str = "binary",
+    scale: str | float = "1/c",
+    tied: bool = True,
+) -> Network:
+    """Draw `n` spins with mean in-degree `c`, from uncorrelated (ε=0) to symmetric (ε=1) links.
+
+    `scale` is the couplings' root mean square, and `tied` makes J_ij = J_ji on two-way links.
+    A seed draws the same links whatever `couplings`, `scale` and `tied` are.
+    """
+    n = arguments.whole("n", n, 1)
+    c = arguments.number("c", c, 0)
+    if c > n:
+        raise ValueError(f"c must be at most n={n}, got {c:g}")
+    epsilon = arguments.number("epsilon", epsilon, 0, 1)
+    arguments.choice("couplings", couplings, COUPLINGS)
+    if tied not in (True, False):
+        raise ValueError(f"tied must be True or False, got {tied!r}")
+    size = coupling_size(scale, c)
+    require_memory(8.0 * n + 90 * n * c, f"A network with n={n} and c={c:g}", "Lower n or c.")
+    rng = np.random.default_rng(arguments.random_seed(seed))
+
+    p = c / n
+    p_both, p_single = p * (epsilon + (1 - epsilon) * p), p * (1 - epsilon) * (1 - p)
+    p_linked = min(p_both + 2 * p_single, 1.0)
+    low, high = _linked_pairs(n, p_linked, rng)
+    kind = rng.random(len(low)) * p_linked
+    up, down = kind >= p_single, (kind < p_single) | (kind >= 2 * p_single)
+
+    J_up = _draw_couplings(couplings, len(low), rng)
+    J_down = J_up if tied else _draw_couplings(couplings, len(low), rng)
+    weights = size * np.concatenate([J_up[up], J_down[down]])
+    ends = np.concatenate([low[up], high[down]]), np.concatenate([high[up], low[down]])
+    return Network.from_matrix(sparse.coo_array((weights, ends), shape=(n, n)))
+
+
+def coupling_size(scale: str | float, c: float) -> float:
+    """The root mean square of the couplings that `scale` stands for."""
+    if not isinstance(scale, str):
+        return arguments.number("scale", scale, 0)
+    arguments.choice("scale", scale, SCALES)
+    return 1 / (c if scale == "1/c" else math.sqrt(c)) if c else 0.0
+
+
+def _linked_pairs(n: int, p: float, rng: np.random.Generator) -> tuple[Indices, Indices]:
+    """Each pair low < high with probability `p`, in time linear in the number drawn."""
+    pairs = n * (n - 1) // 2
+    chosen = np.sort(rng.choice(pairs, rng.binomial(pairs, p), replace=False, shuffle=False))
+    first_pair = np.arange(n) * (np.arange(n) - 1) // 2
+    high = np.searchsorted(first_pair, chosen, side="right") - 1
+    return (chosen - first_pair[high]).astype(np.int32), high.astype(np.int32)
+
+
+def _draw_couplings(couplings: str, count: int, rng: np.random.Generator) -> Vector:
+    if couplings == "gaussian":
+        return rng.standard_normal(count)
+    return rng.choice([-1.0, 1.0], count) if couplings == "binary" else np.ones(count)

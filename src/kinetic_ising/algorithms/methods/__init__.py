@@ -1,0 +1,1 @@
+"""The approximate methods, and the loops that iterate them."""

@@ -1,0 +1,83 @@
+"""A network at an inverse temperature, in a field."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from . import arguments
+from .arrays import Vector, frozen
+from .network import Network
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Model:
+    """All spins update at once, spin i with mean tanh(βθ_i + Σ_j K_ji σ_j), where K = βJ."""
+
+    network: Network
+    beta: float
+    theta: Vector
+
+    def __init__(self, network: Network, beta: float, theta: ArrayLike = 0.0) -> None:
+        arguments.instance("network", network, Network)
+        object.__setattr__(self, "network", network)
+        object.__setattr__(self, "beta", arguments.number("beta", beta, 0))
+        object.__setattr__(self, "theta", arguments.per_spin("theta", theta, network.n))
+
+    @property
+    def n(self) -> int:
+        """The number of spins."""
+        return self.network.n
+
+    @cached_property
+    def field(self) -> Vector:
+        """βθ_i for each spin."""
+        return frozen(self.beta * self.theta)
+
+    @cached_property
+    def couplings(self) -> Vector:
+        """K for each link, in the network's order of links."""
+        return frozen(self.beta * self.network.weights)
+
+    def input_sum(self, values: Vector, power: int = 1) -> Vector:
+        """Σ_j K_ji^power values_j for each spin i."""
+        if power not in self._powers:
+            self._powers[power] = self.network.on_links(self.couplings**power).T
+        return np.asarray(self._powers[power] @ values)
+
+    def mean_field(self, m: Vector) -> Vector:
+        """g_i = βθ_i + Σ_j K_ji m_j: the mean of each spin's field."""
+        return self.field + self.input_sum(m)
+
+    def field_variance(self, m: Vector) -> Vector:
+        """V_i = Σ_j K_ji² (1 − m_j²): the variance of each spin's field, for independent inputs."""
+        return self.input_sum(1 - m * m, power=2)
+
+    @cached_property
+    def _powers(self) -> dict[int, sparse.csr_array]:
+        return {}
+
+    def __repr__(self) -> str:
+        return f"Model({self.network!r}, beta={self.beta:g})"
+
+
+_Owner = TypeVar("_Owner", Model, Network)
+_Value = TypeVar("_Value")
+
+
+def computed_once(function: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Value]:
+    """Keep a function's value for as long as its argument, a model or a network, lives."""
+    values: WeakKeyDictionary[_Owner, _Value] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembered(owner: _Owner) -> _Value:
+        if owner not in values:
+            values[owner] = function(owner)
+        return values[owner]
+
+    return remembered

@@ -1,0 +1,1 @@
+"""Monte Carlo with mirrored replicas as vector lanes."""

@@ -1,0 +1,130 @@
+"""Prepare a model for the kernel, and hold the state of one block of chains."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..arrays import Indices, Matrix, Vector
+from ..lattice import Group, group_spins, input_fields
+from ..model import Model, computed_once
+from ..network import Network
+from .kernel import CERTAIN, TABLE_SIZE, Rule, sweep
+from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+
+
+@dataclass(frozen=True)
+class Order:
+    """The kernel's numbering: by degree, so that the processor predicts every loop's length."""
+
+    groups: list[Group]
+    hubs: Indices
+    spins: Indices  # the spin at each place
+    places: Indices  # the place of each spin
+    offsets: NDArray[np.uint32]
+    links: Indices  # the link at each place
+
+
+@computed_once
+def kernel_order(network: Network) -> Order:
+    groups, hubs = group_spins(network, TABLE_SIZE - 1, int(math.log2(TABLE_SIZE)))
+    spins = np.concatenate([*(group.spins for group in groups), hubs])
+    places = np.empty(network.n, np.uint32)
+    places[spins] = np.arange(network.n)
+    degree = np.diff(network.offsets)[spins]
+    offsets = np.concatenate([[0], np.cumsum(degree)])
+    links = np.arange(offsets[-1]) + np.repeat(network.offsets[spins] - offsets[:-1], degree)
+    return Order(groups, hubs, spins, places, offsets.astype(np.uint32), links.astype(np.int32))
+
+
+def _probabilities(m: Matrix) -> NDArray[np.uint32]:
+    """(1 + m)/2 out of CERTAIN, rounded alike for m and −m."""
+    return np.ravel(np.rint(m * (CERTAIN // 2)) + CERTAIN // 2).astype(np.uint32)
+
+
+def _joined(parts: list[Any], dtype: DTypeLike, padding: int = 0) -> Any:
+    flat = [np.ravel(part).astype(dtype) for part in parts]
+    return np.concatenate([*flat, np.zeros(padding, dtype)])
+
+
+def update_rule(model: Model) -> Rule:
+    """The rule for one sweep of `model`."""
+    network, order = model.network, kernel_order(model.network)
+    strides, index_start, sizes, tables = [], [], [], []
+    for group in order.groups:
+        couplings = model.couplings[group.links(network)]
+        stride = 1 if group.counted else 1 << np.arange(group.degree)
+        # An input with a negative coupling pushes up when it is down. Bytes wrap around.
+        strides.append(np.where(couplings < 0, -stride, stride))
+        index_start.append(((couplings < 0) * stride).sum(axis=1))
+        sizes.append(np.full(len(group.spins), group.size))
+        fields = model.field[group.spins, None] + input_fields(couplings, group.counted)
+        tables.append(_probabilities(np.tanh(fields)))
+    size = _joined(sizes, np.uint32)
+    all_down = model.field - np.bincount(network.targets, model.couplings, network.n)
+    return Rule(
+        offsets=order.offsets,
+        sources=order.places[network.sources[order.links]].astype(np.uint32),
+        strides=_joined(strides, np.uint8),
+        index_start=_joined(index_start, np.uint8),
+        table_start=np.cumsum(size, dtype=np.uint32) - size,
+        table=_joined(tables, np.uint32, padding=TABLE_SIZE),
+        hub_field=all_down[order.hubs],
+        hub_steps=2 * model.couplings[order.links[order.offsets[len(size)] :]],
+    )
+
+
+def start_rule(network: Network, m: Vector) -> Rule:
+    """The rule that draws independent spins with means `m`."""
+    return Rule(
+        offsets=np.zeros(network.n + 1, np.uint32),
+        sources=np.empty(0, np.uint32),
+        strides=np.empty(0, np.uint8),
+        index_start=np.zeros(network.n, np.uint8),
+        table_start=np.arange(network.n, dtype=np.uint32),
+        table=_joined([_probabilities(m[kernel_order(network).spins])], np.uint32, TABLE_SIZE),
+        hub_field=np.empty(0),
+        hub_steps=np.empty(0),
+    )
+
+
+def counters(rows: int, columns: int, dtype: DTypeLike) -> Any:
+    """Zeros that start on a cache line, since a vector that straddles two costs double."""
+    size = rows * columns * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(rows, columns)
+
+
+_NO_SUMS = counters(0, REPLICAS_PER_BLOCK, np.uint64)
+_NO_UPS = counters(0, CHAINS_PER_BLOCK, np.uint8)
+
+
+class Block:
+    """Block number `index` of a simulation. Each replica has its own stream of random numbers."""
+
+    def __init__(self, start: Rule, seed: int, index: int) -> None:
+        entropy = np.random.SeedSequence(seed, spawn_key=(index,))
+        self._generator = entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
+        self._spins = np.zeros((2, len(start.table_start)), np.uint64)
+        self._time = 0
+        self.advance(start, 1)
+
+    @property
+    def spins(self) -> NDArray[np.uint64]:
+        """Each spin's state in all chains, in the kernel's order."""
+        return np.asarray(self._spins[self._time % 2])
+
+    def advance(
+        self,
+        rule: Rule,
+        sweeps: int,
+        sums: NDArray[np.uint64] = _NO_SUMS,
+        ups: NDArray[np.uint8] = _NO_UPS,
+        flips: NDArray[np.uint64] = _NO_SUMS,
+    ) -> None:
+        """Run `sweeps` sweeps, adding to the tallies that are given."""
+        sweep(rule, self._spins, self._generator, self._time, sweeps, sums, ups, flips)
+        self._time += sweeps

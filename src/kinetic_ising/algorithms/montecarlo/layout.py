@@ -1,0 +1,69 @@
+"""How a simulation's sweeps are shared among chains.
+
+A *replica* is a chain and its mirror. A *block* is 32 replicas that one thread advances together.
+The layout depends on the request alone, never on the machine, and so does the result.
+"""
+
+import math
+from dataclasses import dataclass
+
+from .. import arguments
+
+REPLICAS_PER_BLOCK = 32
+CHAINS_PER_BLOCK = 2 * REPLICAS_PER_BLOCK
+
+# Sums of probabilities are exact 64-bit integers up to here.
+MOST_SWEEPS = 2e11
+
+_UPDATES_PER_BLOCK = 2e11  # about a minute of one core
+_LONG_CHAIN = 10_000
+_SHORT_CHAIN = 32
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each chain of each of `blocks` blocks discards `burn_in` sweeps and measures `length`."""
+
+    blocks: int
+    length: int
+    burn_in: int
+
+    @property
+    def sweeps(self) -> int:
+        """The measured sweeps of all chains, mirrors too."""
+        return self.blocks * CHAINS_PER_BLOCK * self.length
+
+
+def blocks_for(replicas: int) -> int:
+    """The blocks that hold at least `replicas` replicas."""
+    return math.ceil(arguments.whole("replicas", replicas, 1) / REPLICAS_PER_BLOCK)
+
+
+def lay_out(n: int, sweeps: int, burn_in: int | None = None, replicas: int | None = None) -> Layout:
+    """At least `sweeps` measured sweeps of `n` spins.
+
+    Few long chains equilibrate best, so by default there are two blocks, and more only where the
+    job is large enough to be worth spreading and its chains stay long.
+    """
+    sweeps = arguments.whole("sweeps", sweeps, 1, MOST_SWEEPS)
+    if replicas is not None:
+        blocks = blocks_for(replicas)
+    elif sweeps < 2 * CHAINS_PER_BLOCK * _SHORT_CHAIN:
+        blocks = 1
+    else:
+        blocks = 2
+        while (
+            n * sweeps > blocks * _UPDATES_PER_BLOCK
+            and sweeps >= 2 * blocks * CHAINS_PER_BLOCK * _LONG_CHAIN
+        ):
+            blocks *= 2
+    length = max(2, math.ceil(sweeps / (blocks * CHAINS_PER_BLOCK)))
+    if burn_in is None:
+        burn_in = max(200, length // 10)
+    return Layout(blocks, length, arguments.whole("burn_in", burn_in))
+
+
+def memory_needed(n: int, links: int, threads: int, blocks: int) -> float:
+    """Bytes that `threads` threads need to run `blocks` blocks, without correlations."""
+    running = min(threads, blocks)
+    return 100.0 * links + n * (400.0 + 600 * running + 300 * (blocks > running))

@@ -1,0 +1,124 @@
+"""A directed, weighted network, stored by each spin's inputs."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from . import arguments
+from .arrays import Indices, Vector, frozen
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Spins and the links between them. Build one with `from_matrix` or `from_networkx`.
+
+    The links into spin i are those from `offsets[i]` up to `offsets[i + 1]`, ordered by source.
+    """
+
+    offsets: Indices
+    sources: Indices
+    weights: Vector
+    names: tuple[str, ...] | None = None
+
+    @classmethod
+    def from_matrix(cls, J: Any, labels: Iterable[object] | None = None) -> "Network":
+        """From a square matrix, dense or SciPy sparse. `J[j, i]` is the influence of j on i."""
+        if not sparse.issparse(J):
+            J = arguments.reals("J", J)
+        if J.ndim != 2 or J.shape[0] != J.shape[1] or J.shape[0] == 0:
+            raise ValueError(f"J must be a square matrix of at least one spin, got shape {J.shape}")
+        if J.dtype.kind not in "biuf":
+            raise ValueError(f"J must hold real numbers, got {J.dtype}")
+        by_target = sparse.csc_array(J.astype(np.float64))
+        by_target.sum_duplicates()
+        by_target.eliminate_zeros()
+        if not np.isfinite(by_target.data).all():
+            links = by_target.tocoo()
+            bad = np.flatnonzero(~np.isfinite(links.data))[0]
+            raise ValueError(
+                f"J must be finite, got {links.data[bad]} at [{links.row[bad]}, {links.col[bad]}]"
+            )
+        return cls(
+            frozen(by_target.indptr.astype(np.int32)),
+            frozen(by_target.indices.astype(np.int32)),
+            frozen(by_target.data),
+            None if labels is None else _checked_labels(labels, J.shape[0]),
+        )
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "Network":
+        """From a NetworkX graph. Undirected edges act both ways, and parallel edges add up.
+
+        Either every edge has the attribute `weight`, or none has and all weights are 1.
+        """
+        if not hasattr(graph, "is_directed") or len(graph) == 0:
+            raise ValueError(f"graph must be a NetworkX graph with a node or more, got {graph!r}")
+        index = {node: i for i, node in enumerate(graph)}
+        edges = list(graph.edges(data=True))
+        weighted = any(weight in data for *_, data in edges)
+        if edges and not weighted and weight not in (None, "weight"):
+            raise ValueError(f"no edge has the attribute weight={weight!r}")
+        weights = [
+            arguments.number(f"the {weight} of edge {(j, i)!r}", data.get(weight))
+            if weighted
+            else 1.0
+            for j, i, data in edges
+        ]
+        ends = np.array([(index[j], index[i]) for j, i, _ in edges], dtype=int).reshape(-1, 2)
+        J = sparse.coo_array((weights, tuple(ends.T)), shape=(len(index),) * 2)
+        return cls.from_matrix(J if graph.is_directed() else both_ways(J), labels=index)
+
+    @property
+    def n(self) -> int:
+        """The number of spins."""
+        return len(self.offsets) - 1
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """Each spin's name, or else its index as text."""
+        return self.names or tuple(map(str, range(self.n)))
+
+    @cached_property
+    def targets(self) -> Indices:
+        """The spin on which each link acts."""
+        return frozen(np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.offsets)))
+
+    @cached_property
+    def reverses(self) -> Indices:
+        """The link that runs against each link, or -1. A self-link is its own reverse."""
+        numbered = self.on_links(np.arange(1, len(self.sources) + 1, dtype=np.int32))
+        if not len(self.sources):
+            return frozen(np.empty(0, np.int32))
+        return frozen(numbered[self.targets, self.sources] - 1)
+
+    def on_links(self, values: Any) -> sparse.csc_array:
+        """One value for each link, as a sparse array with the pattern of J."""
+        arrays = (values, self.sources, self.offsets)
+        return sparse.csc_array(arrays, shape=(self.n, self.n), copy=True)
+
+    def to_matrix(self) -> sparse.csr_array:
+        """J as a sparse array. `J[j, i]` is the influence of j on i."""
+        return self.on_links(self.weights).tocsr()
+
+    def __repr__(self) -> str:
+        return f"Network({self.n} spins, {len(self.sources)} links)"
+
+
+def both_ways(J: sparse.sparray) -> sparse.sparray:
+    """Let each link act in both directions. A self-link still counts once."""
+    return J + (sparse.triu(J, 1) + sparse.tril(J, -1)).T
+
+
+def _checked_labels(labels: Iterable[object], n: int) -> tuple[str, ...]:
+    names = tuple(map(str, labels))
+    if len(names) != n:
+        raise ValueError(f"labels must name each of the {n} spins, got {len(names)} labels")
+    if len(set(names)) != n:
+        repeated = Counter(names).most_common(1)[0][0]
+        raise ValueError(f"labels must differ, but {repeated!r} names several spins")
+    return names
