@@ -1,0 +1,1 @@
+"""Readers of the files that users bring: networks, fields and plain text."""
