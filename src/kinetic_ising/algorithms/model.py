@@ -28,6 +28,9 @@ class Model:
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "beta", arguments.number("beta", beta, 0))
         object.__setattr__(self, "theta", arguments.per_spin("theta", theta, network.n))
+        largest = float(max(np.abs(self.theta).max(), np.abs(network.weights).max(initial=0)))
+        if self.beta * largest > 1e50:
+            raise ValueError(f"beta={beta} times a coupling or theta of {largest:g} is above 1e50")
 
     @property
     def n(self) -> int:

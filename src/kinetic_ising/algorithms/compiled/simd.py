@@ -118,6 +118,53 @@ def half(_: Any, vector: Any, which: Any) -> Any:
 
 
 @_operation
+def doubled(_: Any, vector: Any) -> Any:
+    """Each lane twice running."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffle(builder, values[0], values[0], [i // 2 for i in range(2 * vector.count)])
+
+    return Lanes(vector.dtype, 2 * vector.count)(vector), emit
+
+
+def _pair_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """For a call that starts (pairs, rows, offset): the 8 rows from `rows[offset]` on."""
+    pairs, rows = (
+        context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1)
+    )
+    pairs = builder.bitcast(pairs, ir.VectorType(ir.DoubleType(), 2).as_pointer())
+    rows = builder.gep(rows, [context.cast(builder, values[2], signature.args[2], types.intp)])
+    indices = (builder.load(builder.gep(rows, [_I32(i)])) for i in range(8))
+    return [builder.gep(pairs, [builder.zext(index, _I64)]) for index in indices]
+
+
+@_operation
+def gather_pairs(_: Any, pairs: Any, rows: Any, offset: Any) -> Any:
+    """`pairs[rows[offset : offset + 8]]` as 16 lanes, for two columns of doubles and uint32 rows."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        addresses = _pair_addresses(context, builder, signature, values)
+        parts = [builder.load(address, align=8) for address in addresses]
+        while len(parts) > 1:
+            lanes = range(2 * parts[0].type.count)
+            parts = [_shuffle(builder, *parts[i : i + 2], lanes) for i in range(0, len(parts), 2)]
+        return parts[0]
+
+    return Lanes(types.float64, 16)(pairs, rows, offset), emit
+
+
+@_operation
+def scatter_pairs(_: Any, pairs: Any, rows: Any, offset: Any, vector: Any) -> Any:
+    """The reverse of `gather_pairs`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for i, address in enumerate(_pair_addresses(context, builder, signature, values)):
+            builder.store(_shuffle(builder, values[3], values[3], [2 * i, 2 * i + 1]), address, 8)
+
+    return types.void(pairs, rows, offset, vector), emit
+
+
+@_operation
 def resize(_: Any, vector: Any, dtype: Any) -> Any:
     """Integer lanes as a wider or narrower integer `dtype`."""
     result = Lanes(dtype.instance_type, vector.count)
@@ -185,7 +232,9 @@ def lookup(_: Any, table: Any, offset: Any, index: Any) -> Any:
     def permute(builder: Any, address: Any, indices: Any) -> Any:
         low, high = (_read(builder, builder.gep(address, [_I32(i)]), word16) for i in (0, 16))
         instruction = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(word16, [word16] * 3), "llvm.x86.avx512.vpermi2var.d.512"
+            builder.module,
+            ir.FunctionType(word16, [word16] * 3),
+            "llvm.x86.avx512.vpermi2var.d.512",
         )
         quarters = (_shuffle(builder, indices, indices, range(i, i + 16)) for i in range(0, 64, 16))
         a, b, c, d = (builder.call(instruction, [low, quarter, high]) for quarter in quarters)

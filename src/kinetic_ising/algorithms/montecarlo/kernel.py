@@ -66,7 +66,10 @@ def _probability(field: Pack) -> Pack:
     series = simd.splat(_EXP_SERIES[0], 32)
     for coefficient in _EXP_SERIES[1:]:
         series = series * rest + coefficient
-    odds = simd.reinterpret(simd.reinterpret(series, np.uint64) + (simd.reinterpret(rounded, np.uint64) << 52), np.float64)
+    odds = simd.reinterpret(
+        simd.reinterpret(series, np.uint64) + (simd.reinterpret(rounded, np.uint64) << 52),
+        np.float64,
+    )
     scaled = simd.splat(float(CERTAIN), 32) / (odds + 1.0) + _ROUNDER
     return simd.resize(simd.reinterpret(scaled, np.uint64), np.uint32)
 

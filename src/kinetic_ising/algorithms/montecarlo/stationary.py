@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .. import arguments, machine
+from ..limits import RHAT_LIMIT
 from ..model import Model
 from .block import Block, counters, kernel_order, start_rule, update_rule
 from .kernel import CERTAIN, MOST_SWEEPS_AT_ONCE, Rule
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
-from .tally import RHAT_LIMIT, Simulation, Tally
+from .tally import Simulation, Tally
 
 _LINKS_BETWEEN_CHECKS = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
 

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, Vector
+from ..limits import RHAT_LIMIT
 from ..model import Model
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
-
-RHAT_LIMIT = 1.05
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,80 @@
+"""Belief propagation on whole spin histories: the paper's equations before their projection.
+
+A history is an integer whose lowest bit is the latest state, with 1 for up. At time t the message
+on the link j→i is the probability of j's history to t, given that of i to t−1. Spins on which j
+merely acts sum to one and drop out, so only the in-degree counts.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from .arrays import Indices, Matrix, Vector
+from .machine import require_memory
+from .model import Model
+
+MOST_BITS = 24  # in the joint history of a spin and its inputs
+_SIGN = np.array([-1.0, 1.0])
+
+
+def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
+    """m at times 1, 2, …, where `models[t]` makes step t + 1."""
+    network, steps = models[0].network, len(models)
+    others = network.sources != network.targets
+    inputs = np.split(np.arange(len(others)), network.offsets[1:-1])
+    inputs = [links[others[links]] for links in inputs]
+    check_horizon(steps, max(map(len, inputs)))
+    size = 16.0 * 4**steps * 2 * len(others)
+    require_memory(size, f"history_bp with steps={steps}", "Take fewer steps.")
+
+    models = list(models)
+    start = (1 + m0[:, None] * _SIGN) / 2
+    messages = list(start[network.sources, :, None])
+    m = np.empty((steps, network.n))
+    for t in range(1, steps + 1):
+        marginals, cavities = [], {}
+        for j, links in enumerate(inputs):
+            joint = _transitions(models[:t], j, links, start[j])
+            incoming = [messages[link] for link in links]
+            marginals.append(_sum_inputs(joint, incoming, kept=None))
+            m[t - 1, j] = (marginals[j].reshape(-1, 2) @ _SIGN).sum()
+            for k, reverse in enumerate(network.reverses[links]):
+                if reverse >= 0 and t < steps:
+                    cavities[reverse] = _sum_inputs(joint, incoming, kept=k)
+        messages = [cavities.get(link, marginals[j]) for link, j in enumerate(network.sources)]
+    return m
+
+
+def check_horizon(steps: int, degree: int) -> None:
+    if steps * (degree + 1) > MOST_BITS:
+        raise ValueError(
+            f"history_bp needs steps × (largest in-degree + 1) ≤ {MOST_BITS}, got steps={steps} "
+            f"and in-degree {degree}. This network allows at most {MOST_BITS // (degree + 1)} steps."
+        )
+
+
+def _transitions(models: Sequence[Model], j: int, links: Indices, start: Vector) -> Matrix:
+    """The probability of j's history (axis 0), given each of its inputs' (the other axes)."""
+    network, degree = models[0].network, len(links)
+    own = slice(network.offsets[j], network.offsets[j + 1])
+    joint = start.reshape(2, *[1] * degree)
+    for t, model in enumerate(models):
+        # Axes: j's earlier, latest and new states; then each input's earlier and latest states.
+        self_coupling = model.couplings[own][network.sources[own] == j].sum()
+        field = model.field[j] + self_coupling * _SIGN.reshape(2, 1)
+        for coupling in model.couplings[links]:
+            field = field[..., None, None] + coupling * _SIGN
+        step = expit(2 * field * _SIGN.reshape(2, *[1] * 2 * degree))
+        joint = joint.reshape(2**t, 2, 1, *[2**t, 1] * degree) * step
+        joint = joint.reshape(2 ** (t + 2), *[2 ** (t + 1)] * degree)
+    return joint
+
+
+def _sum_inputs(joint: Matrix, incoming: list[Matrix], kept: int | None) -> Matrix:
+    """Sum over each input's history but that of `kept`, weighted by its message."""
+    for k in reversed(range(len(incoming))):
+        if k != kept:
+            given = np.repeat(incoming[k].T, len(joint) // incoming[k].shape[1], axis=0)
+            joint = np.einsum("a...x,ax->a...", np.moveaxis(joint, k + 1, -1), given)
+    return joint.reshape(len(joint), -1)

@@ -1,0 +1,112 @@
+"""Iterate a method to its fixed point."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .. import arguments
+from ..arrays import Vector
+from ..compiled.jit import kernel
+from ..model import Model
+from .interface import Method, Past
+from .names import MAX_ITER, TOL
+from .registry import find_method
+
+_CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
+_FREEZING = 8.0  # beyond this K, a step can move by less than `tol` far from any fixed point
+_NUDGE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """A method's last iterate. `delta` is mean_i (m_i(t) − m_i(t−1))² on the last step, undamped."""
+
+    m: Vector
+    converged: bool
+    iterations: int
+    delta: float
+    delayed: sparse.csr_array | None = None
+
+
+def predict(
+    model: Model,
+    method: str = "bp",
+    *,
+    start: ArrayLike = 0.0,
+    max_iter: int = MAX_ITER,
+    tol: float = TOL,
+    damping: float = 0.0,
+) -> Prediction:
+    """Each spin's stationary magnetisation by `method`.
+
+    It has converged when √delta ≤ `tol` on two steps running. `damping` is the share of the old
+    iterate that each step keeps. An exact two-step cycle ends the run, unconverged.
+    """
+    arguments.instance("model", model, Model)
+    rule = find_method(method)
+    past = rule.start(model.network, arguments.per_spin("start", start, model.n, bound=1))
+    max_iter, tol = arguments.whole("max_iter", max_iter, 1), arguments.number("tol", tol, 0)
+    if not 0 <= arguments.number("damping", damping) < 1:
+        raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
+
+    last, converged, delta = _settle(model, rule, past, max_iter, tol, damping)
+    if converged and _may_freeze(model, last.m):
+        again, *_ = _settle(model, rule, _nudged(model, rule, last), max_iter, tol, damping)
+        converged = math.sqrt(_distance(again.m, last.m)) <= max(100 * tol, _NUDGE * 1e-4)
+    delayed = rule.delayed(model.network, last.links) if rule.delayed else None
+    return Prediction(last.m.copy(), converged, last.t - 1, delta, delayed)
+
+
+def advance(model: Model, rule: Method, past: Past, damping: float = 0.0) -> tuple[Past, float]:
+    """One step of any method, and its delta."""
+    m, links = rule.step(model, past)
+    m.setflags(write=False)
+    delta = _distance(m, past.m)
+    if damping:
+        m, links = m + damping * (past.m - m), links + damping * (past.links - links)
+    return past.followed_by(m, links), delta
+
+
+def _settle(
+    model: Model, rule: Method, past: Past, max_iter: int, tol: float, damping: float
+) -> tuple[Past, bool, float]:
+    still = cycling = 0
+    for _ in range(max_iter):
+        two_before = past.m_before
+        past, delta = advance(model, rule, past, damping)
+        still = still + 1 if math.sqrt(delta) <= tol else 0
+        cycling = (
+            cycling + 1 if not still and _distance(past.m, two_before) <= _CYCLE * delta else 0
+        )
+        if 2 in (still, cycling):
+            break
+    return past, still == 2, delta
+
+
+def _may_freeze(model: Model, m: Vector) -> bool:
+    """With no field, m = 0 is right by symmetry, however strong the couplings."""
+    return bool(
+        np.abs(model.couplings).max(initial=0) > _FREEZING and (m.any() or model.field.any())
+    )
+
+
+def _nudged(model: Model, rule: Method, past: Past) -> Past:
+    """A true fixed point draws this state back, and a frozen one leaves it where it is."""
+    other = rule.start(model.network, np.random.default_rng(0).uniform(-1, 1, model.n))
+    m, links = (
+        past.m + _NUDGE * (other.m - past.m),
+        past.links + _NUDGE * (other.links - past.links),
+    )
+    return past.followed_by(m, links).followed_by(m, links)
+
+
+@kernel
+def _distance(a: Vector, b: Vector) -> float:
+    """The mean squared difference."""
+    total = 0.0
+    for i in range(len(a)):
+        total += (a[i] - b[i]) ** 2
+    return total / len(a)

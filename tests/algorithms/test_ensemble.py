@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import kinetic_ising as ki
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.3, 1])
+@pytest.mark.parametrize(("n", "c"), [(20_000, 3), (300, 120)])
+def test_the_ensemble_has_the_stated_degree_and_share_of_two_way_links(n, c, epsilon):
+    J = ki.random_network(n, c, epsilon, seed=1).to_matrix()
+    p = c / n
+    links, two_way = p * n * (n - 1), p * (epsilon + (1 - epsilon) * p) * n * (n - 1)
+    assert J.nnz == pytest.approx(links, abs=4 * np.sqrt(2 * links))
+    assert J.multiply(J.T).nnz == pytest.approx(two_way, abs=4 * np.sqrt(2 * two_way))
+    assert not J.diagonal().any()
+
+
+def test_degrees_are_poisson():
+    J = ki.random_network(50_000, 3, 0.5, seed=1).to_matrix() != 0
+    assert [J.sum(axis=0).var(), J.sum(axis=1).var()] == pytest.approx([3, 3], abs=0.1)
+
+
+@pytest.mark.parametrize(("scale", "size"), [("1/c", 0.25), ("1/sqrt(c)", 0.5), (2, 2)])
+@pytest.mark.parametrize(("couplings", "mean"), [("binary", 0), ("gaussian", 0), ("ferro", 1)])
+def test_couplings_have_the_stated_moments(couplings, mean, scale, size):
+    J = ki.random_network(10_000, 4, 0, seed=1, couplings=couplings, scale=scale).to_matrix().data
+    assert np.sqrt(np.mean(J**2)) == pytest.approx(size, rel=0.02)
+    assert J.mean() / size == pytest.approx(mean, abs=0.02)
+
+
+@pytest.mark.parametrize("tied", [True, False])
+def test_only_tied_couplings_are_symmetric(tied):
+    J = ki.random_network(100, 3, 1, seed=1, tied=tied).to_matrix()
+    assert ((J - J.T).count_nonzero() == 0) == tied
+
+
+def test_a_seed_fixes_the_network():
+    a, b, c = (ki.random_network(100, 3, 0.5, seed).to_matrix().toarray() for seed in (1, 1, 2))
+    assert np.array_equal(a, b)
+    assert not np.array_equal(a, c)
+
+
+def test_a_network_that_cannot_fit_is_refused():
+    with pytest.raises(ValueError, match="GB of memory"):
+        ki.random_network(10**9, 10**4, 0)
