@@ -13,6 +13,7 @@ FORMS = {
     "value first": "Theta\tLabel\n3\t7\n0.5\tNA\n-1\t007\n",
     "extra columns": "name,size,field\n7,1,3\nNA,1,0.5\n007,1,-1\n",
     "title": "Fields,\n\nlabel,theta\n7,3\nNA,0.5\n007,-1\n",
+    "empty column": ",7,3\n,NA,0.5\n,007,-1\n",
     "R write.csv": '"","x"\n"7",3\n"NA",0.5\n"007",-1\n',
     "R write.table": '"x"\n"7" 3\n"NA" 0.5\n"007" -1\n',
     "R data frame": '"theta"\n"7" 3\n"NA" 0.5\n"007" -1\n',
@@ -24,6 +25,11 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_fields_are_matched_to_spins_by_label(saved, form):
     assert read_fields(saved(FORMS[form]), NETWORK).tolist() == [0.5, -1, 3]
+
+
+def test_an_accent_matches_however_it_is_composed(saved):
+    network = Network.from_matrix([[1]], labels=["Zo\u00eb"])
+    assert read_fields(saved("Zoe\u0308,2\n"), network).tolist() == [2]
 
 
 def test_spins_without_a_row_get_the_default(saved):

@@ -42,9 +42,10 @@ def test_a_code_page_is_guessed_aloud_unless_it_is_given(saved, text, page):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), None, "not a text file"),
         (b"a\n\xfc\n", "utf-8", "line 2.*option encoding"),
         (TEXT.encode("utf-16")[:-1], None, "damaged"),
+        (TEXT.encode() + b"\xfc\n", None, "line 3.*other parts"),
         (TEXT, "klingon", "unknown encoding 'klingon'"),
     ],
-    ids=["gzip", "image", "wrong encoding", "half a character", "unknown encoding"],
+    ids=["gzip", "image", "wrong encoding", "half a character", "mixed", "unknown encoding"],
 )
 def test_unreadable_content_names_the_file_and_the_cause(saved, content, encoding, message):
     with pytest.raises(ValueError, match=f"input.csv.*{message}"):

@@ -15,6 +15,7 @@ NUMBER = r"[-+−–]?(\d[\d.,]*|[.,]\d+)([eE][-+−–]?\d+)?"
 # NetworkX ends each line with the link's attributes, as an unquoted Python dict.
 ATTRIBUTES = r"\{('.*)?\}$"
 _QUOTED = r'"[^"]*"'
+_PADDING = " \t\n\v\f\u00a0\u2009\u200b\u202f\u3000"
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -74,22 +75,46 @@ def split(
 ) -> tuple[pa.Array, Indices, Indices]:
     """All cells without quotes or padding, the offset of each row, and the line of each row."""
     with_attributes = re.search(ATTRIBUTES, lines[0].as_py().rstrip())
-    rows = split_plainly(lines, delimiter, 2 if with_attributes else None)
-    cells, offsets = pc.utf8_trim_whitespace(rows.flatten()), rows.offsets.to_numpy()
-    opened = pc.starts_with(cells, '"')
-    if not pc.any(opened).as_py():
-        return cells, offsets, numbers
-    if pc.all(pc.match_substring_regex(cells.filter(opened), f"^{_QUOTED}$")).as_py():
-        cells = pc.if_else(opened, pc.utf8_trim(cells, '"'), cells)
-    else:
+    if with_attributes or not (_bytes(lines) == ord('"')).any():
+        rows = split_plainly(lines, delimiter, 2 if with_attributes else None)
+        return _trim(rows.flatten()), rows.offsets.to_numpy(), numbers
+    mark = r"\s" if delimiter == " " else re.escape(delimiter)
+    cell = rf'( *"[^"\t\v\f]*" *|[^"{mark}]*)'
+    simple = pc.match_substring_regex(lines, f"^{cell}({mark}{cell})*$")
+    if not delimiter.isascii() or not pc.all(simple).as_py():
         cells, offsets, numbers = _split_quoted(lines, numbers, delimiter, path)
-    return pc.utf8_trim_whitespace(cells), offsets, numbers
+        return _trim(cells), offsets, numbers
+
+    # Text holds no zero bytes, so they can stand in for the delimiters within quotes.
+    data = _bytes(lines)
+    enclosed = np.logical_xor.accumulate(data == ord('"')) & (data == ord(delimiter))
+    if enclosed.any():
+        masked = pa.py_buffer(np.where(enclosed, np.uint8(0), data))
+        lines = pa.Array.from_buffers(lines.type, len(lines), [*lines.buffers()[:2], masked])
+    rows = split_plainly(lines, delimiter)
+    cells = pc.replace_substring(rows.flatten(), "\0", delimiter) if enclosed.any() else rows.values
+    return _trim(cells, '"'), rows.offsets.to_numpy(), numbers
+
+
+def _trim(cells: pa.Array, also: str = "") -> pa.Array:
+    """Cells without their padding. Large files mostly have none, and are spared the copy."""
+    data = _bytes(cells)
+    present = "".join(mark for mark in _PADDING + also if (data == mark.encode()[-1]).any())
+    if not present:
+        return cells
+    return (pc.ascii_trim if present.isascii() else pc.utf8_trim)(cells, present)
+
+
+def _bytes(lines: pa.Array) -> Any:
+    """The text of an array that starts where its buffers do, without a copy."""
+    _, offsets, data = lines.buffers()
+    return np.frombuffer(data, np.uint8, np.frombuffer(offsets, np.int64)[len(lines)])
 
 
 def _split_quoted(
     lines: pa.Array, numbers: Indices, delimiter: str, path: str
 ) -> tuple[pa.Array, Indices, Indices]:
-    """The slower way, for quotes that enclose delimiters, quotes or line breaks."""
+    """The slower way, for quotes that enclose quotes or line breaks, or lie within a cell."""
     if delimiter == " ":
         lines = pc.replace_substring(pc.ascii_trim_whitespace(lines), "\t", " ")
     else:

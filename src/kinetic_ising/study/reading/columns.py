@@ -79,7 +79,7 @@ def find_columns(
     }
     if len(set(chosen.values())) < len(chosen):
         raise body.error("the options source, target and weight must name different columns.")
-    free = [k for k in range(width) if k not in chosen.values()]
+    free = [k for k in body.used_columns(names) if k not in chosen.values()]
     if names is None and not chosen and width > 3 and counts_rows(body.column(0)):
         raise body.error(
             "column 1 could number the rows. Set the options source, target and weight to the "
@@ -96,7 +96,7 @@ def find_columns(
     if missing := [option for option in ("source", "target") if option not in chosen]:
         unnamed = [k for k in free if not names or key(names[k]) not in _WEIGHTS]
         if len(unnamed) < len(missing):
-            raise body.error(f"no column is left for the {missing[-1]}. Set the option so named.")
+            raise body.error(f"no column holds the {missing[-1]}. Set the option {missing[-1]}.")
         chosen.update(zip(missing, unnamed, strict=False))
         free = [k for k in free if k not in chosen.values()]
         if names and not header and not _names_a_pair(names, table):
@@ -139,9 +139,10 @@ def _weight(names: list[str] | None, free: list[int], body: Table, sign: int | N
     if sign is not None:
         others = [k for k in others if is_number(body.column(k)[0].as_py())]
     if others:
+        listed = ", ".join(repr(names[k] or k + 1) for k in others)
         raise body.error(
-            f"no column is named weight. Set the option weight to one of "
-            f"{', '.join(repr(names[k] or k + 1) for k in others)}, or to false to make every weight 1."
+            f"no column is named weight. Set the option weight to one of {listed}, "
+            "or to false to make every weight 1."
         )
     return None
 

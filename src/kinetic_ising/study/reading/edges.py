@@ -1,6 +1,8 @@
 """Edge lists: rows of source, target and weight."""
 
 import re
+import unicodedata
+from itertools import filterfalse
 
 import numpy as np
 import pyarrow as pa
@@ -57,6 +59,11 @@ def _number_spins(body: Table, columns: Columns) -> tuple[list[str], Indices]:
     if "" in labels:
         row, end = divmod(int(np.argmax(ends == labels.index(""))), 2)
         raise body.error(f"the {('source', 'target')[end]} is missing. Fill it in.", row)
+    composed: dict[str, str] = {}
+    for label in filterfalse(str.isascii, labels):
+        if (twin := composed.setdefault(unicodedata.normalize("NFC", label), label)) != label:
+            body.warn(f"{twin!a} and {label!a} look alike, but are two spins. Spell them one way.")
+            break
     return labels, ends
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
@@ -68,7 +69,9 @@ def read_fields(
 def _columns(names: list[str] | None, body: Table) -> tuple[int, int]:
     """The columns of the labels and the values."""
     keys = [key(name) for name in names] if names else ["?"] * body.width
-    free = list(range(1 if len(keys) > 2 and not keys[0] else 0, len(keys)))
+    free = body.used_columns(names)
+    if len(free) > 2 and not keys[0]:
+        free = [k for k in free if k]
     label = next((keys.index(name) for name in _LABELS if name in keys), None)
     values = [k for k in free if keys[k] in _VALUES]
     if len(values) == 1 and label is None:
@@ -87,11 +90,17 @@ def _columns(names: list[str] | None, body: Table) -> tuple[int, int]:
 def _spins(labels: pa.Array, network: Network, body: Table) -> Indices:
     """The spin of each row."""
     found = pc.index_in(labels, pa.array(network.labels, labels.type)).fill_null(-1).to_numpy()
+    if (found < 0).any():
+        # The same accented letter can be saved as one character or as two.
+        composed = [unicodedata.normalize("NFC", label) for label in network.labels]
+        asked = [unicodedata.normalize("NFC", label) for label in labels.to_pylist()]
+        alike = pc.index_in(asked, pa.array(composed)).fill_null(-1).to_numpy()
+        found = np.where(found < 0, alike, found)
     if len(unknown := np.flatnonzero(found < 0)):
         label = labels[unknown[0]].as_py()
         near = difflib.get_close_matches(label, network.labels[:10_000], n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
-        if unknown[0] == 0:
+        if unknown[0] == 0 and not near:
             hint += " If the row is a header, set the option header."
         raise body.error(f"the network has no spin {label!r}.{hint}", unknown[0])
     _, firsts, kinds = np.unique(found, return_index=True, return_inverse=True)

@@ -31,7 +31,7 @@ def split_header(
             row = table.row(k)
             if recognised(row):
                 return _below_header(table.below(k))
-            if len(row) == table.width > 2 and all(row) and any(map(is_number, row)):
+            if len(row) == table.width > 2 and all(row) and any(map(is_number, row[2:])):
                 break
             if len(row) == table.width == 2 and _reappears(row, table, k):
                 break

@@ -53,6 +53,15 @@ class Table:
             raise self.error(f"the row is cut off before column {k + 1}.", short[0])
         return self.cells.take(self.starts + k)
 
+    def used_columns(self, names: list[str] | None) -> list[int]:
+        """The columns with a name or a filled cell, unlike the margins of a spreadsheet."""
+        top = names or self.row(0)
+        return [
+            k
+            for k in range(len(top) if names else self.width)
+            if any(top[k : k + 1]) or pc.any(pc.not_equal(self.column(k), "")).as_py()
+        ]
+
     def below(self, k: int) -> "Table":
         """The table without its first `k` rows."""
         if k >= len(self):
@@ -66,7 +75,7 @@ class Table:
             row = self.row(bad[0])
             shown = self.delimiter.join(row)[:80]
             raise self.error(
-                f"{shown!r} has {len(row)} cells instead of {least}. "
+                f"expected {least} cells, but {shown!r} has {len(row)}. "
                 + ("The row may be cut off. " if len(row) < least else "")
                 + f"Mend it, or set the option delimiter if that is not {self.delimiter!r}.",
                 bad[0],
@@ -91,8 +100,9 @@ def parse_table(text: str, path: str, delimiter: str | None) -> Table:
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
-    numbers: Indices = np.flatnonzero(flags(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))) + 1
-    lines = lines.take(numbers - 1)
+    blank = flags(pc.or_(pc.equal(lines, ""), pc.utf8_is_space(lines)))
+    numbers: Indices = np.flatnonzero(~blank) + 1
+    lines = lines.filter(~blank) if blank[: len(numbers)].any() else lines[: len(numbers)]
     empty = ValueError(f"{path}: the file is empty, or holds only comments.")
     if not len(lines):
         raise empty

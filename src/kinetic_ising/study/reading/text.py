@@ -59,6 +59,9 @@ def decode(data: bytes, path: str | os.PathLike[str], encoding: str | None) -> s
         problem = f"{path}, line {line}: the text is not {known or 'UTF-8'}"
         if marked:
             raise ValueError(f"{problem}, despite its mark. The file is damaged.") from None
+        if not known and _mostly_utf8(data):
+            problem += ", though other parts are"
+            raise ValueError(f"{problem}. Mend the line, or set the option encoding.") from None
         if known or not (guess := _code_page(data)):
             raise ValueError(f"{problem}. Set the option encoding to that of the file.") from None
         warnings.warn(
@@ -87,6 +90,12 @@ def _wide_encoding(data: bytes) -> str | None:
     if abs(odd_over_even) > 0.5:
         return "utf-16-le" if odd_over_even > 0 else "utf-16-be"
     return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether sound UTF-8 characters outnumber the faults, which they seldom do by chance."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def _code_page(data: bytes) -> str | None:
