@@ -63,11 +63,15 @@ def per_spin(name: str, value: ArrayLike, n: int, bound: float = math.inf) -> Ve
     return frozen(array if array.ndim else np.full(n, array))
 
 
+def nearest(value: object, names: Collection[str]) -> str:
+    """A question that offers the nearest name, if one is near."""
+    matches = difflib.get_close_matches(str(value).lower(), list(names), n=1, cutoff=0.5)
+    return f"Did you mean {matches[0]!r}? " if matches else ""
+
+
 def suggestion(value: object, allowed: Collection[str]) -> str:
-    """The nearest allowed name, if one is near, and then all of them."""
-    nearest = difflib.get_close_matches(str(value).lower(), list(allowed), n=1, cutoff=0.5)
-    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
-    return f"{hint}Allowed: {', '.join(allowed)}."
+    """The nearest allowed name, and then all of them."""
+    return f"{nearest(value, allowed)}Allowed: {', '.join(allowed)}."
 
 
 def choice(name: str, value: object, allowed: Collection[str]) -> str:

@@ -25,13 +25,13 @@ class Score:
 
     @property
     def resolved(self) -> bool:
-        """Whether the error stands clear of the noise. If not, quote `upper_bound`."""
+        """Whether the error stands clear of the noise."""
         return self.mse > RESOLVED_AT * self.mse_stderr
 
-    @property
-    def upper_bound(self) -> float:
-        """Three standard errors above the estimate, or above zero if that is higher."""
-        return max(self.mse, 0) + RESOLVED_AT * self.mse_stderr
+
+def upper_bound(mse: Any, mse_stderr: Any) -> Any:
+    """What to quote for an unresolved error: three standard errors above it, or above zero."""
+    return np.maximum(mse, 0) + RESOLVED_AT * mse_stderr
 
 
 def score(prediction: Any, reference: Any) -> Score:

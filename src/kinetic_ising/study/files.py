@@ -1,0 +1,46 @@
+"""Where the pipeline's own files are, and how results are written safely."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1]
+# A wheel carries the pipeline inside the package. A checkout keeps it at the top.
+PIPELINE = PACKAGE / "pipeline" if (PACKAGE / "pipeline").is_dir() else PACKAGE.parents[1]
+PAPER_CONFIG = PIPELINE / "config.yaml"
+QUICK_CONFIG = PIPELINE / "workflow" / "configs" / "quick.yaml"
+UNFINISHED = ".unfinished"
+
+
+class DamagedFileError(ValueError):
+    """A file that the pipeline wrote cannot be read back."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"{path} is damaged ({cause}). Delete it and run the same command again to rebuild it."
+        )
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary name that becomes `path` only once the file is whole."""
+    temporary = path.with_name(f".{os.urandom(6).hex()}{UNFINISHED}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        with temporary.open("rb") as file:
+            os.fsync(file.fileno())  # network file systems report a full disk only now
+        temporary.replace(path)
+    except OSError as error:
+        if error.filename not in (None, str(temporary)):
+            raise
+        cause = os.strerror(error.errno) if error.errno else error
+        raise OSError(f"cannot write {path}: {cause}") from error
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")

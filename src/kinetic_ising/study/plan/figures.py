@@ -1,0 +1,139 @@
+"""Give every column that varies a place in its figure, and choose figures where none is named."""
+
+import math
+from typing import Any
+
+from ...algorithms.arguments import choice
+from ..config.load import Study
+from ..config.model import Figure, Kind
+from ..config.values import numeric, spell
+from .work import Course, ExperimentPlan, FigurePlan, Threshold
+
+MOST_PANELS = 24
+MOST_CURVES = 10
+
+_PREFERRED_X = ("beta", "epsilon", "theta", "n", "c", "scale", "couplings")
+_FIXED_X = ("scatter", "transient")
+# Columns whose values a kind draws as a spread about their mean, unless they are given a place.
+_SPREAD = {"convergence": ("instance", "start"), "threshold": ("instance",)}
+_NEEDS = {
+    "threshold": "critical_beta",
+    "transient": "evolve",
+    "error": "stationary states, and monte_carlo or exact",
+    "scatter": "stationary states, and monte_carlo or exact",
+}
+
+
+def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[str, FigurePlan]:
+    figures = {}
+    for name, figure in study.config.figures.items():
+        try:
+            experiment = experiments[choice("experiment", figure.experiment, experiments)]
+            figures[name] = _arrange(name, figure, experiment, automatic=False)
+        except ValueError as error:
+            raise study.document.mistake(["figures", name], error) from None
+    named = {figure.experiment for figure in figures.values()}
+    for experiment in experiments.values():
+        for kind in _kinds(experiment)[: 0 if experiment.name in named else 2]:
+            name = f"{experiment.name}_{kind}"
+            while name in figures:
+                name += "_"
+            figure = Figure(kind=kind, experiment=experiment.name)
+            figures[name] = _arrange(name, figure, experiment, automatic=True)
+    return figures
+
+
+def _kinds(experiment: ExperimentPlan) -> list[Kind]:
+    """The kinds that can show an experiment, with the best first."""
+    if isinstance(experiment.question, Threshold):
+        return ["threshold"]
+    if isinstance(experiment.question, Course):
+        return ["transient"]
+    scored: list[Kind] = ["error", "scatter"] if experiment.reference else []
+    return [*scored, "magnetization", "convergence"]
+
+
+def _select(experiment: ExperimentPlan, figure: Figure) -> dict[str, tuple[Any, ...]]:
+    axes = dict(experiment.axes)
+    if figure.kind != "convergence":
+        axes["start"] = (0,)  # the one that is scored
+    for column, wanted in figure.where.items():
+        present = [numeric(value) for value in axes[column]]
+        if absent := [value for value in wanted if value not in present]:
+            has = ", ".join(spell(value) for value in present[:30] if value is not None)
+            raise ValueError(
+                f"where: {column}: {spell(absent[0])} selects no rows. "
+                f"In {experiment.name!r}, {column} is {has or 'not set'}."
+            )
+        axes[column] = tuple(value for value in axes[column] if numeric(value) in wanted)
+    return axes
+
+
+def _check(figure: Figure, experiment: ExperimentPlan) -> None:
+    if figure.kind not in _kinds(experiment):
+        raise ValueError(
+            f"the kind {figure.kind!r} needs an experiment with "
+            f"{_NEEDS.get(figure.kind, 'stationary states')}. "
+            f"Allowed for {experiment.name!r}: {', '.join(_kinds(experiment))}."
+        )
+    if figure.x and figure.kind in _FIXED_X:
+        raise ValueError(f"the kind {figure.kind!r} has its own x axis. Remove x: {figure.x}.")
+    placed = [column for column in (figure.x, figure.curves, *figure.panels) if column]
+    for column in placed:
+        if placed.count(column) > 1:
+            raise ValueError(f"{column} is used twice among x, curves and panels")
+        if experiment.axes[column] == (None,) or (
+            column == "start" and figure.kind != "convergence"
+        ):
+            raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}")
+
+
+def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: bool) -> FigurePlan:
+    _check(figure, experiment)
+    axes = _select(experiment, figure)
+    taken = {figure.x, figure.curves, *figure.panels, *_SPREAD.get(figure.kind, ())}
+    free = [column for column, values in axes.items() if len(values) > 1 and column not in taken]
+
+    x: str | None = figure.x
+    if not x and figure.kind not in _FIXED_X:
+        unused = [c for c in (*_PREFERRED_X, "method") if c not in taken and axes[c] != (None,)]
+        if not unused:
+            raise ValueError("no column is left for the x axis. Set x.")
+        x = "beta" if "beta" in unused and not automatic else None
+        x = x or next((column for column in unused if column in free), unused[0])
+    free = [column for column in free if column != x]
+
+    curves: str | None = figure.curves
+    if not curves:
+        fitting = [column for column in free if len(axes[column]) <= MOST_CURVES]
+        # A time course and a scatter draw Monte Carlo once for each panel.
+        fitting = [] if figure.kind in _FIXED_X else fitting
+        by_method = "method" not in (x, *figure.panels) and ("method" in free or not fitting)
+        curves = "method" if by_method else next(iter(fitting), None)
+    if curves and len(axes[curves]) > MOST_CURVES and not automatic:
+        raise ValueError(
+            f"{len(axes[curves])} curves of {curves} cannot be told apart; "
+            f"keep up to {MOST_CURVES} with where: {{{curves}: […]}}"
+        )
+
+    panels, pinned = [*(column for column in free if column != curves), *figure.panels], []
+    most = MOST_PANELS // 2 if figure.kind == "transient" or automatic else MOST_PANELS
+    while (count := math.prod(len(axes[column]) for column in panels)) > most:
+        longest = max(panels, key=lambda column: len(axes[column]))
+        if not automatic:
+            raise ValueError(
+                f"splitting on {', '.join(panels)} takes {count} panels, past the limit of {most}. "
+                f"Choose values with where: {{{longest}: […]}}, or set x or curves."
+            )
+        # Keep both ends and the middle for as long as there is room.
+        values = axes[longest]
+        axes[longest] = (
+            values[:1] if len(values) < 4 else (values[0], values[len(values) // 2], values[-1])
+        )
+        pinned.append(longest)
+    panels = [column for column in panels if len(axes[column]) > 1 or column in figure.panels]
+    style = figure.columns, figure.title, figure.xscale, figure.yscale
+    cut = tuple(dict.fromkeys(pinned))
+    return FigurePlan(
+        name, figure.kind, experiment.name, axes, x, curves, tuple(panels), cut, *style
+    )

@@ -1,0 +1,172 @@
+"""Lay a figure out in panels and curves, at a journal's column or page width."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..config.values import numeric, spell
+from ..files import writing
+from ..plan.work import FigurePlan, Plan
+from ..tables.frames import Tables
+from .kinds import KINDS, Layer
+from .style import EXACT, MARKS, MONTE_CARLO, RC, Style, styles
+from .words import cut_note, naming, symbol
+
+_COLUMN_INCHES, _PAGE_INCHES = 3.4, 7.0
+_MOST_ACROSS = 4
+_WIDE_SPAN = 30  # positive values that span this factor, unevenly, get a logarithmic axis
+
+
+def save_figure(plan: Plan, spec: FigurePlan) -> None:
+    with mpl.rc_context(RC):
+        figure = draw(spec, Tables(plan.results, plan.experiments[spec.experiment], spec.axes))
+        for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+            with writing(plan.results / spec.file(suffix)) as temporary:
+                figure.savefig(temporary, format=suffix, metadata=metadata)
+
+
+def draw(spec: FigurePlan, tables: Tables) -> Figure:
+    kind, exact = KINDS[spec.kind], tables.experiment.reference == "exact"
+    layers = kind.layers if tables.experiment.reference else kind.layers[:1]
+    x, x_label = kind.x or (str(spec.x), symbol(str(spec.x)))
+    rows = kind.rows(tables)
+    rows = rows.assign(x=rows[x] if kind.x else rows[x].map(_places(spec.axes[x]))).sort_values(
+        "x", kind="stable"
+    )
+    panels = [
+        dict(zip(spec.panels, v, strict=True)) for v in product(*map(spec.axes.get, spec.panels))
+    ]
+    values = spec.axes[spec.curves] if spec.curves else (None,)
+    curves = dict(zip(values, styles(spec.curves, values), strict=True))
+
+    figure, grid = _grid(spec, len(panels), layers)
+    marks: set[str] = set()
+    for panel, stack in zip(panels, grid, strict=True):
+        stack[0].set_title(_wrapped([naming(*item) for item in panel.items()]))
+        for i, (value, style) in enumerate(curves.items()):
+            curve = _matching(rows, panel | ({spec.curves: value} if spec.curves else {}))
+            if spec.kind == "threshold" and _x_scale(spec) == "linear":
+                curve = curve.assign(
+                    x=curve.x + (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
+                )
+            for layer, axes in zip(layers, stack, strict=True):
+                marks |= layer.draw(axes, curve, style)
+    for axes in figure.axes:
+        _finish_x(axes, spec)
+    _label(figure, grid, layers, x_label, "exact" if exact else "MC")
+    _legend(figure, spec, curves, {EXACT if exact and m == MONTE_CARLO else m for m in marks})
+    lines = [*textwrap.wrap(spec.title or "", int(14 * figure.get_figwidth()))]
+    if lines := lines + textwrap.wrap(cut_note(spec, math=False), int(14 * figure.get_figwidth())):
+        figure.suptitle("\n".join(lines), fontsize=8, parse_math=False)
+    return figure
+
+
+def _matching(rows: pd.DataFrame, values: dict[str, Any]) -> pd.DataFrame:
+    for column, value in values.items():
+        rows = rows[rows[column] == value]
+    return rows
+
+
+def _wrapped(names: list[str]) -> str:
+    return "\n".join(", ".join(names[i : i + 2]) for i in range(0, len(names), 2))
+
+
+def _has_words(values: tuple[Any, ...]) -> bool:
+    return any(isinstance(numeric(value), str) for value in values)
+
+
+def _places(values: tuple[Any, ...]) -> dict[Any, float]:
+    """Numbers stand at their value, and words in a row."""
+    return {value: i if _has_words(values) else numeric(value) for i, value in enumerate(values)}
+
+
+def _x_scale(spec: FigurePlan) -> str:
+    if spec.xscale or not spec.x:
+        return spec.xscale or "linear"
+    places = np.array(list(_places(spec.axes[spec.x]).values()), float)
+    if len(places) < 3 or places.min() <= 0:
+        return "linear"
+    gaps, geometric = np.diff(places), np.allclose(np.diff(np.log(places), 2), 0)
+    return "log" if geometric or gaps.max() > _WIDE_SPAN * gaps.min() else "linear"
+
+
+def _grid(
+    spec: FigurePlan, panels: int, layers: Sequence[Layer]
+) -> tuple[Figure, list[list[Axes]]]:
+    """For each panel, its axes from the top down. A few panels stack up in one column."""
+    scatter, depth = spec.kind == "scatter", len(layers)
+    last = len(spec.axes[spec.panels[-1]]) if spec.panels else 1
+    across = last if len(spec.panels) > 1 or scatter or depth > 1 or last > 3 else 1
+    across = min(spec.columns or across, panels) if spec.columns or across <= _MOST_ACROSS else 3
+    down = math.ceil(panels / across)
+    width = _COLUMN_INCHES if across <= 1 + scatter else _PAGE_INCHES
+    each = min(width / across, 2.9) if scatter else 2.2 if down * depth == 1 else 1.7
+    figure = Figure(figsize=(width, each * down * depth + 0.8), layout="constrained")
+    cells = figure.add_gridspec(down * depth, across)
+    grid: list[list[Axes]] = []
+    for panel in range(panels):
+        row, column = divmod(panel, across)
+        stack = []
+        for i, layer in enumerate(layers):
+            shared = {"sharey": grid[0][i]} if grid and not scatter else {}
+            axes = figure.add_subplot(cells[row * depth + i, column], **shared)
+            axes.set_yscale(spec.yscale if spec.yscale and i == 0 else layer.scale)
+            axes.tick_params(labelleft=scatter or column == 0)
+            if layer.scale == "log":
+                axes.set_ymargin(0.08)  # room for arrows
+            stack.append(axes)
+        grid.append(stack)
+    return figure, grid
+
+
+def _finish_x(axes: Axes, spec: FigurePlan) -> None:
+    axes.set_xscale(_x_scale(spec))
+    values = spec.axes[spec.x] if spec.x else ()
+    if (
+        _has_words(values)
+        or spec.x in ("instance", "start")
+        or (_x_scale(spec) == "log" and 0 < len(values) < 7)
+    ):
+        turned = {"rotation": 45, "ha": "right"} if _has_words(values) and len(values) > 3 else {}
+        axes.set_xticks(list(_places(values).values()), list(map(spell, values)), **turned)
+        axes.set_xticks([], minor=True)
+    elif spec.kind == "scatter" and not spec.xscale and not spec.yscale:
+        axes.locator_params(nbins=4)
+        axes.ticklabel_format(scilimits=(-3, 3), useOffset=False)
+
+
+def _label(
+    figure: Figure, grid: list[list[Axes]], layers: Sequence[Layer], x_label: str, reference: str
+) -> None:
+    across = figure.axes[0].get_gridspec().ncols  # type: ignore[union-attr]
+    for stack in grid[::across]:
+        for layer, axes in zip(layers, stack, strict=True):
+            axes.set_ylabel(layer.label.replace("%s", reference))
+    for stack in grid[-across:]:
+        stack[-1].set_xlabel(x_label.replace("%s", reference))
+
+
+def _legend(figure: Figure, spec: FigurePlan, curves: dict[Any, Style], marks: set[str]) -> None:
+    entries = {
+        naming(spec.curves, value): style.handle(line=spec.kind != "scatter")
+        for value, style in curves.items()
+        if spec.curves
+    }
+    entries |= {
+        mark: Line2D([], [], **({"color": "0.15"} | MARKS[mark])) for mark in MARKS if mark in marks
+    }
+    if entries:
+        widest = 0.5 + 0.062 * max(len(label.replace("$", "")) for label in entries)
+        lines = math.ceil(len(entries) / max(1, int(figure.get_figwidth() / widest)))
+        columns = math.ceil(len(entries) / lines)
+        figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
+        figure.set_figheight(figure.get_figheight() + 0.16 * (lines - 1))

@@ -1,0 +1,161 @@
+"""Each kind of figure: the rows that it reads, and how it draws one curve in one panel.
+
+A drawing function gets rows sorted by their column `x`, and returns the marks that it used.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...algorithms.scoring import upper_bound
+from ..plan.work import Stationary
+from ..tables.frames import Tables, judged
+from .style import (
+    LOWER_BOUND,
+    MARKS,
+    MONTE_CARLO,
+    NOT_CONVERGED,
+    NOT_EQUILIBRATED,
+    Style,
+    draw_points,
+)
+from .words import MOST_SCATTERED
+
+_LEAST_SHOWN = 1e-20  # zero has no place on a logarithmic axis
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One set of axes of a panel."""
+
+    draw: Callable[[Axes, pd.DataFrame, Style], set[str]]
+    label: str
+    scale: str = "linear"
+
+
+@dataclass(frozen=True)
+class Kind:
+    rows: Callable[[Tables], pd.DataFrame]
+    layers: Sequence[Layer]
+    x: tuple[str, str] | None = None  # its column and label, unless the figure chooses them
+
+
+def _convergence_rows(tables: Tables) -> pd.DataFrame:
+    """Runs stop once Δ is below tol², so how far below says nothing."""
+    question, rows = tables.experiment.question, tables.read("convergence")
+    floor = question.tol**2 if isinstance(question, Stationary) else 0
+    return rows.assign(delta=rows.delta.clip(lower=floor or _LEAST_SHOWN**2))
+
+
+def _convergence(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    instances = rows.groupby(["x", "instance"]).delta.mean().groupby("x")
+    mean = instances.mean()
+    axes.fill_between(
+        mean.index, instances.min(), instances.max(), color=style.color, alpha=0.16, lw=0
+    )
+    return draw_points(axes, style, mean.index, mean, converged=rows.groupby("x").converged.all())
+
+
+def _error(axes: Axes, rows: pd.DataFrame, style: Style, size: float = 1.0) -> set[str]:
+    resolved = rows[rows.resolved]
+    axes.vlines(
+        resolved.x,
+        resolved.mse - resolved.mse_stderr,
+        resolved.mse + resolved.mse_stderr,
+        style.color,
+        lw=0.7,
+    )
+    bounds = np.maximum(upper_bound(rows.mse, rows.mse_stderr), _LEAST_SHOWN)
+    flags = {flag: rows.get(flag, True) for flag in ("converged", "equilibrated")}
+    y = np.where(rows.resolved, rows.mse, bounds)
+    return draw_points(axes, style, rows.x, y, bounded=~rows.resolved, size=size, **flags)
+
+
+def _scatter_rows(tables: Tables) -> pd.DataFrame:
+    pieces = tables.pieces("magnetizations")
+    kept = (rows[rows.spin % -(-rows.n // MOST_SCATTERED) == 0] for rows in pieces)
+    return tables.with_flags(pd.concat(kept))
+
+
+def _scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    if not axes.lines:
+        centre = (rows.x.mean(),) * 2
+        axes.axline(centre, slope=1, color="black", lw=0.5, zorder=5)
+    axes.hlines(
+        rows.m, rows.x - rows.m_mc_stderr, rows.x + rows.m_mc_stderr, style.color, lw=0.3, alpha=0.5
+    )
+    converged = rows.converged.all()
+    face = style.color if converged else "none"
+    look = {"marker": style.marker, "color": style.color, "mfc": face, "mew": 0.3 * (not converged)}
+    axes.plot(rows.x, rows.m, ls="", ms=2, alpha=0.75, **look)
+    if not rows.equilibrated.all() and NOT_EQUILIBRATED not in axes.get_title():
+        axes.set_facecolor("0.9")
+        axes.set_title(f"{axes.get_title()}\n{NOT_EQUILIBRATED}".strip())
+    return set() if converged else {NOT_CONVERGED}
+
+
+def _reference(axes: Axes, rows: pd.DataFrame) -> set[str]:
+    if rows.m_mc.isna().all():
+        return set()
+    axes.plot(rows.x, rows.m_mc, zorder=1, **MARKS[MONTE_CARLO])
+    axes.errorbar(
+        rows.x, rows.m_mc, rows.m_mc_stderr, ls="", color="0.4", lw=0.6, capsize=1, zorder=1
+    )
+    frozen = rows[~np.broadcast_to(rows.get("equilibrated", True), len(rows))]
+    axes.plot(frozen.x, frozen.m_mc, zorder=4, **MARKS[NOT_EQUILIBRATED])
+    return {MONTE_CARLO, *[NOT_EQUILIBRATED] * bool(len(frozen))}
+
+
+def _magnetization(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    return _reference(axes, rows) | draw_points(
+        axes, style, rows.x, rows.m, converged=rows.converged
+    )
+
+
+def _time_course(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    every = math.ceil(len(rows) / 15)
+    axes.plot(
+        rows.x,
+        rows.m,
+        color=style.color,
+        ls=style.line,
+        marker=style.marker,
+        ms=2.5,
+        markevery=every,
+    )
+    return _reference(axes, rows)
+
+
+def _time_error(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    return _error(axes, rows[rows.x > 0].astype({"resolved": bool}), style, size=0.6)
+
+
+def _threshold(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    capped = rows.beta_cr.clip(upper=rows.beta_max).groupby(rows.x)
+    mean, stable = capped.mean(), np.isinf(rows.beta_cr).groupby(rows.x).any()
+    axes.vlines(mean.index, capped.min(), capped.max(), style.color, lw=0.7)
+    axes.set_ymargin(0.1)
+    return draw_points(axes, style, mean.index, mean, bounded=stable, bound=LOWER_BOUND)
+
+
+_MEAN, _MSE = r"$\langle m_i \rangle$", r"$\langle (m_i - m_i^\mathrm{%s})^2 \rangle$"
+KINDS = {
+    "convergence": Kind(_convergence_rows, [Layer(_convergence, r"$\Delta$", "log")]),
+    "error": Kind(lambda tables: judged(tables.read("scores")), [Layer(_error, _MSE, "log")]),
+    "scatter": Kind(_scatter_rows, [Layer(_scatter, "$m_i$")], ("m_mc", r"$m_i^\mathrm{%s}$")),
+    "magnetization": Kind(
+        lambda tables: tables.with_flags(tables.spin_means()), [Layer(_magnetization, _MEAN)]
+    ),
+    "threshold": Kind(
+        lambda tables: tables.read("thresholds"), [Layer(_threshold, r"$\beta_\mathrm{cr}$")]
+    ),
+    "transient": Kind(
+        lambda tables: tables.read("transient"),
+        [Layer(_time_course, _MEAN), Layer(_time_error, _MSE, "log")],
+        ("t", "$t$"),
+    ),
+}

@@ -1,0 +1,103 @@
+"""Fill the report's template. It escapes all text, and the page loads nothing from elsewhere."""
+
+import base64
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ... import __version__
+from ..claims.verdicts import METHOD
+from ..config.values import spell
+from ..files import DamagedFileError, write_text
+from ..plan.work import CLAIMS_FILES, REPORT_FILE, Course, ExperimentPlan, Plan, Threshold
+from ..plots.words import caption
+from ..tables.frames import Tables, judged
+from ..tables.store import KEYS, read_pieces
+
+_MOST_ROWS = 500
+_PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")
+_PNG_END = b"IEND\xaeB`\x82"
+
+
+def write_report(plan: Plan) -> None:
+    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
+        Path(__file__).with_name("page.html").read_text("utf-8")
+    )
+    figures = [
+        {"name": f.name, "title": f.title, "caption": caption(f, plan.experiments[f.experiment])}
+        | _image(plan.results / f.file("png"))
+        for f in plan.figures.values()
+    ]
+    pieces = read_pieces(plan.results / CLAIMS_FILES[1]) if plan.tests_claims else ()
+    tables = [Tables(plan.results, experiment) for experiment in plan.experiments.values()]
+    versions = {"kinetic-ising": __version__, "Python": platform.python_version()}
+    page = template.render(
+        plan=plan,
+        figures=figures,
+        claims=[row for piece in pieces for row in piece.to_pylist()],
+        claims_method=METHOD,
+        warnings=[warning for each in tables for warning in _warnings(each)],
+        tables=list(map(_main_table, tables)),
+        versions=versions | {package: version(package) for package in _PACKAGES},
+    )
+    write_text(plan.results / REPORT_FILE, page)
+
+
+def _image(path: Path) -> dict[str, Any]:
+    data = path.read_bytes()
+    if not data.endswith(_PNG_END):
+        raise DamagedFileError(path, "it is no whole PNG")
+    pixels = int.from_bytes(data[16:20])
+    return {"data": base64.b64encode(data).decode(), "width": int(pixels * 0.44)}
+
+
+def _warnings(tables: Tables) -> list[dict[str, Any]]:
+    experiment = tables.experiment
+    if isinstance(experiment.question, Course | Threshold):
+        return []
+    runs, scores = tables.read("convergence"), judged(tables.read("scores"))
+    points = scores.drop_duplicates([key for key in KEYS if key != "method"]).drop(columns="method")
+    found = {
+        f"of {len(runs):,} runs of a method did not converge": runs[~runs.converged],
+        f"of {len(points):,} simulations did not equilibrate": points[~points.equilibrated],
+    }
+    columns = ("start", "delta", "iterations", "rhat")
+    return [
+        _listing(experiment, f"{len(rows):,} {text}", rows, [c for c in columns if c in rows])
+        for text, rows in found.items()
+        if len(rows)
+    ]
+
+
+def _main_table(tables: Tables) -> dict[str, Any]:
+    question, scored = tables.experiment.question, tables.experiment.reference
+    stationary = "scores" if scored else "convergence"
+    name = {Threshold: "thresholds", Course: "transient"}.get(type(question), stationary)  # type: ignore[arg-type]
+    rows = tables.read(name)
+    columns = [c for c in rows if c not in KEYS and rows[c].notna().any()]
+    return _listing(tables.experiment, f"{name}, {len(rows):,} rows", rows, columns)
+
+
+def _listing(
+    experiment: ExperimentPlan, title: str, rows: pd.DataFrame, columns: list[str]
+) -> dict[str, Any]:
+    def cell(column: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return spell(value) if column in KEYS or isinstance(value, int) else f"{value:.4g}"
+
+    varying = [key for key in KEYS if key in rows and len(experiment.axes[key]) > 1]
+    fixed = {key: experiment.axes[key][0] for key in KEYS if len(experiment.axes[key]) == 1}
+    shown = rows[varying + columns].head(_MOST_ROWS).to_dict("records")
+    return {
+        "experiment": experiment.name,
+        "title": title,
+        "fixed": ", ".join(f"{k} = {spell(v)}" for k, v in fixed.items() if v is not None),
+        "columns": varying + columns,
+        "rows": [[cell(str(column), value) for column, value in row.items()] for row in shown],
+        "hidden": len(rows) - len(shown),
+    }

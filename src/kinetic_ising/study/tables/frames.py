@@ -1,0 +1,59 @@
+"""Read the tables into pandas, for figures, claims and the report."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...algorithms.limits import RHAT_LIMIT
+from ...algorithms.scoring import upper_bound
+from ..plan.work import ExperimentPlan
+from .store import KEYS, read_pieces
+
+
+@dataclass(frozen=True)
+class Tables:
+    """One experiment's tables, cut to the rows whose columns have the values in `where`."""
+
+    results: Path
+    experiment: ExperimentPlan
+    where: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+
+    def pieces(self, table: str) -> Iterator[pd.DataFrame]:
+        for piece in read_pieces(self.results / self.experiment.table(table)):
+            rows = piece.to_pandas(use_threads=False)
+            for column, values in self.where.items():
+                if column in rows and values != self.experiment.axes[column]:
+                    rows = rows[rows[column].isin(values)]
+            yield rows
+
+    def read(self, table: str) -> pd.DataFrame:
+        return pd.concat(self.pieces(table), ignore_index=True)
+
+    def with_flags(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Adds whether each row's method converged, and whether its simulation equilibrated."""
+        if self.experiment.reference:
+            flags = judged(self.read("scores"))
+        else:
+            flags = self.read("convergence").query("start == 0").assign(equilibrated=True)
+        return rows.merge(flags[[*KEYS, "converged", "equilibrated"]], on=list(KEYS))
+
+    def spin_means(self) -> pd.DataFrame:
+        """For each point and method, the means over spins of m, m_mc, its square and its error."""
+        columns = ["m", "m_mc", "m_mc_squared", "m_mc_stderr"]
+        sums = pd.concat(
+            rows.assign(m_mc_squared=rows.m_mc**2)
+            .groupby(list(KEYS), dropna=False)[columns]
+            .sum(min_count=1)
+            for rows in self.pieces("magnetizations")
+        )
+        means = sums.groupby(list(KEYS), dropna=False).sum(min_count=1).reset_index()
+        return means.assign(**{column: means[column] / means.n for column in columns})
+
+
+def judged(scores: pd.DataFrame) -> pd.DataFrame:
+    """Adds `upper_bound` and `equilibrated`. The exact chain has no R-hat, and always passes."""
+    bound = upper_bound(scores.mse, scores.mse_stderr)
+    return scores.assign(upper_bound=bound, equilibrated=~(scores.rhat > RHAT_LIMIT))

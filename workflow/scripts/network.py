@@ -1,0 +1,6 @@
+from kinetic_ising.study.jobs.frame import running
+from kinetic_ising.study.jobs.networks import make_network, save_network
+
+with running() as job:
+    spec = job.plan.networks[job.name]
+    save_network(job.plan.results, spec, make_network(spec))

@@ -1,0 +1,5 @@
+from kinetic_ising.study.jobs.frame import running
+from kinetic_ising.study.tables.gather import gather
+
+with running() as job, job.noting_key("tables"):
+    gather(job.plan, job.plan.experiments[job.name])
