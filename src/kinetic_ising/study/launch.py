@@ -63,11 +63,18 @@ class Run:
         path = PIPELINE / "workflow" / "scripts" / f"{script}.py"
         return lambda wildcards: [sys.executable, "-P", str(path), str(self.plan.results)]
 
-    def network_of_simulation(self, wildcards: Any) -> str:
-        return self.path(self.plan.simulations[wildcards.key].point.network.file)
+    def network_of_simulation(self, wildcards: Any) -> list[str]:
+        part = self.plan.simulations[wildcards.key]
+        return self._networks_for(part.file, [part.point.network.file])
 
     def networks_of_predictions(self, wildcards: Any) -> list[str]:
-        return self._paths(self.plan.predictions[wildcards.key].networks)
+        batch = self.plan.predictions[wildcards.key]
+        return self._networks_for(batch.file, batch.networks)
+
+    def _networks_for(self, output: str, networks: list[str]) -> list[str]:
+        """Finished work does without a deleted network, or Snakemake would redo both."""
+        done = (self.plan.results / output).exists()
+        return [path for path in self._paths(networks) if not done or Path(path).exists()]
 
     def inputs_of_scores(self, wildcards: Any) -> list[str]:
         batch = self.plan.scores[wildcards.key]

@@ -3,15 +3,8 @@ import plain
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.methods.interface import PLUGINS
 
 MODEL = ki.Model(plain.regular(3, 0.2), 1, 0.1)
-
-
-@pytest.fixture(autouse=True)
-def _forget_plugins():
-    yield
-    PLUGINS.clear()
 
 
 def test_a_plugin_works_like_a_built_in_method():

@@ -51,7 +51,8 @@ def _describe(cases: list[Case]) -> str:
                 else ""
             )
             sides.append(f"{len(texts)} {side}{shown}")
-        parts.append(f"{f'{reading}: ' if reading else ''}{', '.join(sides)}.")
+        verdict = decide(case for case in cases if case.reading == reading)
+        parts.append(f"{f'{reading}, {verdict}: ' if reading else ''}{', '.join(sides)}.")
     return " ".join(parts) or "The tables hold no case."
 
 

@@ -74,6 +74,9 @@ def reading_a_model(command: Callable[..., None]) -> Callable[..., None]:
     own = list(inspect.signature(command).parameters.values())[1:]
 
     def with_model(**given: Any) -> None:
+        output, inputs = given["output"], filter(None, (given["file"], given["fields"]))
+        if output and any(output.resolve() == path.resolve() for path in inputs):
+            raise ValueError(f"--output would overwrite the input {output}. Choose another name.")
         command(_read_model(**{name: given.pop(name) for name in shared}), **given)
 
     parameters = [*shared.values()]

@@ -115,14 +115,15 @@ def _grid(
     grid: list[list[Axes]] = []
     for panel in range(panels):
         row, column = divmod(panel, across)
-        stack = []
+        stack: list[Axes] = []
         for i, layer in enumerate(layers):
             shared = {"sharey": grid[0][i]} if grid and not scatter else {}
+            shared |= {"sharex": stack[0]} if stack else {}
             axes = figure.add_subplot(cells[row * depth + i, column], **shared)
             axes.set_yscale(spec.yscale if spec.yscale and i == 0 else layer.scale)
             axes.tick_params(labelleft=scatter or column == 0)
             if layer.scale == "log":
-                axes.set_ymargin(0.08)  # room for arrows
+                axes.set_ymargin(0.12)  # room for arrows
             stack.append(axes)
         grid.append(stack)
     return figure, grid
@@ -140,7 +141,9 @@ def _finish_x(axes: Axes, spec: FigurePlan) -> None:
         axes.set_xticks(list(_places(values).values()), list(map(spell, values)), **turned)
         axes.set_xticks([], minor=True)
     elif spec.kind == "scatter" and not spec.xscale and not spec.yscale:
-        axes.locator_params(nbins=4)
+        limits = (*axes.get_xlim(), *axes.get_ylim())
+        axes.set(xlim=(min(limits), max(limits)), ylim=(min(limits), max(limits)))
+        axes.locator_params(nbins=3, steps=[1, 2, 5, 10])
         axes.ticklabel_format(scilimits=(-3, 3), useOffset=False)
 
 

@@ -36,16 +36,17 @@ class Style:
     color: str
     marker: str
     line: Any
+    size: float = 3.8
 
     def handle(self, line: bool = True) -> Line2D:
         return Line2D([], [], color=self.color, marker=self.marker, ls=self.line if line else "")
 
 
-_BLUE = Style("#1559b7", "o", "-")
+_BLUE = Style("#1559b7", "o", "-", 4.6)  # larger than the diamond that often lies on it
 _RED = Style("#d62728", "s", "--")
 _GREEN = Style("#2ca02c", "^", ":")
 _OTHERS = (
-    Style("#000000", "D", "-."),
+    Style("#000000", "D", "-.", 2.9),
     Style("#e08a00", "p", (0, (5, 1))),
     Style("#8e44ad", "<", (0, (3, 1, 1, 1, 1, 1))),
     Style("#8c564b", ">", (0, (2, 2))),
@@ -120,11 +121,7 @@ def draw_points(
     axes.plot(x, np.where(equilibrated & ~bounded, y, np.nan), **line)
     for is_bound, is_filled, is_trusted in np.unique([bounded, converged, equilibrated], axis=1).T:
         chosen = (bounded == is_bound) & (converged == is_filled) & (equilibrated == is_trusted)
-        look = (
-            MARKS[bound]
-            if is_bound
-            else {"marker": style.marker, "ms": RC["lines.markersize"], "ls": ""}
-        )
+        look = MARKS[bound] if is_bound else {"marker": style.marker, "ms": style.size, "ls": ""}
         face = style.color if is_filled else "white"
         look = look | {"ms": look["ms"] * size, "color": style.color, "mfc": face}
         axes.plot(x[chosen], y[chosen], alpha=1 if is_trusted else 0.45, zorder=3, **look)

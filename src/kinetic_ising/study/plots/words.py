@@ -16,8 +16,8 @@ _CROSS = (
 _ARROW = "Arrows: the error is not resolved, and lies below the bar (3 standard errors)."
 _CAPTIONS = {
     "convergence": "Δ, the mean squared change of m on the last step, averaged over starts and "
-    "instances. Bands span the instances. Values below the bottom mark's level are drawn at it. "
-    "Open marks: some run had not converged when it stopped, which can also be a slow decay.",
+    "instances. Bands span the instances. Runs stop at tol², which is the floor of the plot. "
+    "Open marks: some run had not converged when it stopped, which below the threshold is only a slow decay.",
     "error": "Mean squared error of m against {reference}, less the simulation's noise, with bars "
     f"of one standard error. {_ARROW} {_OPEN} {_CROSS}",
     "scatter": "Each spin's predicted m against {reference}, with horizontal bars of one standard "

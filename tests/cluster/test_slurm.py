@@ -1,0 +1,72 @@
+"""A real scheduler and a real full disk. Both need root, for private namespaces."""
+
+import os
+import shlex
+from pathlib import Path
+
+import pytest
+from studies import (
+    AWKWARD,
+    COMMAND,
+    SCORES,
+    assert_same_tables,
+    awkward_checkout,
+    command,
+    compute,
+    require,
+    write,
+)
+
+pytestmark = pytest.mark.cluster
+
+# Cancels the first job that is seen running, while the study's command goes on.
+CANCEL_ONE = """
+(until job=$(squeue -h -t R -o %i | head -n 1) && [ -n "$job" ]; do sleep 0.1; done; scancel $job) &
+"$@"
+"""
+
+
+@pytest.fixture(autouse=True)
+def _needs():
+    require("unshare", "ip", "munged", "slurmctld", "slurmd", "sbatch")
+    if os.geteuid():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs root")
+
+
+@pytest.mark.parametrize("awkward", [False, True], ids=["plain paths", "awkward paths"])
+def test_slurm_gives_the_local_tables_though_it_cancels_a_job(here, awkward):
+    study = {"beta": 1, "monte_carlo": {"sweeps": 1e6, "jobs": 2}}
+    compute(write("local", {"results": "local"}, **study))
+    folder = AWKWARD if awkward else "plain"
+    config = write(folder, {"results": f"{folder}/out"}, **study)
+
+    launcher = ["bash", Path(__file__).with_name("with_slurm.sh"), here / "slurm"]
+    launcher += ["bash", "-c", CANCEL_ONE, "-", *(awkward_checkout(here) if awkward else COMMAND)]
+    haste = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
+    place = ["--default-resources", "slurm_partition=chosen"]
+    done = command(
+        "run", config, "--profile", "slurm", *haste, *place, launcher=launcher, timeout=400
+    )
+
+    assert_same_tables("local", f"{folder}/out")
+    assert done.stdout.splitlines()[-1] == f"Report: {here / folder}/out/report.html"
+    lines = (here / "slurm" / "jobs.txt").read_text().splitlines()
+    jobs = [dict(field.split("=", 1) for field in line.split() if "=" in field) for line in lines]
+    assert sorted(job["JobState"] for job in jobs) == ["CANCELLED", *["COMPLETED"] * 3]
+    assert {job["Partition"] for job in jobs} == {"chosen"}
+    assert int(jobs[-1]["TimeLimit"]) > 1.5 * int(jobs[0]["TimeLimit"])  # the retry asks for more
+
+
+@pytest.mark.parametrize("mounted", ["results", "."])
+def test_a_full_disk_gives_a_clear_error_and_the_run_resumes(here, mounted):
+    study = {"network": {"n": 3000, "c": 3, "epsilon": 0.5}}
+    compute(write(here, {"results": "undisturbed"}, **study))
+    run = shlex.join([*COMMAND, "run", str(write(here, **study)), SCORES])
+    script = f"""
+        mkdir -p disk/results && mount -t tmpfs -o size=1m none disk/{mounted} && cd disk || exit 1
+        {run} 2>../first.log && exit 1
+        mount -o remount,size=100m {mounted} && {run} && cp -r results ..
+    """
+    command("-c", script, launcher=["unshare", "--mount", "bash"], timeout=600)
+    assert "the disk is full" in Path("first.log").read_text().splitlines()[-1]
+    assert_same_tables("undisturbed", "results/my")

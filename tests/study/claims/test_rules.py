@@ -1,0 +1,86 @@
+"""Each claim can come out either way, on made-up tables."""
+
+from itertools import product
+from math import inf
+
+import pandas as pd
+import pytest
+from studies import compute, write
+
+from kinetic_ising.study.claims.rules import Case, Evidence
+from kinetic_ising.study.claims.verdicts import decide, judge, write_claims
+
+POINT = {"n": 1000, "c": 3.0, "couplings": "binary", "scale": "1/c", "instance": 0, "theta": 0.1}
+
+
+def evidence(
+    bp=lambda c, e: 2 * c / e if e else inf,
+    rival=1.1,
+    errors=(1e-6,) * 3,
+    order=4,
+    spread=0.01,
+    **flags,
+):
+    thresholds = [
+        POINT | {"c": c, "epsilon": e, "instance": i, "beta": None, "method": method, "beta_max": 50}
+        | {"beta_cr": bp(c, e) * (1 if method == "bp" else rival) * (1 + spread * i)}
+        for c, e, i, method in product((2.0, 3.0), (0, 0.5, 1), range(3), ("bp", "naive", "tap"))
+    ]  # fmt: skip
+    trusted = {"converged": True, "equilibrated": True, "mse_stderr": 1e-9, "m_mc_squared": 1e-3}
+    scores = [
+        POINT | {"epsilon": 0, "beta": 0.5, "method": method, "mse": mse} | trusted | flags
+        for method, mse in zip(("naive", "tap", "bp"), errors, strict=True)
+    ]
+    exact = [
+        scores[0] | {"method": "tap3", "scale": str(K), "mse": K ** (2 * order)}
+        for K in (0.01, 0.02, 0.04)
+    ]
+    return Evidence(*map(pd.DataFrame, (thresholds, scores, exact)))
+
+
+@pytest.mark.parametrize(
+    ("claim", "tables", "verdict"),
+    [
+        (1, {}, "holds"),
+        (1, {"bp": lambda c, e: inf}, "fails"),
+        (2, {}, "holds"),
+        (2, {"bp": lambda c, e: c**0.25}, "holds in part"),
+        (2, {"bp": lambda c, e: 1 / c}, "fails"),
+        (2, {"spread": 5}, "undecided"),
+        (3, {}, "holds"),
+        (3, {"bp": lambda c, e: 1 + e}, "fails"),
+        (4, {}, "holds"),
+        (4, {"bp": lambda c, e: 3}, "fails"),
+        (4, {"bp": lambda c, e: 3 if c == 2 else inf}, "holds in part"),
+        (5, {}, "holds"),
+        (5, {"errors": (1e-4,) * 3}, "fails"),
+        (5, {"mse_stderr": 1e-5}, "undecided"),
+        (6, {"errors": (1e-4, 1e-5, 1e-6)}, "holds"),
+        (6, {"errors": (1e-4, 1e-6, 1e-6)}, "holds in part"),
+        (6, {}, "fails"),
+        (6, {"errors": (1e-4, 1e-5, 1e-6), "equilibrated": False}, "undecided"),
+        (6, {"errors": (1e-4, 1e-5, 1e-6), "converged": False}, "undecided"),
+        (7, {}, "holds"),
+        (7, {"errors": (1e-4, 1e-5, 1e-6)}, "fails"),
+        (8, {}, "holds"),
+        (8, {"bp": lambda c, e: 2, "rival": 0.5}, "fails"),
+        (8, {"bp": lambda c, e: 2, "rival": inf}, "fails"),
+        (9, {}, "holds"),
+        (9, {"order": 3}, "fails"),
+    ],
+)
+def test_a_verdict_follows_the_tables(claim, tables, verdict):
+    assert judge(evidence(**tables))[claim - 1].verdict == verdict
+
+
+def test_a_claim_with_more_open_cases_than_supporting_ones_is_undecided():
+    assert decide([Case(True, ""), Case(None, ""), Case(None, "")]) == "undecided"
+
+
+def test_missing_experiments_leave_their_claims_undecided(here):
+    plan = compute(write(monte_carlo=None))
+    write_claims(plan)
+    claims = pd.read_parquet(plan.results / "tables/claims.parquet")
+    assert list(claims.verdict) == ["undecided"] * 9
+    page = (plan.results / "claims.md").read_text()
+    assert all(rule in page for rule in claims.rule)

@@ -1,0 +1,121 @@
+import json
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+from studies import ROOT, plan_of, write
+
+from kinetic_ising.study.config.document import ConfigError
+from kinetic_ising.study.config.load import load_study
+from kinetic_ising.study.config.model import json_schema
+
+TEXT = """\
+# Étude
+experiments:
+  e:
+    network: {n: 1_000, c: 3, epsilon: [0, 1]}
+    beta: {from: 0.1, to: 0.3, step: 0.1}
+    theta: 1e-3
+    methods: [naive, bp]
+    monte_carlo: {sweeps: 2e7}
+figures:
+  f: {kind: error, experiment: e, where: {epsilon: 1}}
+"""
+SHIPPED = [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/configs/**/*.yaml"))]
+
+
+def saved(text, encoding="utf-8"):
+    Path("my.yaml").write_bytes(text.encode(encoding))
+    return Path("my.yaml")
+
+
+def test_numbers_are_read_as_people_type_them(here):
+    experiment = load_study([saved(TEXT)]).config.experiments["e"]
+    assert (experiment.network.n, experiment.theta) == ((1000,), (0.001,))
+    assert (experiment.beta, experiment.monte_carlo.sweeps) == ((0.1, 0.2, 0.3), 20_000_000)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
+    clean = load_study([saved(TEXT)]).config
+    assert load_study([saved(TEXT.replace("\n", "\r\n"), encoding)]).config == clean
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("theta:", "thetta:", "line 6: experiments.e.thetta: unknown key. Did you mean 'theta'"),
+        ("epsilon: [", "epsilom: [", "unknown key. Did you mean 'epsilon'.*Allowed: n, c"),
+        ("sweeps", "sweep", "monte_carlo.sweep: unknown key. Did you mean 'sweeps'"),
+        ("figures", "figurs", "line 9: figurs: unknown key. Did you mean 'figures'"),
+        ("kind", "knd", "Did you mean 'kind'"),
+        ("theta: 1e-3", "theta: 1\n    theta: 2", "line 7: .*theta.* repeated.*line 6"),
+        ("naive", "niave", "line 7: .*'niave' is unknown. Did you mean 'naive'.*diamond"),
+        ("naive", "history_bp", "only beside evolve"),
+        ("[0, 1]", "[0, 1.5]", "epsilon must be from 0 to 1, got 1.5"),
+        ("c: 3", "c: 2000", "c must be at most n=1000, got 2000"),
+        ("1_000", "10.5", "n must be a whole number, got 10.5"),
+        ("1e-3", ".nan", "theta must be a finite number, got '.nan'"),
+        ("1e-3", "0,001", "theta must be a finite number, got '0,001'"),
+        ("1e-3", "true", "theta must be a finite number, got True"),
+        ("step: 0.1", "step: 0", "step of beta must be above 0, got 0"),
+        ("to: 0.3", "to: 0", "must rise"),
+        ("step: 0.1", "step: 1e-9", "limit of 100,000"),
+        ("c: 3", "c: 3, instances: 20000", "120,000 points, past the limit of 100,000"),
+        ("[naive, bp]", "[]", "methods is an empty list"),
+        ("    methods: [naive, bp]\n", "", "e.methods: this key is missing"),
+        ("{sweeps: 2e7}", "", "monte_carlo is empty"),
+        ("2e7", "2e7, jobs: 8", "needs replicas: 256"),
+        ("monte_carlo: {sweeps: 2e7}", "exact: true", "n must be at most 12, got 1000"),
+        ("theta: 1e-3", "critical_beta: {}", "beta has no meaning beside critical_beta"),
+        ("{n: 1_000, c: 3, epsilon: [0, 1]}", "{file: my.yml}", "no file 'my.yml'.*mean 'my.yaml'"),
+        ("figures:", "plugins: [gone.py]\nfigures:", "no file 'gone.py'"),
+        ("epsilon: 1}", "epsilon: 0.5}", "epsilon: 0.5 selects no rows.*is 0, 1"),
+        ("experiment: e", "experiment: ee", "unknown experiment 'ee'. Did you mean 'e'"),
+        ("kind: error", "kind: eror", "Did you mean 'error'"),
+        ("kind: error", "kind: threshold", "needs an experiment with critical_beta"),
+        ("kind: error", "kind: error, x: beta, curves: beta", "beta is used twice"),
+        ("  f:", "  ../../f:", "'../../f' is not allowed"),
+        ("  e:", "  /tmp/e:", "'/tmp/e' is not allowed"),
+        ("figures:", "results: a{b}\nfigures:", "braces"),
+        ("figures:", "results: my.yaml/out\nfigures:", "my.yaml is a file"),
+        ("[naive, bp]", "[naive, bp", "line 8: broken YAML.*from line 7"),
+        ("    theta", "\ttheta", "line 6: broken YAML.*Indent with spaces"),
+        ("1e-3", "!!python/name:os.system", "line 6: broken YAML"),
+        (TEXT, "# nothing\n", "is empty"),
+    ],
+)
+def test_a_mistake_is_named_with_its_place_and_its_remedy(here, old, new, message):
+    with pytest.raises(ConfigError, match=message):
+        plan_of(saved(TEXT.replace(old, new, 1)))
+
+
+def test_a_bad_network_file_is_caught_while_planning(here):
+    Path("edges.csv").write_text("source,target,weight\na,b,1\nb,c,\n")
+    with pytest.raises(ConfigError, match=r"e\.network: .*line 3"):
+        plan_of(write(network={"file": "edges.csv"}))
+
+
+def test_a_users_config_stands_alone_and_gets_no_claims(here):
+    study = load_study([write()], {"seed": "2"})
+    assert (list(study.config.experiments), study.config.seed) == (["e"], 2)
+    assert (study.results, study.tests_claims) == (Path("results/my"), False)
+
+
+def test_a_config_without_experiments_adjusts_the_papers(here):
+    study = load_study([saved("seed: 5")])
+    assert "accuracy" in study.config.experiments
+    assert (study.config.seed, study.results, study.tests_claims) == (5, Path("results"), True)
+
+
+def test_the_published_schema_is_the_models():
+    assert (ROOT / "workflow" / "config.schema.json").read_text("utf-8") == json_schema()
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
+def test_the_schema_accepts_the_shipped_configs_but_no_unknown_key(path):
+    validator = jsonschema.Draft202012Validator(json.loads(json_schema()))
+    data = yaml.safe_load(path.read_text("utf-8"))
+    validator.validate(data)
+    assert not validator.is_valid(data | {"sead": 1})

@@ -1,0 +1,55 @@
+"""What holds the repository together."""
+
+import ast
+import re
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+from studies import ROOT
+
+import kinetic_ising as ki
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_algorithms_know_nothing_of_the_study_layer():
+    names = set()
+    for file in ROOT.glob("src/kinetic_ising/algorithms/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                paths = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
+                names.update(part for path in paths for part in path.split("."))
+    assert "numba" in names
+    assert not names & {
+        "study",
+        "snakemake",
+        "pandas",
+        "matplotlib",
+        "pyarrow",
+        "pydantic",
+        "typer",
+    }
+
+
+def test_the_exports_are_those_that_the_manual_lists():
+    listed = re.findall(
+        r"^\| `(\w+)", (ROOT / "docs/library.md").read_text().split("\n## ")[1], re.M
+    )
+    assert set(listed) == set(ki.__all__)
+    assert all(callable(getattr(ki, name)) for name in ki.__all__)
+
+
+def test_the_conda_environment_and_the_pins_follow_pyproject():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == [f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]]
+    pins = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M)
+    for wanted in map(
+        Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]
+    ):
+        versions = [version for name, version in pins if name == wanted.name]
+        assert versions == list(wanted.specifier.filter(versions)) != [], wanted
+
+
+def test_the_citation_has_the_packages_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == ki.__version__
