@@ -1,6 +1,5 @@
-"""network ─┬─ simulate ─┬─ score ── tables ── figures, claims, report
-            └─ predict ──┘
-"""
+# network ─┬─ simulate ─┬─ score ── tables ── figures, claims, report
+#          └─ predict ──┘
 
 from snakemake.utils import min_version
 

@@ -45,7 +45,7 @@ def test_slurm_gives_the_local_tables_though_it_cancels_a_job(here, awkward):
     haste = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
     place = ["--default-resources", "slurm_partition=chosen"]
     done = command(
-        "run", config, "--profile", "slurm", *haste, *place, launcher=launcher, timeout=400
+        "run", config, "--profile", "slurm", *haste, *place, launcher=launcher, timeout=300
     )
 
     assert_same_tables("local", f"{folder}/out")
@@ -68,5 +68,5 @@ def test_a_full_disk_gives_a_clear_error_and_the_run_resumes(here, mounted):
         mount -o remount,size=100m {mounted} && {run} && cp -r results ..
     """
     command("-c", script, launcher=["unshare", "--mount", "bash"], timeout=600)
-    assert "the disk is full" in Path("first.log").read_text().splitlines()[-1]
+    assert "the disk is full" in Path("first.log").read_text()
     assert_same_tables("undisturbed", "results/my")

@@ -56,7 +56,7 @@ def test_an_edit_runs_only_the_new_work_and_leaves_nothing_stale(here):
     )
     assert simulated.items() < times("simulations/*").items()
     assert len(times("simulations/*")) == 3
-    assert max(times("logs/predict/*"), key=os.path.getmtime).read_text().count("reused") == 2
+    assert max(times("logs/predict/*"), key=os.path.getmtime).read_text().count(": reused") == 2
 
     # Every file of the first config is still there, and older than the table.
     command("--cores", "all", SCORES, "--configfile", write(beta=[0.5, 1]), launcher=SNAKEMAKE)

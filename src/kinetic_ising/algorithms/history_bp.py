@@ -24,7 +24,7 @@ def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
     others = network.sources != network.targets
     inputs = np.split(np.arange(len(others)), network.offsets[1:-1])
     inputs = [links[others[links]] for links in inputs]
-    check_horizon(steps, max(map(len, inputs)))
+    _check_horizon(steps, max(map(len, inputs)))
     size = 16.0 * 4**steps * 2 * len(others)
     require_memory(size, f"history_bp with steps={steps}", "Take fewer steps.")
 
@@ -46,11 +46,11 @@ def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
     return m
 
 
-def check_horizon(steps: int, degree: int) -> None:
+def _check_horizon(steps: int, degree: int) -> None:
     if steps * (degree + 1) > MOST_BITS:
         raise ValueError(
             f"history_bp needs steps × (largest in-degree + 1) ≤ {MOST_BITS}, got steps={steps} "
-            f"and in-degree {degree}. This network allows at most {MOST_BITS // (degree + 1)} steps."
+            f"and in-degree {degree}. That allows at most {MOST_BITS // (degree + 1)} steps."
         )
 
 

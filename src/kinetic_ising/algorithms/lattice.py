@@ -28,7 +28,7 @@ class Group:
 
     def links(self, network: Network) -> Indices:
         """The links into each spin, of shape (spins, degree)."""
-        return network.offsets[self.spins, None] + np.arange(self.degree, dtype=np.int32)
+        return np.add.outer(network.offsets[self.spins], np.arange(self.degree, dtype=np.int32))
 
 
 def group_spins(

@@ -16,7 +16,7 @@ RESOLVED_AT = 3  # standard errors
 
 @dataclass(frozen=True)
 class Score:
-    """`mse = mse_raw − noise_floor` is unbiased, and so can be negative where it is not resolved."""
+    """`mse = mse_raw − noise_floor` is unbiased, so it can be negative where not resolved."""
 
     mse: float
     mse_stderr: float

@@ -28,10 +28,11 @@ def load_plugin(path: Path) -> list[str]:
 
 def modules_beside(path: Path) -> list[Path]:
     """The user's own modules that have been imported from the folder of a plugin."""
-    files = {vars(module).get("__file__") for module in list(sys.modules.values()) if module}
-    installed = (sys.prefix, sys.base_prefix, PACKAGE)
+    names = (getattr(module, "__dict__", {}).get("__file__") for module in [*sys.modules.values()])
+    files = {Path(name) for name in names if name}
+    installed = (Path(sys.prefix), Path(sys.base_prefix), PACKAGE)
     return sorted(
         file
-        for file in map(Path, filter(None, files))
+        for file in files
         if file.is_relative_to(path.parent) and not any(map(file.is_relative_to, installed))
     )

@@ -22,7 +22,8 @@ def evidence(
     **flags,
 ):
     thresholds = [
-        POINT | {"c": c, "epsilon": e, "instance": i, "beta": None, "method": method, "beta_max": 50}
+        POINT | {"c": c, "epsilon": e, "instance": i, "beta": None, "method": method}
+        | {"beta_max": 50}
         | {"beta_cr": bp(c, e) * (1 if method == "bp" else rival) * (1 + spread * i)}
         for c, e, i, method in product((2.0, 3.0), (0, 0.5, 1), range(3), ("bp", "naive", "tap"))
     ]  # fmt: skip

@@ -31,7 +31,8 @@ def processor_features() -> str:
 
 
 def _cache_roots() -> list[Path]:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    # Path.home() would raise for a user with no home, as in many containers.
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     chosen = [_settings.CACHE_DIR] if _settings.CACHE_DIR else []
     roots = [*chosen, home, tempfile.gettempdir()]
     return [Path(root, f"kinetic-ising-{os.getuid()}") for root in roots]
@@ -67,5 +68,5 @@ def kernel(function: _Function) -> _Function:
 
 def helper(function: _Function) -> _Function:
     """Compile `function` into the kernels that call it."""
-    compile_ = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)
-    return cast(_Function, compile_(function))
+    options: Any = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))

@@ -140,14 +140,15 @@ def _pair_addresses(context: Any, builder: Any, signature: Any, values: Any) -> 
 
 @_operation
 def gather_pairs(_: Any, pairs: Any, rows: Any, offset: Any) -> Any:
-    """`pairs[rows[offset : offset + 8]]` as 16 lanes, for two columns of doubles and uint32 rows."""
+    """`pairs[rows[offset : offset + 8]]` as 16 lanes: two columns of doubles, uint32 rows."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         addresses = _pair_addresses(context, builder, signature, values)
         parts = [builder.load(address, align=8) for address in addresses]
         while len(parts) > 1:
             lanes = range(2 * parts[0].type.count)
-            parts = [_shuffle(builder, *parts[i : i + 2], lanes) for i in range(0, len(parts), 2)]
+            twos = zip(parts[::2], parts[1::2], strict=True)
+            parts = [_shuffle(builder, a, b, lanes) for a, b in twos]
         return parts[0]
 
     return Lanes(types.float64, 16)(pairs, rows, offset), emit

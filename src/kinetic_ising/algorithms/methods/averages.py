@@ -4,8 +4,10 @@ Spins of low degree contract a table of tanh, eight spins at a time. Hubs go to 
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
@@ -49,7 +51,7 @@ def _packs(network: Network) -> _Packs:
     )
 
 
-def _by_pack(rows: Matrix | Indices) -> Vector:
+def _by_pack(rows: NDArray[Any]) -> NDArray[Any]:
     return rows.reshape(len(rows) // _PACK, _PACK, rows.shape[1]).transpose(0, 2, 1).ravel()
 
 

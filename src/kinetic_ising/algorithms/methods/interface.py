@@ -64,7 +64,7 @@ def register_method(name: str) -> Callable[[_Step], _Step]:
     """Decorate `step(model, past)`, which returns each spin's m(t), to make it a method."""
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
         raise ValueError(
-            f"name must be letters, digits and _ . + -, as in @register_method('mine'); got {name!r}"
+            f"name must be letters, digits and _ . + -, as in register_method('mine'); got {name!r}"
         )
     if name in (*BUILT_IN, *TIME_COURSES_ONLY):
         raise ValueError(f"name {name!r} belongs to a built-in method; choose another")

@@ -22,7 +22,7 @@ _NUDGE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A method's last iterate. `delta` is mean_i (m_i(t) − m_i(t−1))² on the last step, undamped."""
+    """A method's last iterate. `delta` is that step's mean_i (m_i(t) − m_i(t−1))², undamped."""
 
     m: Vector
     converged: bool

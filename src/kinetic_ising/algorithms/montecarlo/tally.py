@@ -10,7 +10,7 @@ from scipy import sparse
 from ..arrays import Indices, Matrix, Vector
 from ..limits import RHAT_LIMIT
 from ..model import Model
-from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .layout import CHAINS_PER_BLOCK
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def mean_and_stderr(batches: Matrix) -> tuple[Vector, Vector]:
     for part in _slices(len(batches)):
         shifts = batches[part] - batches[part, :1]  # equal batches give a standard error of 0
         mean[part] = batches[part, 0] + shifts.mean(axis=1)
-        stderr[part] = shifts.std(axis=1, ddof=1) / math.sqrt(REPLICAS_PER_BLOCK)
+        stderr[part] = shifts.std(axis=1, ddof=1) / math.sqrt(batches.shape[1])
     return mean, stderr
 
 

@@ -221,8 +221,8 @@ CLAIMS = (
     ),
     Claim(
         "At ε=0, BP is exact, within what loops and the Monte Carlo error allow",
-        "Loops may leave a mean squared error of 10/N times the mean of m². Each point at ε=0 is for "
-        "if the error of bp is below that by 3 SE, and against if it is above by 3 SE.",
+        "Loops may leave a mean squared error of 10/N times the mean of m². Each point at ε=0 is "
+        "for if the error of bp is below that by 3 SE, and against if it is above by 3 SE.",
         _exact_when_asymmetric,
     ),
     Claim(

@@ -123,7 +123,7 @@ def _staged_argument(word: str, options: Namespace, results: Path) -> str:
         return str("results" / Path(word).relative_to(results))
     return (
         str(Path(word).absolute())
-        if not word.startswith("-") and os.path.exists(word) and word not in options.targets
+        if not word.startswith("-") and Path(word[:255]).exists() and word not in options.targets
         else word
     )
 

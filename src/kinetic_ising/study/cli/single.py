@@ -60,7 +60,8 @@ def comparison(model: Model, methods: list[str] | None, sampling: Table, **optio
     for method in (methods := list(dict.fromkeys(methods or method_names()))):
         find_method(method)
         predict(model, method, **options | {"max_iter": 1})  # keeps compilation out of the times
-    reference, rows = simulate(model, **sampling), []
+    reference = simulate(model, **sampling)
+    rows: list[Table] = []
     for method in methods:
         began = time.perf_counter()
         result = _predict(model, method, **options)
@@ -77,7 +78,7 @@ def comparison(model: Model, methods: list[str] | None, sampling: Table, **optio
                 "seconds": round(seconds, 6),
             }
         )
-    rows.sort(key=lambda row: row["upper_bound"])  # type: ignore[arg-type, return-value]
+    rows.sort(key=lambda row: row["upper_bound"])
     if unresolved := [str(row["method"]) for row in rows if not row["resolved"]]:
         warnings.warn(
             f"the error is within the Monte Carlo noise for {', '.join(unresolved)}, so it is only "

@@ -54,7 +54,7 @@ def read_document(path: Path) -> Document:
         loader = _Loader(document.text)
         if root := loader.get_single_node():
             _note_keys(document, root, ())
-        document.data = loader.construct_document(root) if root else None
+        document.data = loader.construct_document(root) if root else {}
     except yaml.MarkedYAMLError as error:
         marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
         context = f" ({error.context}, from line {marks[-1]})" if error.context else ""
@@ -63,7 +63,7 @@ def read_document(path: Path) -> Document:
         raise ConfigError(f"{path}, line {marks[0]}: {problem}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise ConfigError(f"{path}: broken YAML: {error}") from None
-    if not isinstance(document.data, dict):
+    if not document.data or not isinstance(document.data, dict):
         raise ConfigError(f"{path} is empty, or holds no keys. A config needs `experiments:`.")
     return document
 

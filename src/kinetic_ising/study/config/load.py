@@ -23,7 +23,7 @@ class Study:
     tests_claims: bool
 
 
-def load_study(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Study:
+def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Study:
     """The study that `files` and then `overrides` describe.
 
     The paper's config lies beneath them only if they name no experiments.

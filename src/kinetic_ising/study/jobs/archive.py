@@ -1,19 +1,19 @@
-"""Intermediate files: `.npz` archives that know their own name, and are checked as they are read."""
+"""Intermediate files: `.npz` archives that know their own name, and are checked when read."""
 
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..files import DamagedFileError, writing
 
 Arrays = dict[str, NDArray[Any]]
-Entries = Iterable[tuple[str, dict[str, ArrayLike]]]
+Entries = Iterable[tuple[str, Mapping[str, Any]]]
 
 
 def save(path: Path, entries: Entries) -> None:

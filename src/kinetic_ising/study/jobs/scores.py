@@ -10,7 +10,7 @@ import numpy as np
 from ...algorithms.arrays import Matrix
 from ...algorithms.montecarlo.tally import mean_and_stderr
 from ...algorithms.scoring import score, score_batches
-from ..plan.work import Batch, Course, Point
+from ..plan.work import Batch, Course, SimulationPart
 from . import archive
 from .frame import log
 from .networks import load_network, model_at
@@ -24,29 +24,25 @@ def score_batch(results: Path, batch: Batch) -> archive.Entries:
 
     Arrays have a row for each time. A stationary state has one row.
     """
+    measure = score if batch.exact else score_batches
     with archive.Archive(results / batch.file) as predictions:
         for point, tasks in groupby(batch.tasks, lambda task: task.point):
             log.info("%s", point)
-            if point.key in batch.exact:
-                exact = np.atleast_2d(predictions[batch.exact[point.key].key]["m"])
-                references, measure = exact, score
-                summary = {
-                    "m": exact,
-                    "stderr": 0 * exact,
-                    "mean_stderr": 0 * exact[:, 0],
-                    "rhat": math.nan,
-                }
+            if batch.exact:
+                references = np.atleast_2d(predictions[batch.exact[point.key].key]["m"])
+                noiseless = np.stack([references, references], axis=2)
+                yield point.key, _summary(noiseless, math.nan)
             else:
-                references, rhat = _batches(results, batch, point)
-                measure, summary = score_batches, _summary(references, rhat)  # type: ignore[assignment]
-            yield point.key, summary
+                references, rhat = _batches(results, batch.simulations[point.key])
+                yield point.key, _summary(references, rhat)
             for task in tasks:
                 scores = list(map(measure, np.atleast_2d(predictions[task.key]["m"]), references))
                 yield task.key, {name: [getattr(s, name) for s in scores] for name in _SCORE_FIELDS}
 
 
-def _batches(results: Path, batch: Batch, point: Point) -> tuple[Matrix, float]:
-    parts = batch.simulations[point.key]
+def _batches(results: Path, parts: tuple[SimulationPart, ...]) -> tuple[Matrix, float]:
+    """Independent estimates by time, spin and batch, and the largest R-hat if there is one."""
+    point = parts[0].point
     if isinstance(parts[0].layout, Course):
         return archive.load(results / parts[0].file, ENTRY)["batches"], math.nan
     simulation = merge_parts(results, parts, model_at(point, load_network(results, point.network)))

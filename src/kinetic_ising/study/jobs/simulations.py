@@ -11,7 +11,7 @@ from ...algorithms.montecarlo.tally import Simulation, Tally
 from ..plan.work import SimulationPart
 from . import archive
 from .frame import log
-from .networks import driven_fields, model_at, load_network
+from .networks import driven_fields, load_network, model_at
 
 ENTRY = "simulation"
 
@@ -28,7 +28,7 @@ def simulate_part(results: Path, part: SimulationPart, threads: int) -> archive.
     path = evolve(
         model, "mc", layout.m0, layout.steps, theta=theta, replicas=replicas, seed=point.seed
     )
-    return [(ENTRY, {"batches": path.batches})]  # type: ignore[dict-item]
+    return [(ENTRY, {"batches": path.batches})]
 
 
 def merge_parts(results: Path, parts: Sequence[SimulationPart], model: Model) -> Simulation:

@@ -86,7 +86,10 @@ def _plan_experiment(study: Study, name: str, plugins: inputs.Plugins) -> Experi
         if experiment.exact and (n := max(spec.n for spec in networks)) > MOST_EXACT_SPINS:
             raise ValueError(f"n must be at most {MOST_EXACT_SPINS}, got {n}. Use monte_carlo.")
     question, mc = _question(experiment), experiment.monte_carlo
-    points = [Point(*axes, seed) for axes in product(networks, experiment.beta or [None], thetas)]
+    betas: tuple[float | None, ...] = experiment.beta or (None,)
+    points = [
+        Point(net, beta, theta, seed) for net, beta, theta in product(networks, betas, thetas)
+    ]
     with checking("monte_carlo"):
         simulations = {point.key: _parts(point, mc, question) for point in points if mc}
 
@@ -104,7 +107,7 @@ def _plan_experiment(study: Study, name: str, plugins: inputs.Plugins) -> Experi
     axes |= {"method": methods, "start": tuple(range(experiment.starts or 1))}
     settings = settings_of(experiment) | {"methods": list(methods)}
     reference = "mc" if mc else "exact" if experiment.exact else None
-    return ExperimentPlan(name, question, axes, reference, tuple(batches), settings)  # type: ignore[arg-type]
+    return ExperimentPlan(name, question, axes, reference, tuple(batches), settings)
 
 
 def _question(experiment: Experiment) -> Question:

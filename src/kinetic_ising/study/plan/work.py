@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from ...algorithms.montecarlo.layout import Layout
 from .keys import Input, code, derived_seed, digest
@@ -45,7 +45,7 @@ class NetworkSpec:
     instance: int = 0
     tied: bool = True
     seed: int = 0
-    reading: Reading | None = None
+    reading: Reading | None = field(default=None, hash=False)
 
     @cached_property
     def key(self) -> str:
@@ -192,7 +192,7 @@ class ExperimentPlan:
     name: str
     question: Question
     axes: dict[str, tuple[Any, ...]]  # the values in each of the tables' first columns
-    reference: Literal["mc", "exact"] | None
+    reference: str | None  # "mc" or "exact"
     batches: tuple[Batch, ...]
     settings: dict[str, Any]
 

@@ -43,7 +43,8 @@ def draw(spec: FigurePlan, tables: Tables) -> Figure:
         "x", kind="stable"
     )
     panels = [
-        dict(zip(spec.panels, v, strict=True)) for v in product(*map(spec.axes.get, spec.panels))
+        dict(zip(spec.panels, v, strict=True))
+        for v in product(*(spec.axes[column] for column in spec.panels))
     ]
     values = spec.axes[spec.curves] if spec.curves else (None,)
     curves = dict(zip(values, styles(spec.curves, values), strict=True))
@@ -137,7 +138,9 @@ def _finish_x(axes: Axes, spec: FigurePlan) -> None:
         or spec.x in ("instance", "start")
         or (_x_scale(spec) == "log" and 0 < len(values) < 7)
     ):
-        turned = {"rotation": 45, "ha": "right"} if _has_words(values) and len(values) > 3 else {}
+        turned: Any = (
+            {"rotation": 45, "ha": "right"} if _has_words(values) and len(values) > 3 else {}
+        )
         axes.set_xticks(list(_places(values).values()), list(map(spell, values)), **turned)
         axes.set_xticks([], minor=True)
     elif spec.kind == "scatter" and not spec.xscale and not spec.yscale:
@@ -164,9 +167,7 @@ def _legend(figure: Figure, spec: FigurePlan, curves: dict[Any, Style], marks: s
         for value, style in curves.items()
         if spec.curves
     }
-    entries |= {
-        mark: Line2D([], [], **({"color": "0.15"} | MARKS[mark])) for mark in MARKS if mark in marks
-    }
+    entries |= {mark: Line2D([], [], **MARKS[mark]) for mark in MARKS if mark in marks}
     if entries:
         widest = 0.5 + 0.062 * max(len(label.replace("$", "")) for label in entries)
         lines = math.ceil(len(entries) / max(1, int(figure.get_figwidth() / widest)))

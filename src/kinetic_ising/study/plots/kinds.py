@@ -90,8 +90,8 @@ def _scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     )
     converged = rows.converged.all()
     face = style.color if converged else "none"
-    look = {"marker": style.marker, "color": style.color, "mfc": face, "mew": 0.3 * (not converged)}
-    axes.plot(rows.x, rows.m, ls="", ms=2, alpha=0.75, **look)
+    edge = 0 if converged else 0.3
+    axes.plot(rows.x, rows.m, style.marker, color=style.color, mfc=face, mew=edge, ms=2, alpha=0.75)
     if not rows.equilibrated.all() and NOT_EQUILIBRATED not in axes.get_title():
         axes.set_facecolor("0.9")
         axes.set_title(f"{axes.get_title()}\n{NOT_EQUILIBRATED}".strip())

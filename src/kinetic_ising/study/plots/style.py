@@ -93,9 +93,9 @@ NOT_EQUILIBRATED, MONTE_CARLO, EXACT = "not equilibrated", "Monte Carlo", "exact
 MARKS: dict[str, dict[str, Any]] = {
     MONTE_CARLO: {"marker": "_", "ms": 0, "ls": "-", "lw": 2.6, "color": "0.72"},
     EXACT: {"marker": "_", "ms": 0, "ls": "-", "lw": 2.6, "color": "0.72"},
-    UPPER_BOUND: {"marker": _arrow(-1), "ms": 13, "ls": ""},
-    LOWER_BOUND: {"marker": _arrow(1), "ms": 13, "ls": ""},
-    NOT_CONVERGED: {"marker": "o", "mfc": "white", "ls": ""},
+    UPPER_BOUND: {"marker": _arrow(-1), "ms": 13, "ls": "", "color": "0.15"},
+    LOWER_BOUND: {"marker": _arrow(1), "ms": 13, "ls": "", "color": "0.15"},
+    NOT_CONVERGED: {"marker": "o", "mfc": "white", "ls": "", "color": "0.15"},
     NOT_EQUILIBRATED: {"marker": "x", "ms": 5.5, "ls": "", "color": "0.15"},
 }
 
@@ -121,7 +121,9 @@ def draw_points(
     axes.plot(x, np.where(equilibrated & ~bounded, y, np.nan), **line)
     for is_bound, is_filled, is_trusted in np.unique([bounded, converged, equilibrated], axis=1).T:
         chosen = (bounded == is_bound) & (converged == is_filled) & (equilibrated == is_trusted)
-        look = MARKS[bound] if is_bound else {"marker": style.marker, "ms": style.size, "ls": ""}
+        look: dict[str, Any] = (
+            MARKS[bound] if is_bound else {"marker": style.marker, "ms": style.size, "ls": ""}
+        )
         face = style.color if is_filled else "white"
         look = look | {"ms": look["ms"] * size, "color": style.color, "mfc": face}
         axes.plot(x[chosen], y[chosen], alpha=1 if is_trusted else 0.45, zorder=3, **look)

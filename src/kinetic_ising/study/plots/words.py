@@ -10,25 +10,23 @@ MOST_SCATTERED = 2000
 
 _SYMBOLS = {"n": "N", "c": "c", "epsilon": "ε", "beta": "β", "theta": "θ"}
 _OPEN = "Open marks: the method did not converge, and its last iterate is shown."
-_CROSS = (
-    f"Crosses: the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence."
-)
+_FROZEN = f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence."
 _ARROW = "Arrows: the error is not resolved, and lies below the bar (3 standard errors)."
 _CAPTIONS = {
     "convergence": "Δ, the mean squared change of m on the last step, averaged over starts and "
-    "instances. Bands span the instances. Runs stop at tol², which is the floor of the plot. "
-    "Open marks: some run had not converged when it stopped, which below the threshold is only a slow decay.",
+    "instances. Bands span the instances. Runs stop at tol², the floor of the plot. Open marks: "
+    "some run had not converged when it stopped, which below the threshold is only a slow decay.",
     "error": "Mean squared error of m against {reference}, less the simulation's noise, with bars "
-    f"of one standard error. {_ARROW} {_OPEN} {_CROSS}",
+    f"of one standard error. {_ARROW} {_OPEN} Crosses: {_FROZEN}",
     "scatter": "Each spin's predicted m against {reference}, with horizontal bars of one standard "
-    "error, which the marks may hide. The diagonal is perfect agreement. Of a large network, "
-    f"{MOST_SCATTERED:,} evenly spaced spins are drawn. {_OPEN} Grey panels: the simulation did "
-    f"not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence.",
+    "error, which the marks may hide. The diagonal is perfect agreement. Of a large network, up to "
+    f"{MOST_SCATTERED:,} evenly spaced spins are drawn. {_OPEN} Grey panels: {_FROZEN}",
     "magnetization": "The mean of m over spins. A thick grey line is the reference, if there is "
-    f"one; its bars are the spins' mean standard error, which bounds that of the mean. {_OPEN} {_CROSS}",
-    "threshold": "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, with "
-    "bars that span them. Arrows: some instance is stable up to the largest β tried, so the mean "
-    "is a lower bound. Curves are shifted sideways a little, to keep them apart.",
+    "one. Its bars are the spins' mean standard error, which bounds that of the mean. "
+    f"{_OPEN} Crosses: {_FROZEN}",
+    "threshold": "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, "
+    "with bars that span them. Arrows: some instance is stable up to the largest β tried, so the "
+    "mean is a lower bound. Curves are shifted sideways a little, to keep them apart.",
     "transient": "The mean of m over spins against time. A thick grey line is the reference, if "
     "there is one, with bars of one standard error. Below it is each method's mean squared error "
     f"over spins, less the simulation's noise, with bars of one standard error. {_ARROW}",

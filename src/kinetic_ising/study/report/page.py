@@ -76,7 +76,7 @@ def _warnings(tables: Tables) -> list[dict[str, Any]]:
 def _main_table(tables: Tables) -> dict[str, Any]:
     question, scored = tables.experiment.question, tables.experiment.reference
     stationary = "scores" if scored else "convergence"
-    name = {Threshold: "thresholds", Course: "transient"}.get(type(question), stationary)  # type: ignore[arg-type]
+    name = {Threshold: "thresholds", Course: "transient"}.get(type(question), stationary)
     rows = tables.read(name)
     columns = [c for c in rows if c not in KEYS and rows[c].notna().any()]
     return _listing(tables.experiment, f"{name}, {len(rows):,} rows", rows, columns)

@@ -1,0 +1,22 @@
+"""`./run bench [measure ...]` prints a table in Markdown."""
+
+import sys
+import warnings
+
+from kinetic_ising.algorithms.arguments import suggestion
+
+from .measures import MEASURES
+from .peers import has_graph_tool
+
+known = {measure.__name__: measure for measure in MEASURES}
+for name in set(sys.argv[1:]) - set(known):
+    sys.exit(f"Error: unknown measure {name!r}. {suggestion(name, known)}")
+if has_graph_tool():
+    print("The peer is graph-tool's IsingGlauberState.iterate_sync.\n")
+else:
+    print("The system's Python has no graph-tool, so the peer is a batched SciPy simulator.\n")
+print("| measure | result |\n| --- | --- |")
+warnings.filterwarnings("ignore", ".*(repeat|equilibrate)")
+for name in sys.argv[1:] or known:
+    for measure, result in known[name]():
+        print(f"| {measure} | {result} |", flush=True)
