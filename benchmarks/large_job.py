@@ -1,10 +1,12 @@
 """Draw, solve and simulate one large network, and print the seconds and the peak bytes."""
 
-import resource
 import sys
 import time
+import warnings
 
 import kinetic_ising as ki
+
+from .memory import peak_bytes
 
 
 def job(n: int) -> None:
@@ -14,10 +16,8 @@ def job(n: int) -> None:
     ki.simulate(model, sweeps=2000, seed=1, burn_in=50)
 
 
+warnings.filterwarnings("ignore", ".*equilibrate")  # 32 sweeps a chain are too few for R-hat
 job(100)  # loads the kernels
 began = time.perf_counter()
 job(int(sys.argv[1]))
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-    1 if sys.platform == "darwin" else 1024
-)
-print(time.perf_counter() - began, peak)
+print(time.perf_counter() - began, peak_bytes())

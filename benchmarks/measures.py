@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,8 +19,8 @@ from kinetic_ising.algorithms.methods.stationary import advance
 from kinetic_ising.algorithms.montecarlo.kernel import draw_only
 
 from .peers import run_peer
+from .pipeline import Rows, dry_run, resources
 
-Rows = Iterator[tuple[str, str]]
 _REPEATS = 5
 
 
@@ -153,4 +153,15 @@ def reading() -> Rows:
         yield "reading five million links", f"{_once(partial(ki.read_network, path)):.1f} s"
 
 
-MEASURES = (monte_carlo, threads, time_to_precision, methods, hub, thresholds, scaling, reading)
+MEASURES = (
+    monte_carlo,
+    threads,
+    time_to_precision,
+    methods,
+    hub,
+    thresholds,
+    scaling,
+    reading,
+    resources,
+    dry_run,
+)

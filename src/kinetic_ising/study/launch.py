@@ -137,23 +137,7 @@ class Run:
         return [str(marker)]
 
     def _cost(self, stage: str, wildcards: Any) -> Cost:
-        plan = self.plan
-        match stage:
-            case "network":
-                return costs.network_cost(plan.networks[wildcards.key])
-            case "simulate":
-                return costs.simulation_cost(plan.simulations[wildcards.key])
-            case "predict":
-                return costs.prediction_cost(plan.predictions[wildcards.key])
-            case "score":
-                return costs.score_cost(plan.scores[wildcards.key])
-            case "tables":
-                return costs.tables_cost(plan.experiments[wildcards.name].batches)
-            case "figure":
-                return costs.summary_cost(
-                    plan.experiments[plan.figures[wildcards.name].experiment].batches
-                )
-        return costs.summary_cost(tuple(plan.predictions.values()))
+        return costs.job_cost(self.plan, stage, next(iter(wildcards), "all"))
 
     def threads(self, stage: str) -> Callable[..., int]:
         return lambda wildcards: self._cost(stage, wildcards).threads

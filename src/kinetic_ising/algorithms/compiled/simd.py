@@ -86,6 +86,19 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 @_operation
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start to load an element into the cache. Any offset is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _I32, _I32, _I32])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])  # to read, to keep, as data
+
+    return types.void(array, offset), emit
+
+
+@_operation
 def splat(_: Any, scalar: Any, count: Any) -> Any:
     """`count` copies of `scalar`."""
 

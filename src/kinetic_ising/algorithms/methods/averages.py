@@ -24,6 +24,9 @@ _MOST_COUNTED = 24
 _MOST_ENUMERATED = 6
 _MOST_HUB_FIELD = 1e6  # the integral takes about three nodes for each unit of it
 _PACK = 8
+_CACHED_LINKS = 50_000  # more do not stay in the cache, and are asked for _AHEAD of their turn
+_AHEAD = 64
+_TILE = 4096  # spins whose links stay in the cache while all their groups are visited
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,10 @@ class _Packs:
 def _packs(network: Network) -> _Packs:
     groups, hubs = group_spins(network, _MOST_COUNTED, _MOST_ENUMERATED)
     groups = [
-        Group(np.pad(g.spins, (0, -len(g.spins) % _PACK), "edge"), g.degree, g.counted)
+        Group(np.pad(spins, (0, -len(spins) % _PACK), "edge"), g.degree, g.counted)
+        for first in range(0, network.n, _TILE)
         for g in groups
+        if len(spins := g.spins[slice(*np.searchsorted(g.spins, [first, first + _TILE]))])
     ]
     shapes = np.array([(len(g.spins) // _PACK, g.degree, g.counted) for g in groups], np.int64)
     spins = np.concatenate([[], *(g.spins for g in groups)]).astype(np.uint32)
@@ -162,6 +167,10 @@ def _average_packs(
                 sign = simd.doubled(simd.load(signs, link + _PACK * k, 8))
                 push = simd.gather_pairs(means, links, link + _PACK * k) * sign
                 simd.store(pushes, 16 * k, push)
+            if len(means) > _CACHED_LINKS:
+                for ahead in links[link + _AHEAD : link + _AHEAD + _PACK * degree]:
+                    simd.prefetch(means, 2 * ahead)
+                    simd.prefetch(on_links, 2 * ahead)
             whole = _contract(tables, at, size, counted, pushes, degree, -1, -1, work)
             simd.scatter_pairs(out, spins, spin, whole)
             for k in range(degree):

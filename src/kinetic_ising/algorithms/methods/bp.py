@@ -7,6 +7,7 @@ two cases s = ±1 of the averaged spin's own state, two steps before.
 import numpy as np
 
 from ..arrays import Indices, Matrix, Vector
+from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..model import Model, computed_once
 from ..network import Network
@@ -59,10 +60,17 @@ def _input_means(u: Vector, echo: Vector) -> Matrix:
 
 
 @helper
+def both_cases(averages: Matrix, row: int) -> tuple[float, float]:
+    """In one load. From two, LLVM makes gather instructions, which take three times as long."""
+    pair = simd.load(averages, 2 * row, 2)
+    return simd.total(simd.half(pair, 0)), simd.total(simd.half(pair, 1))
+
+
+@helper
 def mix(averages: Matrix, row: int, m: float) -> float:
     """Σ_s (1 + s·m)/2 · averages[row, s], kept within ±1."""
-    value = ((1 + m) * averages[row, 0] + (1 - m) * averages[row, 1]) / 2
-    return min(max(value, -1.0), 1.0)
+    up, down = both_cases(averages, row)
+    return min(max(((1 + m) * up + (1 - m) * down) / 2, -1.0), 1.0)
 
 
 @kernel
@@ -73,5 +81,6 @@ def _mix_cases(
     for i in range(len(m)):
         m[i] = mix(averages, i, m_before[i])
     for link in range(len(u)):
+        simd.prefetch(averages, 2 * rows[min(link + 48, len(u) - 1)])
         u[link] = mix(averages, rows[link], u_before[link])
     return m, u

@@ -12,7 +12,7 @@ from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average
-from .bp import mix
+from .bp import both_cases, mix
 from .interface import Past
 
 _ALONG, _AGAINST = 0, 1
@@ -80,6 +80,6 @@ def _mix_cases(
         new_D[_AGAINST, link] = new_D[_ALONG, ends[2, link]]
     for link in one_way:  # σ_i is not in h_k, so given s their average factorises
         k, i = ends[0, link], ends[1, link]
-        up, down = m[i] + D[_ALONG, link], m[i] - D[_ALONG, link]
-        new_D[_AGAINST, link] = (up * averages[k, 0] + down * averages[k, 1]) / 2
+        (up, down), along = both_cases(averages, k), D[_ALONG, link]
+        new_D[_AGAINST, link] = ((m[i] + along) * up + (m[i] - along) * down) / 2
     return new_m, new_D

@@ -3,7 +3,7 @@
 import math
 
 from ...algorithms.montecarlo.layout import CHAINS_PER_BLOCK, Layout, memory_needed
-from .work import Batch, Cost, Course, NetworkSpec, SimulationPart, Stationary, Task
+from .work import Batch, Cost, Course, NetworkSpec, Plan, SimulationPart, Stationary, Task
 
 _START_SECONDS = 2.0
 _START_MEGABYTES = 350.0
@@ -15,7 +15,7 @@ def _cost(seconds: float, size: float, threads: int = 1) -> Cost:
     return Cost(_START_SECONDS + seconds, _START_MEGABYTES + size / 1e6, threads)
 
 
-def network_cost(spec: NetworkSpec) -> Cost:
+def _network_cost(spec: NetworkSpec) -> Cost:
     seconds, size = (3e-6, 400) if spec.reading else (4e-7, 100)
     return _cost(seconds * spec.links, size * spec.links + 100 * spec.n)
 
@@ -54,7 +54,7 @@ def task_bytes(task: Task) -> float:
     return 8.0 * task.point.network.n * rows + 2000
 
 
-def prediction_cost(batch: Batch) -> Cost:
+def _prediction_cost(batch: Batch) -> Cost:
     def working(task: Task) -> float:
         network = task.point.network
         whole = {"exact": 32.0 * 4 ** min(network.n, 12), "history_bp": 1e9}.get(task.method, 0)
@@ -64,20 +64,37 @@ def prediction_cost(batch: Batch) -> Cost:
     return _cost(sum(map(task_seconds, batch.computed)), max(map(working, batch.computed)))
 
 
-def score_cost(batch: Batch) -> Cost:
+def _score_cost(batch: Batch) -> Cost:
     sizes = [32 * task_bytes(task) for task in batch.tasks]
     return _cost(sum(sizes) * 1e-8, 5 * max(sizes))
 
 
-def tables_cost(batches: tuple[Batch, ...]) -> Cost:
+def _tables_cost(batches: tuple[Batch, ...]) -> Cost:
     sizes = [task_bytes(task) for batch in batches for task in batch.tasks]
     return _cost(sum(sizes) * 2e-7, 2e8 + 60 * max(sizes))
 
 
-def summary_cost(batches: tuple[Batch, ...]) -> Cost:
+def _summary_cost(batches: tuple[Batch, ...]) -> Cost:
     """Of a figure, the claims or the report, which may scan the spins' rows."""
     size = sum(task_bytes(task) for batch in batches for task in batch.tasks)
     return _cost(5 + size * 2e-7, 3e8 + min(20 * size, 2e9))
+
+
+def job_cost(plan: Plan, stage: str, name: str) -> Cost:
+    match stage:
+        case "network":
+            return _network_cost(plan.networks[name])
+        case "simulate":
+            return simulation_cost(plan.simulations[name])
+        case "predict":
+            return _prediction_cost(plan.predictions[name])
+        case "score":
+            return _score_cost(plan.scores[name])
+        case "tables":
+            return _tables_cost(plan.experiments[name].batches)
+        case "figure":
+            return _summary_cost(plan.experiments[plan.figures[name].experiment].batches)
+    return _summary_cost(tuple(plan.predictions.values()))
 
 
 def megabytes(cost: Cost, attempt: int) -> int:
