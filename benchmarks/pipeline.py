@@ -19,7 +19,7 @@ Rows = Iterator[tuple[str, str]]
 
 
 def _config(folder: str, n: int, **settings: Any) -> Path:
-    experiment = {"network": {"n": n, "c": 3, "epsilon": 0.5}, "methods": ["tap", "bp"]} | settings
+    experiment = {"network": {"n": n, "c": 3, "epsilon": 0.5}, "methods": ["bp"]} | settings
     path = Path(folder, "study.json")
     path.write_text(json.dumps({"results": folder, "experiments": {"e": experiment}}))
     return path
@@ -49,11 +49,9 @@ def resources() -> Rows:
                 script = PIPELINE / "workflow" / "scripts" / f"{stage}.py"
                 arguments = script, folder, name, cost.threads, Path(folder, "log")
                 seconds, peak = _timed("-m", "benchmarks.one_job", *arguments)
-                yield (
-                    f"the job `{stage}`, N={n:,}",
-                    f"{seconds:.1f} s, {int(peak) / 1e6:.0f} MB; expected {cost.seconds / cost.threads:.0f} s; "
-                    f"asks for {costs.minutes(cost, cost.threads, 1)} min, {costs.megabytes(cost, 1)} MB",
-                )
+                used = f"{seconds:.1f} s, {int(peak) / 1e6:.0f} MB"
+                asked = f"{costs.minutes(cost, cost.threads, 1)} min, {costs.megabytes(cost, 1)} MB"
+                yield f"the job `{stage}`, N={n:,}", f"takes {used}; asks for {asked}"
 
 
 def dry_run() -> Rows:

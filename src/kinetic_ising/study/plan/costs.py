@@ -23,8 +23,9 @@ def _network_cost(spec: NetworkSpec) -> Cost:
 def simulation_cost(part: SimulationPart) -> Cost:
     network, layout = part.point.network, part.layout
     sweeps = layout.burn_in + layout.length if isinstance(layout, Layout) else layout.steps
-    per_sweep = (0.1 * network.n + 0.06 * network.links) * (3e-9 if network.n > 10_000 else 1e-9)
-    seconds = len(part.blocks) * sweeps * (CHAINS_PER_BLOCK * per_sweep + 1e-5 * (sweeps < 1000))
+    out_of_cache = max(1, (network.n / 3000) ** 0.3)
+    per_sweep = (0.1e-9 * network.n + 0.06e-9 * network.links) * out_of_cache
+    seconds = len(part.blocks) * sweeps * CHAINS_PER_BLOCK * per_sweep
     if isinstance(layout, Course):
         size = network.n * (16 * len(part.blocks) + 800 * layout.steps) + 150 * network.links
         return _cost(seconds + 1e-6 * network.n * layout.steps, size)

@@ -1,0 +1,36 @@
+"""The examples in the manual run, and its links lead somewhere."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+from studies import ROOT, command
+
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/library.md"])
+def test_a_pages_examples_run_in_order(here, page):
+    """A block with a title is saved under it. Indented blocks, such as `./run`, are left to CI."""
+    blocks = BLOCK.findall((ROOT / page).read_text("utf-8"))
+    assert blocks
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for language, title, text in blocks:
+        if title:
+            Path(title).write_text(text, "utf-8")
+        else:
+            launcher = {"sh": ["sh", "-e"], "python": [sys.executable, "-W", "error"]}[language]
+            assert command("-c", text, launcher=launcher, env=os.environ | {"PATH": path}).stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_link_has_its_file_and_heading(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
