@@ -5,13 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.files import PIPELINE
-from kinetic_ising.study.jobs.frame import save_plan
+from kinetic_ising.study.jobs.runner import save_plan
 from kinetic_ising.study.plan import costs
 from kinetic_ising.study.plan.build import make_plan
 
@@ -36,7 +36,7 @@ def resources() -> Rows:
         with tempfile.TemporaryDirectory() as folder:
             config = _config(folder, n, beta=1, theta=0.1, monte_carlo={"sweeps": sweeps})
             save_plan(plan := make_plan(load_study([config])))
-            names = {
+            names: dict[str, Iterable[str]] = {
                 "network": plan.networks,
                 "simulate": plan.simulations,
                 "predict": plan.predictions,

@@ -47,3 +47,14 @@ def test_at_beta_50_a_tree_is_solved_correctly_or_flagged(seed, theta):
     with warnings.catch_warnings(action="ignore"):
         mc = ki.simulate(model, 100_000, seed=1)
     assert not mc.equilibrated or np.all(abs(mc.m - exact) <= 5 * mc.stderr + 1e-4)
+
+
+@pytest.mark.parametrize("method", ["bp", "diamond"])
+@pytest.mark.parametrize("options", [{"damping": 0.5}, {"start": -1}])
+@pytest.mark.parametrize(("n", "beta"), [(101, 0.7), (41, 1.2), (12, 2.5), (9, 4), (9, 0.6)])
+def test_a_hub_frozen_by_many_weak_links_is_solved_correctly_or_flagged(n, beta, options, method):
+    J = np.zeros((n, n))
+    J[0, 1:] = J[1:, 0] = 1
+    exact = np.tanh(0.01 * beta + (n - 1) * np.arctanh(np.tanh(beta) * np.tanh(0.01 * beta)))
+    prediction = ki.predict(ki.Model(ki.Network.from_matrix(J), beta, 0.01), method, **options)
+    assert prediction.converged == (abs(prediction.m[0] - exact) < 1e-6)

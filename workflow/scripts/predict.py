@@ -1,6 +1,6 @@
 from kinetic_ising.study.jobs.archive import save
-from kinetic_ising.study.jobs.frame import running
 from kinetic_ising.study.jobs.predictions import predict_batch
+from kinetic_ising.study.jobs.runner import running
 
 with running() as job:
     batch = job.plan.predictions[job.name]

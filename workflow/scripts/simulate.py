@@ -1,5 +1,5 @@
 from kinetic_ising.study.jobs.archive import save
-from kinetic_ising.study.jobs.frame import running
+from kinetic_ising.study.jobs.runner import running
 from kinetic_ising.study.jobs.simulations import simulate_part
 
 with running() as job:

@@ -96,6 +96,11 @@ class Network:
             return frozen(np.empty(0, np.int32))
         return frozen(numbered[self.targets, self.sources] - 1)
 
+    @cached_property
+    def strongest_input(self) -> float:
+        """The largest Σ_j |J_ji| of any spin i."""
+        return float(np.bincount(self.targets, np.abs(self.weights), self.n).max())
+
     def on_links(self, values: Any) -> sparse.csc_array:
         """One value for each link, as a sparse array with the pattern of J."""
         arrays = (values, self.sources, self.offsets)

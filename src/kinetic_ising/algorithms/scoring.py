@@ -1,7 +1,7 @@
 """A prediction's error, with the noise of Monte Carlo taken out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,9 @@ def score(prediction: Any, reference: Any) -> Score:
             f"got shapes {m.shape} and {truth.shape}"
         )
     if (batches := getattr(reference, "batches", None)) is not None:
-        return score_batches(m, batches)
+        result = score_batches(m, batches)
+        unseen = float(np.square(reference.stderr).mean()) - result.noise_floor  # in weak fields
+        return replace(result, mse_stderr=max(result.mse_stderr, unseen))
     mse = float(np.square(m - truth).mean())
     return Score(mse, 0.0, mse, 0.0)
 

@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote
 
 from .config.load import load_study
 from .files import PIPELINE
-from .jobs.frame import load_plan, save_plan
+from .jobs.runner import load_plan, save_plan
 from .oversight import claim_folder, describe_failures, leftovers
 from .plan import costs
 from .plan.build import make_plan

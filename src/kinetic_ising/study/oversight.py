@@ -9,7 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from .files import UNFINISHED
-from .jobs.frame import DONE, FAILED
+from .jobs.runner import DONE, FAILED
 
 _KILLED = "it was killed, perhaps by the scheduler for want of memory or time"
 

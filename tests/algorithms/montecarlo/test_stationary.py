@@ -85,3 +85,20 @@ def test_a_simulation_that_cannot_fit_is_refused():
     model = ki.Model(ki.random_network(100_000, 1, 0, seed=1), 1)
     with pytest.raises(ValueError, match="GB of memory"):
         ki.simulate(model, replicas=10**8, threads=10**6)
+
+
+def test_rhat_flags_a_slow_drift_that_no_single_spin_shows():
+    """A pattern circles a one-way ring, so each spin flips often while their sum barely moves."""
+    ring = ki.Network.from_matrix(np.roll(np.eye(100), 1, axis=1))
+    for beta in (5, 50):
+        with pytest.warns(RuntimeWarning, match="did not equilibrate"):
+            ki.simulate(ki.Model(ring, beta, 0.02), 10**6, seed=1)
+    assert ki.simulate(ki.Model(ring, 2, 0.02), 10**6, seed=1).equilibrated
+
+
+@pytest.mark.parametrize("theta", [1e-7, 1e-5, 1e-4])
+def test_error_bars_hold_where_chain_and_mirror_hardly_ever_differ(theta):
+    model = ki.Model(ki.random_network(10, 3, 0.5, seed=1), 0.5, theta)
+    exact, runs = ki.solve_exact(model), [ki.simulate(model, 1e5, seed) for seed in range(20)]
+    assert np.mean([abs(run.m - exact.m) > 4 * run.stderr + 1e-15 for run in runs]) < 0.02
+    assert not any(ki.score(exact, run).resolved for run in runs)

@@ -7,7 +7,7 @@ from studies import ROOT, compute, tables, write
 
 from kinetic_ising.study.plots.figure import draw, save_figure
 from kinetic_ising.study.plots.style import MARKS, draw_points, styles
-from kinetic_ising.study.tables.frames import Tables
+from kinetic_ising.study.tables.query import Tables
 
 
 def drawn(settings, **changes):

@@ -13,7 +13,7 @@ from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
-from ..lattice import Group, group_spins, input_fields
+from ..field_values import Group, group_spins, input_fields
 from ..machine import require_memory
 from ..model import Model, computed_once
 from ..network import Network
@@ -61,18 +61,16 @@ def _by_pack(rows: NDArray[Any]) -> NDArray[Any]:
 
 
 def _tabulate(model: Model, leave_out: bool) -> Vector:
-    """For each pack, tanh on its lattice of fields; then, if asked, the same without each input."""
+    """For each pack, tanh of every value of its fields; if asked, also without each input."""
     network, packs = model.network, _packs(model.network)
     entries = sum(len(g.spins) * g.size * (2 if g.counted else 4) for g in packs.groups)
     size = 16.0 * entries + 100.0 * len(model.couplings)
     require_memory(size, f"A cavity method on {network}", "Use a mean-field method.")
-    if len(packs.hubs):
-        largest = np.bincount(network.targets, np.abs(model.couplings))[packs.hubs].max()
-        if largest > _MOST_HUB_FIELD:
-            raise ValueError(
-                f"beta={model.beta:g} lets a hub's field reach {largest:.3g}, above the limit of "
-                f"{_MOST_HUB_FIELD:g} for bp and diamond. Lower beta, or scale the couplings."
-            )
+    if len(packs.hubs) and (largest := model.beta * network.strongest_input) > _MOST_HUB_FIELD:
+        raise ValueError(
+            f"beta={model.beta:g} lets a field reach {largest:.3g}, above the limit of "
+            f"{_MOST_HUB_FIELD:g} for bp and diamond with hubs. Lower beta, or scale the couplings."
+        )
     tables = [np.empty(0)]
     for group in packs.groups:
         K = model.couplings[group.links(network)]
@@ -109,6 +107,20 @@ def average(model: Model, means: Matrix, leave_out: bool) -> Matrix:
         offsets = model.network.offsets
         average_hubs(packs.hubs, offsets, model.couplings, model.field, means, leave_out, out)
     return out
+
+
+@helper
+def both_cases(averages: Matrix, row: int) -> tuple[float, float]:
+    """In one load. From two, LLVM makes gather instructions, which are slower."""
+    pair = simd.load(averages, 2 * row, 2)
+    return simd.total(simd.half(pair, 0)), simd.total(simd.half(pair, 1))
+
+
+@helper
+def mix(averages: Matrix, row: int, m: float) -> float:
+    """Σ_s (1 + s·m)/2 · averages[row, s], kept within ±1."""
+    up, down = both_cases(averages, row)
+    return min(max(((1 + m) * up + (1 - m) * down) / 2, -1.0), 1.0)
 
 
 @helper

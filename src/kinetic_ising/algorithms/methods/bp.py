@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
-from ..compiled.jit import helper, kernel
+from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
-from .averages import average
+from .averages import average, mix
 from .interface import Past
 
 _ALMOST_ONE = 1 - 2.0**-52  # keeps atanh u + Ks from becoming ∞ − ∞
@@ -57,20 +57,6 @@ def _input_means(u: Vector, echo: Vector) -> Matrix:
         means[link, 0] = (u[link] + echo[link]) / (1 + u[link] * echo[link])
         means[link, 1] = (u[link] - echo[link]) / (1 - u[link] * echo[link])
     return means
-
-
-@helper
-def both_cases(averages: Matrix, row: int) -> tuple[float, float]:
-    """In one load. From two, LLVM makes gather instructions, which take three times as long."""
-    pair = simd.load(averages, 2 * row, 2)
-    return simd.total(simd.half(pair, 0)), simd.total(simd.half(pair, 1))
-
-
-@helper
-def mix(averages: Matrix, row: int, m: float) -> float:
-    """Σ_s (1 + s·m)/2 · averages[row, s], kept within ±1."""
-    up, down = both_cases(averages, row)
-    return min(max(((1 + m) * up + (1 - m) * down) / 2, -1.0), 1.0)
 
 
 @kernel

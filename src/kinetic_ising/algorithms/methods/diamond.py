@@ -11,8 +11,7 @@ from ..arrays import Indices, Matrix, Vector
 from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
-from .averages import average
-from .bp import both_cases, mix
+from .averages import average, both_cases, mix
 from .interface import Past
 
 _ALONG, _AGAINST = 0, 1

@@ -16,7 +16,7 @@ from .names import MAX_ITER, TOL
 from .registry import find_method
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
-_FREEZING = 8.0  # beyond this K, a step can move by less than `tol` far from any fixed point
+_FREEZING = 4.0  # a spin with a larger Σ|K| can move by less than `tol`, far from a fixed point
 _NUDGE = 1e-4
 
 
@@ -54,8 +54,7 @@ def predict(
 
     last, converged, delta = _settle(model, rule, past, max_iter, tol, damping)
     if converged and _may_freeze(model, last.m):
-        again, *_ = _settle(model, rule, _nudged(model, rule, last), max_iter, tol, damping)
-        converged = math.sqrt(_distance(again.m, last.m)) <= max(100 * tol, _NUDGE * 1e-4)
+        converged = _returns(model, rule, last, max(max_iter, MAX_ITER), tol, damping)
     delayed = rule.delayed(model.network, last.links) if rule.delayed else None
     return Prediction(last.m.copy(), converged, last.t - 1, delta, delayed)
 
@@ -88,19 +87,22 @@ def _settle(
 
 def _may_freeze(model: Model, m: Vector) -> bool:
     """With no field, m = 0 is right by symmetry, however strong the couplings."""
-    return bool(
-        np.abs(model.couplings).max(initial=0) > _FREEZING and (m.any() or model.field.any())
-    )
+    strong = model.beta * model.network.strongest_input > _FREEZING
+    return bool(strong and (model.field.any() or np.abs(m).max() > _NUDGE))
 
 
-def _nudged(model: Model, rule: Method, past: Past) -> Past:
-    """A true fixed point draws this state back, and a frozen one leaves it where it is."""
+def _returns(model: Model, rule: Method, end: Past, steps: int, tol: float, damping: float) -> bool:
+    """A true fixed point draws a nudged state back, and a frozen one leaves it where it is."""
     other = rule.start(model.network, np.random.default_rng(0).uniform(-1, 1, model.n))
-    m, links = (
-        past.m + _NUDGE * (other.m - past.m),
-        past.links + _NUDGE * (other.links - past.links),
-    )
-    return past.followed_by(m, links).followed_by(m, links)
+    m, links = end.m + _NUDGE * (other.m - end.m), end.links + _NUDGE * (other.links - end.links)
+    past = end.followed_by(m, links).followed_by(m, links)
+    near, back = max(1e-3 * _NUDGE, 100 * tol * math.sqrt(model.n)), 0
+    for _ in range(steps):
+        past, _ = advance(model, rule, past, damping)
+        back = back + 1 if np.abs(past.m - end.m).max() <= near else 0
+        if back == 2:
+            return True
+    return False
 
 
 @kernel

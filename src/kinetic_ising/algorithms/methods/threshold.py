@@ -35,7 +35,7 @@ def critical_beta(network: Network, method: str = "bp", *, beta_max: float = BET
     rule, beta_max = find_method(method), arguments.number("beta_max", beta_max, 0)
     if rule.step(Model(network, beta_max), rule.start(network, np.zeros(network.n)))[0].any():
         raise ValueError(f"method {method!r} has no threshold, since it moves m = 0 at theta = 0")
-    strongest = np.bincount(network.targets, np.abs(network.weights), network.n).max()
+    strongest = network.strongest_input
     if strongest == 0:
         return math.inf
 

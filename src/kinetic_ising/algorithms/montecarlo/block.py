@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..arrays import Indices, Matrix, Vector
-from ..lattice import Group, group_spins, input_fields
+from ..field_values import Group, group_spins, input_fields
 from ..model import Model, computed_once
 from ..network import Network
-from .kernel import CERTAIN, TABLE_SIZE, Rule, sweep
-from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .kernel import TABLE_SIZE, Rule, sweep
+from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 
 
 @dataclass(frozen=True)

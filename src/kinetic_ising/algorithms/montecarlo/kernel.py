@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
+from .layout import CERTAIN
 
-# Probabilities are whole numbers out of CERTAIN, so that their sums are exact.
-CERTAIN = 1 << 30
 TABLE_SIZE = 32
 # `ups` counts in bytes, and must be emptied this often.
 MOST_SWEEPS_AT_ONCE = 255
@@ -127,6 +126,16 @@ def sweep(
                 differs = simd.where(old[sources[link]] ^ new[i], zero + 1, zero)
                 _add(flips, link, simd.half(differs, 0) + simd.half(differs, 1))
     simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))
+
+
+@kernel
+def count_ups(spins: NDArray[np.uint64]) -> NDArray[np.uint32]:
+    """How many spins are up, in each chain."""
+    result, count = np.empty(64, np.uint32), simd.splat(np.uint32(0), 64)
+    for state in spins:
+        count = simd.where(state, count + 1, count)
+    simd.store(result, 0, count)
+    return result
 
 
 @kernel

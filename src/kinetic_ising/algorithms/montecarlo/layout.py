@@ -12,7 +12,8 @@ from .. import arguments
 REPLICAS_PER_BLOCK = 32
 CHAINS_PER_BLOCK = 2 * REPLICAS_PER_BLOCK
 
-# Sums of probabilities are exact 64-bit integers up to here.
+# Probabilities are whole numbers out of CERTAIN, whose sums are exact up to MOST_SWEEPS.
+CERTAIN = 1 << 30
 MOST_SWEEPS = 2e11
 
 _UPDATES_PER_BLOCK = 2e11  # about a minute of one core

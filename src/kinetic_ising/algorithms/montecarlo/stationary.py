@@ -13,10 +13,11 @@ from .. import arguments, machine
 from ..limits import RHAT_LIMIT
 from ..model import Model
 from .block import Block, counters, kernel_order, start_rule, update_rule
-from .kernel import CERTAIN, MOST_SWEEPS_AT_ONCE, Rule
+from .kernel import MOST_SWEEPS_AT_ONCE, Rule, count_ups
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
 from .tally import Simulation, Tally
 
+_LEAST_SNAPSHOTS = 32
 _LINKS_BETWEEN_CHECKS = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
 
 
@@ -34,8 +35,9 @@ def simulate(
     """Estimate each spin's stationary magnetisation, with its standard error and R-hat.
 
     `sweeps` counts the measured sweeps of all chains, and `burn_in` those that each chain discards
-    first. Chains start from independent spins with mean `start`. A seed gives the same result on
-    any number of `threads`. Warns if the chains did not equilibrate.
+    first. Chains start from independent spins with mean `start`; from ±1 they can all freeze alike,
+    which R-hat cannot see. A seed gives the same result on any number of `threads`. Warns if the
+    chains did not equilibrate.
     """
     arguments.instance("model", model, Model)
     layout = lay_out(model.n, sweeps, burn_in, replicas)
@@ -123,21 +125,25 @@ def _run_block(
     flips = counters(links if correlations else 0, REPLICAS_PER_BLOCK, np.uint64)
     recent = counters(n, CHAINS_PER_BLOCK, np.uint8)
     ups = np.zeros(recent.shape, np.min_scalar_type(layout.length))
-    for lap in range(0, layout.length, MOST_SWEEPS_AT_ONCE):
-        end = min(lap + MOST_SWEEPS_AT_ONCE, layout.length)
-        for done in range(lap, end, at_once):
-            sweeps = min(at_once, end - done)
-            block.advance(rule, sweeps, sums, recent, flips)
-            report(sweeps)
-        ups += recent
-        recent.fill(0)
+    # An odd stride, so that snapshots of the whole network see both phases of a two-step cycle.
+    stride = min(at_once, layout.length // _LEAST_SNAPSHOTS) | 1
+    laps, moments = range(0, layout.length, stride), np.zeros((2, CHAINS_PER_BLOCK))
+    for lap, done in enumerate(laps, 1):
+        sweeps = min(stride, layout.length - done)
+        block.advance(rule, sweeps, sums, recent, flips)
+        moments += (count_ups(block.spins) - n / 2) ** np.array([[1], [2]])
+        if lap % (MOST_SWEEPS_AT_ONCE // stride) == 0 or lap == len(laps):
+            ups += recent
+            recent.fill(0)
+        report(sweeps)
 
     order = kernel_order(model.network)
     return Tally(
         blocks=1,
         length=layout.length,
         sums=sums,
-        certain=CERTAIN,
+        snapshots=len(laps),
+        moments=moments / len(laps),
         ups=ups.sum(axis=1, dtype=np.float64),
         ups_squared=np.einsum("ic,ic->i", ups, ups, dtype=np.float64),
         flips=flips,

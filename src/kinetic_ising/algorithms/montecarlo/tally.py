@@ -10,7 +10,7 @@ from scipy import sparse
 from ..arrays import Indices, Matrix, Vector
 from ..limits import RHAT_LIMIT
 from ..model import Model
-from .layout import CHAINS_PER_BLOCK
+from .layout import CERTAIN, CHAINS_PER_BLOCK
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,9 @@ class Tally:
 
     blocks: int
     length: int
-    sums: NDArray[np.uint64]  # for each spin and batch: the probability of up, out of `certain`
-    certain: int
+    sums: NDArray[np.uint64]  # for each spin and batch: the probability of up, out of CERTAIN
+    snapshots: int
+    moments: Matrix  # for each chain: the first two moments of the sum of all spins, in snapshots
     ups: Vector  # for each spin: a chain's count of up states, summed over chains
     ups_squared: Vector
     flips: NDArray[np.uint64]  # for each link and batch, or empty
@@ -48,20 +49,34 @@ class Tally:
     def add(self, other: "Tally") -> None:
         self.blocks += other.blocks
         self.sums += other.sums
+        self.moments = np.hstack([self.moments, other.moments])
         self.ups += other.ups
         self.ups_squared += other.ups_squared
         self.flips += other.flips
 
     def summarise(self, model: Model) -> Simulation:
         samples = 2 * self.blocks * self.length
-        batches = batch_means(model, self.sums, self.spin_rows, samples * self.certain)
+        batches = batch_means(model, self.sums, self.spin_rows, samples)
         m, stderr = mean_and_stderr(batches)
         delayed = []
         if len(self.flips) == len(model.couplings):
             estimates = mean_and_stderr(1 - 2 * (self.flips[self.link_rows] / samples))
             delayed = [model.network.on_links(values).tocsr() for values in estimates]
         sweeps = self.blocks * CHAINS_PER_BLOCK * self.length
-        return Simulation(m, stderr, self._rhat()[self.spin_rows], sweeps, batches, *delayed)
+        stderr = np.maximum(stderr, _one_event(model, m) / sweeps)
+        rhat = self._rhat()[self.spin_rows]
+        if rhat.max() <= RHAT_LIMIT < (collective := self._collective_rhat()):
+            rhat = np.full(model.n, collective)
+        return Simulation(m, stderr, rhat, sweeps, batches, *delayed)
+
+    def _collective_rhat(self) -> float:
+        """That of the sum of all spins, which can drift slowly while each of them flips fast."""
+        mean, square = self.moments
+        within = (square - mean**2).mean() * self.snapshots / (self.snapshots - 1)
+        between, rounding = mean.var(ddof=1), 1e-15 * square.max()
+        if within <= rounding:
+            return math.inf if between > rounding else 1.0
+        return math.sqrt(1 - 1 / self.snapshots + between / within)
 
     def _rhat(self) -> Vector:
         """Gelman and Rubin's ratio, on the spins of the raw chains.
@@ -78,11 +93,22 @@ class Tally:
         return np.where(steady, np.where(agree, 1.0, np.inf), rhat)
 
 
-def batch_means(model: Model, sums: NDArray[np.uint64], rows: Indices, all_up: int) -> Matrix:
-    """Each spin's magnetisation in each batch, given the sum for a spin that is always up."""
-    batches = np.empty(sums.shape)
+def _one_event(model: Model, m: Vector) -> Vector:
+    """About how far one flip of an input moves tanh h.
+
+    In a weak field a chain and its mirror seldom differ. If they never did, the batches agree
+    exactly, though the result is uncertain by one such event. With no field, m = 0 is exact.
+    """
+    squares = np.bincount(model.network.targets, model.couplings**2, model.n)
+    mean_square = squares / np.maximum(np.diff(model.network.offsets), 1)
+    return 2 * np.sqrt(np.minimum(mean_square, 1)) * (1 - m * m) * model.field.any()
+
+
+def batch_means(model: Model, sums: NDArray[np.uint64], rows: Indices, samples: int) -> Matrix:
+    """Each spin's magnetisation in each batch, from sums of `samples` probabilities."""
+    batches, half = np.empty(sums.shape), samples * CERTAIN // 2
     for part in _slices(model.n):
-        batches[part] = (sums[rows[part]].astype(np.int64) - all_up // 2) / (all_up // 2)
+        batches[part] = (sums[rows[part]].astype(np.int64) - half) / half
     # A constant field has no noise to cover the rounding of its probability, so undo that.
     constant = np.diff(model.network.offsets) == 0
     batches[constant] = np.tanh(model.field[constant, None])

@@ -8,7 +8,6 @@ from ..arrays import Indices, Matrix, Vector
 from ..machine import require_memory
 from ..model import Model
 from .block import Block, counters, kernel_order, start_rule, update_rule
-from .kernel import CERTAIN
 from .layout import REPLICAS_PER_BLOCK, blocks_for, memory_needed
 from .tally import batch_means
 
@@ -35,6 +34,6 @@ def evolve_replicas(
             rule, sums = update_rule(models[t]), counters(network.n, REPLICAS_PER_BLOCK, np.uint64)
             for block in blocks:
                 block.advance(rule, 1, sums)
-            batches[t + 1] = batch_means(models[t], sums, places, 2 * count * CERTAIN)
+            batches[t + 1] = batch_means(models[t], sums, places, 2 * count)
     bits = np.unpackbits(differ.view(np.uint8), axis=1, bitorder="little")
     return batches, 1 - 2 * bits.reshape(len(pairs), 2 * count, REPLICAS_PER_BLOCK).mean(axis=1)

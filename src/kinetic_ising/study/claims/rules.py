@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...algorithms.scoring import RESOLVED_AT, upper_bound
 from ..config.values import numeric
 from ..tables.store import KEYS
 
@@ -97,7 +98,7 @@ def _grows(rows: pd.DataFrame, along: str, sign: int, reading: str = "") -> Iter
 
 
 def _grows_with_degree(evidence: Evidence) -> Iterator[Case]:
-    rows = _bp(evidence).query("epsilon >= 0.5 and scale == '1/c'")
+    rows = _bp(evidence).query("scale == '1/c'")
     yield from _grows(rows, "c", 1, "Under ±1/c")
     # Only βJ matters, so the same networks with J larger by √c have β_cr smaller by √c.
     rescaled = rows.assign(beta_cr=rows.beta_cr / rows.c**0.5, beta_max=rows.beta_max / rows.c**0.5)
@@ -113,9 +114,10 @@ def _points(evidence: Evidence, *methods: str) -> Iterator[tuple[pd.DataFrame, s
     rows = evidence.scores.query("converged and equilibrated and method in @methods and beta > 0")
     for point in _groups(rows, "method"):
         if len(point) == len(methods):
-            margin = 3 * point.mse_stderr
+            margin = RESOLVED_AT * point.mse_stderr
             point = point.assign(
-                low=(point.mse - margin).clip(lower=0), high=point.mse.clip(lower=0) + margin
+                low=(point.mse - margin).clip(lower=0),
+                high=upper_bound(point.mse, point.mse_stderr),
             )
             yield point.set_index("method"), _at(point, "epsilon", "beta", "theta")
 
@@ -194,7 +196,7 @@ def _fourth_order(evidence: Evidence) -> Iterator[Case]:
 _GROWTH = (
     "is for if the mean β_cr of bp over instances rises by more than 3 SE, and against if it falls "
     "by as much. Where an instance has no threshold, the instances' ranges must not overlap. Pairs "
-    "with no threshold at all are left out."
+    "with no threshold at all are left out. An SE from a few instances is itself rough."
 )
 CLAIMS = (
     Claim(
@@ -205,7 +207,7 @@ CLAIMS = (
     ),
     Claim(
         "β_cr grows with c",
-        f"At ε ≥ 0.5, under ±1/c and under ±1/√c, each step to the next c {_GROWTH}",
+        f"At each ε, under ±1/c and under ±1/√c, each step to the next c {_GROWTH}",
         _grows_with_degree,
     ),
     Claim(

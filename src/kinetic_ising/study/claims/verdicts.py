@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..files import write_text
 from ..plan.work import CLAIMS_FILES, Plan
-from ..tables.frames import Tables, judged
+from ..tables.query import Tables, judged
 from ..tables.store import COLUMNS, KEYS, writing_table
 from .rules import CLAIMS, Case, Evidence
 
@@ -67,7 +67,8 @@ def judge(evidence: Evidence) -> list[Verdict]:
 
 
 def _evidence(plan: Plan) -> Evidence:
-    def rows(table: str, reference: str | None) -> pd.DataFrame:
+    def rows(table: str, reference: str | None = None) -> pd.DataFrame:
+        """From all experiments that have this table and are scored against this reference."""
         frames = []
         for _, experiment in sorted(plan.experiments.items()):
             if experiment.table(table) in experiment.tables and experiment.reference == reference:
@@ -80,7 +81,7 @@ def _evidence(plan: Plan) -> Evidence:
             return pd.DataFrame(columns=[*COLUMNS[table], "equilibrated"])
         return pd.concat(frames, ignore_index=True).drop_duplicates(list(KEYS))
 
-    return Evidence(rows("thresholds", None), rows("scores", "mc"), rows("scores", "exact"))
+    return Evidence(rows("thresholds"), rows("scores", "mc"), rows("scores", "exact"))
 
 
 def write_claims(plan: Plan) -> None:

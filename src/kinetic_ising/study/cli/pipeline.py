@@ -5,104 +5,89 @@ import re
 import shutil
 import sys
 from argparse import Namespace
+from itertools import pairwise
 from pathlib import Path
 
 from snakemake import cli as snakemake
 
 from ..config.load import load_study
 from ..files import PIPELINE, QUICK_CONFIG
-from ..launch import CONFIG_VARIABLE, STAGED_VARIABLE
+from ..launch import CONFIG_VARIABLE
 from ..oversight import disk_is_full
-from ..plan.keys import digest
 from ..plan.work import REPORT_FILE
+from .staging import STAGED_RESULTS, enter_stage, needs_stage
 
-_RESULT_SUFFIXES = (".pdf", ".png", ".parquet", ".html", ".md", ".npz")
-_TAKE_A_FILE = re.compile(r"--(.*config.*|.*profile|.*file|directory)|-d")
-_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./+-]+")
+_CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".txt")  # Notepad adds the last
+_TAKES_A_FILE = re.compile(r"--(.*config.*|.*profile|.*file|directory)|-d")
+_LEAVE_THE_REPORT = ("dryrun", "lint", "dag", "rulegraph", "summary", "until")
 
 
 def run_pipeline(arguments: list[str]) -> None:
     config, arguments = _take_config(arguments)
     arguments = _with_shipped_profile(arguments)
     options = snakemake.parse_args(["--snakefile", str(PIPELINE / "Snakefile"), *arguments])[1]
-    files = [*filter(None, [config]), *map(Path, options.configfile or ())]
+    files = [*filter(None, [config]), *(options.configfile or ())]
     study = load_study(files, snakemake.parse_config(options.config))
-    if config and "experiments" in study.document.data and study.document.path != config:
+    if config and study.document.path != config:
         raise ValueError(f"{config}: the key experiments is missing")
-    results, pipeline = Path(options.directory or ".", study.results).absolute(), PIPELINE
+    results = Path(options.directory or ".", study.results).absolute()
     os.environ[CONFIG_VARIABLE] = str(config.absolute()) if config else ""
-    os.environ.pop(STAGED_VARIABLE, None)
-    arguments = [
-        _as_target(word, study.results) if word in options.targets else word for word in arguments
-    ]
 
-    if options.executor in (None, "local", "dryrun", "touch") or options.dryrun:
-        arguments = arguments if options.cores or options.jobs else [*arguments, "--cores", "all"]
-    else:
+    remote = options.executor not in (None, "local", "dryrun", "touch") and not options.dryrun
+    if remote:
         _check_scheduler(options)
-        places = (sys.executable, PIPELINE, results, Path.cwd())
-        if not all(_PLAIN_PATH.fullmatch(str(place)) for place in places):
-            arguments = [_staged_argument(word, options, study.results) for word in arguments]
-            pipeline = _enter_stage(results)
+    elif not options.cores and not options.jobs:
+        arguments += ["--cores", "all"]
+    staged = remote and needs_stage(results)
+    for i, word in enumerate(arguments):
+        path = Path(word).absolute()
+        if word in options.targets and path.is_relative_to(results) and path.suffix:
+            # Snakemake knows a target only by the spelling that the rules use.
+            folder = STAGED_RESULTS if staged else study.results
+            arguments[i] = str(folder / path.relative_to(results))
+        elif staged and i and _TAKES_A_FILE.fullmatch(arguments[i - 1]) and path.exists():
+            arguments[i] = str(path)
+    pipeline = enter_stage(results) if staged else PIPELINE
+
     try:
         snakemake.main(["--snakefile", str(pipeline / "Snakefile"), *arguments])
     except SystemExit as end:
         if end.code and any(map(disk_is_full, (results, Path.cwd()))):
             print("Error: the disk is full. Free some space, and run this again.", file=sys.stderr)
-        elif not end.code and (results / REPORT_FILE).exists() and _made_report(options):
+        elif not end.code and (results / REPORT_FILE).exists() and _updates_report(options):
             print(f"Report: {results / REPORT_FILE}")
         raise
 
 
-def _made_report(options: Namespace) -> bool:
+def _updates_report(options: Namespace) -> bool:
     """After a dry run or a single target, the report on disk may be an older one."""
-    whole = not options.targets or any(
-        t == "all" or t.endswith(REPORT_FILE) for t in options.targets
-    )
-    views = (
-        options.dryrun,
-        options.lint,
-        options.dag,
-        options.rulegraph,
-        options.summary,
-        options.until,
-    )
-    return whole and not any(views)
+    whole = any(Path(target).name in ("all", REPORT_FILE) for target in options.targets or ["all"])
+    return whole and not any(getattr(options, option) for option in _LEAVE_THE_REPORT)
 
 
 def _take_config(arguments: list[str]) -> tuple[Path | None, list[str]]:
-    for i, word in enumerate(arguments):
-        if word.startswith("-") or (i and _TAKE_A_FILE.fullmatch(arguments[i - 1])):
+    for i, (before, word) in enumerate(pairwise(["", *arguments])):
+        path, rest = Path(word), arguments[:i] + arguments[i + 1 :]
+        if word.startswith("-") or _TAKES_A_FILE.fullmatch(before):
             continue
-        path = Path(word)
-        named = path.suffix.lower() in (".yaml", ".yml", ".json") and not (i and "=" in word)
-        if (
-            word == "quick"
-            or named
-            or (i == 0 and path.suffix not in _RESULT_SUFFIXES and path.is_file())
+        if word == "quick":
+            return QUICK_CONFIG, rest
+        if path.suffix.lower() in _CONFIG_SUFFIXES or (
+            not i and not path.suffix and path.is_file()
         ):
-            return QUICK_CONFIG if word == "quick" else path, arguments[:i] + arguments[i + 1 :]
+            return path, rest
     return None, arguments
 
 
 def _with_shipped_profile(arguments: list[str]) -> list[str]:
-    words = [
-        part
-        for word in arguments
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
-    shipped = {folder.name: str(folder) for folder in (PIPELINE / "profiles").iterdir()}
+    shipped = {}
+    for folder in (PIPELINE / "profiles").iterdir():
+        shipped[folder.name] = str(folder)
+        shipped[f"--profile={folder.name}"] = f"--profile={folder}"
     return [
-        shipped.get(word, word) if before == "--profile" else word
-        for before, word in zip(["", *words], words, strict=False)
+        shipped.get(word, word) if before == "--profile" or word.startswith("-") else word
+        for before, word in pairwise(["", *arguments])
     ]
-
-
-def _as_target(word: str, results: Path) -> str:
-    """Snakemake knows a file only by the spelling of the config's `results`."""
-    path = Path(word).absolute()
-    inside = path.is_relative_to(results.absolute()) and path.suffix
-    return str(results / path.relative_to(results.absolute())) if inside else word
 
 
 def _check_scheduler(options: Namespace) -> None:
@@ -116,35 +101,3 @@ def _check_scheduler(options: Namespace) -> None:
             "the profile cluster-generic needs your scheduler's submit command, as in "
             "--cluster-generic-submit-cmd 'qsub -V -l ncpus={threads},mem={resources.mem_mb}mb'"
         )
-
-
-def _staged_argument(word: str, options: Namespace, results: Path) -> str:
-    if word in options.targets and Path(word).is_relative_to(results):
-        return str("results" / Path(word).relative_to(results))
-    return (
-        str(Path(word).absolute())
-        if not word.startswith("-") and Path(word[:255]).exists() and word not in options.targets
-        else word
-    )
-
-
-def _enter_stage(results: Path) -> Path:
-    """Move to a folder of links with plain names, and return the pipeline's path there.
-
-    Snakemake's cluster executors put paths into shell commands without quoting them. The folder is
-    in the user's home, which the nodes share.
-    """
-    links = {"env": Path(sys.prefix), "pipeline": PIPELINE, "results": results}
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    stage = cache / "kinetic-ising-runs" / digest(*map(str, links.values()))
-    if not _PLAIN_PATH.fullmatch(str(stage)):
-        raise ValueError(f"set XDG_CACHE_HOME to a shared folder with a plain path, unlike {cache}")
-    for folder in (stage, results):
-        folder.mkdir(parents=True, exist_ok=True)
-    for name, target in links.items():
-        if not (stage / name).is_symlink():
-            (stage / name).symlink_to(target)
-    os.chdir(stage)
-    os.environ[STAGED_VARIABLE] = "results"
-    sys.executable = str(stage / "env" / Path(sys.executable).relative_to(sys.prefix))
-    return stage / "pipeline"

@@ -17,8 +17,8 @@ from ..files import DamagedFileError
 from ..plan.work import Batch, Course, Stationary, Task, Threshold
 from ..plugins import load_plugin
 from .archive import Archive, Entries
-from .frame import log
 from .networks import driven_fields, load_network, model_at
+from .runner import log
 
 
 def predict_batch(results: Path, batch: Batch) -> Entries:

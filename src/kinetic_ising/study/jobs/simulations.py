@@ -10,8 +10,8 @@ from ...algorithms.montecarlo.stationary import run_blocks
 from ...algorithms.montecarlo.tally import Simulation, Tally
 from ..plan.work import SimulationPart
 from . import archive
-from .frame import log
 from .networks import driven_fields, load_network, model_at
+from .runner import log
 
 ENTRY = "simulation"
 

@@ -12,7 +12,7 @@ from ..config.load import Study
 from ..config.model import Experiment, FieldFile, NetworkFile, TableFile
 from ..files import DamagedFileError
 from ..jobs.networks import load_network, make_network, read_theta
-from ..plugins import load_plugin, modules_beside
+from ..plugins import load_plugin
 from .keys import Input, derived_seed
 from .work import NetworkSpec, Reading
 
@@ -24,12 +24,12 @@ def load_plugins(study: Study) -> Plugins:
     methods: Plugins = {}
     for path in sorted(set(study.config.plugins)):
         try:
-            names = load_plugin(path)
+            names, modules = load_plugin(path)
             if taken := set(names) & set(methods):
                 raise ValueError(f"two plugins add the method {min(taken)!r}")
         except ValueError as error:
             raise study.document.mistake(["plugins"], error) from None
-        methods |= dict.fromkeys(names, tuple(map(Input.at, [path, *modules_beside(path)])))
+        methods |= dict.fromkeys(names, tuple(map(Input.at, [path, *modules])))
     return methods
 
 

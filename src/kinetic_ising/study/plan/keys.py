@@ -12,7 +12,9 @@ from typing import Self
 
 from ..files import PACKAGE
 
-_MODEL = "algorithms/model.py algorithms/lattice.py algorithms/compiled/*.py study/jobs/networks.py"
+_MODEL = (
+    "algorithms/model.py algorithms/field_values.py algorithms/compiled/*.py study/jobs/networks.py"
+)
 # Narrow, so that a new method or a restyled plot repeats no simulation.
 _SOURCES = {
     "network": "algorithms/ensemble.py algorithms/network.py study/jobs/networks.py",

@@ -79,7 +79,7 @@ class Point:
 
     @cached_property
     def key(self) -> str:
-        return digest(self.network.key, self.beta, self.theta, self.study_seed)
+        return digest(self.network.key, self.beta, self.theta, self.seed)
 
     def __str__(self) -> str:
         return " ".join(

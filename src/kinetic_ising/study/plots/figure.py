@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from ..config.values import numeric, spell
 from ..files import writing
 from ..plan.work import FigurePlan, Plan
-from ..tables.frames import Tables
+from ..tables.query import Tables
 from .kinds import KINDS, Layer
 from .style import EXACT, MARKS, MONTE_CARLO, RC, Style, styles
 from .words import cut_note, naming, symbol

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 
 from ...algorithms.scoring import upper_bound
 from ..plan.work import Stationary
-from ..tables.frames import Tables, judged
+from ..tables.query import Tables, judged
 from .style import (
     LOWER_BOUND,
     MARKS,

@@ -15,7 +15,7 @@ from ..config.values import spell
 from ..files import DamagedFileError, write_text
 from ..plan.work import CLAIMS_FILES, REPORT_FILE, Course, ExperimentPlan, Plan, Threshold
 from ..plots.words import caption
-from ..tables.frames import Tables, judged
+from ..tables.query import Tables, judged
 from ..tables.store import KEYS, read_pieces
 
 _MOST_ROWS = 500

@@ -1,0 +1,27 @@
+import pytest
+
+import kinetic_ising as ki
+from kinetic_ising.study.plugins import load_plugin
+
+PLUGIN = """
+import kinetic_ising as ki
+from helper import M
+ki.register_method("{}")(lambda model, past: [M])
+"""
+
+
+def test_two_plugins_keep_their_own_helpers_of_the_same_name(here):
+    model = ki.Model(ki.random_network(1, 0, 0), 1)
+    for name, m in (("a", 0.25), ("b", 0.5)):
+        (here / name).mkdir()
+        (here / name / "helper.py").write_text(f"M = {m}")
+        (here / name / "plugin.py").write_text(PLUGIN.format(name))
+        assert load_plugin(here / name / "plugin.py") == ([name], [here / name / "helper.py"])
+    assert [ki.predict(model, name).m[0] for name in "ab"] == [0.25, 0.5]
+
+
+@pytest.mark.parametrize(("text", "cause"), [("def (", "SyntaxError"), ("x = 1", "adds no method")])
+def test_a_broken_plugin_is_named(here, text, cause):
+    (here / "mine.py").write_text(text)
+    with pytest.raises(ValueError, match=f"mine.py.*{cause}"):
+        load_plugin(here / "mine.py")
