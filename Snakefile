@@ -3,12 +3,13 @@
 
 from snakemake.utils import min_version
 
-from kinetic_ising.study import launch
+from kinetic_ising.study import launch, oversight
 
 min_version("9.27")
 
 # The config is config.yaml, or the one that is given. It is checked here, before any job starts.
-study = launch.Run(launch.plan_for(workflow))
+study = launch.Rules(launch.plan_for(workflow))
+overseer = oversight.Overseer(study.plan, workflow)
 
 
 envvars:
@@ -43,12 +44,8 @@ rule all:
 
 
 onstart:
-    study.begin()
-
-
-onsuccess:
-    study.succeed()
+    overseer.begin()
 
 
 onerror:
-    study.fail()
+    overseer.fail()

@@ -62,6 +62,9 @@ def test_an_edit_runs_only_the_new_work_and_leaves_nothing_stale(here):
     command("--cores", "all", SCORES, "--configfile", write(beta=[0.5, 1]), launcher=SNAKEMAKE)
     pd.testing.assert_frame_equal(pd.read_parquet(SCORES), before)
 
+    command("run", "my.yaml", SCORES, "-R", "predict")
+    assert ": reused" not in max(times("logs/predict/*"), key=os.path.getmtime).read_text()
+
 
 def test_cluster_generic_gives_the_local_tables_from_awkward_paths_and_retries(here):
     compute(write("local", {"results": "local"}, beta=1))

@@ -20,6 +20,17 @@ def test_two_plugins_keep_their_own_helpers_of_the_same_name(here):
     assert [ki.predict(model, name).m[0] for name in "ab"] == [0.25, 0.5]
 
 
+def test_a_late_import_and_what_it_imports_count_as_the_plugins_files(here):
+    (here / "tools").mkdir()
+    (here / "tools" / "late.py").write_text("import deeper")
+    (here / "deeper.py").touch()
+    (here / "mine.py").write_text(
+        "import kinetic_ising as ki\n@ki.register_method('mine')\n"
+        "def step(model, past):\n    from tools import late\n"
+    )
+    assert load_plugin(here / "mine.py")[1] == [here / "deeper.py", here / "tools" / "late.py"]
+
+
 @pytest.mark.parametrize(("text", "cause"), [("def (", "SyntaxError"), ("x = 1", "adds no method")])
 def test_a_broken_plugin_is_named(here, text, cause):
     (here / "mine.py").write_text(text)

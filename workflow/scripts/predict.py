@@ -4,4 +4,4 @@ from kinetic_ising.study.jobs.runner import running
 
 with running() as job:
     batch = job.plan.predictions[job.name]
-    save(job.plan.results / batch.file, predict_batch(job.plan.results, batch))
+    save(job.plan.results / batch.file, predict_batch(job.plan.results, batch, job.plan.forced))

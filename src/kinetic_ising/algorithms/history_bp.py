@@ -13,6 +13,7 @@ from scipy.special import expit
 from .arrays import Indices, Matrix, Vector
 from .machine import require_memory
 from .model import Model
+from .network import Network
 
 MOST_BITS = 24  # in the joint history of a spin and its inputs
 _SIGN = np.array([-1.0, 1.0])
@@ -24,7 +25,7 @@ def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
     others = network.sources != network.targets
     inputs = np.split(np.arange(len(others)), network.offsets[1:-1])
     inputs = [links[others[links]] for links in inputs]
-    _check_horizon(steps, max(map(len, inputs)))
+    check_horizon(network, steps)
     size = 16.0 * 4**steps * 2 * len(others)
     require_memory(size, f"history_bp with steps={steps}", "Take fewer steps.")
 
@@ -46,7 +47,8 @@ def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
     return m
 
 
-def _check_horizon(steps: int, degree: int) -> None:
+def check_horizon(network: Network, steps: int) -> None:
+    degree = np.bincount(network.targets[network.sources != network.targets], minlength=1).max()
     if steps * (degree + 1) > MOST_BITS:
         raise ValueError(
             f"history_bp needs steps × (largest in-degree + 1) ≤ {MOST_BITS}, got steps={steps} "

@@ -1,6 +1,5 @@
-"""What the Snakefile needs: the plan, each rule's files and resources, and its start and end."""
+"""What the Snakefile needs: the plan, and each rule's files, resources and command."""
 
-import atexit
 import os
 import re
 import sys
@@ -14,8 +13,7 @@ from urllib.parse import quote, unquote
 
 from .config.load import load_study
 from .files import PIPELINE
-from .jobs.runner import load_plan, save_plan
-from .oversight import claim_folder, describe_failures, leftovers
+from .jobs.runner import load_plan
 from .plan import costs
 from .plan.build import make_plan
 from .plan.work import CLAIMS_FILES, Cost, Plan
@@ -44,12 +42,11 @@ def plan_for(workflow: Any) -> Plan:
     return plan
 
 
-class Run:
+class Rules:
     """Methods that take `wildcards` are the rules' input functions."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._started = time.time()
         self._marked = False
 
     def path(self, file: str) -> str:
@@ -126,11 +123,9 @@ class Run:
         Snakemake's own record of that lives in the working directory, and would not follow the
         results when they are moved, or run from another folder.
         """
-        key_file, marker = self.plan.key_file(stage, name), self.plan.results / ".outdated"
-        if key_file.exists() and key_file.read_bytes() == self.plan.key_of(stage, name).encode():
+        if self.plan.is_current(stage, name) or not self.plan.results.is_dir():
             return []
-        if not self.plan.results.is_dir():
-            return []
+        marker = self.plan.results / ".outdated"
         if not self._marked:
             marker.write_text(str(time.time_ns()))  # Snakemake ignores a new time on old content
             self._marked = True
@@ -149,19 +144,3 @@ class Run:
         return lambda wildcards, threads, attempt: costs.minutes(
             self._cost(stage, wildcards), threads, attempt
         )
-
-    def begin(self) -> None:
-        try:
-            claim_folder(self.plan.results)
-            save_plan(self.plan)
-        except (ValueError, OSError) as error:
-            sys.exit(f"Error: {error}")
-
-    def succeed(self) -> None:
-        if old := leftovers(self.plan.results, self.tables + self.figures):
-            names = dict.fromkeys(str(f.parent if f.suffix == ".parquet" else f) for f in old)
-            print(f"Left over from an earlier config: {', '.join(names)}", file=sys.stderr)
-
-    def fail(self) -> None:
-        """Sum up at exit, so that Snakemake's own lines do not bury the causes."""
-        atexit.register(print, describe_failures(self.plan.results, self._started), file=sys.stderr)

@@ -76,6 +76,17 @@ def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
         ("kind: error", "kind: eror", "Did you mean 'error'"),
         ("kind: error", "kind: threshold", "needs an experiment with critical_beta"),
         ("kind: error", "kind: error, x: beta, curves: beta", "beta is used twice"),
+        (
+            "kind: error",
+            "kind: error, x: method, xscale: log",
+            "needs an x whose values are all above",
+        ),
+        ("c: 3", "c: 3, seed: 2", "seed: this key belongs at the top level"),
+        (
+            "[naive, bp]\n    monte_carlo: {sweeps: 2e7}",
+            "history_bp\n    evolve: {steps: 9}",
+            "e.evolve: .*≤ 24",
+        ),
         ("  f:", "  ../../f:", "'../../f' is not allowed"),
         ("  e:", "  /tmp/e:", "'/tmp/e' is not allowed"),
         ("figures:", "results: a{b}\nfigures:", "braces"),
@@ -101,6 +112,14 @@ def test_a_users_config_stands_alone_and_gets_no_claims(here):
     study = load_study([write()], {"seed": "2"})
     assert (list(study.config.experiments), study.config.seed) == (["e"], 2)
     assert (study.results, study.tests_claims) == (Path("results/my"), False)
+    assert (
+        load_study([saved(study.document.text)]).config == study.config
+    )  # as the report quotes it
+
+
+def test_decimal_commas_in_a_list_get_a_warning(here):
+    with pytest.warns(UserWarning, match="decimals take a point"):
+        load_study([saved(TEXT.replace("1e-3", "[0,5, 1,0]"))])
 
 
 def test_a_config_without_experiments_adjusts_the_papers(here):

@@ -116,3 +116,10 @@ def test_a_damaged_table_is_named(here):
     Path(SCORES).write_bytes(data)
     with pytest.raises(DamagedFileError, match=r"scores\.parquet is damaged"):
         list(read_pieces(Path(SCORES)))
+
+
+def test_what_a_solver_leaves_over_is_no_resolved_error(network):
+    compute(write(**OWN | {"theta": 0, "monte_carlo": None, "exact": True}))
+    (row,) = tables("results/my")["e/scores"].itertuples()
+    assert row.mse > 0
+    assert not row.resolved

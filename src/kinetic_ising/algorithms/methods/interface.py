@@ -16,6 +16,7 @@ from ..model import Model
 from ..network import Network
 from .names import BUILT_IN, TIME_COURSES_ONLY
 
+_DIVERGED = 100  # a linear method may overshoot ±1 for a while
 NO_LINKS = frozen(np.empty(0))
 
 
@@ -86,7 +87,7 @@ def _guarded(name: str, step: Callable[[Model, Past], ArrayLike]) -> Callable[..
         except (Exception, SystemExit) as error:
             raise PluginError(f"{where} raised {type(error).__name__}: {error}") from error
         try:
-            m = arguments.reals("m", result)
+            m = arguments.reals("m", result, _DIVERGED)
         except ValueError as error:
             raise PluginError(f"{where} returned a bad result: {error}") from None
         if m.shape != (model.n,):

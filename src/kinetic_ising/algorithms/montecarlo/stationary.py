@@ -53,7 +53,7 @@ def simulate(
     simulation = tally.summarise(model)
     if not simulation.equilibrated:
         warnings.warn(
-            f"the chains did not equilibrate: the largest R-hat is {simulation.rhat.max():.3g}, "
+            f"the chains did not equilibrate: the largest R-hat is {simulation.rhat.max():.4g}, "
             f"above {RHAT_LIMIT}. Do not trust m or stderr. More sweeps may help.",
             RuntimeWarning,
             stacklevel=2,

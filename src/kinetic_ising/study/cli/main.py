@@ -30,10 +30,11 @@ app = typer.Typer(
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv or .parquet file.")]
 Sweeps = Annotated[float, Option(help="Measured sweeps of all chains together.")]
 Seed = Annotated[int, Option(help="The seed of the simulation.")]
-BurnIn = Annotated[int | None, Option(help="Sweeps that each chain discards.")]
+BurnIn = Annotated[float | None, Option(help="Sweeps that each chain discards.")]
 Threads = Annotated[int | None, Option(help="By default, all cores.")]
-MaxIter = Annotated[int, Option(help="The most steps that a method takes.")]
+MaxIter = Annotated[float, Option(help="The most steps that a method takes.")]
 Damping = Annotated[float, Option(help="The share of the old iterate that a step keeps.")]
+Start = Annotated[float, Option(help="The magnetisation that a method starts from.")]
 Plugins = Annotated[list[Path] | None, Option("--plugin", help="A file that adds a method.")]
 
 
@@ -106,7 +107,7 @@ def init(config: Annotated[Path, Argument(help="The file to write.")] = Path("my
 def predict(
     model: "Model",
     method: Annotated[str, Option(help=f"One of {', '.join(BUILT_IN)}.")] = "bp",
-    start: Annotated[float, Option(help="The magnetisation to start from.")] = 0.0,
+    start: Start = 0.0,
     max_iter: MaxIter = MAX_ITER,
     tol: Annotated[float, Option(help="The change that counts as converged.")] = TOL,
     damping: Damping = 0.0,
@@ -159,6 +160,7 @@ def compare(
     seed: Seed = 1,
     burn_in: BurnIn = None,
     threads: Threads = None,
+    start: Start = 0.0,
     max_iter: MaxIter = MAX_ITER,
     damping: Damping = 0.0,
     plugins: Plugins = None,
@@ -173,4 +175,6 @@ def compare(
     single.load(plugins)
     sampling = {"sweeps": sweeps, "seed": seed, "burn_in": burn_in, "threads": threads}
     with single.table_to(output) as table:
-        table |= single.comparison(model, methods, sampling, max_iter=max_iter, damping=damping)
+        table |= single.comparison(
+            model, methods, sampling, start=start, max_iter=max_iter, damping=damping
+        )

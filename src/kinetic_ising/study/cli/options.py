@@ -16,7 +16,9 @@ _COLUMN = "Its column, by name or by number from 1."
 def _read_model(
     file: Annotated[Path, Argument(help="An edge list (source, target, weight) or a matrix.")],
     beta: Annotated[float, Option(help="The inverse temperature.")],
-    theta: Annotated[float | None, Option(help="The field on every spin; 0 by default.")] = None,
+    theta: Annotated[
+        float | None, Option("--theta", "--default", help="The field on every spin, or else 0.")
+    ] = None,
     fields: Annotated[
         Path | None, Option(help="Rows of label and field; --theta fills gaps.")
     ] = None,
@@ -51,7 +53,8 @@ def _read_model(
         scale=scale,
     )
     if fields:
-        return Model(network, beta, read_fields(fields, network, default=theta, encoding=encoding))
+        given = read_fields(fields, network, default=theta, decimal=decimal, encoding=encoding)
+        return Model(network, beta, given)
     return Model(network, beta, theta or 0.0)
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+import warnings
 from argparse import Namespace
 from itertools import pairwise
 from pathlib import Path
@@ -14,12 +15,10 @@ from ..config.load import load_study
 from ..files import PIPELINE, QUICK_CONFIG
 from ..launch import CONFIG_VARIABLE
 from ..oversight import disk_is_full
-from ..plan.work import REPORT_FILE
 from .staging import STAGED_RESULTS, enter_stage, needs_stage
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".txt")  # Notepad adds the last
 _TAKES_A_FILE = re.compile(r"--(.*config.*|.*profile|.*file|directory)|-d")
-_LEAVE_THE_REPORT = ("dryrun", "lint", "dag", "rulegraph", "summary", "until")
 
 
 def run_pipeline(arguments: list[str]) -> None:
@@ -27,7 +26,8 @@ def run_pipeline(arguments: list[str]) -> None:
     arguments = _with_shipped_profile(arguments)
     options = snakemake.parse_args(["--snakefile", str(PIPELINE / "Snakefile"), *arguments])[1]
     files = [*filter(None, [config]), *(options.configfile or ())]
-    study = load_study(files, snakemake.parse_config(options.config))
+    with warnings.catch_warnings(action="ignore"):  # the Snakefile loads it again, and warns
+        study = load_study(files, snakemake.parse_config(options.config))
     if config and study.document.path != config:
         raise ValueError(f"{config}: the key experiments is missing")
     results = Path(options.directory or ".", study.results).absolute()
@@ -54,15 +54,7 @@ def run_pipeline(arguments: list[str]) -> None:
     except SystemExit as end:
         if end.code and any(map(disk_is_full, (results, Path.cwd()))):
             print("Error: the disk is full. Free some space, and run this again.", file=sys.stderr)
-        elif not end.code and (results / REPORT_FILE).exists() and _updates_report(options):
-            print(f"Report: {results / REPORT_FILE}")
         raise
-
-
-def _updates_report(options: Namespace) -> bool:
-    """After a dry run or a single target, the report on disk may be an older one."""
-    whole = any(Path(target).name in ("all", REPORT_FILE) for target in options.targets or ["all"])
-    return whole and not any(getattr(options, option) for option in _LEAVE_THE_REPORT)
 
 
 def _take_config(arguments: list[str]) -> tuple[Path | None, list[str]]:
@@ -76,6 +68,8 @@ def _take_config(arguments: list[str]) -> tuple[Path | None, list[str]]:
             not i and not path.suffix and path.is_file()
         ):
             return path, rest
+        if not i and Path(f"{word}.yaml").is_file():
+            raise ValueError(f"there is no file {word!r}. Did you mean '{word}.yaml'?")
     return None, arguments
 
 

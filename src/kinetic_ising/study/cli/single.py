@@ -32,6 +32,10 @@ def load(plugins: list[Path] | None) -> None:
 
 def _predict(model: Model, method: str, **options: Any) -> Prediction:
     result = predict(model, method, **options)
+    if not model.field.any() and not options["start"]:
+        warnings.warn(
+            "with no field, m = 0 stays put even if unstable. Try --start 0.5.", stacklevel=1
+        )
     if not result.converged:
         warnings.warn(
             f"{method} did not converge: delta is {result.delta:.2g} after {result.iterations} "

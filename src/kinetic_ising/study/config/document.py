@@ -1,6 +1,7 @@
 """YAML as people type it: words stay words, and a repeated key is a mistake."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,7 @@ import yaml
 from ..reading.text import read_text
 
 Location = tuple[str | int, ...]
+_DECIMAL_COMMAS = re.compile(r"\[(?=[^][]*\d,\d)[^][]*\d, +\d[^][]*\]")
 
 
 class ConfigError(ValueError):
@@ -65,6 +67,11 @@ def read_document(path: Path) -> Document:
         raise ConfigError(f"{path}: broken YAML: {error}") from None
     if not document.data or not isinstance(document.data, dict):
         raise ConfigError(f"{path} is empty, or holds no keys. A config needs `experiments:`.")
+    if commas := _DECIMAL_COMMAS.search(document.text):
+        warnings.warn(
+            f"{path}: commas separate the values in {commas[0]}; decimals take a point",
+            stacklevel=1,
+        )
     return document
 
 

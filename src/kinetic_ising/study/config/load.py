@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
+import yaml
 from pydantic import ValidationError
 
 from ...algorithms.arguments import suggestion
@@ -34,8 +35,11 @@ def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None 
         documents.insert(0, read_document(PAPER_CONFIG))
     main = next((d for d in documents if "experiments" in d.data), documents[0])
     for layer in (*(d.data for d in documents if d is not main), overrides):
-        main.data = _merged(main.data, layer)
-        main.text += f"\n# Overridden by {json.dumps(layer, default=str)}" if layer else ""
+        if layer:
+            main.data = json.loads(json.dumps(_merged(main.data, layer), default=str))
+            main.text = yaml.safe_dump(
+                main.data, sort_keys=False, allow_unicode=True, default_flow_style=None
+            )
     config = check(main)
 
     paper, quick = (main.path.samefile(path) for path in (PAPER_CONFIG, QUICK_CONFIG))
@@ -66,6 +70,8 @@ def _explain(document: Document, error: Mapping[str, Any]) -> ConfigError:
     location = [key for key in error["loc"] if key not in (FROM_FILE, INLINE, "[key]")]
     value = reprlib.repr(error["input"])
     match error["type"]:
+        case "extra_forbidden" if location[-1] in Config.model_fields:
+            problem = "this key belongs at the top level of the config, without indentation"
         case "extra_forbidden":
             problem = f"unknown key. {suggestion(location[-1], _keys_at(error['loc'][:-1]))}"
         case "missing":

@@ -49,9 +49,12 @@ def _whole(low: float, high: float = math.inf) -> _Parse:
 
 
 def _scale(key: str, value: Any) -> str:
-    if isinstance(numeric(value), str):
-        return arguments.choice(key, value.replace(" ", ""), SCALES)
-    return spell(_real(0)(key, value))
+    if not isinstance(numeric(value), str):
+        return spell(_real(0)(key, value))
+    if (name := value.replace(" ", "")) not in SCALES:
+        hint = arguments.suggestion(name, (*SCALES, "or a number"))
+        raise ValueError(f"unknown {key} {value!r}. {hint}")
+    return str(name)
 
 
 def _text(key: str, value: Any) -> str:

@@ -21,9 +21,9 @@ from .networks import driven_fields, load_network, model_at
 from .runner import log
 
 
-def predict_batch(results: Path, batch: Batch) -> Entries:
+def predict_batch(results: Path, batch: Batch, forced: bool = False) -> Entries:
     missing = {task.key: task for task in batch.computed}
-    for path in sorted((results / batch.file).parent.glob("*.npz")):
+    for path in [] if forced else _newest_first((results / batch.file).parent):
         with suppress(DamagedFileError, FileNotFoundError), Archive(path) as earlier:
             for key in sorted(earlier.entries() & missing.keys()):
                 yield key, earlier[key]
@@ -36,6 +36,15 @@ def predict_batch(results: Path, batch: Batch) -> Entries:
     for key, task in missing.items():
         log.info("%s %s", task.point, task.method)
         yield key, _answer(task, model_at(task.point, network(task.point.network)))
+
+
+def _newest_first(folder: Path) -> list[Path]:
+    """So that a forced run's results outrank those that it replaced."""
+    times = {}
+    for path in folder.glob("*.npz"):
+        with suppress(FileNotFoundError):
+            times[path] = path.stat().st_mtime
+    return sorted(times, key=times.__getitem__, reverse=True)
 
 
 def _answer(task: Task, model: Model) -> dict[str, Any]:

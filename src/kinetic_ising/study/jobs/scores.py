@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from .networks import load_network, model_at
 from .runner import log
 from .simulations import ENTRY, merge_parts
 
+_ROUNDING = 1e-12
 _SCORE_FIELDS = ("mse", "mse_stderr", "mse_raw", "noise_floor", "resolved")
 
 
@@ -42,7 +44,11 @@ def _reference(
     if batch.exact:
         exact = np.atleast_2d(predictions[batch.exact[point.key].key]["m"])
         noiseless = np.stack([exact, exact], axis=2)
-        return _summary(noiseless), lambda rows: map(score, rows, exact)
+        # An error as small as the solver's own precision is not resolved.
+        precision = max(10 * getattr(batch.tasks[0].question, "tol", 0), _ROUNDING) ** 2
+        return _summary(noiseless), lambda rows: (
+            replace(result, mse_stderr=precision) for result in map(score, rows, exact)
+        )
     parts = batch.simulations[point.key]
     if isinstance(parts[0].layout, Course):
         batches = archive.load(results / parts[0].file, ENTRY)["batches"]

@@ -82,6 +82,8 @@ def _plan_experiment(study: Study, name: str, plugins: inputs.Plugins) -> Experi
         networks = inputs.network_specs(experiment, seed, study.results)
     with checking("theta"):
         thetas = inputs.fields(experiment, networks, study.results)
+    with checking("evolve"):
+        inputs.check_histories(experiment, networks, study.results)
     with checking("exact"):
         if experiment.exact and (n := max(spec.n for spec in networks)) > MOST_EXACT_SPINS:
             raise ValueError(f"n must be at most {MOST_EXACT_SPINS}, got {n}. Use monte_carlo.")

@@ -78,6 +78,8 @@ def _check(figure: Figure, experiment: ExperimentPlan) -> None:
         )
     if figure.x and figure.kind in _FIXED_X:
         raise ValueError(f"the kind {figure.kind!r} has its own x axis. Remove x: {figure.x}.")
+    if figure.yscale == "log" and figure.kind in ("scatter", "magnetization", "transient"):
+        raise ValueError("yscale: log would hide every m that is not above 0")
     placed = [column for column in (figure.x, figure.curves, *figure.panels) if column]
     for column in placed:
         if placed.count(column) > 1:
@@ -86,6 +88,10 @@ def _check(figure: Figure, experiment: ExperimentPlan) -> None:
             column == "start" and figure.kind != "convergence"
         ):
             raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}")
+
+
+def _positive(value: Any) -> bool:
+    return not isinstance(numeric(value), str) and numeric(value) > 0
 
 
 def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: bool) -> FigurePlan:
@@ -101,6 +107,10 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
             raise ValueError("no column is left for the x axis. Set x.")
         x = "beta" if "beta" in unused and not automatic else None
         x = x or next((column for column in unused if column in free), unused[0])
+    if figure.xscale == "log" and not (x and all(_positive(value) for value in axes[x])):
+        raise ValueError(
+            "xscale: log needs an x whose values are all above 0. Keep such with where."
+        )
     free = [column for column in free if column != x]
 
     curves: str | None = figure.curves

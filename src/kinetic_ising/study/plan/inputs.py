@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.arguments import suggestion
+from ...algorithms.history_bp import check_horizon
 from ...algorithms.methods.names import BUILT_IN
 from ...algorithms.network import Network
 from ..config.load import Study
@@ -66,6 +67,12 @@ def fields(experiment: Experiment, specs: list[NetworkSpec], results: Path) -> t
     for spec in {spec.n: spec for spec in specs}.values():
         read_theta(reading, _network(spec, results))
     return (reading,)
+
+
+def check_histories(experiment: Experiment, specs: list[NetworkSpec], results: Path) -> None:
+    if experiment.evolve and "history_bp" in experiment.methods:
+        for spec in specs:
+            check_horizon(_network(spec, results), experiment.evolve.steps)
 
 
 def _reading(section: TableFile) -> Reading:

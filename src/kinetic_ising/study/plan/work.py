@@ -245,6 +245,7 @@ class Plan:
     simulations: dict[str, SimulationPart]
     predictions: dict[str, Batch]
     scores: dict[str, Batch]
+    forced: bool = False  # whether to compute again what earlier batches hold
 
     def key_of(self, stage: str, name: str) -> str:
         """The key of a result whose file has a fixed name."""
@@ -259,6 +260,10 @@ class Plan:
         figures = [self.key_of("figure", figure) for figure in self.figures]
         claims = self.tests_claims and code("claims")
         return digest(tables, figures, claims, self.config_name, self.config_text, code(stage))
+
+    def is_current(self, stage: str, name: str) -> bool:
+        noted = self.key_file(stage, name)
+        return noted.exists() and noted.read_bytes() == self.key_of(stage, name).encode()
 
     def key_file(self, stage: str, name: str) -> Path:
         """Where the key of such a result is noted, once it is whole."""

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -48,6 +49,9 @@ def draw(spec: FigurePlan, tables: Tables) -> Figure:
     ]
     values = spec.axes[spec.curves] if spec.curves else (None,)
     curves = dict(zip(values, styles(spec.curves, values), strict=True))
+
+    if spec.x and _has_words(spec.axes[spec.x]):  # a line would suggest an order
+        curves = {value: replace(style, line="none") for value, style in curves.items()}
 
     figure, grid = _grid(spec, len(panels), layers)
     marks: set[str] = set()
@@ -143,7 +147,9 @@ def _finish_x(axes: Axes, spec: FigurePlan) -> None:
         )
         axes.set_xticks(list(_places(values).values()), list(map(spell, values)), **turned)
         axes.set_xticks([], minor=True)
-    elif spec.kind == "scatter" and not spec.xscale and not spec.yscale:
+    elif spec.kind == "transient":
+        axes.locator_params(axis="x", integer=True)
+    elif spec.kind == "scatter":
         limits = (*axes.get_xlim(), *axes.get_ylim())
         axes.set(xlim=(min(limits), max(limits)), ylim=(min(limits), max(limits)))
         axes.locator_params(nbins=3, steps=[1, 2, 5, 10])

@@ -1,35 +1,52 @@
 """The words of a figure: its symbols, and a caption that explains its marks."""
 
+from itertools import groupby
 from typing import Any
 
 from ...algorithms.limits import RHAT_LIMIT
 from ..config.values import spell
-from ..plan.work import ExperimentPlan, FigurePlan
+from ..plan.work import Course, ExperimentPlan, FigurePlan
 
 MOST_SCATTERED = 2000
 
 _SYMBOLS = {"n": "N", "c": "c", "epsilon": "ε", "beta": "β", "theta": "θ"}
 _OPEN = "Open marks: the method did not converge, and its last iterate is shown."
+_ARROW = "Arrows: the error is not resolved, and lies below the bar."
 _FROZEN = f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence."
-_ARROW = "Arrows: the error is not resolved, and lies below the bar (3 standard errors)."
+_NOISE = "The simulation's noise is subtracted. Bars are one standard error, and bounds three."
+# For each kind: what always holds, what holds with any reference, and what with Monte Carlo.
 _CAPTIONS = {
-    "convergence": "Δ, the mean squared change of m on the last step, averaged over starts and "
-    "instances. Bands span the instances. Runs stop at tol², the floor of the plot. Open marks: "
-    "some run had not converged when it stopped, which below the threshold is only a slow decay.",
-    "error": "Mean squared error of m against {reference}, less the simulation's noise, with bars "
-    f"of one standard error. {_ARROW} {_OPEN} Crosses: {_FROZEN}",
-    "scatter": "Each spin's predicted m against {reference}, with horizontal bars of one standard "
-    "error, which the marks may hide. The diagonal is perfect agreement. Of a large network, up to "
-    f"{MOST_SCATTERED:,} evenly spaced spins are drawn. {_OPEN} Grey panels: {_FROZEN}",
-    "magnetization": "The mean of m over spins. A thick grey line is the reference, if there is "
-    "one. Its bars are the spins' mean standard error, which bounds that of the mean. "
-    f"{_OPEN} Crosses: {_FROZEN}",
-    "threshold": "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, "
-    "with bars that span them. Arrows: some instance is stable up to the largest β tried, so the "
-    "mean is a lower bound. Curves are shifted sideways a little, to keep them apart.",
-    "transient": "The mean of m over spins against time. A thick grey line is the reference, if "
-    "there is one, with bars of one standard error. Below it is each method's mean squared error "
-    f"over spins, less the simulation's noise, with bars of one standard error. {_ARROW}",
+    "convergence": (
+        "Δ, the mean squared change of m on the last step, averaged over starts and instances. "
+        "Bands span the instances. Runs stop at tol², the floor of the plot. Open marks: some run "
+        "had not converged when it stopped, which below the threshold is only a slow decay.",
+    ),
+    "error": (
+        f"Mean squared error of m against {{reference}}. {_OPEN}",
+        _ARROW,
+        f"{_NOISE} Crosses: {_FROZEN}",
+    ),
+    "scatter": (
+        f"Each spin's predicted m against {{reference}}, for up to {MOST_SCATTERED:,} evenly "
+        f"spaced spins. The diagonal is perfect agreement. {_OPEN}",
+        "",
+        f"Horizontal bars, often hidden by marks, are one standard error. Grey panels: {_FROZEN}",
+    ),
+    "magnetization": (
+        f"The mean of m over spins. {_OPEN}",
+        "The thick grey line is {reference}.",
+        f"Its bars are the spins' mean standard error, which bounds its own. Crosses: {_FROZEN}",
+    ),
+    "threshold": (
+        "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, with bars "
+        "that span them. Arrows: some instance is stable up to the largest β tried, so the mean "
+        "is a lower bound. Curves are shifted sideways a little, to keep them apart.",
+    ),
+    "transient": (
+        "The mean of m over spins against time.",
+        f"The thick grey line is {{reference}}. Below is each mean squared error. {_ARROW}",
+        _NOISE,
+    ),
 }
 
 
@@ -63,5 +80,12 @@ def caption(figure: FigurePlan, experiment: ExperimentPlan) -> str:
         f"{len(figure.axes[c])} {c}s" for c in ("instance", "start") if len(figure.axes[c]) > 1
     ]
     cut = figure.pinned and f" {cut_note(figure, math=False)} fit; name a figure to see the rest."
-    marks = _CAPTIONS[figure.kind].format(reference=reference)
+    parts = _CAPTIONS[figure.kind][: 1 + [None, "exact", "mc"].index(experiment.reference)]
+    marks = " ".join(filter(None, parts)).format(reference=reference)
+    if isinstance(course := experiment.question, Course):
+        runs = (
+            f"{spell(factor)} for {len(list(steps))}" for factor, steps in groupby(course.drive)
+        )
+        drive = f"θ times {', then '.join(runs)} steps, repeating" * (course.drive != (1,))
+        fixed += filter(None, [f"from m = {spell(course.m0)}", drive])
     return f"Experiment {experiment.name}: {', '.join(fixed + counts)}. {marks}{cut or ''}"
