@@ -45,6 +45,7 @@ rule all:
 
 onstart:
     overseer.begin()
+    launch.lift_default_job_rate(workflow)
 
 
 onerror:

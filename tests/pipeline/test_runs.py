@@ -42,6 +42,12 @@ def test_a_study_runs_from_end_to_end_and_then_has_nothing_to_do(here):
     assert "The diagonal is perfect agreement" in Path("snakemake.html").read_text()
 
 
+def test_the_rate_of_jobs_is_limited_only_on_request(here):
+    run = "run", write(), SCORES, "--until", "network", "--forceall", "--verbose"
+    assert "'_job_count': 100" not in command(*run).stderr
+    assert "'_job_count': 7" in command(*run, "--max-jobs-per-timespan", "7/1s").stderr
+
+
 def test_an_edit_runs_only_the_new_work_and_leaves_nothing_stale(here):
     command("run", write(beta=[0.5, 1]), SCORES, "--cores", 1)
     before, simulated = pd.read_parquet(SCORES), times("simulations/*")

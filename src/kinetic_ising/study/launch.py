@@ -42,6 +42,17 @@ def plan_for(workflow: Any) -> Plan:
     return plan
 
 
+def lift_default_job_rate(workflow: Any) -> None:
+    """Drop Snakemake's limit of 100 jobs a second, which no run reaches. A user's limit stays.
+
+    Under any limit, each finished job leaves a thread that wakes the scheduler every second for
+    the rest of the run. Two hundred of them take a quarter of a core, and no option turns them off.
+    """
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 class Rules:
     """Methods that take `wildcards` are the rules' input functions."""
 
