@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.compiled.jit import processor_features
 
 SIMULATE = """
 import kinetic_ising as ki
@@ -17,6 +18,12 @@ from kinetic_ising.algorithms.montecarlo.kernel import sweep
 net = ki.random_network(100, 4, 0.5, 1, couplings="gaussian")
 m = ki.simulate(ki.Model(net, 1, 0.1), 20_000, seed=1).m
 print(sum(sweep.stats.cache_hits.values()), *m)
+"""
+# Tables of every size from 2 to 32, which AVX2 reads in three ways.
+EVERY_TABLE = """
+import numpy as np
+net = ki.Network.from_matrix(np.tri(33, k=-1) * (-1) ** np.arange(33) / 8)
+print(*ki.simulate(ki.Model(net, 1, 0.1), 20_000, seed=1).m)
 """
 PREDICT = """
 import kinetic_ising as ki
@@ -61,7 +68,11 @@ def test_the_cache_survives_a_race_stays_out_of_the_package_and_notices_an_edit(
     assert list(map(float, edited.stdout.split()))[1] != cached[1]
 
 
-def test_a_processor_without_vector_extensions_gives_the_same_numbers():
-    generic = start(SIMULATE + PREDICT, NUMBA_CPU_NAME="generic")
-    native = start(SIMULATE + PREDICT)
-    assert numbers(generic)[1:] == pytest.approx(numbers(native)[1:], abs=1e-13)
+def test_processors_with_fewer_vector_extensions_give_the_same_numbers():
+    code = SIMULATE + EVERY_TABLE + PREDICT
+    others = [start(code, NUMBA_CPU_NAME="generic")]
+    if "+avx512f" in processor_features():
+        others.append(start(code, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2"))
+    native = numbers(start(code))[1:]
+    for other in others:
+        assert numbers(other)[1:] == pytest.approx(native, abs=1e-13)

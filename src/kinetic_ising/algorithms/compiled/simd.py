@@ -15,12 +15,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from .jit import processor_features
+from . import instructions
+from .instructions import I32, I64
 
 # In annotations: a vector inside a kernel, which Python's type system cannot describe.
 Pack = Any
-
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
 class Lanes(types.Type):
@@ -43,33 +42,14 @@ def _operation(define: Callable[..., Any]) -> Any:
     return intrinsic(prefer_literal=True)(define)
 
 
-def _shuffle(builder: Any, a: Any, b: Any, picks: Any) -> Any:
-    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, len(picks)), list(picks)))
-
-
-def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
-    single = builder.insert_element(ir.VectorType(scalar.type, 1)(ir.Undefined), scalar, _I32(0))
-    return _shuffle(builder, single, single, [0] * count)
-
-
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """The pointer for a call whose first two arguments are an array and an offset."""
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.gep(data, [context.cast(builder, values[1], signature.args[1], types.intp)])
-
-
-def _read(builder: Any, address: Any, vector_type: Any) -> Any:
-    return builder.load(builder.bitcast(address, vector_type.as_pointer()), align=1)
-
-
 @_operation
 def load(_: Any, array: Any, offset: Any, count: Any) -> Any:
     """`count` elements of `array`, from `offset` on."""
     result = Lanes(array.dtype, count.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, signature, values)
-        return _read(builder, address, context.get_value_type(result))
+        address = instructions.pointer(context, builder, signature, values)
+        return instructions.read(builder, address, context.get_value_type(result))
 
     return result(array, offset, count), emit
 
@@ -79,7 +59,7 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     """Write `vector` into `array`, from `offset` on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, signature, values)
+        address = instructions.pointer(context, builder, signature, values)
         builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
 
     return (types.void(array, offset, vector), emit) if array.dtype == vector.dtype else None
@@ -90,10 +70,12 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Start to load an element into the cache. Any offset is safe."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, _I32, _I32, _I32])
+        address = builder.bitcast(
+            instructions.pointer(context, builder, signature, values), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [address.type, I32, I32, I32])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, _I32(0), _I32(3), _I32(1)])  # to read, to keep, as data
+        builder.call(hint, [address, I32(0), I32(3), I32(1)])  # to read, to keep, as data
 
     return types.void(array, offset), emit
 
@@ -103,7 +85,7 @@ def splat(_: Any, scalar: Any, count: Any) -> Any:
     """`count` copies of `scalar`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _broadcast(builder, values[0], count.literal_value)
+        return instructions.broadcast(builder, values[0], count.literal_value)
 
     return Lanes(types.unliteral(scalar), count.literal_value)(scalar, count), emit
 
@@ -113,7 +95,7 @@ def join(_: Any, a: Any, b: Any) -> Any:
     """The lanes of `a`, then those of `b`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffle(builder, values[0], values[1], range(2 * a.count))
+        return instructions.shuffle(builder, values[0], values[1], range(2 * a.count))
 
     return Lanes(a.dtype, 2 * a.count)(a, b), emit
 
@@ -125,7 +107,7 @@ def half(_: Any, vector: Any, which: Any) -> Any:
     first = which.literal_value * count
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffle(builder, values[0], values[0], range(first, first + count))
+        return instructions.shuffle(builder, values[0], values[0], range(first, first + count))
 
     return Lanes(vector.dtype, count)(vector, which), emit
 
@@ -135,7 +117,9 @@ def doubled(_: Any, vector: Any) -> Any:
     """Each lane twice running."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffle(builder, values[0], values[0], [i // 2 for i in range(2 * vector.count)])
+        return instructions.shuffle(
+            builder, values[0], values[0], [i // 2 for i in range(2 * vector.count)]
+        )
 
     return Lanes(vector.dtype, 2 * vector.count)(vector), emit
 
@@ -147,8 +131,8 @@ def _pair_addresses(context: Any, builder: Any, signature: Any, values: Any) -> 
     )
     pairs = builder.bitcast(pairs, ir.VectorType(ir.DoubleType(), 2).as_pointer())
     rows = builder.gep(rows, [context.cast(builder, values[2], signature.args[2], types.intp)])
-    indices = (builder.load(builder.gep(rows, [_I32(i)])) for i in range(8))
-    return [builder.gep(pairs, [builder.zext(index, _I64)]) for index in indices]
+    indices = (builder.load(builder.gep(rows, [I32(i)])) for i in range(8))
+    return [builder.gep(pairs, [builder.zext(index, I64)]) for index in indices]
 
 
 @_operation
@@ -157,12 +141,9 @@ def gather_pairs(_: Any, pairs: Any, rows: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         addresses = _pair_addresses(context, builder, signature, values)
-        parts = [builder.load(address, align=8) for address in addresses]
-        while len(parts) > 1:
-            lanes = range(2 * parts[0].type.count)
-            twos = zip(parts[::2], parts[1::2], strict=True)
-            parts = [_shuffle(builder, a, b, lanes) for a, b in twos]
-        return parts[0]
+        return instructions.joined(
+            builder, [builder.load(address, align=8) for address in addresses]
+        )
 
     return Lanes(types.float64, 16)(pairs, rows, offset), emit
 
@@ -173,7 +154,9 @@ def scatter_pairs(_: Any, pairs: Any, rows: Any, offset: Any, vector: Any) -> An
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         for i, address in enumerate(_pair_addresses(context, builder, signature, values)):
-            builder.store(_shuffle(builder, values[3], values[3], [2 * i, 2 * i + 1]), address, 8)
+            builder.store(
+                instructions.shuffle(builder, values[3], values[3], [2 * i, 2 * i + 1]), address, 8
+            )
 
     return types.void(pairs, rows, offset, vector), emit
 
@@ -207,7 +190,7 @@ def below(_: Any, a: Any, b: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         compare = builder.fcmp_ordered if a.dtype == types.float64 else builder.icmp_signed
-        return builder.zext(builder.bitcast(compare("<", *values), ir.IntType(a.count)), _I64)
+        return builder.zext(builder.bitcast(compare("<", *values), ir.IntType(a.count)), I64)
 
     return types.uint64(a, b), emit
 
@@ -231,42 +214,25 @@ def total(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         rest = values[0]
         while (count := rest.type.count // 2) > 0:
-            halves = (_shuffle(builder, rest, rest, range(i, i + count)) for i in (0, count))
+            halves = (
+                instructions.shuffle(builder, rest, rest, range(i, i + count)) for i in (0, count)
+            )
             rest = builder.fadd(*halves)
-        return builder.extract_element(rest, _I32(0))
+        return builder.extract_element(rest, I32(0))
 
     return vector.dtype(vector), emit
 
 
 @_operation
-def lookup(_: Any, table: Any, offset: Any, index: Any) -> Any:
-    """table[offset + index] for 64 indices below 32. All 32 uint32 entries must be readable."""
-    word16 = ir.VectorType(_I32, 16)
-
-    def permute(builder: Any, address: Any, indices: Any) -> Any:
-        low, high = (_read(builder, builder.gep(address, [_I32(i)]), word16) for i in (0, 16))
-        instruction = cgutils.get_or_insert_function(
-            builder.module,
-            ir.FunctionType(word16, [word16] * 3),
-            "llvm.x86.avx512.vpermi2var.d.512",
-        )
-        quarters = (_shuffle(builder, indices, indices, range(i, i + 16)) for i in range(0, 64, 16))
-        a, b, c, d = (builder.call(instruction, [low, quarter, high]) for quarter in quarters)
-        halves = _shuffle(builder, a, b, range(32)), _shuffle(builder, c, d, range(32))
-        return _shuffle(builder, *halves, range(64))
+def lookup(_: Any, table: Any, start: Any, end: Any, index: Any) -> Any:
+    """table[start:end][index] in 64 lanes. The slice has at most 32 uint32s, and 32 are read."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, signature, values)
-        indices = builder.zext(values[2], ir.VectorType(_I32, 64))
-        if "+avx512f" in processor_features():
-            return permute(builder, address, indices)
-        result = indices.type(ir.Undefined)
-        for lane in map(_I32, range(64)):
-            entry = builder.load(builder.gep(address, [builder.extract_element(indices, lane)]))
-            result = builder.insert_element(result, entry, lane)
-        return result
+        address = instructions.pointer(context, builder, signature, values)
+        indices = builder.zext(values[3], ir.VectorType(I32, 64))
+        return instructions.lookup(builder, address, builder.sub(values[2], values[1]), indices)
 
-    return Lanes(types.uint32, 64)(table, offset, index), emit
+    return Lanes(types.uint32, 64)(table, types.uint32, types.uint32, index), emit
 
 
 def _define_operator(name: str, on_integers: str | None, on_floats: str | None) -> None:
@@ -277,7 +243,9 @@ def _define_operator(name: str, on_integers: str | None, on_floats: str | None) 
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             right = values[1]
             if not isinstance(b, Lanes):
-                right = _broadcast(builder, context.cast(builder, right, b, a.dtype), a.count)
+                right = instructions.broadcast(
+                    builder, context.cast(builder, right, b, a.dtype), a.count
+                )
             return getattr(builder, str(instruction))(values[0], right)
 
         return (a(a, b), emit) if instruction else None

@@ -69,7 +69,7 @@ def update_rule(model: Model) -> Rule:
         sources=order.places[network.sources[order.links]].astype(np.uint32),
         strides=_joined(strides, np.uint8),
         index_start=_joined(index_start, np.uint8),
-        table_start=np.cumsum(size, dtype=np.uint32) - size,
+        table_start=np.cumsum(np.insert(size, 0, 0), dtype=np.uint32),
         table=_joined(tables, np.uint32, padding=TABLE_SIZE),
         hub_field=all_down[order.hubs],
         hub_steps=2 * model.couplings[order.links[order.offsets[len(size)] :]],
@@ -83,7 +83,7 @@ def start_rule(network: Network, m: Vector) -> Rule:
         sources=np.empty(0, np.uint32),
         strides=np.empty(0, np.uint8),
         index_start=np.zeros(network.n, np.uint8),
-        table_start=np.arange(network.n, dtype=np.uint32),
+        table_start=np.arange(network.n + 1, dtype=np.uint32),
         table=_joined([_probabilities(m[kernel_order(network).spins])], np.uint32, TABLE_SIZE),
         hub_field=np.empty(0),
         hub_steps=np.empty(0),
@@ -108,7 +108,7 @@ class Block:
     def __init__(self, start: Rule, seed: int, index: int) -> None:
         entropy = np.random.SeedSequence(seed, spawn_key=(index,))
         self._generator = entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
-        self._spins = np.zeros((2, len(start.table_start)), np.uint64)
+        self._spins = np.zeros((2, len(start.index_start)), np.uint64)
         self._time = 0
         self.advance(start, 1)
 

@@ -32,7 +32,7 @@ class Rule(NamedTuple):
     # A spin's entry is table[table_start + index_start + the strides of its inputs that are up].
     strides: NDArray[np.uint8]
     index_start: NDArray[np.uint8]
-    table_start: NDArray[np.uint32]
+    table_start: NDArray[np.uint32]  # and then the end of the last table
     table: NDArray[np.uint32]
     # The other spins add up their field, from its value with all inputs down.
     hub_field: NDArray[np.float64]
@@ -95,7 +95,7 @@ def sweep(
     counts when it is. `flips[link, replica]` counts when a target differs from its source before.
     """
     offsets, sources, strides, index_start, table_start, table, hub_field, hub_steps = rule
-    n, tabled = spins.shape[1], len(table_start)
+    n, tabled = spins.shape[1], len(index_start)
     a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
     c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)
     for t in range(time, time + sweeps):
@@ -105,7 +105,7 @@ def sweep(
                 index = simd.splat(index_start[i], 64)
                 for link in range(offsets[i], offsets[i + 1]):
                     index = simd.where(old[sources[link]], index + strides[link], index)
-                p = simd.lookup(table, table_start[i], index)
+                p = simd.lookup(table, table_start[i], table_start[i + 1], index)
             else:
                 field = simd.splat(hub_field[i - tabled], 64)
                 for link in range(offsets[i], offsets[i + 1]):
