@@ -38,7 +38,7 @@ def read(builder: Any, address: Any, vector_type: Any) -> Any:
     return builder.load(builder.bitcast(address, vector_type.as_pointer()), align=1)
 
 
-def _split(builder: Any, vector: Any, count: int) -> list[Any]:
+def split(builder: Any, vector: Any, count: int) -> list[Any]:
     firsts = range(0, vector.type.count, count)
     return [shuffle(builder, vector, vector, range(i, i + count)) for i in firsts]
 
@@ -56,14 +56,14 @@ def _rows(builder: Any, address: Any, size: int, count: int) -> list[Any]:
 def _lookup_avx512(builder: Any, address: Any, indices: Any) -> Any:
     low, high = _rows(builder, address, 32, 16)
     name = "llvm.x86.avx512.vpermi2var.d.512"
-    parts = [_call(builder, name, low, part, high) for part in _split(builder, indices, 16)]
+    parts = [_call(builder, name, low, part, high) for part in split(builder, indices, 16)]
     return joined(builder, parts)
 
 
 def _permute_avx2(builder: Any, address: Any, indices: Any, size: int) -> Any:
     """A permutation reaches 8 entries. The higher bits of an index choose among several."""
     rows, parts = _rows(builder, address, size, 8), []
-    for part in _split(builder, indices, 8):
+    for part in split(builder, indices, 8):
         found = [_call(builder, "llvm.x86.avx2.permd", row, part) for row in rows]
         for bit in range(3, size.bit_length() - 1):
             on_top = builder.shl(part, part.type([31 - bit] * 8))

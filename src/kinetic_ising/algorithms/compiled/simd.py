@@ -95,7 +95,7 @@ def join(_: Any, a: Any, b: Any) -> Any:
     """The lanes of `a`, then those of `b`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return instructions.shuffle(builder, values[0], values[1], range(2 * a.count))
+        return instructions.joined(builder, list(values))
 
     return Lanes(a.dtype, 2 * a.count)(a, b), emit
 
@@ -104,10 +104,9 @@ def join(_: Any, a: Any, b: Any) -> Any:
 def half(_: Any, vector: Any, which: Any) -> Any:
     """The first (0) or second (1) half of the lanes."""
     count = vector.count // 2
-    first = which.literal_value * count
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return instructions.shuffle(builder, values[0], values[0], range(first, first + count))
+        return instructions.split(builder, values[0], count)[which.literal_value]
 
     return Lanes(vector.dtype, count)(vector, which), emit
 
@@ -153,10 +152,9 @@ def scatter_pairs(_: Any, pairs: Any, rows: Any, offset: Any, vector: Any) -> An
     """The reverse of `gather_pairs`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        for i, address in enumerate(_pair_addresses(context, builder, signature, values)):
-            builder.store(
-                instructions.shuffle(builder, values[3], values[3], [2 * i, 2 * i + 1]), address, 8
-            )
+        addresses = _pair_addresses(context, builder, signature, values)
+        for pair, address in zip(instructions.split(builder, values[3], 2), addresses, strict=True):
+            builder.store(pair, address, 8)
 
     return types.void(pairs, rows, offset, vector), emit
 
@@ -214,10 +212,7 @@ def total(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         rest = values[0]
         while (count := rest.type.count // 2) > 0:
-            halves = (
-                instructions.shuffle(builder, rest, rest, range(i, i + count)) for i in (0, count)
-            )
-            rest = builder.fadd(*halves)
+            rest = builder.fadd(*instructions.split(builder, rest, count))
         return builder.extract_element(rest, I32(0))
 
     return vector.dtype(vector), emit
