@@ -1,52 +1,35 @@
 # network ─┬─ simulate ─┬─ score ── tables ── figures, claims, report
 #          └─ predict ──┘
 
+import sys
+
 from snakemake.utils import min_version
 
-from kinetic_ising.study import launch, oversight
+from kinetic_ising.study.experiments import KINDS
+from kinetic_ising.study.files import SCRIPTS
+from kinetic_ising.study.stages import Workflow, tables_rule
 
 min_version("9.27")
 
-# The config is config.yaml, or the one that is given. It is checked here, before any job starts.
-study = launch.Rules(launch.plan_for(workflow))
-overseer = oversight.Overseer(study.plan, workflow)
+# A config without experiments adjusts config.yaml. It is checked here, before any job starts.
+study = Workflow(config, rules, workflow.config_settings.configfiles)
+RESULTS = study.results
 
-
-envvars:
-    launch.RESULTS_VARIABLE,
+# Jobs run in the Python whose libraries the fingerprints name, so no rule has a `conda:`.
+# `script:` would cost a second for each job, and cannot quote the path of Python.
+PYTHON = [sys.executable, "-P"]
 
 
 report: "workflow/report/workflow.rst"
 
 
-wildcard_constraints:
-    key="[0-9a-f]+",
-    name="[^/]+",
-
-
-include: "workflow/rules/networks.smk"
-include: "workflow/rules/simulations.smk"
-include: "workflow/rules/predictions.smk"
-include: "workflow/rules/scores.smk"
-include: "workflow/rules/tables.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/claims.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/compute.smk"
+include: "workflow/rules/present.smk"
 
 
 rule all:
     default_target: True
     input:
-        study.tables,
-        study.figures,
-        study.claims,
-        study.path("report.html"),
-
-
-onstart:
-    overseer.begin()
-    launch.lift_default_job_rate(workflow)
-
-
-onerror:
-    overseer.fail()
+        lambda wildcards: flatten(
+            study.outputs(stage) for stage in ("tables", "figure", "claims", "report")
+        ),

@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from kinetic_ising.algorithms.methods.names import BUILT_IN
 from scipy import sparse
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.methods.names import BUILT_IN
 from kinetic_ising.algorithms.methods.registry import find_method
 from kinetic_ising.algorithms.methods.stationary import advance
 from kinetic_ising.algorithms.montecarlo.kernel import draw_only

@@ -1,6 +1,6 @@
 import pytest
 
-from kinetic_ising.algorithms.methods.interface import PLUGINS
+from kinetic_ising.algorithms.methods.registry import PLUGINS
 
 
 def pytest_addoption(parser):

@@ -3,7 +3,6 @@ jobs: 100  # in the queue at once
 local-cores: 2  # for the cheap steps, on the login node
 retries: 2  # each with twice the memory and time
 latency-wait: 60
-slurm-status-command: squeue  # sacct would wait for ever where there is no accounting database
 
 # Your account and partition go here, or after --default-resources on the command line.
 # default-resources:

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from .algorithms.montecarlo.stationary import simulate as simulate
     from .algorithms.network import Network as Network
     from .algorithms.scoring import score as score
-    from .study.reading.fields import read_fields as read_fields
-    from .study.reading.networks import read_network as read_network
+    from .formats.fields import read_fields as read_fields
+    from .formats.networks import read_network as read_network
 
 # Loaded on first use, so that `--help` and the pipeline's small jobs do not wait for Numba.
 _HOMES = {
@@ -29,8 +29,8 @@ _HOMES = {
     "evolve": "algorithms.evolution",
     "predict": "algorithms.methods.stationary",
     "random_network": "algorithms.ensemble",
-    "read_fields": "study.reading.fields",
-    "read_network": "study.reading.networks",
+    "read_fields": "formats.fields",
+    "read_network": "formats.networks",
     "register_method": "algorithms.methods.interface",
     "score": "algorithms.scoring",
     "simulate": "algorithms.montecarlo.stationary",

@@ -1,3 +1,3 @@
-from .study.cli.main import app
+from .cli.main import app
 
 app(prog_name="kinetic-ising")

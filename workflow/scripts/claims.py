@@ -1,5 +1,5 @@
 from kinetic_ising.study.claims.verdicts import write_claims
 from kinetic_ising.study.jobs.runner import running
 
-with running() as job, job.noting_key("claims"):
-    write_claims(job.plan)
+with running("tables") as job:
+    write_claims(job)

@@ -1,6 +1,6 @@
-from kinetic_ising.study.jobs.networks import make_network, save_network
+from kinetic_ising.study.jobs.archive import save
+from kinetic_ising.study.jobs.networks import make_networks
 from kinetic_ising.study.jobs.runner import running
 
-with running() as job:
-    spec = job.plan.networks[job.name]
-    save_network(job.plan.results, spec, make_network(spec))
+with running("files") as job:
+    save(job.output[0], make_networks(job))

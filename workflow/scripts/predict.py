@@ -1,7 +1,6 @@
 from kinetic_ising.study.jobs.archive import save
-from kinetic_ising.study.jobs.predictions import predict_batch
 from kinetic_ising.study.jobs.runner import running
+from kinetic_ising.study.jobs.solving import predict
 
-with running() as job:
-    batch = job.plan.predictions[job.name]
-    save(job.plan.results / batch.file, predict_batch(job.plan.results, batch, job.plan.forced))
+with running("networks", "files") as job:
+    save(job.output[0], predict(job))

@@ -1,7 +1,6 @@
 from kinetic_ising.study.jobs.archive import save
 from kinetic_ising.study.jobs.runner import running
-from kinetic_ising.study.jobs.simulations import simulate_part
+from kinetic_ising.study.jobs.solving import simulate
 
-with running() as job:
-    part = job.plan.simulations[job.name]
-    save(job.plan.results / part.file, simulate_part(job.plan.results, part, job.threads))
+with running("networks") as job:
+    save(job.output[0], simulate(job))

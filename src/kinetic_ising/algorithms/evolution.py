@@ -12,8 +12,7 @@ from .arrays import Indices, Matrix, Vector
 from .exact import evolve_exactly
 from .history_bp import evolve_histories
 from .machine import require_memory
-from .methods.names import TIME_COURSES_ONLY
-from .methods.registry import find_method, method_names
+from .methods.registry import TIME_COURSES_ONLY, find_method, method_names
 from .methods.stationary import advance
 from .model import Model
 from .montecarlo.tally import mean_and_stderr
@@ -49,7 +48,8 @@ def evolve(
     `correlations` lists rows (i, j, s, t), and each gives ⟨σ_i(s) σ_j(t)⟩.
     """
     arguments.instance("model", model, Model)
-    arguments.choice("method", method, [*method_names(), *TIME_COURSES_ONLY])
+    if not isinstance(method, str) or method not in TIME_COURSES_ONLY:
+        arguments.choice("method", method, [*method_names(), *TIME_COURSES_ONLY])
     m0, steps = arguments.per_spin("m0", m0, model.n, bound=1), arguments.whole("steps", steps, 1)
     require_memory(16.0 * steps * model.n, f"steps={steps} of n={model.n}", "Take fewer steps.")
     models = Schedule(model, steps, theta)

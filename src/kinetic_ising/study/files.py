@@ -1,6 +1,7 @@
 """Where the pipeline's own files are, and how results are written safely."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,9 @@ PACKAGE = Path(__file__).parents[1]
 PIPELINE = PACKAGE / "pipeline" if (PACKAGE / "pipeline").is_dir() else PACKAGE.parents[1]
 PAPER_CONFIG = PIPELINE / "config.yaml"
 QUICK_CONFIG = PIPELINE / "workflow" / "configs" / "quick.yaml"
+SCRIPTS = PIPELINE / "workflow" / "scripts"
+SCRATCH = Path(".snakemake", "kinetic-ising")  # in the working directory
+PLAIN_PATH = re.compile(r"[A-Za-z0-9_./+-]+")  # safe in a shell, and in a wildcard
 UNFINISHED = ".unfinished"
 
 

@@ -31,10 +31,10 @@ def processor_features() -> str:
 
 
 def _cache_roots() -> list[Path]:
-    # Path.home() would raise for a user with no home, as in many containers.
+    # Path.home() would raise for a user with no home, as in many containers. This leaves a ~.
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     chosen = [_settings.CACHE_DIR] if _settings.CACHE_DIR else []
-    roots = [*chosen, home, tempfile.gettempdir()]
+    roots = [*chosen, *[home] * Path(home).is_absolute(), tempfile.gettempdir()]
     return [Path(root, f"kinetic-ising-{os.getuid()}") for root in roots]
 
 

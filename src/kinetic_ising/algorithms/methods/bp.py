@@ -12,7 +12,7 @@ from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average, mix
-from .interface import Past
+from .interface import Method, Past
 
 _ALMOST_ONE = 1 - 2.0**-52  # keeps atanh u + Ks from becoming ∞ − ∞
 
@@ -70,3 +70,6 @@ def _mix_cases(
         simd.prefetch(averages, 2 * rows[min(link + 48, len(u) - 1)])
         u[link] = mix(averages, rows[link], u_before[link])
     return m, u
+
+
+BP = Method(step, initial_messages, odd_links=True)

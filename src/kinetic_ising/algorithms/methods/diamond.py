@@ -12,7 +12,7 @@ from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average, both_cases, mix
-from .interface import Past
+from .interface import Method, Past
 
 _ALONG, _AGAINST = 0, 1
 _LEAST_WEIGHT = 1e-300
@@ -82,3 +82,6 @@ def _mix_cases(
         (up, down), along = both_cases(averages, k), D[_ALONG, link]
         new_D[_AGAINST, link] = ((m[i] + along) * up + (m[i] - along) * down) / 2
     return new_m, new_D
+
+
+DIAMOND = Method(step, initial_correlations, delayed=delayed)

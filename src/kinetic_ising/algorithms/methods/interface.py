@@ -14,7 +14,7 @@ from .. import arguments
 from ..arrays import Matrix, Vector, frozen
 from ..model import Model
 from ..network import Network
-from .names import BUILT_IN, TIME_COURSES_ONLY
+from .registry import BUILT_IN, PLUGINS, TIME_COURSES_ONLY
 
 _DIVERGED = 100  # a linear method may overshoot ±1 for a while
 NO_LINKS = frozen(np.empty(0))
@@ -57,7 +57,6 @@ class PluginError(ValueError):
     """A user's method failed."""
 
 
-PLUGINS: dict[str, Method] = {}
 _Step = TypeVar("_Step", bound=Callable[[Model, Past], ArrayLike])
 
 

@@ -8,7 +8,7 @@ from ..arrays import Vector
 from ..compiled.jit import kernel
 from ..model import Model
 from .fourier import gaussian_average
-from .interface import Past
+from .interface import Method, Past
 
 
 def naive(model: Model, past: Past) -> Vector:
@@ -69,3 +69,6 @@ def _solve(g: Vector, linear: Vector, quadratic: Vector) -> Vector:
             x, last_step = x - step, abs(step)
         result[i] = m
     return result
+
+
+NAIVE, TAP, GAUSSIAN, TAP3, PLEFKA3 = map(Method.on_spins, (naive, tap, gaussian, tap3, plefka3))

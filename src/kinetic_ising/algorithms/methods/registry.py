@@ -1,26 +1,43 @@
-"""Every method, by name."""
+"""Every method, by name. A method's module is imported only when the method is used."""
 
-from .. import arguments
-from . import bp, diamond, mean_field
-from .interface import PLUGINS, Method
-from .names import TIME_COURSES_ONLY
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
-_BUILT_IN = {
-    "naive": Method.on_spins(mean_field.naive),
-    "tap": Method.on_spins(mean_field.tap),
-    "gaussian": Method.on_spins(mean_field.gaussian),
-    "tap3": Method.on_spins(mean_field.tap3),
-    "plefka3": Method.on_spins(mean_field.plefka3),
-    "bp": Method(bp.step, bp.initial_messages, odd_links=True),
-    "diamond": Method(diamond.step, diamond.initial_correlations, delayed=diamond.delayed),
+if TYPE_CHECKING:
+    from .interface import Method
+
+
+class Listing(NamedTuple):
+    """Where a built-in `Method` is, and roughly what one step costs."""
+
+    place: str
+    spin_seconds: float = 6e-8
+    link_seconds: float = 1e-8
+
+
+BUILT_IN = {
+    "naive": Listing("mean_field.NAIVE", spin_seconds=0),
+    "tap": Listing("mean_field.TAP"),
+    "gaussian": Listing("mean_field.GAUSSIAN"),
+    "tap3": Listing("mean_field.TAP3"),
+    "plefka3": Listing("mean_field.PLEFKA3"),
+    "bp": Listing("bp.BP", link_seconds=3e-8),
+    "diamond": Listing("diamond.DIAMOND", link_seconds=3e-8),
 }
+TIME_COURSES_ONLY = ("history_bp", "mc", "exact")
+PLUGINS: "dict[str, Method]" = {}
 
 
 def method_names() -> list[str]:
-    return [*_BUILT_IN, *PLUGINS]
+    return [*BUILT_IN, *PLUGINS]
 
 
-def find_method(name: str) -> Method:
+def find_method(name: str) -> "Method":
+    from ..arguments import choice
+
     if isinstance(name, str) and name in TIME_COURSES_ONLY:
         raise ValueError(f"method {name!r} works only in evolve. Allowed: {method_names()}")
-    return {**_BUILT_IN, **PLUGINS}[arguments.choice("method", name, method_names())]
+    if choice("method", name, method_names()) in PLUGINS:
+        return PLUGINS[name]
+    module, _, attribute = BUILT_IN[name].place.partition(".")
+    return getattr(import_module(f".{module}", __package__), attribute)

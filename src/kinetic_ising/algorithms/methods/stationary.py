@@ -10,9 +10,9 @@ from scipy import sparse
 from .. import arguments
 from ..arrays import Vector
 from ..compiled.jit import kernel
+from ..limits import MAX_ITER, TOL
 from ..model import Model
 from .interface import Method, Past
-from .names import MAX_ITER, TOL
 from .registry import find_method
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one

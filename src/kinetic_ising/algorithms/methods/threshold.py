@@ -12,10 +12,10 @@ from scipy import optimize
 
 from .. import arguments
 from ..arrays import frozen
+from ..limits import BETA_MAX
 from ..model import Model
 from ..network import Network
 from .interface import Method, Past
-from .names import BETA_MAX
 from .registry import find_method
 from .stationary import advance
 

@@ -11,7 +11,7 @@ from ..arrays import Indices, Matrix, Vector
 from ..field_values import Group, group_spins, input_fields
 from ..model import Model, computed_once
 from ..network import Network
-from .kernel import TABLE_SIZE, Rule, sweep
+from .kernel import TABLE_SIZE, SweepTables, sweep
 from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 
 
@@ -49,8 +49,8 @@ def _joined(parts: list[Any], dtype: DTypeLike, padding: int = 0) -> Any:
     return np.concatenate([*flat, np.zeros(padding, dtype)])
 
 
-def update_rule(model: Model) -> Rule:
-    """The rule for one sweep of `model`."""
+def sweep_tables(model: Model) -> SweepTables:
+    """The tables for one sweep of `model`."""
     network, order = model.network, kernel_order(model.network)
     strides, index_start, sizes, tables = [], [], [], []
     for group in order.groups:
@@ -64,7 +64,7 @@ def update_rule(model: Model) -> Rule:
         tables.append(_probabilities(np.tanh(fields)))
     size = _joined(sizes, np.uint32)
     all_down = model.field - np.bincount(network.targets, model.couplings, network.n)
-    return Rule(
+    return SweepTables(
         offsets=order.offsets,
         sources=order.places[network.sources[order.links]].astype(np.uint32),
         strides=_joined(strides, np.uint8),
@@ -76,9 +76,9 @@ def update_rule(model: Model) -> Rule:
     )
 
 
-def start_rule(network: Network, m: Vector) -> Rule:
-    """The rule that draws independent spins with means `m`."""
-    return Rule(
+def start_tables(network: Network, m: Vector) -> SweepTables:
+    """The tables that draw independent spins with means `m`."""
+    return SweepTables(
         offsets=np.zeros(network.n + 1, np.uint32),
         sources=np.empty(0, np.uint32),
         strides=np.empty(0, np.uint8),
@@ -105,7 +105,7 @@ _NO_UPS = counters(0, CHAINS_PER_BLOCK, np.uint8)
 class Block:
     """Block number `index` of a simulation. Each replica has its own stream of random numbers."""
 
-    def __init__(self, start: Rule, seed: int, index: int) -> None:
+    def __init__(self, start: SweepTables, seed: int, index: int) -> None:
         entropy = np.random.SeedSequence(seed, spawn_key=(index,))
         self._generator = entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
         self._spins = np.zeros((2, len(start.index_start)), np.uint64)
@@ -119,12 +119,12 @@ class Block:
 
     def advance(
         self,
-        rule: Rule,
+        tables: SweepTables,
         sweeps: int,
         sums: NDArray[np.uint64] = _NO_SUMS,
         ups: NDArray[np.uint8] = _NO_UPS,
         flips: NDArray[np.uint64] = _NO_SUMS,
     ) -> None:
         """Run `sweeps` sweeps, adding to the tallies that are given."""
-        sweep(rule, self._spins, self._generator, self._time, sweeps, sums, ups, flips)
+        sweep(tables, self._spins, self._generator, self._time, sweeps, sums, ups, flips)
         self._time += sweeps

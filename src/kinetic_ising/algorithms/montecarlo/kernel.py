@@ -24,7 +24,7 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in a double's l
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(10, -1, -1))
 
 
-class Rule(NamedTuple):
+class SweepTables(NamedTuple):
     """How each spin is updated, with spins renumbered so that those with a table come first."""
 
     offsets: NDArray[np.uint32]  # each spin's first link
@@ -80,7 +80,7 @@ def _add(counts: Any, row: int, values: Pack) -> None:
 
 @kernel
 def sweep(
-    rule: Rule,
+    tables: SweepTables,
     spins: NDArray[np.uint64],
     generator: NDArray[np.uint32],
     time: int,
@@ -94,7 +94,7 @@ def sweep(
     `sums[i, replica]` gains the probability of spin i being up, in both chains. `ups[i, chain]`
     counts when it is. `flips[link, replica]` counts when a target differs from its source before.
     """
-    offsets, sources, strides, index_start, table_start, table, hub_field, hub_steps = rule
+    offsets, sources, strides, index_start, table_start, table, hub_field, hub_steps = tables
     n, tabled = spins.shape[1], len(index_start)
     a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
     c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)

@@ -12,8 +12,8 @@ from tqdm import tqdm
 from .. import arguments, machine
 from ..limits import RHAT_LIMIT
 from ..model import Model
-from .block import Block, counters, kernel_order, start_rule, update_rule
-from .kernel import MOST_SWEEPS_AT_ONCE, Rule, count_ups
+from .block import Block, counters, kernel_order, start_tables, sweep_tables
+from .kernel import MOST_SWEEPS_AT_ONCE, SweepTables, count_ups
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
 from .tally import Simulation, Tally
 
@@ -78,8 +78,8 @@ def run_blocks(
         f"Simulating n={model.n} spins on threads={threads}",
         "Use fewer threads or a smaller network.",
     )
-    first = start_rule(model.network, arguments.per_spin("start", start, model.n, bound=1))
-    rule = update_rule(model)
+    first = start_tables(model.network, arguments.per_spin("start", start, model.n, bound=1))
+    tables = sweep_tables(model)
     total = len(blocks) * CHAINS_PER_BLOCK * (layout.burn_in + layout.length)
     bar = tqdm(total=total, unit=" sweeps", unit_scale=True, delay=1, leave=False, disable=None)
     stopped, reporting = threading.Event(), threading.Lock()
@@ -91,7 +91,7 @@ def run_blocks(
             bar.update(CHAINS_PER_BLOCK * sweeps)
 
     def run(index: int) -> Tally:
-        return _run_block(model, rule, Block(first, seed, index), layout, correlations, report)
+        return _run_block(model, tables, Block(first, seed, index), layout, correlations, report)
 
     with bar, ThreadPoolExecutor(threads) as pool:
         try:
@@ -108,17 +108,17 @@ def run_blocks(
 
 def _run_block(
     model: Model,
-    rule: Rule,
+    tables: SweepTables,
     block: Block,
     layout: Layout,
     correlations: bool,
     report: Callable[[int], None],
 ) -> Tally:
-    n, links = model.n, len(rule.sources)
+    n, links = model.n, len(tables.sources)
     at_once = max(1, min(MOST_SWEEPS_AT_ONCE, _LINKS_BETWEEN_CHECKS // (n + links)))
     for done in range(0, layout.burn_in, at_once):
         sweeps = min(at_once, layout.burn_in - done)
-        block.advance(rule, sweeps)
+        block.advance(tables, sweeps)
         report(sweeps)
 
     sums = counters(n, REPLICAS_PER_BLOCK, np.uint64)
@@ -130,7 +130,7 @@ def _run_block(
     laps, moments = range(0, layout.length, stride), np.zeros((2, CHAINS_PER_BLOCK))
     for lap, done in enumerate(laps, 1):
         sweeps = min(stride, layout.length - done)
-        block.advance(rule, sweeps, sums, recent, flips)
+        block.advance(tables, sweeps, sums, recent, flips)
         moments += (count_ups(block.spins) - n / 2) ** np.array([[1], [2]])
         if lap % (MOST_SWEEPS_AT_ONCE // stride) == 0 or lap == len(laps):
             ups += recent

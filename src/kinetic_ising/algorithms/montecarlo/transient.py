@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Indices, Matrix, Vector
 from ..machine import require_memory
 from ..model import Model
-from .block import Block, counters, kernel_order, start_rule, update_rule
+from .block import Block, counters, kernel_order, start_tables, sweep_tables
 from .layout import REPLICAS_PER_BLOCK, blocks_for, memory_needed
 from .tally import batch_means
 
@@ -22,7 +22,7 @@ def evolve_replicas(
     job = f"Evolving n={network.n} spins for steps={len(models)} with replicas={replicas}"
     require_memory(size, job, "Take fewer steps or replicas.")
 
-    places, start = kernel_order(network).places, start_rule(network, m0)
+    places, start = kernel_order(network).places, start_tables(network, m0)
     blocks = [Block(start, seed, index) for index in range(count)]
     batches = np.empty((len(models) + 1, network.n, REPLICAS_PER_BLOCK))
     batches[0] = m0[:, None]
@@ -31,9 +31,12 @@ def evolve_replicas(
         for row, side in np.argwhere(pairs[:, 2:] == t):
             differ[row] ^= np.array([block.spins[places[pairs[row, side]]] for block in blocks])
         if t < len(models):
-            rule, sums = update_rule(models[t]), counters(network.n, REPLICAS_PER_BLOCK, np.uint64)
+            tables, sums = (
+                sweep_tables(models[t]),
+                counters(network.n, REPLICAS_PER_BLOCK, np.uint64),
+            )
             for block in blocks:
-                block.advance(rule, 1, sums)
+                block.advance(tables, 1, sums)
             batches[t + 1] = batch_means(models[t], sums, places, 2 * count)
     bits = np.unpackbits(differ.view(np.uint8), axis=1, bitorder="little")
     return batches, 1 - 2 * bits.reshape(len(pairs), 2 * count, REPLICAS_PER_BLOCK).mean(axis=1)

@@ -1,14 +1,14 @@
 """How cases for and against a claim become a verdict, and how verdicts are written."""
 
+from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
 
 from ..files import write_text
-from ..plan.work import CLAIMS_FILES, Plan
-from ..tables.query import Tables, judged
-from ..tables.store import COLUMNS, KEYS, writing_table
+from ..tables.query import Tables, judged, open_tables
+from ..tables.store import KEYS, columns_of, metadata, writing_table
 from .rules import CLAIMS, Case, Evidence
 
 METHOD = (
@@ -18,6 +18,7 @@ METHOD = (
     "undecided. A method that did not converge, or a simulation that did not equilibrate, is never "
     "a case. SE is a standard error."
 )
+COLUMNS = dict.fromkeys(("claim", "verdict", "evidence", "rule"), str)
 _EXAMPLES = 3
 
 
@@ -66,34 +67,35 @@ def judge(evidence: Evidence) -> list[Verdict]:
     return verdicts
 
 
-def _evidence(plan: Plan) -> Evidence:
-    def rows(table: str, reference: str | None = None) -> pd.DataFrame:
-        """From all experiments that have this table and are scored against this reference."""
+def _evidence(experiments: list[Tables]) -> Evidence:
+    def rows(kind: str, table: str, reference: str | None = None) -> pd.DataFrame:
+        """From all experiments of this kind that are scored against this reference."""
         frames = []
-        for _, experiment in sorted(plan.experiments.items()):
-            if experiment.table(table) in experiment.tables and experiment.reference == reference:
-                tables = Tables(plan.results, experiment)
+        for tables in sorted(experiments, key=lambda tables: tables.experiment.name):
+            if (tables.experiment.kind, tables.experiment.reference) == (kind, reference):
                 frame = tables.read(table)
                 if reference:
                     frame = judged(frame).merge(tables.spin_means(), on=list(KEYS))
                 frames.append(frame)
         if not frames:
-            return pd.DataFrame(columns=[*COLUMNS[table], "equilibrated"])
+            return pd.DataFrame(columns=[*columns_of(kind, table), "equilibrated"])
         return pd.concat(frames, ignore_index=True).drop_duplicates(list(KEYS))
 
-    return Evidence(rows("thresholds"), rows("scores", "mc"), rows("scores", "exact"))
+    scores = (rows("stationary", "scores", reference) for reference in ("mc", "exact"))
+    return Evidence(rows("threshold", "thresholds"), *scores)
 
 
-def write_claims(plan: Plan) -> None:
-    verdicts = judge(_evidence(plan))
-    page, table = (plan.results / file for file in CLAIMS_FILES)
-    settings = {name: experiment.settings for name, experiment in plan.experiments.items()}
-    with writing_table(table, settings, plan.seed) as writer:
+def write_claims(job: Namespace) -> None:
+    experiments, fingerprint = job.params["experiments"], job.params["fingerprint"]
+    verdicts, (page, table) = judge(_evidence(open_tables(experiments, job.tables))), job.output
+    settings = {experiment["name"]: experiment["settings"] for experiment in experiments}
+    about = metadata(settings, job.params["seed"], fingerprint=fingerprint)
+    with writing_table(table, COLUMNS, about) as writer:
         for verdict in verdicts:
-            writer.add(1, vars(verdict))
+            writer.add(vars(verdict))
     lines = ["# The paper's claims", "", METHOD, "", "| claim | verdict |", "| --- | --- |"]
     lines += [f"| {v.claim} | {v.verdict} |" for v in verdicts]
     for v in verdicts:
         lines += ["", f"## {v.claim}", "", f"**Verdict: {v.verdict}.**"]
         lines += ["", f"**Rule.** {v.rule}", "", f"**Evidence.** {v.evidence}"]
-    write_text(page, "\n".join(lines) + "\n")
+    write_text(page, "\n".join([*lines, "", f"<!-- {fingerprint} -->", ""]))

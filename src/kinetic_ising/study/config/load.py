@@ -1,4 +1,4 @@
-"""Choose the config's files, check them, and word each mistake."""
+"""Turn a config, from files or from Snakemake, into a checked study, and word each mistake."""
 
 import json
 import reprlib
@@ -12,52 +12,104 @@ from pydantic import ValidationError
 
 from ...algorithms.arguments import suggestion
 from ..files import PAPER_CONFIG, QUICK_CONFIG
-from .document import ConfigError, Document, read_document
-from .model import FROM_FILE, INLINE, Config, NetworkFile, Section
+from .document import ConfigError, Document, check_size, read_document
+from .model import FROM_FILE, INLINE, Config, NetworkFile
+from .values import Section
+
+_ORIGIN = "_origin"  # in a snapshot: the file that it was taken from
 
 
 @dataclass(frozen=True)
 class Study:
-    config: Config
+    config: Any  # a `Config`, whose keys are assembled from the axes and the kinds of experiment
     document: Document
     results: Path
     tests_claims: bool
 
+    def snapshot(self, results: Path) -> dict[str, Any]:
+        """A config for Snakemake that no later edit to the file can reach."""
+        path = self.document.path
+        origin = {"path": path and str(path.absolute()), "text": self.document.text}
+        return _plain(self.document.data) | {"results": str(results), _ORIGIN: origin}
+
 
 def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Study:
-    """The study that `files` and then `overrides` describe.
+    """The study that `files` and then `overrides` describe."""
+    return _combine([read_document(Path(file)) for file in files], overrides or {})
 
-    The paper's config lies beneath them only if they name no experiments.
+
+def study_from_snakemake(config: Mapping[str, Any], files: Sequence[str | Path] = ()) -> Study:
+    """The study in Snakemake's `config`.
+
+    If it came from one of the command line's `files`, that file gives its name to the results, its
+    folder to the input files and its lines to the mistakes. It adds no key to `config`.
     """
-    documents = [read_document(Path(file)) for file in files]
-    overrides = dict(overrides or {})
+    data = dict(config)
+    if origin := data.pop(_ORIGIN, None):
+        return _checked(Document(origin["path"] and Path(origin["path"]), origin["text"], data))
+    try:
+        check_size(data)
+    except ConfigError as error:
+        raise ConfigError(f"config: {error}") from None
+    if not {"experiments", "figures"} & set(data):
+        return _combine([], data)
+    for path in map(Path, files):
+        seen = yaml.load(path.read_bytes(), yaml.BaseLoader)
+        if isinstance(seen, dict) and _is_source(seen, data):
+            document, parsed = read_document(path), yaml.safe_load(path.read_bytes())
+            document.data = {key: value for key, value in document.data.items() if key in data}
+            changed = {key: value for key, value in data.items() if value != parsed.get(key)}
+            return _combine([document], changed)
+    return _checked(Document(None, _dumped(data := _plain(data)), data))
+
+
+def _is_source(file: Mapping[str, Any], data: Mapping[str, Any]) -> bool:
+    ours, theirs = data.get("experiments"), file.get("experiments")
+    return isinstance(ours, dict) and isinstance(theirs, dict) and set(file) <= set(data)
+
+
+def _combine(documents: list[Document], overrides: Mapping[str, Any]) -> Study:
+    """The paper's config lies beneath the documents only if they name no experiments."""
     if not any({"experiments", "figures"} & set(document.data) for document in documents):
         documents.insert(0, read_document(PAPER_CONFIG))
     main = next((d for d in documents if "experiments" in d.data), documents[0])
     for layer in (*(d.data for d in documents if d is not main), overrides):
         if layer:
-            main.data = json.loads(json.dumps(_merged(main.data, layer), default=str))
-            main.text = yaml.safe_dump(
-                main.data, sort_keys=False, allow_unicode=True, default_flow_style=None
-            )
-    config = check(main)
-
-    paper, quick = (main.path.samefile(path) for path in (PAPER_CONFIG, QUICK_CONFIG))
-    name = main.path.stem.translate(str.maketrans("{}", "()"))
-    results = config.results or Path("results", "" if paper else name)
-    if blocking := [path for path in (results, *results.parents) if path.is_file()]:
-        raise main.mistake(["results"], f"{blocking[0]} is a file, so it cannot hold the results")
-    return Study(config, main, results, paper or quick)
+            main.data = _plain(_merged(main.data, layer))
+            main.text = _dumped(main.data)
+    return _checked(main)
 
 
-def check(document: Document) -> Config:
+def _checked(document: Document) -> Study:
+    path = document.path
     try:
-        return Config.model_validate(document.data, context={"folder": document.path.parent})
+        config = Config.model_validate(document.data, context={"folder": path and path.parent})
     except ValidationError as failure:
         # A misspelt key also shows as a missing one, and the misspelling says more.
         errors = sorted(failure.errors(), key=lambda error: error["type"] == "missing")
         messages = dict.fromkeys(str(_explain(document, error)) for error in errors)
         raise ConfigError("\n".join(list(messages)[:10])) from None
+
+    paper, quick = (
+        bool(path and path.resolve() == p.resolve()) for p in (PAPER_CONFIG, QUICK_CONFIG)
+    )
+    name = "" if paper or not path else path.stem.translate(str.maketrans("{}", "()"))
+    results = config.results or Path("results", name)
+    if blocking := [folder for folder in (results, *results.parents) if folder.is_file()]:
+        problem = f"{blocking[0]} is a file, so it cannot hold the results"
+        raise document.mistake(["results"], problem)
+    return Study(config, document, results, paper or quick)
+
+
+def _plain(data: Any) -> Any:
+    """As JSON holds it. A parent workflow may pass paths, tuples or NumPy's arrays."""
+    return json.loads(
+        json.dumps(data, default=lambda x: x.tolist() if hasattr(x, "tolist") else str(x))
+    )
+
+
+def _dumped(data: Any) -> str:
+    return yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 def _merged(base: Any, layer: Any) -> Any:

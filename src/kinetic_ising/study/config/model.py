@@ -1,64 +1,46 @@
-"""The config's keys. The JSON schema is generated from these classes."""
+"""The config's keys. Those of an experiment come from the axes and the kinds of experiment."""
 
 import json
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     StrictBool,
     StrictInt,
     Tag,
+    create_model,
     model_validator,
 )
 
-from ...algorithms.methods.names import BETA_MAX, MAX_ITER, TOL
+from ..axes import AXES, MODEL_AXES, NETWORK_AXES
+from ..experiments import KINDS, kind_of
+from ..experiments.references import MonteCarlo
 from . import values as v
-
-Column = Literal[
-    "n", "c", "epsilon", "couplings", "scale", "instance", "beta", "theta", "method", "start"
-]
-Kind = Literal["convergence", "error", "scatter", "magnetization", "threshold", "transient"]
 
 # Pydantic puts these in an error's location, where they are not keys.
 FROM_FILE, INLINE = "<file>", "<inline>"
-_FILE_OR_INLINE = Discriminator(
-    lambda value: FROM_FILE if isinstance(value, dict) and "file" in value else INLINE
-)
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+def _inline_or_file(inline: Any, file: Any) -> Any:
+    which = Discriminator(lambda x: FROM_FILE if isinstance(x, dict) and "file" in x else INLINE)
+    return Annotated[Annotated[inline, Tag(INLINE)] | Annotated[file, Tag(FROM_FILE)], which]
 
 
-class RandomNetworks(Section):
-    """Networks drawn from the paper's ensemble."""
-
-    n: v.SpinCounts
-    """The number of spins."""
-    c: v.Sizes
-    """The mean in-degree, at most n."""
-    epsilon: v.Shares
-    """The symmetry, from 0 (links drawn independently) to 1 (all two-way)."""
-    couplings: v.Couplings = ("binary",)
-    scale: v.Scales = ("1/c",)
-    """The couplings' root mean square."""
+class _RandomNetworks(v.Section):
     tied: bool = True
     """Whether J_ij = J_ji on two-way links."""
-    instances: v.Repeats = 1
-    """How many networks to draw for each combination."""
 
     @model_validator(mode="after")
     def _degree_fits(self) -> Self:
-        if max(self.c) > min(self.n):
-            raise ValueError(f"c must be at most n={min(self.n)}, got {max(self.c):g}")
+        n, c = min(dict(self)["n"]), max(dict(self)["c"])
+        if c > n:
+            raise ValueError(f"c must be at most n={n}, got {c:g}")
         return self
 
 
-class TableFile(Section):
+class TableFile(v.Section):
     file: v.InputFile
     """Relative to the config file."""
     header: bool | None = None
@@ -88,88 +70,55 @@ class FieldFile(TableFile):
     """The field of spins that the file leaves out."""
 
 
-class MonteCarlo(Section):
-    """The reference that predictions are scored against."""
-
-    sweeps: v.Sweeps | None = None
-    """Measured sweeps of all chains together. A time course has none."""
-    burn_in: v.Whole | None = None
-    """Sweeps that each chain discards."""
-    replicas: v.Count | None = None
-    """Independent pairs of a chain and its mirror."""
-    jobs: v.Count | None = None
-    """How many jobs share one point's replicas. It does not change the result."""
-
-
-class Evolve(Section):
-    """Follow time courses, in place of stationary states."""
-
-    steps: v.Repeats
-    m0: v.Magnetization = 0.0
-    drive: v.Series = (1.0,)
-    """Multiplies theta on steps 1, 2, …, and repeats."""
-
-
-class CriticalBeta(Section):
-    """Find each method's threshold, in place of stationary states."""
-
-    beta_max: v.Size = BETA_MAX
-
-
-_ITERATION = {"starts", "max_iter", "tol", "damping"}
-_UNUSED_BY = {
-    "evolve": _ITERATION,
-    "critical_beta": {*_ITERATION, "beta", "theta", "monte_carlo", "exact", "evolve"},
-}
-
-
-class Experiment(Section):
-    """Every combination of the networks, beta, theta and methods."""
-
-    network: Annotated[
-        Annotated[RandomNetworks, Tag(INLINE)] | Annotated[NetworkFile, Tag(FROM_FILE)],
-        _FILE_OR_INLINE,
-    ]
-    beta: v.Sizes = ()
-    theta: Annotated[
-        Annotated[v.Reals, Tag(INLINE)] | Annotated[FieldFile, Tag(FROM_FILE)], _FILE_OR_INLINE
-    ] = (0.0,)
+class _Experiment(v.Section):
     methods: v.Words
     monte_carlo: MonteCarlo | None = None
     exact: bool = False
     """Score against the exact chain, for up to 12 spins."""
-    starts: v.Repeats | None = None
-    """Random initial conditions. Only the first is scored."""
-    max_iter: v.Count = MAX_ITER
-    tol: v.Size = TOL
-    damping: v.Damping = 0.0
-    evolve: Evolve | None = None
-    critical_beta: CriticalBeta | None = None
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         given = self.model_fields_set
-        for key in ("monte_carlo", *_UNUSED_BY):
-            if key in given and getattr(self, key) is None:
-                raise ValueError(f"{key} is empty. Give its settings, or leave it out.")
-            if key in given and (unused := given & _UNUSED_BY.get(key, set())):
-                raise ValueError(f"{min(unused)} has no meaning beside {key}. Remove one of them.")
-        if not self.beta and not self.critical_beta:
+        for key in sorted(key for key in given if getattr(self, key) is None and key != "starts"):
+            raise ValueError(f"{key} is empty. Give its settings, or leave it out.")
+        kind = kind_of(self)
+        others = {key for other in KINDS.values() for key in other.Settings.model_fields}
+        if unused := given & (others - set(kind.Settings.model_fields) | set(kind.refuses)):
+            beside = f"beside {kind.key}" if kind.key else "for stationary states"
+            raise ValueError(f"{min(unused)} has no meaning {beside}. Remove one of them.")
+        if "beta" not in {*given, *kind.refuses}:
             raise ValueError("the key beta is missing. Give a number, a list or a range.")
         if self.monte_carlo and self.exact:
             raise ValueError("monte_carlo and exact are both references. Keep one of them.")
-        if self.monte_carlo and self.evolve:
-            if self.monte_carlo.model_fields_set != {"replicas"}:
-                raise ValueError("beside evolve, monte_carlo takes replicas and nothing else")
-        elif self.monte_carlo and not self.monte_carlo.sweeps:
-            raise ValueError("monte_carlo needs sweeps, as in monte_carlo: {sweeps: 1e6}")
+        kind.check(self)
         return self
 
 
-class Figure(Section):
+def _experiment() -> type[v.Section]:
+    keys: dict[str, Any] = {axis.key: axis.field() for axis in NETWORK_AXES}
+    about = "Networks drawn from an ensemble."
+    drawn = create_model("RandomNetworks", __base__=_RandomNetworks, __doc__=about, **keys)
+    keys = {"network": (_inline_or_file(drawn, NetworkFile), ...)}
+    keys |= {axis.key: axis.field() for axis in MODEL_AXES}
+    keys["beta"] = (keys["beta"][0], ())  # a kind may do without it
+    keys["theta"] = (_inline_or_file(keys["theta"][0], FieldFile), keys["theta"][1])
+    bases = (*(kind.Settings for kind in KINDS.values()), _Experiment)
+    about = "Every combination of the networks, beta, theta and methods."
+    return create_model("Experiment", __base__=bases, __doc__=about, **keys)
+
+
+if TYPE_CHECKING:
+    Experiment, Column, FigureName = Any, str, str
+else:
+    Experiment = _experiment()
+    Column = Literal[*AXES, "method", "start"]
+    FigureName = Literal[*sorted({name for kind in KINDS.values() for name in kind.figures})]
+
+
+class Figure(v.Section):
     """One figure of one experiment. Whatever else varies gets panels of its own."""
 
-    kind: Kind
+    kind: FigureName
     experiment: v.Text
     where: dict[Column, v.Selection] = {}
     """The values to keep."""
@@ -190,7 +139,7 @@ class Figure(Section):
     yscale: Literal["linear", "log"] | None = None
 
 
-class Config(Section):
+class Config(v.Section):
     """A kinetic-ising study."""
 
     seed: v.Whole = 1
@@ -205,11 +154,11 @@ class Config(Section):
     figures: Annotated[dict[v.Name, Figure], BeforeValidator(lambda value: value or {})] = {}
 
 
-def settings_of(experiment: Experiment) -> dict[str, Any]:
+def settings_of(experiment: v.Section) -> dict[str, Any]:
     """Every setting, defaults too, as plain data."""
 
     def plain(value: Any) -> Any:
-        return dict(value) if isinstance(value, Section) else value.name
+        return dict(value) if isinstance(value, v.Section) else value.name
 
     return json.loads(json.dumps(experiment, default=plain))
 

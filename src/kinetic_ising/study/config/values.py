@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
 
 from ...algorithms import arguments
-from ...algorithms.ensemble import COUPLINGS, SCALES
+from ...algorithms.ensemble import SCALES
 from ...algorithms.montecarlo.layout import MOST_SWEEPS
 
 MOST_POINTS = 100_000
@@ -25,6 +25,12 @@ _RANGE = {
     "required": list(_RANGE_KEYS),
     "additionalProperties": False,
 }
+
+
+class Section(BaseModel):
+    """A mapping in the config."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
 
 def numeric(value: Any) -> Any:
@@ -58,7 +64,7 @@ def _scale(key: str, value: Any) -> str:
 
 
 def _text(key: str, value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
+    if isinstance(value, bool) or not isinstance(value, str | int | Path) or value == "":
         raise ValueError(f"{key} must be text, got {value!r}")
     return str(value)
 
@@ -69,9 +75,14 @@ def _listed(key: str, value: Any) -> list[Any]:
         return _range(key, value)
     if value == []:
         raise ValueError(f"{key} is an empty list, []. Give at least one value.")
-    if isinstance(value, list):
-        return [item for part in value for item in _listed(key, part)]
-    return [value]
+    if not isinstance(value, list | tuple):
+        return [value]
+    items = []
+    for part in value:
+        items += _listed(key, part)
+        if len(items) > MOST_POINTS:
+            raise ValueError(f"{key} lists more values than the limit of {MOST_POINTS:,} points")
+    return items
 
 
 def _range(key: str, given: dict[str, Any]) -> list[float]:
@@ -129,22 +140,37 @@ def _name(value: Any) -> str:
     return str(value)
 
 
+def _path(key: str, value: Any) -> Path:
+    try:
+        return Path(_text(key, value)).expanduser()
+    except RuntimeError:
+        raise ValueError(f"{value!r} starts in a home folder, but there is none") from None
+
+
 def _input_file(value: Any, info: ValidationInfo) -> Path:
-    path = Path((info.context or {}).get("folder", "."), Path(_text("file", value)).expanduser())
+    folder = (info.context or {}).get("folder")
+    path = Path(folder or ".", _path("file", value))
     if not path.is_file():
         names = sorted(file.name for file in path.parent.glob("*") if file.is_file())
         raise ValueError(
             f"there is no file {value!r}; looked for {path}. "
-            f"{arguments.nearest(path.name, names)}Paths are relative to the config file."
+            f"{arguments.nearest(path.name, names)}Paths are relative to "
+            f"{'the config file' if folder else 'the working directory'}."
         )
     return path.resolve()
 
 
 def _folder(key: str, value: Any) -> Path:
-    path = Path(_text(key, value)).expanduser()
+    path = _path(key, value)
     if set("{}") & set(str(path)):
         raise ValueError(f"Snakemake reads braces as wildcards, so {key} cannot be {value!r}")
     return path
+
+
+def choices(allowed: Collection[str]) -> Any:
+    """The type of an axis whose values are among the `allowed` words."""
+    parse = _many(lambda key, value: arguments.choice(key, value, allowed), rising)
+    return Annotated[tuple[str, ...], parse, _list_schema({"enum": list(allowed)})]
 
 
 _NUMBER_SCHEMA, _NUMBERS_SCHEMA = WithJsonSchema(_NUMBER), _list_schema(_NUMBER, _RANGE)
@@ -168,11 +194,6 @@ Factors = Annotated[
 ]
 Scales = Annotated[
     tuple[str, ...], _many(_scale, rising), _list_schema({"enum": list(SCALES)}, _NUMBER, _RANGE)
-]
-Couplings = Annotated[
-    tuple[str, ...],
-    _many(lambda key, value: arguments.choice(key, value, COUPLINGS), rising),
-    _list_schema({"enum": list(COUPLINGS)}),
 ]
 Words = Annotated[tuple[str, ...], _many(_text), _list_schema(_TEXT)]
 Selection = Annotated[

@@ -1,58 +1,56 @@
-"""Make, store and load networks, and build a point's model on one."""
+"""Draw or read networks, with any fields from a file, and load them again."""
 
 import json
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ...algorithms.arrays import Matrix, Vector, frozen
-from ...algorithms.ensemble import SCALES, random_network
-from ...algorithms.model import Model
+import kinetic_ising as ki
+
+from ...algorithms.arrays import Vector, frozen
 from ...algorithms.network import Network
-from ..plan.work import Course, NetworkSpec, Point, Reading
-from . import archive
+from ..config.values import numeric
+from .archive import Entry
+from .runner import unchanged
+
+_LINKS = ("offsets", "sources", "weights")
 
 
-def make_network(spec: NetworkSpec) -> Network:
-    if spec.reading:
-        from ..reading.networks import read_network  # PyArrow is slow to import
+def make_network(recipe: Mapping[str, Any], files: Mapping[str, Path]) -> dict[str, Any]:
+    """The arrays of a network, from the arguments of the calls that make it."""
 
-        path, options = spec.reading.input.unchanged(), dict(spec.reading.options)
-        return read_network(path, scale=float(spec.scale), **options)
-    return random_network(
-        spec.n,
-        spec.c or 0,
-        spec.epsilon or 0,
-        spec.seed,
-        couplings=str(spec.couplings),
-        scale=spec.scale if spec.scale in SCALES else float(spec.scale),
-        tied=spec.tied,
-    )
+    def split(call: str) -> tuple[Path, dict[str, Any]]:
+        options = dict(recipe[call])
+        return files[options.pop("file")], options
 
-
-def save_network(results: Path, spec: NetworkSpec, network: Network) -> None:
-    names = np.frombuffer(json.dumps(network.names).encode(), np.uint8)
-    links = {"offsets": network.offsets, "sources": network.sources, "weights": network.weights}
-    archive.save(results / spec.file, [("network", {**links, "names": names})])
+    if "read" in recipe:
+        path, options = split("read")
+        network = ki.read_network(path, **options | {"scale": float(options["scale"])})
+    else:
+        network = ki.random_network(**{key: numeric(x) for key, x in recipe["draw"].items()})
+    arrays = {name: getattr(network, name) for name in _LINKS}
+    if network.names:
+        arrays["names"] = np.frombuffer(json.dumps(network.names).encode(), np.uint8)
+    if "fields" in recipe:
+        path, options = split("fields")
+        arrays["theta"] = ki.read_fields(path, network, **options)
+    return arrays
 
 
-def load_network(results: Path, spec: NetworkSpec) -> Network:
-    arrays = archive.load(results / spec.file, "network")
-    names = json.loads(arrays.pop("names").tobytes())
-    links = {name: frozen(array) for name, array in arrays.items()}
-    return Network(**links, names=names and tuple(names))
+def make_networks(job: Namespace) -> Iterator[Entry]:
+    files = unchanged(job)
+    for task in job.params["tasks"]:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # given while planning
+            arrays = make_network(task["recipe"], files)
+        yield Entry(task["key"], arrays)
 
 
-def read_theta(reading: Reading, network: Network) -> Vector:
-    from ..reading.fields import read_fields  # PyArrow is slow to import
-
-    return read_fields(reading.input.unchanged(), network, **dict(reading.options))
-
-
-def model_at(point: Point, network: Network) -> Model:
-    theta = read_theta(point.theta, network) if isinstance(point.theta, Reading) else point.theta
-    return Model(network, point.beta or 0, theta)
-
-
-def driven_fields(model: Model, course: Course) -> Matrix:
-    return np.outer(np.resize(course.drive, course.steps), model.theta)
+def restore(arrays: Mapping[str, Any]) -> tuple[Network, Vector | None]:
+    """The network, and its fields if they came from a file."""
+    names = tuple(json.loads(arrays["names"].tobytes())) if "names" in arrays else None
+    offsets, sources, weights = (frozen(arrays[name]) for name in _LINKS)
+    return Network(offsets, sources, weights, names), arrays.get("theta")

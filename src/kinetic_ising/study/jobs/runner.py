@@ -1,57 +1,40 @@
-"""What every script starts with: its arguments, the plan, a log, and a plain word on failure."""
+"""What every script starts with: its rule's files and params, a log, and a plain word on failure."""
 
+import json
 import logging
-import pickle
 import sys
+import warnings
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..files import write_text, writing
-from ..plan.work import Plan
+from ..fingerprints import content
 
-DONE, FAILED = "Done.", "Failed: "
-_PLAN_FILE = ".plan.pickle"
+DONE, FAILED, WARNING = "Done.", "Failed: ", "Warning: "
 
 log = logging.getLogger("kinetic_ising")
 
 
-@dataclass(frozen=True)
-class Job:
-    plan: Plan
-    name: str  # a key, or the name of an experiment or a figure
-    threads: int
-
-    @contextmanager
-    def noting_key(self, stage: str) -> Iterator[None]:
-        """Around the making of a result with a fixed name, which is outdated until it is whole."""
-        key_file = self.plan.key_file(stage, self.name)
-        key_file.unlink(missing_ok=True)
-        yield
-        write_text(key_file, self.plan.key_of(stage, self.name))
-
-
-def save_plan(plan: Plan) -> None:
-    """Jobs follow this copy, so that an edit to the config cannot reach those in a queue."""
-    with writing(plan.results / _PLAN_FILE) as temporary:
-        temporary.write_bytes(pickle.dumps(plan))
-
-
-def load_plan(results: Path) -> Plan:
-    return replace(pickle.loads((results / _PLAN_FILE).read_bytes()), results=results)
-
-
 @contextmanager
-def running() -> Iterator[Job]:
-    """The job that the command line names: results folder, name, threads and log file."""
-    results, name, threads, log_file = sys.argv[1:]
+def running(*inputs: str) -> Iterator[Namespace]:
+    """The job: `params`, `output`, `threads`, and a list of files for each of the `inputs`.
+
+    The params come as JSON on standard input, since a batch can outgrow a command line.
+    """
+    parser = ArgumentParser()
+    for name in (*inputs, "output"):
+        parser.add_argument(f"--{name}", nargs="*", type=Path, default=[])
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--log", type=Path)
+    job = parser.parse_args()
     logging.raiseExceptions = False  # a full disk must not bury its own message
-    logging.captureWarnings(True)
+    warnings.showwarning = lambda text, *_, **__: log.warning("%s%s", WARNING, text)
     try:
-        logging.basicConfig(filename=log_file, filemode="w", encoding="utf-8", format="%(message)s")
+        logging.basicConfig(filename=job.log, filemode="w", encoding="utf-8", format="%(message)s")
         log.setLevel(logging.INFO)
-        yield Job(load_plan(Path(results)), name, int(threads))
+        job.params = json.load(sys.stdin)
+        yield job
     except KeyboardInterrupt:
         log.error("%sinterrupted", FAILED)
         sys.exit(130)
@@ -61,3 +44,12 @@ def running() -> Iterator[Job]:
         log.error("%s%s", FAILED, " ".join(cause.splitlines()))
         sys.exit(f"Error: {cause}")
     log.info(DONE)
+
+
+def unchanged(job: Namespace) -> dict[str, Path]:
+    """The job's files of the user's, by the digest that the plan knows them by."""
+    files = dict(zip(job.params["files"], job.files, strict=True))
+    for known, path in files.items():
+        if content(path) != known:
+            raise ValueError(f"{path} changed during the run. Run the same command again.")
+    return files

@@ -1,38 +1,70 @@
-"""Expand a study's experiments into points, and its points into jobs."""
+"""Expand a study's experiments into points, and its points into the jobs of each rule."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import pairwise, product
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
 
-from ...algorithms.limits import MOST_EXACT_SPINS
-from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, blocks_for, lay_out
+from ..axes import AXES, MODEL_AXES, NETWORK_AXES, point_seed
 from ..config.load import Study
-from ..config.model import Experiment, MonteCarlo, RandomNetworks, settings_of
+from ..config.model import FieldFile, settings_of
 from ..config.values import MOST_POINTS
-from . import costs, inputs
+from ..experiments import kind_of
+from ..fingerprints import code, digest
+from ..work import Cost, ExperimentPlan, FigurePlan, Size
+from . import inputs
+from .batches import Task, batches, keyed, name_of
 from .figures import plan_figures
-from .work import (
-    Batch,
-    Course,
-    ExperimentPlan,
-    Plan,
-    Point,
-    Question,
-    SimulationPart,
-    Stationary,
-    Task,
-    Threshold,
-)
 
-_BATCH_SECONDS = 40.0
-_BATCH_BYTES = 2e8
-_BATCH_TASKS = 1000
-_PART_SECONDS = 1200.0
+
+@dataclass(frozen=True)
+class Job:
+    params: dict[str, Any]
+    fingerprint: str
+    cost: Cost
+    needs: Mapping[str, Sequence[str]]  # for each earlier stage, the names of its jobs
+    files: Sequence[Path] = ()  # the user's
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    experiments: dict[str, ExperimentPlan] = field(default_factory=dict)
+    figures: dict[str, FigurePlan] = field(default_factory=dict)
+    jobs: dict[str, dict[str, Job]] = field(default_factory=lambda: defaultdict(dict))  # by stage
+
+    def add_batch(self, stage: str, tasks: Sequence[Task], kind: str | None = None) -> str:
+        """Add the job for some tasks, and that for their networks. Returns its name."""
+        files = {known: path for task in tasks for known, path in task.files.items()}
+        params = {"kind": kind, "files": list(files), "tasks": [task.params for task in tasks]}
+        networks = list(dict.fromkeys(task.network for task in tasks if task.network))
+        needs = {"network": [self.add_batch("network", networks)]} if networks else {}
+        fingerprint = digest(*(task.key for task in tasks))
+        cost = Cost.in_turn(task.cost for task in tasks)
+        name = name_of(tasks, fingerprint)
+        self.jobs[stage][name] = Job(params, fingerprint, cost, needs, list(files.values()))
+        return name
+
+    def add_summary(
+        self, stage: str, name: str, params: dict[str, Any], **needs: Iterable[str]
+    ) -> None:
+        """Add a job whose files have fixed names, and so hold their fingerprint inside."""
+        names = {earlier: list(some) for earlier, some in needs.items()}
+        before = [self.jobs[earlier][name] for earlier, some in names.items() for name in some]
+        fingerprint = digest(params, *(job.fingerprint for job in before), code(stage))
+        size = sum(job.cost.stored for job in before)
+        cost = Cost(2 + 2e-7 * size, 3e8 + min(20 * size, 2e9), size * (stage == "tables"))
+        self.jobs[stage][name] = Job(
+            params | {"fingerprint": fingerprint}, fingerprint, cost, names
+        )
 
 
 def make_plan(study: Study) -> Plan:
-    config = study.config
+    config, plan = study.config, Plan(study)
     sizes = {name: _grid_size(experiment) for name, experiment in config.experiments.items()}
     if (total := sum(sizes.values())) > MOST_POINTS:
         raise study.document.mistake(
@@ -40,105 +72,136 @@ def make_plan(study: Study) -> Plan:
             f"the study has {total:,} points, past the limit of {MOST_POINTS:,}. "
             "Use a coarser grid, or several configs.",
         )
-    plugins = inputs.load_plugins(study)
-    experiments = {name: _plan_experiment(study, name, plugins) for name in config.experiments}
-    batches = [batch for experiment in experiments.values() for batch in experiment.batches]
-    return Plan(
-        results=study.results,
-        seed=config.seed,
-        config_name=study.document.path.name,
-        config_text=study.document.text,
-        tests_claims=study.tests_claims,
-        experiments=experiments,
-        figures=plan_figures(study, experiments),
-        networks={t.point.network.key: t.point.network for b in batches for t in b.tasks},
-        simulations={part.key: part for batch in batches for part in batch.parts},
-        predictions={batch.key: batch for batch in batches},
-        scores={batch.scores_key: batch for batch in batches if batch.scores_key},
-    )
+    with _blaming(study, "plugins"):
+        plugins = inputs.load_plugins(study)
+    for name in config.experiments:
+        _plan_experiment(plan, name, plugins)
+    plan.figures.update(plan_figures(study, plan.experiments))
+    for name, figure in plan.figures.items():
+        params = {"figure": figure.model_dump()}
+        plan.add_summary("figure", name, params, tables=[figure.experiment.name])
+
+    params = {"experiments": [each.model_dump() for each in plan.experiments.values()]}
+    params |= {"seed": config.seed}
+    if study.tests_claims:
+        plan.add_summary("claims", "all", params, tables=plan.experiments)
+    source = study.document
+    params |= {"figures": [figure.model_dump() for figure in plan.figures.values()]}
+    params |= {"config_name": source.path.name if source.path else "study.yaml"}
+    needs = {stage: plan.jobs[stage] for stage in ("tables", "figure", "claims")}
+    plan.add_summary("report", "all", params | {"config_text": source.text}, **needs)
+    return plan
 
 
-def _grid_size(experiment: Experiment) -> int:
-    axes = [experiment.beta, experiment.theta, *dict(experiment.network).values()]
-    instances = (
-        experiment.network.instances if isinstance(experiment.network, RandomNetworks) else 1
-    )
-    return instances * math.prod(len(axis) for axis in axes if axis and isinstance(axis, tuple))
+@contextmanager
+def _blaming(study: Study, *location: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise study.document.mistake(location, error) from None
 
 
-def _plan_experiment(study: Study, name: str, plugins: inputs.Plugins) -> ExperimentPlan:
-    experiment, seed = study.config.experiments[name], study.config.seed
+def _grid_size(experiment: Any) -> int:
+    given = {**dict(experiment.network), **dict(experiment)}
+    values = [given.get(axis.key) for axis in AXES.values()]
+    return math.prod(x if isinstance(x, int) else len(x) for x in values if _is_listed(x))
 
-    @contextmanager
-    def checking(key: str) -> Iterator[None]:
-        try:
-            yield
-        except ValueError as error:
-            raise study.document.mistake(["experiments", name, key], error) from None
+
+def _is_listed(values: Any) -> bool:
+    return bool(values) and not isinstance(values, FieldFile)
+
+
+def _points(experiment: Any, network: Task, size: Size) -> Iterator[dict[str, Any]]:
+    """Every axis's value at each point on a network, in the order of the grid."""
+    fixed = {axis.name: network.place.get(axis.name) for axis in NETWORK_AXES}
+    fixed |= {"n": size.n, "instance": fixed["instance"] or 0}
+    listed = (axis.listed(experiment) for axis in MODEL_AXES)
+    for values in product(*(x if _is_listed(x) else [None] for x in listed)):
+        yield fixed | {axis.name: value for axis, value in zip(MODEL_AXES, values, strict=True)}
+
+
+def _plan_experiment(plan: Plan, name: str, plugins: Mapping[str, inputs.Plugin]) -> None:
+    study, experiment = plan.study, plan.study.config.experiments[name]
+    kind, reference = kind_of(experiment), "mc" if experiment.monte_carlo else None
+    reference = "exact" if experiment.exact else reference
+
+    def checking(key: str | None) -> Any:
+        return _blaming(study, "experiments", name, *filter(None, [key]))
 
     with checking("methods"):
         methods = inputs.ordered_methods(experiment, plugins)
     with checking("network"):
-        networks = inputs.network_specs(experiment, seed, study.results)
-    with checking("theta"):
-        thetas = inputs.fields(experiment, networks, study.results)
-    with checking("evolve"):
-        inputs.check_histories(experiment, networks, study.results)
-    with checking("exact"):
-        if experiment.exact and (n := max(spec.n for spec in networks)) > MOST_EXACT_SPINS:
-            raise ValueError(f"n must be at most {MOST_EXACT_SPINS}, got {n}. Use monte_carlo.")
-    question, mc = _question(experiment), experiment.monte_carlo
-    betas: tuple[float | None, ...] = experiment.beta or (None,)
-    points = [
-        Point(net, beta, theta, seed) for net, beta, theta in product(networks, betas, thetas)
-    ]
-    with checking("monte_carlo"):
-        simulations = {point.key: _parts(point, mc, question) for point in points if mc}
+        networks = inputs.networks(study, experiment, with_fields=False)
+    if isinstance(experiment.theta, FieldFile):
+        with checking("theta"):
+            networks = inputs.networks(study, experiment)
+    with checking(kind.key):
+        kind.check_networks(experiment, inputs.made(study, list(networks)))
 
-    batches = []
-    # Each plugin has batches of its own, so that its failure or its edit costs no other work.
-    for plugin in dict.fromkeys(plugins.get(method, ()) for method in methods):
-        own = [method for method in methods if plugins.get(method, ()) == plugin]
-        for tasks in _chunks([Task(p, method, question, plugin) for p in points for method in own]):
-            among = {task.point.key: task.point for task in tasks}
-            exact = {k: Task(p, "exact", question) for k, p in among.items() if experiment.exact}
-            batches.append(Batch(tasks, exact, {key: simulations[key] for key in among if mc}))
+    points: list[dict[str, Any]] = []
+    references: dict[Task, list[Task]] = {}  # for each prediction
+    by_plugin: dict[inputs.Plugin | None, list[Task]] = defaultdict(list)
+    for network, size in networks.items():
+        with checking("exact" if experiment.exact else "monte_carlo"):
+            parts = kind.references(experiment, size)
+        with checking("methods"):
+            calls = {method: kind.prediction(experiment, method, size) for method in methods}
+        for point in _points(experiment, network, size):
+            points.append(point)
+            place = {**network.place, **{axis.name: point[axis.name] for axis in MODEL_AXES}}
+            common = {"network": network.key, "seed": point_seed(study.config.seed, point)}
+            simulated = []
+            for i, (options, cost) in enumerate(parts, 1):
+                params = common | {"columns": point, "options": options}
+                part = {"part": f"{i}of{len(parts)}"} if len(parts) > 1 else {}
+                params = keyed(params, kind.name, code("simulate"))
+                simulated.append(Task(params, place | part, cost, network))
+            for method, (options, cost) in calls.items():
+                plugin = plugins.get(method)
+                params = common | {"columns": point | {"method": method}, "options": options}
+                params = keyed(params, kind.name, plugin.fingerprint if plugin else code("predict"))
+                files = plugin.files if plugin else {}
+                task = Task(params, place | {"method": method}, cost, network, files)
+                by_plugin[plugin].append(task)
+                references[task] = simulated
 
-    rows = [point.columns for point in points]
-    axes = {column: tuple(dict.fromkeys(row[column] for row in rows)) for column in rows[0]}
+    axes = {axis: tuple(dict.fromkeys(point[axis] for point in points)) for axis in AXES}
     axes |= {"method": methods, "start": tuple(range(experiment.starts or 1))}
     settings = settings_of(experiment) | {"methods": list(methods)}
-    reference = "mc" if mc else "exact" if experiment.exact else None
-    return ExperimentPlan(name, question, axes, reference, tuple(batches), settings)
+    summary = ExperimentPlan(
+        name=name, kind=kind.name, axes=axes, reference=reference, settings=settings
+    )
+    plan.experiments[name] = summary
+    # Each plugin has batches of its own, so that its failure or its edit costs no other work.
+    predictions = [batch for tasks in by_plugin.values() for batch in batches("predict", tasks)]
+    results = _add_jobs(plan, kind.name, predictions, references)
+    params = {"experiment": summary.model_dump(), "seed": study.config.seed}
+    plan.add_summary("tables", name, params, **results)
 
 
-def _question(experiment: Experiment) -> Question:
-    if experiment.critical_beta:
-        return Threshold(experiment.critical_beta.beta_max)
-    if course := experiment.evolve:
-        return Course(course.m0, course.steps, course.drive)
-    return Stationary(experiment.starts, experiment.max_iter, experiment.tol, experiment.damping)
-
-
-def _parts(point: Point, mc: MonteCarlo, question: Question) -> tuple[SimulationPart, ...]:
-    if isinstance(question, Course):
-        return (SimulationPart(point, question, range(blocks_for(mc.replicas or 1))),)
-    layout = lay_out(point.network.n, mc.sweeps or 1, mc.burn_in, mc.replicas)
-    seconds = costs.simulation_cost(SimulationPart(point, layout, range(layout.blocks))).seconds
-    jobs = mc.jobs or min(layout.blocks, math.ceil(seconds / _PART_SECONDS))
-    if jobs > layout.blocks:
-        raise ValueError(f"jobs: {jobs} needs replicas: {jobs * REPLICAS_PER_BLOCK} or more")
-    ends = [layout.blocks * job // jobs for job in range(jobs + 1)]
-    return tuple(SimulationPart(point, layout, range(*blocks)) for blocks in pairwise(ends))
-
-
-def _chunks(tasks: list[Task]) -> Iterator[tuple[Task, ...]]:
-    chunk: list[Task] = []
-    seconds = size = 0.0
-    for task in tasks:
-        if seconds > _BATCH_SECONDS or size > _BATCH_BYTES or len(chunk) == _BATCH_TASKS:
-            yield tuple(chunk)
-            chunk, seconds, size = [], 0.0, 0.0
-        chunk.append(task)
-        seconds, size = seconds + costs.task_seconds(task), size + costs.task_bytes(task)
-    yield tuple(chunk)
+def _add_jobs(
+    plan: Plan, kind: str, predictions: list[list[Task]], references: Mapping[Task, list[Task]]
+) -> dict[str, list[str]]:
+    """Returns the stage and the names of the jobs whose results go into the tables."""
+    simulations = list(dict.fromkeys(part for parts in references.values() for part in parts))
+    homes: dict[Task, str] = {}
+    for batch in batches("simulate", simulations):
+        homes |= dict.fromkeys(batch, plan.add_batch("simulate", batch, kind))
+    names = [plan.add_batch("predict", batch, kind) for batch in predictions]
+    if not simulations:
+        return {"predict": names}
+    scored = []
+    for name, batch in zip(names, predictions, strict=True):
+        tasks = [t.params | {"references": [part.key for part in references[t]]} for t in batch]
+        parts = list(dict.fromkeys(part for task in batch for part in references[task]))
+        needs = {"predict": [name], "simulate": list(dict.fromkeys(map(homes.get, parts)))}
+        needs |= plan.jobs["predict"][name].needs
+        size = sum(task.cost.stored for task in batch)
+        read = [part.cost.stored for part in parts]
+        cost = Cost(2e-3 * len(batch) + 2e-8 * sum(read), 6 * max(read), 3 * size)
+        fingerprint = digest(needs, code("score"))
+        scored.append(name_of(batch, fingerprint))
+        plan.jobs["score"][scored[-1]] = Job(
+            {"kind": kind, "tasks": tasks}, fingerprint, cost, needs
+        )
+    return {"score": scored}

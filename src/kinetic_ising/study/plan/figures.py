@@ -4,24 +4,18 @@ import math
 from typing import Any
 
 from ...algorithms.arguments import choice
+from ..axes import AXES
 from ..config.load import Study
-from ..config.model import Figure, Kind
+from ..config.model import Figure
 from ..config.values import numeric, spell
-from .work import Course, ExperimentPlan, FigurePlan, Threshold
+from ..experiments import KINDS
+from ..plots.kinds import FigureKind
+from ..work import ExperimentPlan, FigurePlan
 
 MOST_PANELS = 24
 MOST_CURVES = 10
 
-_PREFERRED_X = ("beta", "epsilon", "theta", "n", "c", "scale", "couplings")
-_FIXED_X = ("scatter", "transient")
-# Columns whose values a kind draws as a spread about their mean, unless they are given a place.
-_SPREAD = {"convergence": ("instance", "start"), "threshold": ("instance",)}
-_NEEDS = {
-    "threshold": "critical_beta",
-    "transient": "evolve",
-    "error": "stationary states, and monte_carlo or exact",
-    "scatter": "stationary states, and monte_carlo or exact",
-}
+_PREFERRED_X = tuple(dict.fromkeys(("beta", "epsilon", "theta", "n", "c", "scale", *AXES)))
 
 
 def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[str, FigurePlan]:
@@ -32,9 +26,9 @@ def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[s
             figures[name] = _arrange(name, figure, experiment, automatic=False)
         except ValueError as error:
             raise study.document.mistake(["figures", name], error) from None
-    named = {figure.experiment for figure in figures.values()}
+    named = {figure.experiment.name for figure in figures.values()}
     for experiment in experiments.values():
-        for kind in _kinds(experiment)[: 0 if experiment.name in named else 2]:
+        for kind in list(_kinds(experiment))[: 0 if experiment.name in named else 2]:
             name = f"{experiment.name}_{kind}"
             while name in figures:
                 name += "_"
@@ -43,19 +37,19 @@ def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[s
     return figures
 
 
-def _kinds(experiment: ExperimentPlan) -> list[Kind]:
+def _kinds(experiment: ExperimentPlan) -> dict[str, FigureKind]:
     """The kinds that can show an experiment, with the best first."""
-    if isinstance(experiment.question, Threshold):
-        return ["threshold"]
-    if isinstance(experiment.question, Course):
-        return ["transient"]
-    scored: list[Kind] = ["error", "scatter"] if experiment.reference else []
-    return [*scored, "magnetization", "convergence"]
+    offered = KINDS[experiment.kind].figures.items()
+    return {
+        name: kind for name, kind in offered if experiment.reference or not kind.needs_reference
+    }
 
 
-def _select(experiment: ExperimentPlan, figure: Figure) -> dict[str, tuple[Any, ...]]:
+def _select(
+    experiment: ExperimentPlan, figure: Figure, kind: FigureKind
+) -> dict[str, tuple[Any, ...]]:
     axes = dict(experiment.axes)
-    if figure.kind != "convergence":
+    if "start" not in kind.spread:
         axes["start"] = (0,)  # the one that is scored
     for column, wanted in figure.where.items():
         present = [numeric(value) for value in axes[column]]
@@ -69,25 +63,26 @@ def _select(experiment: ExperimentPlan, figure: Figure) -> dict[str, tuple[Any, 
     return axes
 
 
-def _check(figure: Figure, experiment: ExperimentPlan) -> None:
-    if figure.kind not in _kinds(experiment):
+def _check(figure: Figure, experiment: ExperimentPlan) -> FigureKind:
+    if not (kind := _kinds(experiment).get(figure.kind)):
+        owner = next(each for each in KINDS.values() if figure.kind in each.figures)
+        scored = ", and monte_carlo or exact" * owner.figures[figure.kind].needs_reference
         raise ValueError(
             f"the kind {figure.kind!r} needs an experiment with "
-            f"{_NEEDS.get(figure.kind, 'stationary states')}. "
+            f"{owner.key or 'stationary states'}{scored}. "
             f"Allowed for {experiment.name!r}: {', '.join(_kinds(experiment))}."
         )
-    if figure.x and figure.kind in _FIXED_X:
+    if figure.x and kind.x:
         raise ValueError(f"the kind {figure.kind!r} has its own x axis. Remove x: {figure.x}.")
-    if figure.yscale == "log" and figure.kind in ("scatter", "magnetization", "transient"):
+    if figure.yscale == "log" and kind.layers[0].signed:
         raise ValueError("yscale: log would hide every m that is not above 0")
     placed = [column for column in (figure.x, figure.curves, *figure.panels) if column]
     for column in placed:
         if placed.count(column) > 1:
             raise ValueError(f"{column} is used twice among x, curves and panels")
-        if experiment.axes[column] == (None,) or (
-            column == "start" and figure.kind != "convergence"
-        ):
+        if experiment.axes[column] == (None,) or (column == "start" and "start" not in kind.spread):
             raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}")
+    return kind
 
 
 def _positive(value: Any) -> bool:
@@ -95,14 +90,18 @@ def _positive(value: Any) -> bool:
 
 
 def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: bool) -> FigurePlan:
-    _check(figure, experiment)
-    axes = _select(experiment, figure)
-    taken = {figure.x, figure.curves, *figure.panels, *_SPREAD.get(figure.kind, ())}
+    kind = _check(figure, experiment)
+    axes = _select(experiment, figure, kind)
+    taken = {figure.x, figure.curves, *figure.panels, *kind.spread}
     free = [column for column, values in axes.items() if len(values) > 1 and column not in taken]
 
     x: str | None = figure.x
-    if not x and figure.kind not in _FIXED_X:
-        unused = [c for c in (*_PREFERRED_X, "method") if c not in taken and axes[c] != (None,)]
+    if not x and not kind.x:
+        unused = [
+            c
+            for c in (*_PREFERRED_X, "method")
+            if c not in {*taken, "instance"} and axes[c] != (None,)
+        ]
         if not unused:
             raise ValueError("no column is left for the x axis. Set x.")
         x = "beta" if "beta" in unused and not automatic else None
@@ -117,7 +116,7 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
     if not curves:
         fitting = [column for column in free if len(axes[column]) <= MOST_CURVES]
         # A time course and a scatter draw Monte Carlo once for each panel.
-        fitting = [] if figure.kind in _FIXED_X else fitting
+        fitting = [] if kind.x else fitting
         by_method = "method" not in (x, *figure.panels) and ("method" in free or not fitting)
         curves = "method" if by_method else next(iter(fitting), None)
     if curves and len(axes[curves]) > MOST_CURVES and not automatic:
@@ -127,7 +126,7 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
         )
 
     panels, pinned = [*(column for column in free if column != curves), *figure.panels], []
-    most = MOST_PANELS // 2 if figure.kind == "transient" or automatic else MOST_PANELS
+    most = MOST_PANELS // 2 if len(kind.layers) > 1 or automatic else MOST_PANELS
     while (count := math.prod(len(axes[column]) for column in panels)) > most:
         longest = max(panels, key=lambda column: len(axes[column]))
         if not automatic:
@@ -142,8 +141,11 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
         )
         pinned.append(longest)
     panels = [column for column in panels if len(axes[column]) > 1 or column in figure.panels]
-    style = figure.columns, figure.title, figure.xscale, figure.yscale
-    cut = tuple(dict.fromkeys(pinned))
-    return FigurePlan(
-        name, figure.kind, experiment.name, axes, x, curves, tuple(panels), cut, *style
-    )
+    style = {key: getattr(figure, key) for key in ("kind", "columns", "title", "xscale", "yscale")}
+    places: Any = {
+        "x": x,
+        "curves": curves,
+        "panels": panels,
+        "pinned": list(dict.fromkeys(pinned)),
+    }
+    return FigurePlan(name=name, experiment=experiment, axes=axes, **places, **style)

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
@@ -15,10 +16,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..config.values import numeric, spell
+from ..experiments import KINDS
 from ..files import writing
-from ..plan.work import FigurePlan, Plan
-from ..tables.query import Tables
-from .kinds import KINDS, Layer
+from ..tables.query import Tables, open_tables
+from ..work import FigurePlan
+from . import curves as drawing
+from .kinds import Layer
 from .style import EXACT, MARKS, MONTE_CARLO, RC, Style, styles
 from .words import cut_note, naming, symbol
 
@@ -27,19 +30,26 @@ _MOST_ACROSS = 4
 _WIDE_SPAN = 30  # positive values that span this factor, unevenly, get a logarithmic axis
 
 
-def save_figure(plan: Plan, spec: FigurePlan) -> None:
+def save_figure(job: Namespace) -> None:
+    spec, stamp = FigurePlan(**job.params["figure"]), {"Creator": job.params["fingerprint"]}
+    (tables,) = open_tables([job.params["figure"]["experiment"]], job.tables)
     with mpl.rc_context(RC):
-        figure = draw(spec, Tables(plan.results, plan.experiments[spec.experiment], spec.axes))
-        for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-            with writing(plan.results / spec.file(suffix)) as temporary:
-                figure.savefig(temporary, format=suffix, metadata=metadata)
+        figure = draw(spec, replace(tables, where=spec.axes))
+        for path in job.output:
+            suffix = path.suffix[1:]
+            undated = {"CreationDate": None} if suffix == "pdf" else {}
+            with writing(path) as temporary:
+                figure.savefig(temporary, format=suffix, metadata=stamp | undated)
 
 
 def draw(spec: FigurePlan, tables: Tables) -> Figure:
-    kind, exact = KINDS[spec.kind], tables.experiment.reference == "exact"
+    kind = KINDS[spec.experiment.kind].figures[spec.kind]
+    exact = tables.experiment.reference == "exact"
     layers = kind.layers if tables.experiment.reference else kind.layers[:1]
     x, x_label = kind.x or (str(spec.x), symbol(str(spec.x)))
-    rows = kind.rows(tables)
+    rows = (
+        tables.read(kind.rows) if kind.rows in tables.files else getattr(drawing, kind.rows)(tables)
+    )
     rows = rows.assign(x=rows[x] if kind.x else rows[x].map(_places(spec.axes[x]))).sort_values(
         "x", kind="stable"
     )
@@ -64,7 +74,7 @@ def draw(spec: FigurePlan, tables: Tables) -> Figure:
                     x=curve.x + (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
                 )
             for layer, axes in zip(layers, stack, strict=True):
-                marks |= layer.draw(axes, curve, style)
+                marks |= getattr(drawing, layer.draw)(axes, curve, style)
     for axes in figure.axes:
         _finish_x(axes, spec)
     _label(figure, grid, layers, x_label, "exact" if exact else "MC")

@@ -1,161 +1,95 @@
-"""Each kind of figure: the rows that it reads, and how it draws one curve in one panel.
+"""The kinds of figure. They name their drawing functions, so that planning needs no Matplotlib."""
 
-A drawing function gets rows sorted by their column `x`, and returns the marks that it used.
-"""
+from typing import NamedTuple
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from ...algorithms.limits import RHAT_LIMIT
 
-import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-
-from ...algorithms.scoring import upper_bound
-from ..plan.work import Stationary
-from ..tables.query import Tables, judged
-from .style import (
-    LOWER_BOUND,
-    MARKS,
-    MONTE_CARLO,
-    NOT_CONVERGED,
-    NOT_EQUILIBRATED,
-    Style,
-    draw_points,
-)
-from .words import MOST_SCATTERED
-
-_LEAST_SHOWN = 1e-20  # zero has no place on a logarithmic axis
+MOST_SCATTERED = 2000
 
 
-@dataclass(frozen=True)
-class Layer:
+class Layer(NamedTuple):
     """One set of axes of a panel."""
 
-    draw: Callable[[Axes, pd.DataFrame, Style], set[str]]
+    draw: str  # a function in `curves`
     label: str
     scale: str = "linear"
+    signed: bool = False  # whether a logarithmic scale would hide values
 
 
-@dataclass(frozen=True)
-class Kind:
-    rows: Callable[[Tables], pd.DataFrame]
-    layers: Sequence[Layer]
+class FigureKind(NamedTuple):
+    rows: str  # a function in `curves`, or else a table
+    layers: tuple[Layer, ...]  # all but the first need a reference
+    # What always holds, what holds with any reference, and what with Monte Carlo.
+    caption: tuple[str, ...]
     x: tuple[str, str] | None = None  # its column and label, unless the figure chooses them
+    spread: tuple[str, ...] = ()  # columns drawn as a spread about their mean, unless placed
+    needs_reference: bool = False
 
 
-def _convergence_rows(tables: Tables) -> pd.DataFrame:
-    """Runs stop once Δ is below tol², so how far below says nothing."""
-    question, rows = tables.experiment.question, tables.read("convergence")
-    floor = question.tol**2 if isinstance(question, Stationary) else 0
-    return rows.assign(delta=rows.delta.clip(lower=floor or _LEAST_SHOWN**2))
-
-
-def _convergence(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    instances = rows.groupby(["x", "instance"]).delta.mean().groupby("x")
-    mean = instances.mean()
-    axes.fill_between(
-        mean.index, instances.min(), instances.max(), color=style.color, alpha=0.16, lw=0
-    )
-    return draw_points(axes, style, mean.index, mean, converged=rows.groupby("x").converged.all())
-
-
-def _error(axes: Axes, rows: pd.DataFrame, style: Style, size: float = 1.0) -> set[str]:
-    resolved = rows[rows.resolved]
-    axes.vlines(
-        resolved.x,
-        resolved.mse - resolved.mse_stderr,
-        resolved.mse + resolved.mse_stderr,
-        style.color,
-        lw=0.7,
-    )
-    bounds = np.maximum(upper_bound(rows.mse, rows.mse_stderr), _LEAST_SHOWN)
-    flags = {flag: rows.get(flag, True) for flag in ("converged", "equilibrated")}
-    y = np.where(rows.resolved, rows.mse, bounds)
-    return draw_points(axes, style, rows.x, y, bounded=~rows.resolved, size=size, **flags)
-
-
-def _scatter_rows(tables: Tables) -> pd.DataFrame:
-    pieces = tables.pieces("magnetizations")
-    kept = (rows[rows.spin % -(-rows.n // MOST_SCATTERED) == 0] for rows in pieces)
-    return tables.with_flags(pd.concat(kept))
-
-
-def _scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    if not axes.lines:
-        centre = (rows.x.mean(),) * 2
-        axes.axline(centre, slope=1, color="black", lw=0.5, zorder=5)
-    axes.hlines(
-        rows.m, rows.x - rows.m_mc_stderr, rows.x + rows.m_mc_stderr, style.color, lw=0.3, alpha=0.5
-    )
-    converged = rows.converged.all()
-    face = style.color if converged else "none"
-    edge = 0 if converged else 0.3
-    axes.plot(rows.x, rows.m, style.marker, color=style.color, mfc=face, mew=edge, ms=2, alpha=0.75)
-    if not rows.equilibrated.all() and NOT_EQUILIBRATED not in axes.get_title():
-        axes.set_facecolor("0.9")
-        axes.set_title(f"{axes.get_title()}\n{NOT_EQUILIBRATED}".strip())
-    return set() if converged else {NOT_CONVERGED}
-
-
-def _reference(axes: Axes, rows: pd.DataFrame) -> set[str]:
-    if rows.m_mc.isna().all():
-        return set()
-    axes.plot(rows.x, rows.m_mc, zorder=1, **MARKS[MONTE_CARLO])
-    axes.errorbar(
-        rows.x, rows.m_mc, rows.m_mc_stderr, ls="", color="0.4", lw=0.6, capsize=1, zorder=1
-    )
-    frozen = rows[~np.broadcast_to(rows.get("equilibrated", True), len(rows))]
-    axes.plot(frozen.x, frozen.m_mc, zorder=4, **MARKS[NOT_EQUILIBRATED])
-    return {MONTE_CARLO, *[NOT_EQUILIBRATED] * bool(len(frozen))}
-
-
-def _magnetization(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    return _reference(axes, rows) | draw_points(
-        axes, style, rows.x, rows.m, converged=rows.converged
-    )
-
-
-def _time_course(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    every = math.ceil(len(rows) / 15)
-    axes.plot(
-        rows.x,
-        rows.m,
-        color=style.color,
-        ls=style.line,
-        marker=style.marker,
-        ms=2.5,
-        markevery=every,
-    )
-    return _reference(axes, rows)
-
-
-def _time_error(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    return _error(axes, rows[rows.x > 0].astype({"resolved": bool}), style, size=0.6)
-
-
-def _threshold(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    capped = rows.beta_cr.clip(upper=rows.beta_max).groupby(rows.x)
-    mean, stable = capped.mean(), np.isinf(rows.beta_cr).groupby(rows.x).any()
-    axes.vlines(mean.index, capped.min(), capped.max(), style.color, lw=0.7)
-    axes.set_ymargin(0.1)
-    return draw_points(axes, style, mean.index, mean, bounded=stable, bound=LOWER_BOUND)
-
-
+_OPEN = "Open marks: the method did not converge, and its last iterate is shown."
+_ARROW = "Arrows: the error is not resolved, and lies below the bar."
+_FROZEN = f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence."
+_NOISE = "The simulation's noise is subtracted. Bars are one standard error, and bounds three."
 _MEAN, _MSE = r"$\langle m_i \rangle$", r"$\langle (m_i - m_i^\mathrm{%s})^2 \rangle$"
-KINDS = {
-    "convergence": Kind(_convergence_rows, [Layer(_convergence, r"$\Delta$", "log")]),
-    "error": Kind(lambda tables: judged(tables.read("scores")), [Layer(_error, _MSE, "log")]),
-    "scatter": Kind(_scatter_rows, [Layer(_scatter, "$m_i$")], ("m_mc", r"$m_i^\mathrm{%s}$")),
-    "magnetization": Kind(
-        lambda tables: tables.with_flags(tables.spin_means()), [Layer(_magnetization, _MEAN)]
+
+CONVERGENCE = FigureKind(
+    "convergence_rows",
+    (Layer("convergence", r"$\Delta$", "log"),),
+    (
+        "Δ, the mean squared change of m on the last step, averaged over starts and instances. "
+        "Bands span the instances. Runs stop at tol², the floor of the plot. Open marks: some run "
+        "had not converged when it stopped, which below the threshold is only a slow decay.",
     ),
-    "threshold": Kind(
-        lambda tables: tables.read("thresholds"), [Layer(_threshold, r"$\beta_\mathrm{cr}$")]
+    spread=("instance", "start"),
+)
+ERROR = FigureKind(
+    "error_rows",
+    (Layer("error", _MSE, "log"),),
+    (
+        f"Mean squared error of m against {{reference}}. {_OPEN}",
+        _ARROW,
+        f"{_NOISE} Crosses: {_FROZEN}",
     ),
-    "transient": Kind(
-        lambda tables: tables.read("transient"),
-        [Layer(_time_course, _MEAN), Layer(_time_error, _MSE, "log")],
-        ("t", "$t$"),
+    needs_reference=True,
+)
+SCATTER = FigureKind(
+    "scatter_rows",
+    (Layer("scatter", "$m_i$", signed=True),),
+    (
+        f"Each spin's predicted m against {{reference}}, for up to {MOST_SCATTERED:,} evenly "
+        f"spaced spins. The diagonal is perfect agreement. {_OPEN}",
+        "",
+        f"Horizontal bars, often hidden by marks, are one standard error. Grey panels: {_FROZEN}",
     ),
-}
+    x=("m_mc", r"$m_i^\mathrm{%s}$"),
+    needs_reference=True,
+)
+MAGNETIZATION = FigureKind(
+    "magnetization_rows",
+    (Layer("magnetization", _MEAN, signed=True),),
+    (
+        f"The mean of m over spins. {_OPEN}",
+        "The thick grey line is {reference}.",
+        f"Its bars are the spins' mean standard error, which bounds its own. Crosses: {_FROZEN}",
+    ),
+)
+THRESHOLD = FigureKind(
+    "thresholds",
+    (Layer("threshold", r"$\beta_\mathrm{cr}$"),),
+    (
+        "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, with bars "
+        "that span them. Arrows: some instance is stable up to the largest β tried, so the mean "
+        "is a lower bound. Curves are shifted sideways a little, to keep them apart.",
+    ),
+    spread=("instance",),
+)
+TRANSIENT = FigureKind(
+    "transient",
+    (Layer("time_course", _MEAN, signed=True), Layer("time_error", _MSE, "log")),
+    (
+        "The mean of m over spins against time.",
+        f"The thick grey line is {{reference}}. Below is each mean squared error. {_ARROW}",
+        _NOISE,
+    ),
+    x=("t", "$t$"),
+)

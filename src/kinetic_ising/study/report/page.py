@@ -1,50 +1,48 @@
 """Fill the report's template. It escapes all text, and the page loads nothing from elsewhere."""
 
 import base64
-import platform
-from importlib.metadata import version
+from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 
-from ... import __version__
-from ..claims.verdicts import METHOD
+from ..claims.verdicts import COLUMNS, METHOD
 from ..config.values import spell
 from ..files import DamagedFileError, write_text
-from ..plan.work import CLAIMS_FILES, REPORT_FILE, Course, ExperimentPlan, Plan, Threshold
 from ..plots.words import caption
-from ..tables.query import Tables, judged
+from ..provenance import commit, versions
+from ..tables.query import Tables, judged, open_tables
 from ..tables.store import KEYS, read_pieces
+from ..work import ExperimentPlan, FigurePlan
 
 _MOST_ROWS = 500
-_PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")
 _PNG_END = b"IEND\xaeB`\x82"
 
 
-def write_report(plan: Plan) -> None:
+def write_report(job: Namespace) -> None:
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
         Path(__file__).with_name("page.html").read_text("utf-8")
     )
+    specs = [FigurePlan(**figure) for figure in job.params["figures"]]
+    pictures = [path for path in job.figures if path.suffix == ".png"]
     figures = [
-        {"name": f.name, "title": f.title, "caption": caption(f, plan.experiments[f.experiment])}
-        | _image(plan.results / f.file("png"))
-        for f in plan.figures.values()
+        {"name": spec.name, "title": spec.title, "caption": caption(spec)} | _image(picture)
+        for spec, picture in zip(specs, pictures, strict=True)
     ]
-    pieces = read_pieces(plan.results / CLAIMS_FILES[1]) if plan.tests_claims else ()
-    tables = [Tables(plan.results, experiment) for experiment in plan.experiments.values()]
-    versions = {"kinetic-ising": __version__, "Python": platform.python_version()}
+    pieces = read_pieces(job.claims[-1], COLUMNS) if job.claims else ()
+    tables = open_tables(job.params["experiments"], job.tables)
     page = template.render(
-        plan=plan,
+        study=job.params,
         figures=figures,
         claims=[row for piece in pieces for row in piece.to_pylist()],
         claims_method=METHOD,
         warnings=[warning for each in tables for warning in _warnings(each)],
         tables=list(map(_main_table, tables)),
-        versions=versions | {package: version(package) for package in _PACKAGES},
+        versions=versions() | ({"commit": known} if (known := commit()) else {}),
     )
-    write_text(plan.results / REPORT_FILE, page)
+    write_text(job.output[0], page)
 
 
 def _image(path: Path) -> dict[str, Any]:
@@ -57,7 +55,7 @@ def _image(path: Path) -> dict[str, Any]:
 
 def _warnings(tables: Tables) -> list[dict[str, Any]]:
     experiment = tables.experiment
-    if isinstance(experiment.question, Course | Threshold):
+    if experiment.kind != "stationary":
         return []
     runs, scores = tables.read("convergence"), judged(tables.read("scores"))
     points = scores.drop_duplicates([key for key in KEYS if key != "method"]).drop(columns="method")
@@ -74,9 +72,11 @@ def _warnings(tables: Tables) -> list[dict[str, Any]]:
 
 
 def _main_table(tables: Tables) -> dict[str, Any]:
-    question, scored = tables.experiment.question, tables.experiment.reference
-    stationary = "scores" if scored else "convergence"
-    name = {Threshold: "thresholds", Course: "transient"}.get(type(question), stationary)
+    name = (
+        "scores"
+        if "scores" in tables.files and tables.experiment.reference
+        else next(iter(tables.files))
+    )
     rows = tables.read(name)
     columns = [c for c in rows if c not in KEYS and rows[c].notna().any()]
     return _listing(tables.experiment, f"{name}, {len(rows):,} rows", rows, columns)
@@ -88,7 +88,7 @@ def _listing(
     def cell(column: str, value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return spell(value) if column in KEYS or isinstance(value, int) else f"{value:.4g}"
+        return spell(value) if column in KEYS or isinstance(value, int | str) else f"{value:.4g}"
 
     varying = [key for key in KEYS if key in rows and len(experiment.axes[key]) > 1]
     fixed = {key: experiment.axes[key][0] for key in KEYS if len(experiment.axes[key]) == 1}

@@ -1,6 +1,6 @@
 """Read the tables into pandas, for figures, claims and the report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,20 +9,21 @@ import pandas as pd
 
 from ...algorithms.limits import RHAT_LIMIT
 from ...algorithms.scoring import upper_bound
-from ..plan.work import ExperimentPlan
-from .store import KEYS, read_pieces
+from ..experiments import KINDS
+from ..work import ExperimentPlan
+from .store import KEYS, columns_of, read_pieces
 
 
 @dataclass(frozen=True)
 class Tables:
     """One experiment's tables, cut to the rows whose columns have the values in `where`."""
 
-    results: Path
     experiment: ExperimentPlan
+    files: Mapping[str, Path]
     where: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
 
     def pieces(self, table: str) -> Iterator[pd.DataFrame]:
-        for piece in read_pieces(self.results / self.experiment.table(table)):
+        for piece in read_pieces(self.files[table], columns_of(self.experiment.kind, table)):
             rows = piece.to_pandas(use_threads=False)
             for column, values in self.where.items():
                 if column in rows and values != self.experiment.axes[column]:
@@ -51,6 +52,12 @@ class Tables:
         )
         means = sums.groupby(list(KEYS), dropna=False).sum(min_count=1).reset_index()
         return means.assign(**{column: means[column] / means.n for column in columns})
+
+
+def open_tables(experiments: Sequence[Mapping[str, Any]], files: Sequence[Path]) -> list[Tables]:
+    """From a rule's params, and its input: all tables of one experiment after another."""
+    paths, plans = iter(files), [ExperimentPlan(**experiment) for experiment in experiments]
+    return [Tables(plan, {name: next(paths) for name in KINDS[plan.kind].tables}) for plan in plans]
 
 
 def judged(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,75 @@
+"""The folders that a run needs: its results, which it holds alone, and a cache."""
+
+import errno
+import fcntl
+import os
+import shutil
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+from ..study.experiments import KINDS
+from ..study.files import UNFINISHED
+from ..study.plan.build import Plan
+
+_OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures")
+
+
+def claim(results: Path) -> None:
+    """Hold the folder until this process ends, however it ends, and clear half-written files."""
+    try:
+        results.mkdir(parents=True, exist_ok=True)
+        lock = os.open(results / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        raise ValueError(
+            f"cannot write to {results}: {error.strerror}. Set another folder with the key results."
+        ) from None
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        os.close(lock)
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            raise ValueError(
+                f"another run is already using {results.resolve()}. "
+                "Wait for it, or set another folder with the key results."
+            ) from None
+        warnings.warn(f"{results} cannot be locked, so start no second run on it", stacklevel=1)
+        return
+    for place in (".", *(f"{folder}/**" for folder in _OURS)):
+        for file in results.glob(f"{place}/.*{UNFINISHED}"):
+            file.unlink(missing_ok=True)
+
+
+def writable_cache() -> Path:
+    """Snakemake and Matplotlib need one, though the user's home may be read-only or absent."""
+    # Path.home() would raise for a user with no home. This leaves a ~.
+    usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    spare = Path(tempfile.gettempdir(), f"kinetic-ising-{os.getuid()}")
+    for cache in filter(Path.is_absolute, (Path(usual), spare)):
+        with suppress(OSError):
+            cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if cache == spare and cache.stat().st_uid != os.getuid():
+                break
+            tempfile.TemporaryFile(dir=cache).close()
+            if cache == spare:
+                os.environ |= {"XDG_CACHE_HOME": str(cache), "MPLCONFIGDIR": str(cache)}
+            return cache
+    raise ValueError(
+        f"cannot write to {usual} or {spare}. Set XDG_CACHE_HOME to a folder of yours."
+    )
+
+
+def disk_is_full(folder: Path) -> bool:
+    return folder.is_dir() and shutil.disk_usage(folder).free < 1e6
+
+
+def leftovers(plan: Plan, results: Path) -> list[str]:
+    """Figures and tables that the config no longer names. They are the user's to delete."""
+    old = {file for file in results.glob("figures/*.p[dn][fg]") if file.stem not in plan.figures}
+    for file in results.glob("tables/*/*.parquet"):
+        if not (experiment := plan.experiments.get(file.parent.name)):
+            old.add(file.parent)
+        elif file.stem not in KINDS[experiment.kind].tables:
+            old.add(file)
+    return sorted(os.path.relpath(path) for path in old)

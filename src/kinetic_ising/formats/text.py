@@ -1,0 +1,112 @@
+"""A file's bytes and text, however it is compressed and encoded."""
+
+import codecs
+import gzip
+import os
+import re
+import warnings
+import zlib
+from pathlib import Path
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """The text of a file, which may be gzipped, with every line ending as a line feed."""
+    return decode(read_bytes(path), path, encoding)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be the name of a file, got a {type(path).__name__}")
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise ValueError(f"{path}: cannot read the file: {error.strerror}") from None
+    try:
+        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"{path}: the gzip file is damaged or cut off: {error}") from None
+
+
+def decode(
+    data: bytes,
+    path: str | os.PathLike[str],
+    encoding: str | None,
+    remedy: str = "Set the option encoding to that of the file, or save it as UTF-8.",
+) -> str:
+    """The text in `data`. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    known = marked or encoding or _wide_encoding(data)
+    not_text = ValueError(
+        f"{path}: this is not a text file. Save it as plain text (a spreadsheet as CSV). {remedy}"
+    )
+    if not known and b"\0" in data:
+        raise not_text
+    try:
+        text = data.decode(known or "utf-8")
+    except (LookupError, TypeError):
+        raise ValueError(
+            f"{path}: unknown encoding {encoding!r}. Use a name such as 'utf-8' or 'cp1252'."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
+        problem = f"{path}, line {line}: the text is not {known or 'UTF-8'}"
+        if marked:
+            raise ValueError(f"{problem}, despite its mark. The file is damaged.") from None
+        if not known and _mostly_utf8(data):
+            problem += ", though other parts are"
+            raise ValueError(f"{problem}. Mend that line. {remedy}") from None
+        if known or not (guess := _code_page(data)):
+            raise ValueError(f"{problem}. {remedy}") from None
+        warnings.warn(
+            f"{problem}, so it is read as {guess}, which is a guess. {remedy}",
+            stacklevel=2,
+        )
+        text = data.decode(guess)
+    if "\0" in text:
+        raise not_text
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, which shows in where the zero bytes are."""
+    start = data[:4096]
+    zeros = [start[k::4].count(0) / max(len(start[k::4]), 1) for k in range(4)]
+    if min(zeros[2], zeros[3]) > 0.9 > zeros[0]:
+        return "utf-32-le"
+    if min(zeros[0], zeros[1]) > 0.9 > zeros[3]:
+        return "utf-32-be"
+    odd_over_even = zeros[1] + zeros[3] - zeros[0] - zeros[2]
+    if abs(odd_over_even) > 0.5:
+        return "utf-16-le" if odd_over_even > 0 else "utf-16-be"
+    return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether sound UTF-8 characters outnumber the faults, which they seldom do by chance."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
+
+
+def _code_page(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # A few scattered accents are too little for statistics, and are mostly Western European.
+    scattered = not re.search(rb"[\x80-\xff]{3}", data)
+    if scattered and "\ufffd" not in data.decode("cp1252", "replace"):
+        return "cp1252"
+    best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None

@@ -1,0 +1,54 @@
+"""What the kinds that are scored against Monte Carlo or the exact chain have in common."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ...algorithms.limits import MOST_EXACT_SPINS
+from ...algorithms.montecarlo.layout import CHAINS_PER_BLOCK
+from ...algorithms.scoring import Score, score
+from ..config import values as v
+from ..work import Cost, Size, Work
+from .kind import Arrays, Columns
+
+SCORE_COLUMNS: Columns = {
+    **dict.fromkeys(("mse", "mse_stderr", "mse_raw", "noise_floor"), float),
+    "resolved": bool,
+}
+_ROUNDING = 1e-12
+
+
+class MonteCarlo(v.Section):
+    """The reference that predictions are scored against."""
+
+    sweeps: v.Sweeps | None = None
+    """Measured sweeps of all chains together. A time course has none."""
+    burn_in: v.Whole | None = None
+    """Sweeps that each chain discards."""
+    replicas: v.Count | None = None
+    """Independent pairs of a chain and its mirror."""
+    jobs: v.Count | None = None
+    """How many jobs share one point's replicas. It does not change the result."""
+
+
+def sweep_seconds(size: Size, blocks: int, sweeps: float) -> float:
+    """For `sweeps` sweeps of every chain of `blocks` blocks."""
+    out_of_cache = max(1, (size.n / 3000) ** 0.3)
+    per_sweep = (0.1e-9 * size.n + 0.06e-9 * size.links) * out_of_cache
+    return blocks * sweeps * CHAINS_PER_BLOCK * per_sweep
+
+
+def exact_chain(size: Size, **options: Any) -> Work:
+    if size.n > MOST_EXACT_SPINS:
+        raise ValueError(f"n must be at most {MOST_EXACT_SPINS}, got {size.n}. Use monte_carlo.")
+    return Work({"exact": True, **options}, Cost(2e-3 + 1e-10 * 8**size.n, 32.0 * 4**size.n, 2000))
+
+
+def score_exactly(m: Any, exact: Any, tol: float = 0) -> Score:
+    """An error as small as the solver's own precision is not resolved."""
+    return replace(score(m, exact), mse_stderr=max(10 * tol, _ROUNDING) ** 2)
+
+
+def score_arrays(scores: Iterable[Score]) -> Arrays:
+    scores = list(scores)
+    return {column: [getattr(each, column) for each in scores] for column in SCORE_COLUMNS}

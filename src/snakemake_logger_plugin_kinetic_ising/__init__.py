@@ -1,0 +1,20 @@
+"""Passes Snakemake's log events to the progress bar of `kinetic-ising run`.
+
+Snakemake finds a logger plugin by the name of its package, and imports every one that it finds.
+"""
+
+from logging import LogRecord
+from typing import Any, ClassVar
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+
+
+class LogHandler(LogHandlerBase):
+    listener: ClassVar[Any] = None
+
+    writes_to_stream = has_filter = has_formatter = True
+    writes_to_file = needs_rulegraph = False
+
+    def emit(self, record: LogRecord) -> None:
+        if self.listener:
+            self.listener.handle(record)

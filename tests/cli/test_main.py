@@ -1,0 +1,98 @@
+import io
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from studies import command, plan_of
+from typer.testing import CliRunner
+
+import kinetic_ising as ki
+from kinetic_ising.cli.main import app
+
+pytestmark = pytest.mark.filterwarnings("default")
+MODEL = "edges.csv --beta 1 --theta 0.1"
+
+
+@pytest.fixture
+def model(here):
+    Path("edges.csv").write_text(
+        "from,to,weight\n=1+1,NA,0.5\nNA,007,-1\n007,=1+1,0.3\n007,NA,0.4\n"
+    )
+    return ki.Model(ki.read_network("edges.csv"), 1, 0.1)
+
+
+def call(line):
+    return CliRunner().invoke(app, line.split(), catch_exceptions=False)
+
+
+def printed(line):
+    text = io.StringIO(call(line).stdout)
+    return pd.read_csv(text, converters={"label": str, "m": float}, keep_default_na=False)
+
+
+def test_predict_prints_full_precision_and_defuses_formulas(model):
+    table = printed(f"predict {MODEL} --method diamond")
+    assert list(table.m) == list(ki.predict(model, "diamond").m)
+    assert list(table.label) == ["'=1+1", "NA", "007"]
+
+
+def test_simulate_writes_parquet_with_exact_labels(model):
+    assert call(f"simulate {MODEL} --sweeps 1e4 --seed 3 -o m.parquet").stdout == ""
+    table, expected = pd.read_parquet("m.parquet"), ki.simulate(model, 1e4, 3)
+    assert (list(table.m), list(table.stderr)) == (list(expected.m), list(expected.stderr))
+    assert list(table.label) == ["=1+1", "NA", "007"]
+
+
+def test_compare_ranks_every_method(model):
+    table = printed(f"compare {MODEL}")
+    assert (len(table), table.method.iloc[-1]) == (7, "naive")
+    assert table.upper_bound.is_monotonic_increasing
+
+
+def test_the_readers_options_are_flags(here):
+    Path("words.txt").write_text("b|a|up\nc|b|down\n")
+    Path("fields.csv").write_text("a,0.5\n")
+    flags = "--delimiter | --no-header --source 2 --target 1 --weight 3 --signs up=1,down=-2"
+    table = printed(f"predict words.txt --beta 1 --fields fields.csv --theta 0 --scale 0.5 {flags}")
+    network = ki.Network.from_matrix([[0, 0.5, 0], [0, 0, -1], [0, 0, 0]])
+    assert list(table.m) == pytest.approx(ki.solve_exact(ki.Model(network, 1, [0.5, 0, 0])).m)
+
+
+def test_non_convergence_is_never_silent(model):
+    assert "bp did not converge" in call(f"predict {MODEL} --max-iter 2").stderr
+    assert not printed(f"predict {MODEL} --max-iter 2").converged.any()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("predict gone.csv --beta 1", "gone.csv"),
+        ("predict edges.csv --beta nan", "beta must be a finite"),
+        (f"predict {MODEL} --method tapp", "Did you mean 'tap'"),
+        (f"predict {MODEL} --signs up", "word=number"),
+        (f"simulate {MODEL} -o m.xlsx", ".csv or .parquet"),
+        (f"simulate {MODEL} -o edges.csv/m.csv", "edges.csv"),
+        (f"predict {MODEL} -o edges.csv", "would overwrite"),
+        ("init edges.csv", "already exists"),
+    ],
+)
+def test_a_mistake_gives_a_short_message_and_loses_nothing(model, line, message):
+    before, result = Path("edges.csv").read_text(), call(line)
+    assert result.exit_code != 0
+    assert message in result.output
+    assert Path("edges.csv").read_text() == before
+
+
+def test_init_writes_a_config_that_is_ready_to_run(here):
+    call("init")
+    assert len(plan_of("my.yaml").simulations) == 3
+
+
+@pytest.mark.parametrize("arguments", [[], ["predict"], ["run"]])
+def test_help_gives_an_example_without_importing_the_numerics(arguments):
+    done = command(
+        *arguments, "--help", launcher=[sys.executable, "-X", "importtime", "-m", "kinetic_ising"]
+    )
+    assert "Example" in done.stdout
+    assert not {"numpy", "snakemake"} & set(done.stderr.split())
