@@ -1,12 +1,9 @@
 # network ─┬─ simulate ─┬─ score ── tables ── figures, claims, report
 #          └─ predict ──┘
 
-import sys
-
 from snakemake.utils import min_version
 
 from kinetic_ising.study.experiments import KINDS
-from kinetic_ising.study.files import SCRIPTS
 from kinetic_ising.study.stages import Workflow, tables_rule
 
 min_version("9.27")
@@ -15,9 +12,8 @@ min_version("9.27")
 study = Workflow(config, rules, workflow.config_settings.configfiles)
 RESULTS = study.results
 
-# Jobs run in the Python whose libraries the fingerprints name, so no rule has a `conda:`.
-# `script:` would cost a second for each job, and cannot quote the path of Python.
-PYTHON = [sys.executable, "-P"]
+# Each rule runs workflow/scripts/<its stage>.py, in the Python whose libraries the fingerprints
+# name. So none has a `conda:`. `script:` would cost a second a job, and cannot quote Python's path.
 
 
 report: "workflow/report/workflow.rst"

@@ -10,16 +10,15 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from kinetic_ising.algorithms.methods.names import BUILT_IN
 from scipy import sparse
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.methods.registry import find_method
+from kinetic_ising.algorithms.methods.registry import BUILT_IN, find_method
 from kinetic_ising.algorithms.methods.stationary import advance
 from kinetic_ising.algorithms.montecarlo.kernel import draw_only
 
 from .peers import run_peer
-from .pipeline import Rows, dry_run, resources
+from .pipeline import Rows, dry_run, resources, short_simulations
 
 _REPEATS = 5
 
@@ -164,4 +163,5 @@ MEASURES = (
     reading,
     resources,
     dry_run,
+    short_simulations,
 )

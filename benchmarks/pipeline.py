@@ -5,17 +5,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from kinetic_ising.study.config.load import load_study
-from kinetic_ising.study.files import PIPELINE
-from kinetic_ising.study.jobs.runner import save_plan
-from kinetic_ising.study.plan import costs
-from kinetic_ising.study.plan.build import make_plan
+from kinetic_ising.study.files import SCRIPTS
+from kinetic_ising.study.stages import Workflow
 
 Rows = Iterator[tuple[str, str]]
+_STAGES = {"network": "networks", "simulate": "simulations", "predict": "predictions", "score": ""}
 
 
 def _config(folder: str, n: int, **settings: Any) -> Path:
@@ -25,9 +23,10 @@ def _config(folder: str, n: int, **settings: Any) -> Path:
     return path
 
 
-def _timed(*arguments: Any) -> tuple[float, bytes]:
+def _timed(*arguments: Any, given: str = "") -> tuple[float, bytes]:
     began = time.perf_counter()
-    done = subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, input=given.encode(), check=True, capture_output=True)
     return time.perf_counter() - began, done.stdout
 
 
@@ -35,22 +34,16 @@ def resources() -> Rows:
     for n, sweeps in ((1000, 2e7), (1_000_000, 2e4)):
         with tempfile.TemporaryDirectory() as folder:
             config = _config(folder, n, beta=1, theta=0.1, monte_carlo={"sweeps": sweeps})
-            save_plan(plan := make_plan(load_study([config])))
-            names: dict[str, Iterable[str]] = {
-                "network": plan.networks,
-                "simulate": plan.simulations,
-                "predict": plan.predictions,
-                "score": plan.scores,
-                "tables": ["e"],
-                "figure": ["e_scatter"],
-            }
-            for stage, (name,) in names.items():
-                cost = costs.job_cost(plan, stage, name)
-                script = PIPELINE / "workflow" / "scripts" / f"{stage}.py"
-                arguments = script, folder, name, cost.threads, Path(folder, "log")
-                seconds, peak = _timed("-m", "benchmarks.one_job", *arguments)
+            study = Workflow(json.loads(config.read_text()), rules=None)
+            for stage in _STAGES:
+                ((name, job),), output = study.plan.jobs[stage].items(), Path(folder, stage)
+                script = SCRIPTS / f"{stage}.py", "--threads", job.cost.threads, "--output", output
+                params, rule = study[stage].params(wildcards := {"name": name}), study[stage]
+                needed = [f"--{_STAGES[earlier]}={folder}/{earlier}" for earlier in job.needs]
+                seconds, peak = _timed("-m", "benchmarks.one_job", *script, *needed, given=params)
                 used = f"{seconds:.1f} s, {int(peak) / 1e6:.0f} MB"
-                asked = f"{costs.minutes(cost, cost.threads, 1)} min, {costs.megabytes(cost, 1)} MB"
+                minutes = rule.runtime(wildcards, job.cost.threads, 1)
+                asked = f"{minutes} min, {rule.mem_mb(wildcards, 1)} MB"
                 yield f"the job `{stage}`, N={n:,}", f"takes {used}; asks for {asked}"
 
 
@@ -60,3 +53,18 @@ def dry_run() -> Rows:
         config = _config(folder, 1000, beta=axis, theta=axis, monte_carlo={"sweeps": 1e6})
         seconds, _ = _timed("-m", "kinetic_ising", "run", config, "-n", "--directory", folder)
         yield "a dry run of 10,000 points", f"{seconds:.0f} s"
+
+
+def short_simulations() -> Rows:
+    with tempfile.TemporaryDirectory() as folder:
+        config = _config(
+            folder,
+            50,
+            network={"n": 50, "c": 3, "epsilon": 0.5, "instances": 10},
+            beta={"from": 0.04, "to": 2, "step": 0.04},
+            theta={"from": 0.1, "to": 1, "step": 0.1},
+            monte_carlo={"sweeps": 1e4},
+        )
+        seconds, _ = _timed("-m", "kinetic_ising", "run", config, "--directory", folder)
+        jobs = len(list(Path(folder).glob("logs/**/*.log")))
+        yield "5,000 short simulations, to the report", f"{seconds:.0f} s in {jobs} jobs"

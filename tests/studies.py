@@ -1,23 +1,32 @@
 """Ways for the tests to run a study: through the real command, or quickly in this process."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
 import time
+import warnings
+from argparse import Namespace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
 
+from kinetic_ising.study.claims.verdicts import write_claims
 from kinetic_ising.study.config.load import load_study
-from kinetic_ising.study.jobs import archive, networks, predictions, scores, simulations
+from kinetic_ising.study.experiments import KINDS
+from kinetic_ising.study.jobs import archive, networks, solving
 from kinetic_ising.study.plan.build import make_plan
+from kinetic_ising.study.plots.figure import save_figure
+from kinetic_ising.study.report.page import write_report
 from kinetic_ising.study.tables.gather import gather
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "kinetic_ising"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+EXAMPLES = sorted(ROOT.glob("workflow/configs/examples/*.yaml"))
 SCORES = "results/my/tables/e/scores.parquet"
 AWKWARD = 'it\'s "my" étude $x'
 
@@ -44,21 +53,60 @@ def plan_of(path):
     return make_plan(load_study([path]))
 
 
-def compute(path):
-    """Every job up to the tables, without Snakemake."""
+# For each stage, what its files are called as inputs, and what makes them.
+STAGES = {
+    "network": ("networks", networks.make_networks),
+    "simulate": ("simulations", solving.simulate),
+    "predict": ("predictions", solving.predict),
+    "score": ("scores", solving.score),
+    "tables": ("tables", gather),
+    "figure": ("figures", save_figure),
+    "claims": ("claims", write_claims),
+    "report": ("report", write_report),
+}
+
+
+def outputs(plan, stage, name):
+    match stage:
+        case "tables":
+            files = [
+                f"tables/{name}/{t}.parquet" for t in KINDS[plan.experiments[name].kind].tables
+            ]
+        case "figure":
+            files = [f"figures/{name}.pdf", f"figures/{name}.png"]
+        case "claims":
+            files = ["claims.md", "tables/claims.parquet"]
+        case "report":
+            files = ["report.html"]
+        case _:
+            files = [f"{STAGES[stage][0]}/{name}.npz"]
+    return [plan.study.results / file for file in files]
+
+
+def run_stage(plan, stage):
+    for name, job in plan.jobs[stage].items():
+        inputs = {
+            folder: [f for each in job.needs.get(earlier, []) for f in outputs(plan, earlier, each)]
+            for earlier, (folder, _) in STAGES.items()
+        }
+        inputs |= {"files": job.files, "results": inputs["scores"] or inputs["predictions"]}
+        params, output = json.loads(json.dumps(job.params)), outputs(plan, stage, name)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # as in a job's log
+            made = STAGES[stage][1](Namespace(params=params, output=output, threads=1, **inputs))
+            if made:
+                archive.save(output[0], made)
+
+
+def compute(path, until="tables"):
+    """The jobs of a study in this process, without Snakemake."""
     plan = plan_of(path)
-    results = plan.results
-    for spec in plan.networks.values():
-        networks.save_network(results, spec, networks.make_network(spec))
-    for part in plan.simulations.values():
-        archive.save(results / part.file, simulations.simulate_part(results, part, 1))
-    for batch in plan.predictions.values():
-        archive.save(results / batch.file, predictions.predict_batch(results, batch))
-    for batch in plan.scores.values():
-        archive.save(results / batch.scores_file, scores.score_batch(results, batch))
-    for experiment in plan.experiments.values():
-        gather(plan, experiment)
+    for stage in list(STAGES)[: list(STAGES).index(until) + 1]:
+        run_stage(plan, stage)
     return plan
+
+
+def tasks(plan, stage):
+    return [task for job in plan.jobs[stage].values() for task in job.params["tasks"]]
 
 
 def command(*arguments, succeeds=True, launcher=COMMAND, **options):
@@ -101,7 +149,7 @@ def awkward_checkout(folder):
     checkout = folder / AWKWARD / "checkout"
     for name in ("src", "workflow", "profiles"):
         shutil.copytree(ROOT / name, checkout / name)
-    for name in ("Snakefile", "config.yaml", "environment.yml"):
+    for name in ("Snakefile", "config.yaml"):
         shutil.copy(ROOT / name, checkout)
     (checkout / "env").symlink_to(sys.prefix)
     python = checkout / "env" / Path(sys.executable).relative_to(sys.prefix)

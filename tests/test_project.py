@@ -4,6 +4,7 @@ import ast
 import re
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from studies import ROOT
@@ -13,23 +14,23 @@ import kinetic_ising as ki
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-def test_the_algorithms_know_nothing_of_the_study_layer():
+@pytest.mark.parametrize(
+    ("layer", "unknown"),
+    [
+        ("algorithms", "formats study cli snakemake matplotlib pyarrow pydantic typer"),
+        ("formats", "study cli snakemake matplotlib typer"),
+        ("study", "cli typer"),
+    ],
+)
+def test_a_layer_imports_none_that_builds_on_it(layer, unknown):
     names = set()
-    for file in ROOT.glob("src/kinetic_ising/algorithms/**/*.py"):
+    for file in ROOT.glob(f"src/kinetic_ising/{layer}/**/*.py"):
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 paths = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
                 names.update(part for path in paths for part in path.split("."))
-    assert "numba" in names
-    assert not names & {
-        "study",
-        "snakemake",
-        "pandas",
-        "matplotlib",
-        "pyarrow",
-        "pydantic",
-        "typer",
-    }
+    assert "numpy" in names
+    assert not names & set(unknown.split())
 
 
 def test_the_exports_are_those_that_the_manual_lists():

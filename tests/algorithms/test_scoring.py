@@ -3,6 +3,7 @@ import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.scoring import score_batches
 
 MODEL = ki.Model(plain.tangle(8, 4), 0.4, 0.3)
 
@@ -38,3 +39,8 @@ def test_the_jackknife_equals_a_plain_one(simulations):
 def test_an_exact_reference_has_no_noise():
     score = ki.score([0.1, 0.5], [0.0, 0.2])
     assert (score.mse, score.mse_stderr, score.noise_floor) == pytest.approx((0.05, 0, 0))
+
+
+def test_the_noise_floor_is_the_squared_standard_error_of_the_batches_mean():
+    batches = np.array([[1.0, 2, 3, 6]])  # whose variance is 14/3
+    assert score_batches(np.zeros(1), batches).noise_floor == pytest.approx(14 / 3 / 4)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from studies import command, plan_of
+from studies import command, plan_of, tasks
 from typer.testing import CliRunner
 
 import kinetic_ising as ki
@@ -86,7 +86,7 @@ def test_a_mistake_gives_a_short_message_and_loses_nothing(model, line, message)
 
 def test_init_writes_a_config_that_is_ready_to_run(here):
     call("init")
-    assert len(plan_of("my.yaml").simulations) == 3
+    assert len(tasks(plan_of("my.yaml"), "simulate")) == 3
 
 
 @pytest.mark.parametrize("arguments", [[], ["predict"], ["run"]])

@@ -77,17 +77,17 @@ def test_a_failing_job_is_explained_and_the_others_finish(here):
     assert all(word in cause for word in ("'bad'", "bad.py", "nan"))
     assert "Traceback" in Path(log.split()[-1]).read_text()
     for stage in ("simulations", "predictions", "scores"):
-        assert len(list(here.glob(f"results/my/{stage}/*.npz"))) == 1
+        assert len(list(here.glob(f"results/my/{stage}/*/*.npz"))) == 1
 
 
 def test_a_damaged_file_is_named_and_rebuilt_once_deleted(here):
-    plan = compute(write(beta=1))
+    compute(write(beta=1))
     Path("results/my/tables").rename("tables")
-    (simulation,) = here.glob("results/my/simulations/*.npz")
+    (simulation,) = here.glob("results/my/simulations/*/*.npz")
     data = bytearray(simulation.read_bytes())
     data[len(data) // 2] ^= 1
     simulation.write_bytes(data)
-    (plan.results / next(iter(plan.scores.values())).scores_file).unlink()
+    next(here.glob("results/my/scores/*/*.npz")).unlink()
 
     message = command("run", "my.yaml", SCORES, succeeds=False).stderr
     assert f"{simulation.name} is damaged" in message
@@ -105,11 +105,12 @@ def test_a_write_that_fails_leaves_no_file(here):
     config = write(network={"n": 20_000, "c": 3, "epsilon": 0}, beta=1)
     done = command("run", config, succeeds=False, preexec_fn=limit)
     assert "Cause: cannot write results/my/networks/" in done.stderr
-    assert not list(here.glob("results/my/networks/*"))
+    assert not any(path.is_file() for path in here.glob("results/my/networks/**/*"))
 
 
-def test_an_interrupted_set_up_is_done_again_and_a_finished_one_is_not(here):
-    """Python is a stand-in that records its calls, and is killed while installing if told so."""
+@pytest.fixture
+def python(here):
+    """A stand-in that records its calls, and is killed while installing if told so."""
     for name in ("run", "requirements.txt", "pyproject.toml"):
         Path(name).write_bytes((ROOT / name).read_bytes())
     python = here / "python"
@@ -119,7 +120,19 @@ def test_an_interrupted_set_up_is_done_again_and_a_finished_one_is_not(here):
         '*requirements.txt*) [ -z "${DIE-}" ] || kill -9 0;;\nesac\n'
     )
     python.chmod(0o755)
+    return python
 
+
+def test_two_first_runs_set_up_once(python):
+    python.write_text(python.read_text() + "sleep 0.2\n")
+    environment = os.environ | {"PYTHON": str(python)}
+    runs = [subprocess.Popen(["sh", "run", "quick"], env=environment) for _ in range(2)]
+    assert [run.wait(60) for run in runs] == [0, 0]
+    calls = Path("calls").read_text()
+    assert (calls.count("-m venv"), calls.count("kinetic_ising run quick")) == (1, 2)
+
+
+def test_an_interrupted_set_up_is_done_again_and_a_finished_one_is_not(python):
     def installs(**environment):
         Path("calls").write_text("")
         environment = os.environ | {"PYTHON": str(python)} | environment
@@ -135,3 +148,17 @@ def test_an_interrupted_set_up_is_done_again_and_a_finished_one_is_not(here):
     ]
     Path("requirements.txt").write_text("numpy")
     assert installs() == (True, True)
+
+
+@pytest.mark.parametrize("home", [None, "/proc/read-only"])
+def test_a_run_needs_no_home_and_a_dry_run_writes_no_results(here, home):
+    environment = {k: v for k, v in os.environ.items() if k not in ("HOME", "XDG_CACHE_HOME")}
+    environment |= {"TMPDIR": str(here)} | ({"HOME": home} if home else {})
+    config = write(beta=1, methods=["naive"], monte_carlo=None)
+    assert "predict" in command("run", config, "-n", env=environment).stdout
+    assert not Path("results").exists()
+    command("run", config, SCORES, env=environment)
+    before = {path: path.stat().st_mtime_ns for path in here.glob("results/**/*")}
+    command("run", write(beta=2), "-n", env=environment)
+    assert {path: path.stat().st_mtime_ns for path in here.glob("results/**/*")} == before
+    assert not list(here.rglob("~"))

@@ -1,15 +1,20 @@
 """The real command, from a config to its report."""
 
 import os
+import pty
+import re
 import shutil
-import sys
+import subprocess
+import termios
 from pathlib import Path
 
 import pandas as pd
 from studies import (
     AWKWARD,
+    COMMAND,
     ROOT,
     SCORES,
+    SNAKEMAKE,
     assert_same_tables,
     awkward_checkout,
     command,
@@ -18,7 +23,7 @@ from studies import (
     write,
 )
 
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
+BARE = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
 
 
 def times(pattern):
@@ -29,47 +34,77 @@ def test_a_study_runs_from_end_to_end_and_then_has_nothing_to_do(here):
     compute(write("reference", {"results": "reference"}))
     first = command("run", write(), "--cores", 2)
     assert first.stdout.splitlines()[-1] == f"Report: {here}/results/my/report.html"
+    assert "100% done" in first.stderr
+    assert len(first.stderr.splitlines()) < 8
     assert_same_tables("reference", "results/my")  # which was made on one thread
     figures = {path.name for path in times("figures/*")}
     assert figures == {f"e_{kind}.{end}" for kind in ("error", "scatter") for end in ("pdf", "png")}
     assert not Path("results/my/claims.md").exists()
 
-    second = command("run", "my.yaml")
+    second = command("run", "my.yaml", "--cores", 1, launcher=awkward_checkout(here))  # moved
     assert "Nothing to be done" in second.stderr
     assert second.stdout == first.stdout
 
-    command("--report", "snakemake.html", "--configfile", "my.yaml", launcher=SNAKEMAKE)
+    command("--report", "snakemake.html", "--configfile", "my.yaml", launcher=BARE)
     assert "The diagonal is perfect agreement" in Path("snakemake.html").read_text()
 
 
-def test_the_rate_of_jobs_is_limited_only_on_request(here):
-    run = "run", write(), SCORES, "--until", "network", "--forceall", "--verbose"
-    assert "'_job_count': 100" not in command(*run).stderr
-    assert "'_job_count': 7" in command(*run, "--max-jobs-per-timespan", "7/1s").stderr
+def test_a_terminal_gets_a_bar_and_a_flag_brings_back_snakemakes_output(here):
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 100))
+    run = "run", write(beta=1, methods=["naive"], monte_carlo=None), SCORES
+    subprocess.run([*COMMAND, *run], stderr=theirs, stdout=subprocess.DEVNULL, check=True)
+    assert re.search(r"100%.*3 of 3 jobs.* left", os.read(ours, 10**6).decode())
+    assert "localrule tables:" in command(*run, "--force", "--snakemake-output").stderr
 
 
-def test_an_edit_runs_only_the_new_work_and_leaves_nothing_stale(here):
+def test_an_edit_leaves_nothing_stale_and_repeats_no_simulation_that_it_keeps(here):
     command("run", write(beta=[0.5, 1]), SCORES, "--cores", 1)
-    before, simulated = pd.read_parquet(SCORES), times("simulations/*")
+    before, simulated = pd.read_parquet(SCORES), times("simulations/*/*")
     shutil.rmtree("results/my/networks")  # rebuilding an input must not repeat its simulations
     shutil.rmtree(".snakemake")
 
-    command("run", write(beta=["1e0", 1.5], methods=["bp", "tap", "naive"]), SCORES)
-    after = pd.read_parquet(SCORES)
-    assert sorted(set(after.beta)) == [1, 1.5]
-    assert list(after.query("beta == 1 and method != 'tap'").mse) == list(
-        before.query("beta == 1").mse
-    )
-    assert simulated.items() < times("simulations/*").items()
-    assert len(times("simulations/*")) == 3
-    assert max(times("logs/predict/*"), key=os.path.getmtime).read_text().count(": reused") == 2
+    command("run", write(beta=["1e0", 0.5], methods=["bp", "tap", "naive"]), SCORES)
+    assert list(pd.read_parquet(SCORES).query("method != 'tap'").mse) == list(before.mse)
+    assert times("simulations/*/*") == simulated
 
     # Every file of the first config is still there, and older than the table.
-    command("--cores", "all", SCORES, "--configfile", write(beta=[0.5, 1]), launcher=SNAKEMAKE)
+    command("--cores", "all", SCORES, "--configfile", write(beta=[0.5, 1]), launcher=BARE)
     pd.testing.assert_frame_equal(pd.read_parquet(SCORES), before)
 
-    command("run", "my.yaml", SCORES, "-R", "predict")
-    assert ": reused" not in max(times("logs/predict/*"), key=os.path.getmtime).read_text()
+
+def test_what_was_forced_on_a_wider_grid_holds_on_the_old_one(here):
+    Path("p.py").write_text(
+        "import kinetic_ising as ki, numpy as np\n"
+        "ki.register_method('p')(lambda model, past: np.full(model.n, np.loadtxt('data.txt')))"
+    )
+
+    def m(data, beta, *options):
+        Path("data.txt").write_text(data)
+        config = write(top={"plugins": ["p.py"]}, beta=beta, methods=["p"], monte_carlo=None)
+        command("run", config, SCORES, *options)
+        return set(tables("results/my")["e/magnetizations"].m)
+
+    assert [m("0.1", [1]), m("0.2", [1, 2], "-R", "predict"), m("0.2", [1])] == [
+        {0.1},
+        {0.2},
+        {0.2},
+    ]
+
+
+def test_results_that_were_moved_in_keep_no_table_of_another_seed(here):
+    quick = {"beta": 1, "methods": ["naive"], "monte_carlo": None}
+    compute(write(top={"results": "second", "seed": 2}, **quick))
+    compute(write(top={"results": "both", "seed": 2}, **quick))
+    compute(write(top={"results": "both"}, **quick))
+    shutil.copytree("both", "results/my")
+    command("run", write(top={"seed": 2}, **quick), SCORES)
+    assert_same_tables("second", "results/my")
+
+
+def test_a_mistyped_target_gets_the_right_spelling(here):
+    done = command("run", write(), SCORES.replace("scores", "score"), succeeds=False)
+    assert f"Did you mean '{SCORES}'" in done.stderr
 
 
 def test_cluster_generic_gives_the_local_tables_from_awkward_paths_and_retries(here):

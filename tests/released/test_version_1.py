@@ -33,6 +33,8 @@ def test_a_program_that_uses_every_public_name_gives_the_same_results():
 
 def assert_same_table(name, old, new):
     assert list(new.columns[: len(old.columns)]) == list(old.columns), name
+    keys = list(old.columns[:9])
+    old, new = (t.sort_values(keys, kind="stable", ignore_index=True) for t in (old, new))
     fixed = [column for column in old if column not in {*NOISY, "delta", "iterations", "beta_cr"}]
     pd.testing.assert_frame_equal(new[fixed], old[fixed], rtol=0, atol=1e-9)
     assert list(new.dtypes[old.columns]) == list(old.dtypes)

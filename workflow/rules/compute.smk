@@ -16,11 +16,11 @@ rule network:
         mem_mb=study["network"].mem_mb,
         runtime=study["network"].runtime,
     params:
+        script=study["network"].script,
         job=study["network"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/network.py"
-        " --files {input.files:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        "printf %s {params.job:q} | {params.script:q} --files {input.files:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule simulate:
@@ -36,11 +36,11 @@ rule simulate:
         mem_mb=study["simulate"].mem_mb,
         runtime=study["simulate"].runtime,
     params:
+        script=study["simulate"].script,
         job=study["simulate"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/simulate.py"
-        " --networks {input.networks:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule predict:
@@ -58,11 +58,11 @@ rule predict:
         mem_mb=study["predict"].mem_mb,
         runtime=study["predict"].runtime,
     params:
+        script=study["predict"].script,
         job=study["predict"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/predict.py"
-        " --networks {input.networks:q} --files {input.files:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q} --files {input.files:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule score:
@@ -81,9 +81,9 @@ rule score:
         mem_mb=study["score"].mem_mb,
         runtime=study["score"].runtime,
     params:
+        script=study["score"].script,
         job=study["score"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/score.py"
-        " --networks {input.networks:q} --predictions {input.predictions:q}"
+        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q} --predictions {input.predictions:q}"
         " --simulations {input.simulations:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        " --output {output:q} --log {log:q}"

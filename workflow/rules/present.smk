@@ -21,11 +21,11 @@ for kind in KINDS.values():
             mem_mb=study["tables"].mem_mb,
             runtime=study["tables"].runtime,
         params:
-            job=study["tables"].params,
+            script=study["tables"].script,
+        job=study["tables"].params,
         shell:
-            "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/tables.py"
-            " --results {input.results:q}"
-            " --output {output:q} --threads {threads} --log {log:q}"
+            "printf %s {params.job:q} | {params.script:q} --results {input.results:q}"
+            " --output {output:q} --log {log:q}"
 
 
 rule figure:
@@ -46,12 +46,12 @@ rule figure:
         mem_mb=study["figure"].mem_mb,
         runtime=study["figure"].runtime,
     params:
+        script=study["figure"].script,
         job=study["figure"].params,
         caption=study["figure"].caption,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/figure.py"
-        " --tables {input.tables:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule claims:
@@ -70,11 +70,11 @@ rule claims:
         mem_mb=study["claims"].mem_mb,
         runtime=study["claims"].runtime,
     params:
+        script=study["claims"].script,
         job=study["claims"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/claims.py"
-        " --tables {input.tables:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule report_page:
@@ -94,9 +94,9 @@ rule report_page:
         mem_mb=study["report"].mem_mb,
         runtime=study["report"].runtime,
     params:
+        script=study["report"].script,
         job=study["report"].params,
     shell:
-        "printf %s {params.job:q} | {PYTHON:q} {SCRIPTS:q}/report.py"
-        " --tables {input.tables:q} --figures {input.figures:q}"
+        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q} --figures {input.figures:q}"
         " --claims {input.claims:q}"
-        " --output {output:q} --threads {threads} --log {log:q}"
+        " --output {output:q} --log {log:q}"

@@ -1,11 +1,13 @@
 """`kinetic-ising run`: check the config, choose the profile, and hand over to Snakemake."""
 
+import io
 import json
 import re
 import shutil
 import subprocess
 import sys
 from argparse import Namespace
+from contextlib import redirect_stderr
 from itertools import pairwise
 from pathlib import Path
 
@@ -36,7 +38,7 @@ def run_pipeline(arguments: list[str]) -> None:
     cache, chatty = folders.writable_cache(), _OWN_OUTPUT in arguments
     config, arguments = _take_config([word for word in arguments if word != _OWN_OUTPUT])
     arguments = _with_shipped_profile(arguments)
-    options = snakemake.parse_args(["--snakefile", str(PIPELINE / "Snakefile"), *arguments])[1]
+    options = _parsed(arguments)
     files = [*filter(None, [config]), *(options.configfile or ())]
     study = load_study(files, snakemake.parse_config(options.config))
     if config and study.document.path != config:
@@ -83,6 +85,16 @@ def run_pipeline(arguments: list[str]) -> None:
             print("Error: the disk is full. Free some space, and run this again.", file=sys.stderr)
     if runs_jobs:
         _point_to_report(plan, results)
+
+
+def _parsed(arguments: list[str]) -> Namespace:
+    """Snakemake parses them again, so only a mistake is printed now."""
+    try:
+        with redirect_stderr(said := io.StringIO()):
+            return snakemake.parse_args(["--snakefile", str(PIPELINE / "Snakefile"), *arguments])[1]
+    except SystemExit:
+        print(said.getvalue().strip().rpartition("\n")[2], file=sys.stderr)
+        raise
 
 
 def _progress(plan: Plan, results: Path) -> Progress:

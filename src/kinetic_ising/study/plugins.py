@@ -59,7 +59,7 @@ def _dependencies(plugin: Path, loaded: set[str]) -> tuple[dict[str, list[Path]]
     sites = {Path(sysconfig.get_path(name)).resolve() for name in ("purelib", "platlib", "stdlib")}
     sites |= {Path(p).resolve() for p in sys.path if p.endswith(("site-packages", "dist-packages"))}
     own: dict[str, list[Path]] = {}
-    installed = set()
+    installed: set[str] = set()
     waiting = [*((name, False) for name in loaded), *((name, True) for name in _imported(plugin))]
     for name, named in waiting:
         places = [] if name in {*_COVERED, *own, *installed} else _places(name)
@@ -78,7 +78,7 @@ def _places(name: str) -> list[Path]:
         spec = find_spec(name)
     except (ImportError, ValueError):
         return []
-    found = spec and (spec.submodule_search_locations or [spec.origin] * spec.has_location)
+    found = spec and (spec.submodule_search_locations or [str(spec.origin)] * spec.has_location)
     return [Path(str(place)).resolve() for place in found or []]
 
 

@@ -16,8 +16,8 @@ from typing import Any
 
 from snakemake.io import ancient, expand, glob_wildcards, local
 
-from .config.load import study_from_snakemake
-from .files import PLAIN_PATH, SCRATCH, DamagedFileError
+from .config.load import ORIGIN, study_from_snakemake
+from .files import PLAIN_PATH, SCRATCH, SCRIPTS, DamagedFileError
 from .fingerprints import digest
 from .jobs.archive import Archives
 from .plan.build import Job, Plan, make_plan
@@ -49,8 +49,9 @@ class Workflow:
                 self.plan = make_plan(study_from_snakemake(config, files))
         except (ValueError, OSError) as error:
             sys.exit(f"Error: {error}")
-        for note in dict.fromkeys(str(note.message) for note in notes):
-            print(f"Warning: {note}", file=sys.stderr)
+        if ORIGIN not in config:  # or else `run` has planned the study, and given the warnings
+            for note in dict.fromkeys(str(note.message) for note in notes):
+                print(f"Warning: {note}", file=sys.stderr)
         self.results, self._rules, self._marked = self.plan.study.results, rules, False
 
     def __getitem__(self, stage: str) -> "Stage":
@@ -150,11 +151,15 @@ class Stage:
     def _times_elsewhere(self) -> dict[str, float]:
         (pattern,) = self._workflow.patterns(self._stage, "")
         others = set(glob_wildcards(str(pattern)).name) - set(self._jobs)
-        times = {}
+        times: dict[str, float] = {}
         for file in sorted(map(Path, expand(pattern, name=sorted(others))), key=os.path.getmtime):
             with suppress(DamagedFileError, OSError):
                 times |= dict.fromkeys(Archives([file]), file.stat().st_mtime)
         return times
+
+    def script(self, wildcards: Any, threads: int) -> list[str]:
+        """Snakemake does not watch a param that follows `threads`, so a checkout may move."""
+        return [sys.executable, "-P", str(SCRIPTS / f"{self._stage}.py"), f"--threads={threads}"]
 
     def params(self, wildcards: Any) -> str:
         return json.dumps(self._job(wildcards).params)

@@ -1,14 +1,17 @@
 """Each claim can come out either way, on made-up tables."""
 
+from dataclasses import replace
 from itertools import product
 from math import inf
 
 import pandas as pd
 import pytest
-from studies import compute, write
+from studies import run_stage, write
 
 from kinetic_ising.study.claims.rules import Case, Evidence
-from kinetic_ising.study.claims.verdicts import decide, judge, write_claims
+from kinetic_ising.study.claims.verdicts import decide, judge
+from kinetic_ising.study.config.load import load_study
+from kinetic_ising.study.plan.build import make_plan
 
 POINT = {"n": 1000, "c": 3.0, "couplings": "binary", "scale": "1/c", "instance": 0, "theta": 0.1}
 
@@ -79,9 +82,10 @@ def test_a_claim_with_more_open_cases_than_supporting_ones_is_undecided():
 
 
 def test_missing_experiments_leave_their_claims_undecided(here):
-    plan = compute(write(monte_carlo=None))
-    write_claims(plan)
-    claims = pd.read_parquet(plan.results / "tables/claims.parquet")
+    plan = make_plan(replace(load_study([write(monte_carlo=None)]), tests_claims=True))
+    for stage in ("network", "predict", "tables", "claims"):
+        run_stage(plan, stage)
+    claims = pd.read_parquet(plan.study.results / "tables/claims.parquet")
     assert list(claims.verdict) == ["undecided"] * 9
-    page = (plan.results / "claims.md").read_text()
+    page = (plan.study.results / "claims.md").read_text()
     assert all(rule in page for rule in claims.rule)

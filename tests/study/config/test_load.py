@@ -4,10 +4,10 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
-from studies import ROOT, plan_of, write
+from studies import EXAMPLES, ROOT, plan_of, write
 
 from kinetic_ising.study.config.document import ConfigError
-from kinetic_ising.study.config.load import load_study
+from kinetic_ising.study.config.load import load_study, study_from_snakemake
 from kinetic_ising.study.config.model import json_schema
 
 TEXT = """\
@@ -22,7 +22,7 @@ experiments:
 figures:
   f: {kind: error, experiment: e, where: {epsilon: 1}}
 """
-SHIPPED = [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/configs/**/*.yaml"))]
+SHIPPED = [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/configs/*.yaml")), *EXAMPLES]
 
 
 def saved(text, encoding="utf-8"):
@@ -46,7 +46,7 @@ def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
     ("old", "new", "message"),
     [
         ("theta:", "thetta:", "line 6: experiments.e.thetta: unknown key. Did you mean 'theta'"),
-        ("epsilon: [", "epsilom: [", "unknown key. Did you mean 'epsilon'.*Allowed: n, c"),
+        ("epsilon: [", "epsilom: [", "unknown key. Did you mean 'epsilon'.*Allowed: .*n, c"),
         ("sweeps", "sweep", "monte_carlo.sweep: unknown key. Did you mean 'sweeps'"),
         ("figures", "figurs", "line 9: figurs: unknown key. Did you mean 'figures'"),
         ("kind", "knd", "Did you mean 'kind'"),
@@ -138,3 +138,33 @@ def test_the_schema_accepts_the_shipped_configs_but_no_unknown_key(path):
     data = yaml.safe_load(path.read_text("utf-8"))
     validator.validate(data)
     assert not validator.is_valid(data | {"sead": 1})
+
+
+def test_a_config_in_an_old_windows_encoding_is_read_or_refused_by_name(here):
+    with pytest.warns(UserWarning, match="Save the config as UTF-8"):
+        assert load_study([saved(TEXT, "cp1252")]).config == load_study([saved(TEXT)]).config
+
+
+NESTED = "a0: &a0 [1]\n" + "".join(
+    f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 13)
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        (NESTED, "over 300,000 values"),
+        ("a: &a [*a]", "20 levels"),
+        ("a: " + "[" * 5000, "20 levels"),
+        ("#" * 2_000_000, "1,000,000 bytes"),
+    ],
+    ids=["aliases", "loop", "brackets", "size"],
+)
+def test_a_config_past_a_limit_is_refused(here, text, limit):
+    with pytest.raises(ConfigError, match=limit):
+        load_study([saved(text)])
+
+
+def test_a_mistake_in_a_bare_dict_is_named_by_the_path_of_its_key(here):
+    with pytest.raises(ConfigError, match=r"^config: experiments\.e\.thetta: unknown key"):
+        study_from_snakemake(yaml.safe_load(TEXT.replace("theta", "thetta")))

@@ -1,26 +1,32 @@
-"""What an edit repeats. A job runs again exactly when its key changes."""
+"""What an edit repeats. A task is computed anew when its key changes."""
 
 import shutil
+import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
-from studies import ROOT, SMALL, plan_of, write
+from studies import ROOT, SMALL, compute, plan_of, run_stage, tasks, write
 
-from kinetic_ising.study.plan import keys
+from kinetic_ising.study import fingerprints
 
 PLUGIN = "import kinetic_ising as ki, {0}\nki.register_method('mine')(lambda model, past: {0}.m)\n"
 
 
 def work(path):
     plan = plan_of(path)
-    tasks = {(t.method, t.key) for batch in plan.predictions.values() for t in batch.tasks}
-    return set(plan.networks), set(plan.simulations), tasks
+    networks, simulations = ({t["key"] for t in tasks(plan, s)} for s in ("network", "simulate"))
+    return (
+        networks,
+        simulations,
+        {(t["columns"]["method"], t["key"]) for t in tasks(plan, "predict")},
+    )
 
 
 def changed(before, after):
     """Whether there are new networks, whether new simulations, and which methods are new."""
-    networks, simulations, tasks = (new - old for old, new in zip(before, after, strict=True))
-    return bool(networks), bool(simulations), {method for method, _ in tasks}
+    networks, simulations, predictions = (b - a for a, b in zip(before, after, strict=True))
+    return bool(networks), bool(simulations), {method for method, _ in predictions}
 
 
 @pytest.mark.parametrize(
@@ -44,41 +50,68 @@ def test_an_edit_to_the_config_repeats_just_what_depends_on_it(here, edit, expec
     assert changed(work(write()), work(write(**edit))) == expected
 
 
+NOTHING, ALL = (False, False, set()), (True, True, {"naive", "bp"})
+
+
+@pytest.fixture
+def copy(here, monkeypatch):
+    """Of the sources, to edit."""
+    for name in ("PACKAGE", "SCRIPTS"):
+        monkeypatch.setattr(
+            fingerprints, name, shutil.copytree(getattr(fingerprints, name), here / name)
+        )
+    yield fingerprints.PACKAGE
+    fingerprints.code.cache_clear()
+
+
 @pytest.mark.parametrize(
-    ("source", "expected"),
+    ("source", "text", "expected"),
     [
-        ("study/plots/style.py", (False, False, set())),
-        ("algorithms/methods/bp.py", (False, False, {"naive", "bp"})),
-        ("algorithms/montecarlo/kernel.py", (False, True, set())),
-        ("algorithms/compiled/simd.py", (False, True, {"naive", "bp"})),
-        ("algorithms/ensemble.py", (True, True, {"naive", "bp"})),
+        ("study/plots/style.py", "x = 1", NOTHING),
+        ("algorithms/network.py", '# A comment.\n"""And a docstring."""', NOTHING),
+        ("algorithms/methods/bp.py", "x = 1", (False, False, {"naive", "bp"})),
+        ("algorithms/montecarlo/kernel.py", "x = 1", (False, True, set())),
+        ("../SCRIPTS/simulate.py", "x = 1", (False, True, set())),
+        ("algorithms/compiled/simd.py", "x = 1", (False, True, {"naive", "bp"})),
+        ("algorithms/arguments.py", "x = 1", ALL),
+        ("algorithms/a_new_file.py", "x = 1", ALL),
     ],
 )
-def test_an_edit_to_the_library_repeats_just_what_depends_on_it(
-    here, monkeypatch, source, expected
-):
+def test_an_edit_to_the_library_repeats_just_what_depends_on_it(copy, source, text, expected):
     before = work(write())
-    monkeypatch.setattr(keys, "PACKAGE", shutil.copytree(keys.PACKAGE, here / "package"))
-    with (keys.PACKAGE / source).open("a") as file:
-        file.write("edited = True\n")
-    keys.code.cache_clear()
+    with (copy / source).open("a") as file:
+        file.write(text)
+    fingerprints.code.cache_clear()
+    assert changed(before, work(write())) == expected
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy", "numba"])
+def test_another_version_of_a_library_repeats_everything(copy, monkeypatch, library):
+    before, version = work(write()), metadata.version
+    monkeypatch.setattr(metadata, "version", lambda name: "0" if name == library else version(name))
+    fingerprints.code.cache_clear()
+    assert changed(before, work(write())) == ALL
+
+
+@pytest.mark.parametrize("stage", ["network", "simulate", "predict", "score", "tables"])
+def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage):
+    plan, called = compute(write(methods=["tap", "diamond"])), set()
+    sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
     try:
-        assert changed(before, work(write())) == expected
+        run_stage(plan, stage)
     finally:
-        keys.code.cache_clear()
-
-
-def test_every_listed_source_exists():
-    patterns = {pattern for listed in keys._SOURCES.values() for pattern in listed.split()}
-    assert [pattern for pattern in patterns if not list(keys.PACKAGE.glob(pattern))] == []
+        sys.setprofile(None)
+    ours = {path for path in map(Path, called) if path.is_relative_to(fingerprints.PACKAGE)}
+    assert set() < ours <= set(fingerprints.sources(stage))
 
 
 @pytest.mark.parametrize(
     ("file", "text", "expected"),
     [
         ("edges.csv", "a,b,3\n", (True, True, {"bp", "mine"})),
-        ("fields.csv", "a,1\nb,3\n", (False, True, {"bp", "mine"})),
-        ("plugin.py", "# edited\n" + PLUGIN, (False, False, {"mine"})),
+        ("fields.csv", "a,1\nb,3\n", (True, True, {"bp", "mine"})),
+        ("plugin.py", "# edited\n" + PLUGIN, NOTHING),
+        ("plugin.py", "x = 1\n" + PLUGIN, (False, False, {"mine"})),
         ("{0}.py", "m = [1, 0]", (False, False, {"mine"})),
     ],
 )
@@ -106,12 +139,28 @@ def test_a_long_simulation_is_split_into_jobs_that_cover_its_blocks(here):
     plan = plan_of(
         write(network={"n": 1e5, "c": 3, "epsilon": 0}, beta=1, monte_carlo={"sweeps": 1e8})
     )
-    parts = list(plan.simulations.values())
-    assert len(parts) > 1
-    assert [block for part in parts for block in part.blocks] == list(range(parts[0].layout.blocks))
+    parts = [task["options"] for task in tasks(plan, "simulate")]
+    assert len(parts) == len(plan.jobs["simulate"]) > 1
+    blocks = [block for part in parts for block in range(*part["blocks"])]
+    assert blocks == list(range(parts[0]["layout"]["blocks"]))
+
+
+def test_5000_short_simulations_take_at_most_300_jobs(here):
+    network = {"n": 50, "c": 3, "epsilon": 0.5, "instances": 10}
+    grid = {"beta": [i / 25 for i in range(50)], "theta": [i / 10 for i in range(10)]}
+    plan = plan_of(write(network=network, monte_carlo={"sweeps": 1e4}, **grid))
+    assert len(tasks(plan, "simulate")) == 5000
+    assert sum(map(len, plan.jobs.values())) <= 300
+
+
+def test_a_wider_grid_keeps_the_file_of_a_costly_point_whose_name_says_what_it_holds(here):
+    costly = {"network": {"n": 1000, "c": 3, "epsilon": 0.5}, "monte_carlo": {"sweeps": 1e8}}
+    (name,) = plan_of(write(beta=1, **costly)).jobs["simulate"]
+    assert name[:-8] == "n=1000_c=3_epsilon=0.5/beta=1_theta=0.1-"
+    assert name in plan_of(write(beta=[0.5, 1, 2], **costly)).jobs["simulate"]
 
 
 def test_the_paper_takes_at_most_150_submissions(here):
     plan = plan_of(ROOT / "config.yaml")
-    assert len(plan.simulations) + len(plan.predictions) <= 150
+    assert len(plan.jobs["simulate"]) + len(plan.jobs["predict"]) <= 150
     assert plan.figures.keys() == plan_of(ROOT / "workflow/configs/quick.yaml").figures.keys()

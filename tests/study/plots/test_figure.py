@@ -1,11 +1,9 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from studies import ROOT, compute, tables, write
+from studies import EXAMPLES, compute, outputs, tables, write
 
-from kinetic_ising.study.plots.figure import draw, save_figure
+from kinetic_ising.study.plots.figure import draw
 from kinetic_ising.study.plots.style import MARKS, draw_points, styles
 from kinetic_ising.study.tables.query import Tables
 
@@ -13,7 +11,8 @@ from kinetic_ising.study.tables.query import Tables
 def drawn(settings, **changes):
     plan = compute(write(top={"figures": {"f": {"experiment": "e"} | settings}}, **changes))
     spec = plan.figures["f"]
-    return draw(spec, Tables(plan.results, plan.experiments["e"], spec.axes))
+    files = {path.stem: path for path in outputs(plan, "tables", "e")}
+    return draw(spec, Tables(plan.experiments["e"], files, spec.axes))
 
 
 def test_the_four_states_of_a_point_differ_without_colour():
@@ -81,11 +80,7 @@ def test_a_title_stays_text(here):
     assert figure.get_suptitle() == title
 
 
-@pytest.mark.parametrize(
-    "example", sorted(ROOT.glob("workflow/configs/examples/*.yaml")), ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda p: p.stem)
 def test_each_example_runs_to_its_figures(here, example):
-    plan = compute(example)
-    for spec in plan.figures.values():
-        save_figure(plan, spec)
-    assert len(list(Path(plan.results).glob("figures/*.p*"))) == 2 * len(plan.figures) > 0
+    plan = compute(example, until="report")
+    assert len(list(plan.study.results.glob("figures/*.p*"))) == 2 * len(plan.figures) > 0

@@ -5,9 +5,6 @@ from pathlib import Path
 
 from studies import compute, require, write
 
-from kinetic_ising.study.plots.figure import save_figure
-from kinetic_ising.study.report.page import write_report
-
 MARKUP = "</pre><img src=x onerror=\"document.title='ran'\"><b id=injected>"
 
 
@@ -16,11 +13,10 @@ def test_the_report_opens_alone_in_a_browser_and_keeps_markup_as_text(here):
     Path("edges.tsv").write_text("<b id=injected>\tb\t1\nb\t<b id=injected>\t1\n")
     figures = {"f": {"kind": "error", "experiment": "e", "title": MARKUP}}
     plan = compute(
-        write(top={"figures": figures}, network={"file": "edges.tsv"}, beta=[1, 20], theta=0.001)
+        write(top={"figures": figures}, network={"file": "edges.tsv"}, beta=[1, 20], theta=0.001),
+        until="report",
     )
-    save_figure(plan, plan.figures["f"])
-    write_report(plan)
-    mailed = (plan.results / "report.html").rename(here / "mailed.html")
+    mailed = (plan.study.results / "report.html").rename(here / "mailed.html")
 
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
     flags += " disable-component-update disable-sync dump-dom" + " no-sandbox" * (os.geteuid() == 0)

@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
-from studies import SCORES, assert_same_tables, compute, tables, write
+from studies import ROOT, SCORES, assert_same_tables, compute, tables, tasks, write
 
 import kinetic_ising as ki
 from kinetic_ising.study.files import DamagedFileError
-from kinetic_ising.study.tables.store import read_pieces
+from kinetic_ising.study.tables.store import columns_of, read_pieces, writing_table
 
 KEYS = "n c epsilon couplings scale instance beta theta method"
 EDGES = "source,target,weight\nNA,007,1\n007,1e3,-2\n1e3,NA,0.5\n007,007,1\n"
@@ -38,12 +38,22 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
         ki.__version__,
     )
     assert json.loads(about["settings"])["monte_carlo"]["sweeps"] == 50_000
+    assert json.loads(about["versions"])["numpy"] == np.__version__
+    assert len(about["commit"]) >= 40 if (ROOT / ".git").exists() else "commit" not in about
+
+
+def test_a_column_that_no_table_declares_is_an_error(here):
+    with (
+        pytest.raises(ValueError, match="declares no column 'b'"),
+        writing_table(here / "t.parquet", {"a": int}, {}) as table,
+    ):
+        table.add({"a": 1, "b": 2})
 
 
 def test_the_tables_hold_what_the_library_gives(network):
-    (part,) = compute(write(**OWN)).simulations.values()
+    (part,) = tasks(compute(write(**OWN)), "simulate")
     model, made = ki.Model(network, 1, 0.1), tables("results/my")
-    prediction, simulation = ki.predict(model, "tap"), ki.simulate(model, 50_000, part.point.seed)
+    prediction, simulation = ki.predict(model, "tap"), ki.simulate(model, 50_000, part["seed"])
     spins, score = made["e/magnetizations"], ki.score(prediction, simulation)
     assert list(spins.label) == ["NA", "007", "1e3"]
     assert spins[["c", "epsilon", "couplings"]].isna().all(axis=None)
@@ -115,7 +125,7 @@ def test_a_damaged_table_is_named(here):
     data[chunk.data_page_offset - 3] ^= 1
     Path(SCORES).write_bytes(data)
     with pytest.raises(DamagedFileError, match=r"scores\.parquet is damaged"):
-        list(read_pieces(Path(SCORES)))
+        list(read_pieces(Path(SCORES), columns_of("stationary", "scores")))
 
 
 def test_what_a_solver_leaves_over_is_no_resolved_error(network):

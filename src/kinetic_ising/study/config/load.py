@@ -16,7 +16,7 @@ from .document import ConfigError, Document, check_size, read_document
 from .model import FROM_FILE, INLINE, Config, NetworkFile
 from .values import Section
 
-_ORIGIN = "_origin"  # in a snapshot: the file that it was taken from
+ORIGIN = "_origin"  # in a snapshot: the file that it was taken from
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Study:
         """A config for Snakemake that no later edit to the file can reach."""
         path = self.document.path
         origin = {"path": path and str(path.absolute()), "text": self.document.text}
-        return _plain(self.document.data) | {"results": str(results), _ORIGIN: origin}
+        return _plain(self.document.data) | {"results": str(results), ORIGIN: origin}
 
 
 def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Study:
@@ -45,7 +45,7 @@ def study_from_snakemake(config: Mapping[str, Any], files: Sequence[str | Path] 
     folder to the input files and its lines to the mistakes. It adds no key to `config`.
     """
     data = dict(config)
-    if origin := data.pop(_ORIGIN, None):
+    if origin := data.pop(ORIGIN, None):
         return _checked(Document(origin["path"] and Path(origin["path"]), origin["text"], data))
     try:
         check_size(data)

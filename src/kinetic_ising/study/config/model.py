@@ -102,13 +102,15 @@ def _experiment() -> type[v.Section]:
     keys |= {axis.key: axis.field() for axis in MODEL_AXES}
     keys["beta"] = (keys["beta"][0], ())  # a kind may do without it
     keys["theta"] = (_inline_or_file(keys["theta"][0], FieldFile), keys["theta"][1])
-    bases = (*(kind.Settings for kind in KINDS.values()), _Experiment)
+    bases: Any = (*(kind.Settings for kind in KINDS.values()), _Experiment)
     about = "Every combination of the networks, beta, theta and methods."
     return create_model("Experiment", __base__=bases, __doc__=about, **keys)
 
 
 if TYPE_CHECKING:
-    Experiment, Column, FigureName = Any, str, str
+    Experiment = Any
+    Column = str
+    FigureName = str
 else:
     Experiment = _experiment()
     Column = Literal[*AXES, "method", "start"]
@@ -120,7 +122,7 @@ class Figure(v.Section):
 
     kind: FigureName
     experiment: v.Text
-    where: dict[Column, v.Selection] = {}
+    where: dict[Column, v.Selection] = Field(default={})
     """The values to keep."""
     x: Column | None = None
     curves: Column | None = None
@@ -151,7 +153,9 @@ class Config(v.Section):
     ] = ()
     """Python files that add methods."""
     experiments: dict[v.Name, Experiment] = Field(min_length=1)
-    figures: Annotated[dict[v.Name, Figure], BeforeValidator(lambda value: value or {})] = {}
+    figures: Annotated[dict[v.Name, Figure], BeforeValidator(lambda value: value or {})] = Field(
+        default={}
+    )
 
 
 def settings_of(experiment: v.Section) -> dict[str, Any]:

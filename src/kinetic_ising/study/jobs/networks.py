@@ -29,7 +29,7 @@ def make_network(recipe: Mapping[str, Any], files: Mapping[str, Path]) -> dict[s
 
     if "read" in recipe:
         path, options = split("read")
-        network = ki.read_network(path, **options | {"scale": float(options["scale"])})
+        network = ki.read_network(path, scale=float(options.pop("scale")), **options)
     else:
         network = ki.random_network(**{key: numeric(x) for key, x in recipe["draw"].items()})
     arrays = {name: getattr(network, name) for name in _LINKS}

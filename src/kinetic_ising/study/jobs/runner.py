@@ -1,4 +1,4 @@
-"""What every script starts with: its rule's files and params, a log, and a plain word on failure."""
+"""What every script starts with: its rule's files and params, a log, and a word on failure."""
 
 import json
 import logging

@@ -29,8 +29,9 @@ def _models(job: Namespace) -> Callable[[Task], Model]:
         log.info("%s", place)
         warnings.showwarning = lambda text, *_, **__: log.warning("%s%s: %s", WARNING, place, text)
         network, fields = load(task["network"])
-        arguments = {axis.name: given[axis.name] for axis in MODEL_AXES if axis.name in given}
-        return Model(network, **{"beta": 0, "theta": fields} | arguments)
+        arguments: dict[str, Any] = {"beta": 0, "theta": fields}
+        arguments |= {axis.name: given[axis.name] for axis in MODEL_AXES if axis.name in given}
+        return Model(network, **arguments)
 
     return model_of
 

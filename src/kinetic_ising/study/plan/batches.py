@@ -42,7 +42,7 @@ def keyed(params: dict[str, Any], *context: object) -> dict[str, Any]:
 
 
 def batches(stage: str, tasks: Sequence[Task]) -> Iterator[list[Task]]:
-    """Costly tasks and the parts of a split simulation go alone. The rest go in runs of the grid."""
+    """Costly tasks and the parts of a split simulation go alone, and the rest in runs."""
     cheap = []
     for task in tasks:
         if task.cost.seconds > COSTLY_SECONDS[stage] or "part" in task.place:

@@ -78,7 +78,7 @@ def make_plan(study: Study) -> Plan:
         _plan_experiment(plan, name, plugins)
     plan.figures.update(plan_figures(study, plan.experiments))
     for name, figure in plan.figures.items():
-        params = {"figure": figure.model_dump()}
+        params: dict[str, Any] = {"figure": figure.model_dump()}
         plan.add_summary("figure", name, params, tables=[figure.experiment.name])
 
     params = {"experiments": [each.model_dump() for each in plan.experiments.values()]}
@@ -103,8 +103,8 @@ def _blaming(study: Study, *location: str) -> Iterator[None]:
 
 def _grid_size(experiment: Any) -> int:
     given = {**dict(experiment.network), **dict(experiment)}
-    values = [given.get(axis.key) for axis in AXES.values()]
-    return math.prod(x if isinstance(x, int) else len(x) for x in values if _is_listed(x))
+    values: list[Any] = [given.get(axis.key) for axis in AXES.values()]
+    return math.prod([x if isinstance(x, int) else len(x) for x in values if _is_listed(x)])
 
 
 def _is_listed(values: Any) -> bool:
@@ -194,8 +194,8 @@ def _add_jobs(
     for name, batch in zip(names, predictions, strict=True):
         tasks = [t.params | {"references": [part.key for part in references[t]]} for t in batch]
         parts = list(dict.fromkeys(part for task in batch for part in references[task]))
-        needs = {"predict": [name], "simulate": list(dict.fromkeys(map(homes.get, parts)))}
-        needs |= plan.jobs["predict"][name].needs
+        needs = {**plan.jobs["predict"][name].needs, "predict": [name]}
+        needs["simulate"] = list(dict.fromkeys(homes[part] for part in parts))
         size = sum(task.cost.stored for task in batch)
         read = [part.cost.stored for part in parts]
         cost = Cost(2e-3 * len(batch) + 2e-8 * sum(read), 6 * max(read), 3 * size)

@@ -79,7 +79,7 @@ def networks(study: Study, experiment: Any, with_fields: bool = True) -> dict[Ta
         options, size = reading(given), None
         for scale in given.scale:
             recipe = {"read": options | {"scale": scale}}
-            place = {"file": given.file.name, "scale": scale}
+            place: dict[str, Any] = {"file": given.file.name, "scale": scale}
             size = size or _size(study, task(recipe, place, Size(0, 0)))
             tasks[task(recipe, place, size)] = size
         return tasks
