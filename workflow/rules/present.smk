@@ -22,7 +22,7 @@ for kind in KINDS.values():
             runtime=study["tables"].runtime,
         params:
             script=study["tables"].script,
-        job=study["tables"].params,
+            job=study["tables"].params,
         shell:
             "printf %s {params.job:q} | {params.script:q} --results {input.results:q}"
             " --output {output:q} --log {log:q}"
