@@ -12,9 +12,9 @@ known = {measure.__name__: measure for measure in MEASURES}
 for name in set(sys.argv[1:]) - set(known):
     sys.exit(f"Error: unknown measure {name!r}. {suggestion(name, known)}")
 if has_graph_tool():
-    print("The peer is graph-tool's IsingGlauberState.iterate_sync.\n")
+    print("The peer is graph-tool's IsingGlauberState: iterate_sync, or iterate_async.\n")
 else:
-    print("The system's Python has no graph-tool, so the peer is a batched SciPy simulator.\n")
+    print("The system's Python has no graph-tool, so the peer is a parallel one in SciPy.\n")
 print("| measure | result |\n| --- | --- |")
 warnings.filterwarnings("ignore", ".*(repeat|equilibrate)")
 for name in sys.argv[1:] or known:

@@ -27,6 +27,8 @@ for batch in means:
         for _ in range(sweeps):
             state.iterate_sync(niter=1)
             batch += state.get_state().a / sweeps
+    elif given["updates"] == "sequential":
+        state.iterate_async(niter=sweeps * graph.num_vertices())
     else:
         state.iterate_sync(niter=sweeps)
     seconds.append(time.perf_counter() - began)

@@ -47,6 +47,7 @@ def _graph_tool(model: ki.Model, sweeps: int, batches: int, measure: bool) -> Pe
             sweeps=sweeps,
             batches=batches,
             measure=measure,
+            updates=model.updates,
         )
         script = Path(__file__).with_name("graph_tool_peer.py")
         subprocess.run([_SYSTEM_PYTHON, "-I", "-W", "ignore", script, given, result], check=True)

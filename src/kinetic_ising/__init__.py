@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .algorithms.methods.stationary import predict as predict
     from .algorithms.methods.threshold import critical_beta as critical_beta
     from .algorithms.model import Model as Model
+    from .algorithms.montecarlo.histories import sample as sample
     from .algorithms.montecarlo.stationary import simulate as simulate
     from .algorithms.network import Network as Network
     from .algorithms.scoring import score as score
@@ -32,6 +33,7 @@ _HOMES = {
     "read_fields": "formats.fields",
     "read_network": "formats.networks",
     "register_method": "algorithms.methods.interface",
+    "sample": "algorithms.montecarlo.histories",
     "score": "algorithms.scoring",
     "simulate": "algorithms.montecarlo.stationary",
     "solve_exact": "algorithms.exact",

@@ -16,3 +16,8 @@ def frozen(array: _Array) -> _Array:
     """Make `array` read-only, in place."""
     array.setflags(write=False)
     return array
+
+
+def row_slices(rows: int) -> list[slice]:
+    """Pieces that keep temporary arrays within the processor's cache."""
+    return [slice(start, start + 1024) for start in range(0, rows, 1024)]

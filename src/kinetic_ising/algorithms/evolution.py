@@ -1,7 +1,9 @@
 """Time courses from a given start, under a field that may change."""
 
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,27 +14,44 @@ from .arrays import Indices, Matrix, Vector
 from .exact import evolve_exactly
 from .history_bp import evolve_histories
 from .machine import require_memory
-from .methods.registry import TIME_COURSES_ONLY, find_method, method_names
-from .methods.stationary import advance
+from .methods.flows import flow_of
+from .methods.registry import TIME_COURSES_ONLY, check_method, method_names
 from .model import Model
-from .montecarlo.tally import mean_and_stderr
 from .montecarlo.transient import evolve_replicas
+from .results import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Trajectory:
-    """`m[t, i]` from t = 0. Only Monte Carlo has standard errors, and 32 independent `batches`."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(Result):
+    """A time course. `to_frame()` has a row for each time and spin.
+
+    Attributes:
+        m: Of shape (steps + 1, n). Row 0 is the start.
+        stderr: From Monte Carlo, the standard error of `m`.
+        correlations: One value for each row that was asked for. Also `correlations_stderr`.
+        batches: From Monte Carlo, 32 independent estimates of `m`, on a last axis.
+    """
 
     m: Matrix
     stderr: Matrix | None = None
     correlations: Vector | None = None
     correlations_stderr: Vector | None = None
-    batches: Matrix | None = field(default=None, repr=False)
+    batches: Matrix | None = None
+
+    def _columns(self) -> dict[str, Any]:
+        stderr = None if self.stderr is None else self.stderr.ravel()
+        return {"t": np.indices(self.m.shape)[0].ravel(), "m": self.m.ravel(), "stderr": stderr}
+
+    def _summary(self) -> str:
+        return (
+            f"{len(self.m) - 1} steps, mean m from {self.m[0].mean():.4g} to "
+            f"{self.m[-1].mean():.4g}"
+        )
 
 
 def evolve(
     model: Model,
-    method: str = "diamond",
+    method: str | None = None,
     m0: ArrayLike = 0.0,
     steps: int = 50,
     *,
@@ -43,31 +62,34 @@ def evolve(
 ) -> Trajectory:
     """Follow m for `steps` steps, from independent spins with means `m0`.
 
-    `method` is any of `predict`'s, or "history_bp", "exact" or "mc", which uses `replicas` and
-    `seed`. `theta[t]` replaces the model's field on step t + 1. For "mc" and "exact",
-    `correlations` lists rows (i, j, s, t), and each gives ⟨σ_i(s) σ_j(t)⟩.
+    Args:
+        method: Any of `predict`'s, or "history_bp", "exact" or "mc" for Monte Carlo. By default
+            "diamond", or "pair" for sequential updates.
+        theta: A field that changes, of shape (steps, n) or (steps, 1). Row t acts on step t + 1.
+        replicas: For "mc", the number of histories, each with a mirror.
+        correlations: For "mc" and "exact", rows (i, j, s, t). Each gives ⟨σ_i(s) σ_j(t)⟩.
     """
     arguments.instance("model", model, Model)
+    method = model.rule.course_method if method is None else method
     if not isinstance(method, str) or method not in TIME_COURSES_ONLY:
         arguments.choice("method", method, [*method_names(), *TIME_COURSES_ONLY])
     m0, steps = arguments.per_spin("m0", m0, model.n, bound=1), arguments.whole("steps", steps, 1)
     require_memory(16.0 * steps * model.n, f"steps={steps} of n={model.n}", "Take fewer steps.")
     models = Schedule(model, steps, theta)
     pairs, wanted = _pairs(correlations, model.n, steps), correlations is not None
+    result = partial(Trajectory, _network=model.network)
     if method == "mc":
-        batches, products = evolve_replicas(
-            models, m0, pairs, replicas, arguments.random_seed(seed)
-        )
-        m, stderr = np.reshape(mean_and_stderr(np.concatenate(batches)), (2, steps + 1, model.n))
-        c, c_stderr = mean_and_stderr(products) if wanted else (None, None)
-        return Trajectory(m, stderr, c, c_stderr, batches)
+        seed = arguments.random_seed(seed)
+        m, stderr, c, c_stderr, batches = evolve_replicas(models, m0, pairs, replicas, seed)
+        return result(m, stderr, c if wanted else None, c_stderr if wanted else None, batches)
     if method == "exact":
         m, c = evolve_exactly(models, m0, pairs)
-        return Trajectory(np.vstack([m0, m]), correlations=c if wanted else None)
+        return result(np.vstack([m0, m]), correlations=c if wanted else None)
     if wanted:
         raise ValueError(f"correlations need the method 'mc' or 'exact', got {method!r}")
+    check_method(method, model.updates)
     m = evolve_histories(models, m0) if method == "history_bp" else _iterate(models, method, m0)
-    return Trajectory(np.vstack([m0, m]))
+    return result(np.vstack([m0, m]))
 
 
 class Schedule(Sequence[Model]):
@@ -87,16 +109,21 @@ class Schedule(Sequence[Model]):
 
     def __getitem__(self, t: Any) -> Any:
         if not np.array_equal(self._fields[t], self._latest.theta):
-            self._latest = Model(self._latest.network, self._latest.beta, self._fields[t])
+            self._latest = replace(self._latest, theta=self._fields[t])
         return self._latest
 
 
 def _iterate(models: Sequence[Model], method: str, m0: Vector) -> Matrix:
-    rule, m = find_method(method), np.empty((len(models), len(m0)))
-    past = rule.start(models[0].network, m0)
+    flow, m = flow_of(models[0], method), np.empty((len(models), len(m0)))
+    past = flow.method.start(models[0], m0)
     for t, model in enumerate(models):
-        past, _ = advance(model, rule, past)
+        past, fine = flow.follow(model, past), not past._strayed
         m[t] = past.m
+        if fine and past._strayed:
+            doubt = (
+                f"{method} broke down on step {t + 1}, where m left [−1, 1]. Trust no later step."
+            )
+            warnings.warn(doubt, RuntimeWarning, stacklevel=3)
     return m
 
 

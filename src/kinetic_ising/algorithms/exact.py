@@ -1,47 +1,77 @@
-"""The whole Markov chain on 2^n states. Bit i of a state is 1 where spin i is up."""
+"""Solve the whole Markov chain of a few spins."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import log_expit, logsumexp
+from scipy.special import logsumexp
 
 from . import arguments
 from .arrays import Indices, Matrix, Vector
-from .limits import MOST_EXACT_SPINS
+from .chains import all_states
 from .model import Model
+from .results import Result
 
 _LEAST_LOG = -650.0  # smaller probabilities come too near underflow
+_MOST_FIELD = 1e7  # larger logarithms would keep too few digits after the point
 _PANEL = 64
 
 
-@dataclass(frozen=True, eq=False)
-class ExactSolution:
-    """The stationary state. `delayed[j, i]` is ⟨σ_j(t−1) σ_i(t)⟩ on each link."""
+@dataclass(frozen=True, eq=False, repr=False)
+class ExactSolution(Result):
+    """The exact stationary state.
+
+    Attributes:
+        m: Each spin's magnetisation.
+        delayed: ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
+        covariance: ⟨σ_i σ_j⟩ − m_i m_j at equal times, for all pairs.
+        abs_m: The mean of |Σσ|/n.
+        entropy_production: For each spin and sweep.
+    """
 
     m: Vector
     delayed: sparse.csr_array
+    covariance: Matrix
+    abs_m: float
+    entropy_production: float
+
+    def _columns(self) -> dict[str, Any]:
+        return {"m": self.m}
+
+    def _summary(self) -> str:
+        return f"mean m {self.m.mean():.4g}"
 
 
 def solve_exact(model: Model) -> ExactSolution:
-    """The stationary state of up to 12 spins, accurate to rounding however slowly they mix."""
+    """The stationary state of up to 12 spins, accurate however slowly they mix."""
     arguments.instance("model", model, Model)
-    spins = _states(model.n)
-    fields = _fields(model, spins)
-    log_transitions = _log_transitions(fields)
-    if log_transitions.min() > _LEAST_LOG:
+    chain, network = model.rule.load("chain")(model), model.network
+    if (largest := np.abs(chain.fields).max()) > _MOST_FIELD:
+        raise ValueError(
+            f"beta={model.beta:g} lets a field reach {largest:.3g}, and above {_MOST_FIELD:g} "
+            "rounding would spoil the exact chain. Lower beta, the couplings or theta."
+        )
+    log_transitions = chain.log_transitions()
+    if -(2 * np.abs(chain.fields).max(axis=0) + 1).sum() > _LEAST_LOG:
         stationary = _eliminate(np.exp(log_transitions, out=log_transitions))
     else:
         stationary = _eliminate_logarithms(log_transitions)
-    weighted = stationary[:, None] * np.tanh(fields)
-    delayed = (spins.T @ weighted)[model.network.sources, model.network.targets]
-    return ExactSolution(weighted.sum(axis=0), model.network.on_links(delayed).tocsr())
+    m, weighted = stationary @ np.tanh(chain.fields), chain.spins.T * stationary
+    return ExactSolution(
+        m,
+        network.on_links(chain.next_means(weighted)[network.sources, network.targets]).tocsr(),
+        weighted @ chain.spins - np.outer(m, m),
+        float(stationary @ np.abs(chain.spins.mean(axis=1))),
+        chain.entropy_production(stationary),
+        _network=network,
+    )
 
 
 def evolve_exactly(models: Sequence[Model], m0: Vector, pairs: Indices) -> tuple[Matrix, Vector]:
     """m at times 1, 2, …, and ⟨σ_i(s) σ_j(t)⟩ for each row (i, j, s, t) of `pairs`."""
-    spins = _states(len(m0))
+    spins = all_states(len(m0))
     # Row 0 is the distribution. Each other row is multiplied by its pair's spins as they pass.
     weights = np.tile(np.prod((1 + spins * m0) / 2, axis=1), (len(pairs) + 1, 1))
     m = np.empty((len(models), len(m0)))
@@ -49,33 +79,9 @@ def evolve_exactly(models: Sequence[Model], m0: Vector, pairs: Indices) -> tuple
         for row, side in np.argwhere(pairs[:, 2:] == t):
             weights[row + 1] *= spins[:, pairs[row, side]]
         if t < len(models):
-            fields = _fields(models[t], spins)
-            m[t] = weights[0] @ np.tanh(fields)
-            # The step factorises over the two halves of the spins, so it needs no 4^n matrix.
-            low, high = (np.exp(_log_transitions(part)) for part in np.array_split(fields, 2, 1))
-            weights = np.array([((high.T * row) @ low).ravel() for row in weights])
+            chain = models[t].rule.load("chain")(models[t])
+            m[t], weights = chain.next_means(weights[:1]), chain.sweep(weights)
     return m, weights[1:].sum(axis=1)
-
-
-def _states(n: int) -> Matrix:
-    if n > MOST_EXACT_SPINS:
-        raise ValueError(
-            f"the exact chain has 2^n states, and is limited to n={MOST_EXACT_SPINS} spins; "
-            f"got n={n}. Use Monte Carlo."
-        )
-    return 2.0 * (np.arange(2**n)[:, None] >> np.arange(n) & 1) - 1
-
-
-def _fields(model: Model, spins: Matrix) -> Matrix:
-    return model.field + spins @ model.network.on_links(model.couplings).toarray()
-
-
-def _log_transitions(fields: Matrix) -> Matrix:
-    """From each state (row) to each state of the spins whose fields are given (column)."""
-    result = np.zeros((len(fields), 1))
-    for field in fields.T[:, :, None]:
-        result = np.hstack([result + log_expit(-2 * field), result + log_expit(2 * field)])
-    return result
 
 
 def _eliminate(P: Matrix) -> Vector:

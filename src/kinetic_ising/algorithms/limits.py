@@ -6,3 +6,11 @@ RHAT_LIMIT = 1.05
 MAX_ITER = 2000
 TOL = 1e-10
 BETA_MAX = 10.0
+SWEEPS = 10**6
+MOST_SWEEPS_FOR_TARGET = 10**8
+
+NO_ENTROPY = "with sequential updates and self-links, only the exact chain gives entropy production"
+ONE_WELL = (
+    "one start cannot show equilibrium, and chains from random states did not equilibrate with "
+    "these. The results describe only the well that this start leads to."
+)

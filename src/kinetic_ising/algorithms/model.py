@@ -13,21 +13,32 @@ from scipy import sparse
 from . import arguments
 from .arrays import Vector, frozen
 from .network import Network
+from .updates import UPDATES, UpdateRule
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Model:
-    """All spins update at once, spin i with mean tanh(βθ_i + Σ_j K_ji σ_j), where K = βJ."""
+    """A network at the inverse temperature `beta`, in the field `theta`.
+
+    An update draws spin i with mean tanh(βθ_i + Σ_j K_ji σ_j), where K = βJ. With "parallel"
+    `updates` all spins take their turn at once. With "sequential" ones each does so at random
+    times, once a sweep on average. `theta` is one number, or one for each spin. A dict or a pandas
+    Series is matched by label.
+    """
 
     network: Network
     beta: float
     theta: Vector
+    updates: str
 
-    def __init__(self, network: Network, beta: float, theta: ArrayLike = 0.0) -> None:
+    def __init__(
+        self, network: Network, beta: float, theta: ArrayLike = 0.0, *, updates: str = "parallel"
+    ) -> None:
         arguments.instance("network", network, Network)
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "beta", arguments.number("beta", beta, 0))
         object.__setattr__(self, "theta", arguments.per_spin("theta", theta, network.n))
+        object.__setattr__(self, "updates", arguments.choice("updates", updates, UPDATES))
         largest = float(max(np.abs(self.theta).max(), np.abs(network.weights).max(initial=0)))
         if self.beta * largest > 1e50:
             raise ValueError(f"beta={beta} times a coupling or theta of {largest:g} is above 1e50")
@@ -36,6 +47,10 @@ class Model:
     def n(self) -> int:
         """The number of spins."""
         return self.network.n
+
+    @property
+    def rule(self) -> UpdateRule:
+        return UPDATES[self.updates]
 
     @cached_property
     def field(self) -> Vector:
@@ -66,7 +81,7 @@ class Model:
         return {}
 
     def __repr__(self) -> str:
-        return f"Model({self.network!r}, beta={self.beta:g})"
+        return f"Model({self.network!r}, beta={self.beta:g}, {self.updates} updates)"
 
 
 _Owner = TypeVar("_Owner", Model, Network)

@@ -97,6 +97,10 @@ class Network:
         return frozen(numbered[self.targets, self.sources] - 1)
 
     @cached_property
+    def has_self_links(self) -> bool:
+        return bool((self.sources == self.targets).any())
+
+    @cached_property
     def strongest_input(self) -> float:
         """The largest Σ_j |J_ji| of any spin i."""
         return float(np.bincount(self.targets, np.abs(self.weights), self.n).max())

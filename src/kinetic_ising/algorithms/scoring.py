@@ -2,31 +2,51 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import arguments
 from .arrays import Matrix, Vector
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # Monte Carlo rounds each probability to 2^-30, so it can resolve no smaller squared error.
 _RESOLUTION = 2.0**-60
 RESOLVED_AT = 3  # standard errors
+_STUDENT = 3.26  # as rare, for an error that is estimated from 32 batches
 
 
 @dataclass(frozen=True)
 class Score:
-    """`mse = mse_raw − noise_floor` is unbiased, so it can be negative where not resolved."""
+    """A mean squared error.
+
+    Attributes:
+        mse: `mse_raw` less `noise_floor`. It is unbiased, so it can be negative where not resolved.
+        mse_stderr: Its standard error.
+        mse_raw: The mean squared difference from the reference.
+        noise_floor: The part of that which is the simulation's noise.
+        resolved: Whether `mse` exceeds three standard errors, against a reference that
+            equilibrated.
+    """
 
     mse: float
     mse_stderr: float
     mse_raw: float
     noise_floor: float
+    resolved: bool
 
-    @property
-    def resolved(self) -> bool:
-        """Whether the error stands clear of the noise."""
-        return self.mse > RESOLVED_AT * self.mse_stderr
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas DataFrame of one row."""
+        import pandas as pd
+
+        return pd.DataFrame([vars(self)])
+
+    def __repr__(self) -> str:
+        if self.resolved:
+            return f"Score(mse {self.mse:.3g} ± {self.mse_stderr:.2g})"
+        return f"Score(not resolved: mse below {upper_bound(self.mse, self.mse_stderr):.2g})"
 
 
 def upper_bound(mse: Any, mse_stderr: Any) -> Any:
@@ -47,22 +67,40 @@ def score(prediction: Any, reference: Any) -> Score:
             f"got shapes {m.shape} and {truth.shape}"
         )
     if (batches := getattr(reference, "batches", None)) is not None:
-        result = score_batches(m, batches)
-        unseen = float(np.square(reference.stderr).mean()) - result.noise_floor  # in weak fields
-        return replace(result, mse_stderr=max(result.mse_stderr, unseen))
+        result = score_batches(m, batches, reference.stderr)
+        return replace(
+            result, resolved=result.resolved and getattr(reference, "equilibrated", True)
+        )
     mse = float(np.square(m - truth).mean())
-    return Score(mse, 0.0, mse, 0.0)
+    return Score(mse, 0.0, mse, 0.0, mse > 0)
 
 
-def score_batches(m: Vector, batches: Matrix) -> Score:
+def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
     """Against the mean of independent `batches` (spins × batches), with a jackknife over them."""
     n, count = batches.shape
     mean = batches.mean(axis=1)
     error, noise = m - mean, batches - mean[:, None]
-    squares = np.einsum("ib,ib->b", noise, noise) / n
-    mse_raw, floor = float(np.square(error).mean()), float(squares.sum()) / (count * (count - 1))
+    overlaps, along = noise.T @ noise / n, error @ noise / n
+    mse_raw, floor = float(np.square(error).mean()), float(overlaps.trace()) / (count * (count - 1))
+    mse = mse_raw - floor
     # The terms of the estimate without batch b that depend on b.
-    without = 2 * np.einsum("i,ib->b", error, noise) / n / (count - 1)
-    without += squares * (1 + count / (count - 2)) / (count - 1) ** 2
-    stderr = math.sqrt((count - 1) * without.var())
-    return Score(mse_raw - floor, max(stderr, _RESOLUTION), mse_raw, floor)
+    without = (
+        2 * along / (count - 1) + overlaps.diagonal() * (1 + count / (count - 2)) / (count - 1) ** 2
+    )
+    # `stderr` also allows for rare events, which could move all spins together.
+    unseen = max(float(np.square(stderr).mean()) - floor, 0.0)
+    spread = math.sqrt((count - 1) * without.var() + 4 * unseen * max(mse, 0) + unseen**2)
+    if mse > RESOLVED_AT * max(spread, _RESOLUTION):
+        return Score(mse, max(spread, _RESOLUTION), mse_raw, floor, True)
+
+    # Noise that cancels a true error shrinks the jackknife too. So an unresolved error gets the
+    # spread that it would have at its upper bound U, whose square is 4U·direction + 2·squares.
+    squares = float(np.square(overlaps).sum() - overlaps.trace() ** 2 / (count - 1))
+    squares = max(squares, 0.0) / (
+        (count - 2) * (count + 1) * count**2
+    )  # of the noise's eigenvalues
+    direction = max(squares / (floor or 1), along.var(ddof=1) / count / (mse_raw or 1)) + unseen
+    half = 2 * _STUDENT**2 * direction
+    rest = _STUDENT**2 * (4 * max(mse, 0) * direction + 2 * squares)
+    margin = half + math.sqrt(half**2 + rest)
+    return Score(mse, max(spread, margin / RESOLVED_AT, _RESOLUTION), mse_raw, floor, False)

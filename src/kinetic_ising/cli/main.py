@@ -29,13 +29,17 @@ app = typer.Typer(
 )
 
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv or .parquet file.")]
-Sweeps = Annotated[float, Option(help="Measured sweeps of all chains together.")]
+Sweeps = Annotated[
+    float | None,
+    Option(help="Measured sweeps of all chains together (1e6), or with --stderr their cap (1e8)."),
+]
+Stderr = Annotated[float | None, Option(help="Run until the standard error is this small.")]
 Seed = Annotated[int, Option(help="The seed of the simulation.")]
 BurnIn = Annotated[float | None, Option(help="Sweeps that each chain discards.")]
 Threads = Annotated[int | None, Option(help="By default, all cores.")]
 MaxIter = Annotated[float, Option(help="The most steps that a method takes.")]
 Damping = Annotated[float, Option(help="The share of the old iterate that a step keeps.")]
-Start = Annotated[float, Option(help="The magnetisation that a method starts from.")]
+Start = Annotated[float, Option(help="The magnetisation to start from.")]
 Plugins = Annotated[list[Path] | None, Option("--plugin", help="A file that adds a method.")]
 
 
@@ -109,7 +113,9 @@ def init(config: Annotated[Path, Argument(help="The file to write.")] = Path("my
 @reading_a_model
 def predict(
     model: "Model",
-    method: Annotated[str, Option(help=f"One of {', '.join(BUILT_IN)}.")] = "bp",
+    method: Annotated[
+        str | None, Option(help=f"One of {', '.join(BUILT_IN)}. By default bp, or else pair.")
+    ] = None,
     start: Start = 0.0,
     max_iter: MaxIter = MAX_ITER,
     tol: Annotated[float, Option(help="The change that counts as converged.")] = TOL,
@@ -134,10 +140,12 @@ def predict(
 @reading_a_model
 def simulate(
     model: "Model",
-    sweeps: Sweeps = 1e6,
+    sweeps: Sweeps = None,
+    stderr: Stderr = None,
     seed: Seed = 1,
     burn_in: BurnIn = None,
     threads: Threads = None,
+    start: Start = 0.0,
     output: Output = None,
 ) -> None:
     """Simulate each spin's magnetisation, with its error.
@@ -148,7 +156,13 @@ def simulate(
 
     with single.table_to(output) as table:
         table |= single.simulation(
-            model, sweeps=sweeps, seed=seed, burn_in=burn_in, threads=threads
+            model,
+            sweeps=sweeps,
+            stderr=stderr,
+            seed=seed,
+            burn_in=burn_in,
+            threads=threads,
+            start=start,
         )
 
 
@@ -157,9 +171,10 @@ def simulate(
 def compare(
     model: "Model",
     methods: Annotated[
-        list[str] | None, Option("--method", help="Repeat it; by default, all.")
+        list[str] | None, Option("--method", help="Repeat it; by default, all that apply.")
     ] = None,
-    sweeps: Sweeps = 1e6,
+    sweeps: Sweeps = None,
+    stderr: Stderr = None,
     seed: Seed = 1,
     burn_in: BurnIn = None,
     threads: Threads = None,
@@ -176,7 +191,13 @@ def compare(
     from . import single
 
     single.load(plugins)
-    sampling = {"sweeps": sweeps, "seed": seed, "burn_in": burn_in, "threads": threads}
+    sampling = {
+        "sweeps": sweeps,
+        "stderr": stderr,
+        "seed": seed,
+        "burn_in": burn_in,
+        "threads": threads,
+    }
     with single.table_to(output) as table:
         table |= single.comparison(
             model, methods, sampling, start=start, max_iter=max_iter, damping=damping

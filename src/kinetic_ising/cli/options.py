@@ -22,6 +22,7 @@ def _read_model(
     fields: Annotated[
         Path | None, Option(help="Rows of label and field; --theta fills gaps.")
     ] = None,
+    updates: Annotated[str, Option(help="parallel or sequential.")] = "parallel",
     scale: Annotated[float, Option(help="Multiplies the weights.")] = 1.0,
     undirected: Annotated[bool, Option("--undirected", help="Each link acts both ways.")] = False,
     layout: Annotated[str | None, Option(help="edges or matrix.")] = None,
@@ -54,8 +55,8 @@ def _read_model(
     )
     if fields:
         given = read_fields(fields, network, default=theta, decimal=decimal, encoding=encoding)
-        return Model(network, beta, given)
-    return Model(network, beta, theta or 0.0)
+        return Model(network, beta, given, updates=updates)
+    return Model(network, beta, theta or 0.0, updates=updates)
 
 
 def _signs(given: list[str]) -> dict[str, float]:

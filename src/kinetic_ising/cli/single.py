@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..algorithms.methods.registry import find_method, method_names
+from ..algorithms.methods.registry import PLUGINS, method_names
 from ..algorithms.methods.stationary import Prediction, predict
 from ..algorithms.model import Model
 from ..algorithms.montecarlo.stationary import simulate
@@ -23,6 +23,7 @@ from ..study.plugins import load_plugin
 from ..study.tables.store import metadata
 
 Table = dict[str, Any]
+_MOST_FOR_LOOP = 3000
 
 
 def load(plugins: list[Path] | None) -> None:
@@ -32,10 +33,6 @@ def load(plugins: list[Path] | None) -> None:
 
 def _predict(model: Model, method: str, **options: Any) -> Prediction:
     result = predict(model, method, **options)
-    if not model.field.any() and not options["start"]:
-        warnings.warn(
-            "with no field, m = 0 stays put even if unstable. Try --start 0.5.", stacklevel=1
-        )
     if not result.converged:
         warnings.warn(
             f"{method} did not converge: delta is {result.delta:.2g} after {result.iterations} "
@@ -49,9 +46,10 @@ def _spins(model: Model) -> Table:
     return {"spin": np.arange(model.n), "label": model.network.labels}
 
 
-def prediction(model: Model, method: str, **options: Any) -> Table:
-    result = _predict(model, method, **options)
-    return _spins(model) | {"m": result.m, "converged": [result.converged] * model.n}
+def prediction(model: Model, method: str | None, **options: Any) -> Table:
+    result = _predict(model, method or model.rule.stationary_method, **options)
+    flags = {name: [getattr(result, name)] * model.n for name in ("converged", "stable")}
+    return _spins(model) | {"m": result.m} | flags
 
 
 def simulation(model: Model, **options: Any) -> Table:
@@ -59,10 +57,19 @@ def simulation(model: Model, **options: Any) -> Table:
     return _spins(model) | {"m": result.m, "stderr": result.stderr, "rhat": result.rhat}
 
 
+def _usual_methods(model: Model) -> list[str]:
+    names = method_names(model.updates)
+    if "loop" in names and "loop" not in PLUGINS and model.n > _MOST_FOR_LOOP:
+        warnings.warn(
+            f"loop is slow above {_MOST_FOR_LOOP:,} spins, so it needs --method loop", stacklevel=1
+        )
+        names.remove("loop")
+    return names
+
+
 def comparison(model: Model, methods: list[str] | None, sampling: Table, **options: Any) -> Table:
     """Ranked by the upper bound of the error, since an unresolved estimate is only noise."""
-    for method in (methods := list(dict.fromkeys(methods or method_names()))):
-        find_method(method)
+    for method in (methods := list(dict.fromkeys(methods or _usual_methods(model)))):
         predict(model, method, **options | {"max_iter": 1})  # keeps compilation out of the times
     reference = simulate(model, **sampling)
     rows: list[Table] = []
@@ -80,10 +87,13 @@ def comparison(model: Model, methods: list[str] | None, sampling: Table, **optio
                 "converged": result.converged,
                 "equilibrated": reference.equilibrated,
                 "seconds": round(seconds, 6),
+                "stable": result.stable,
             }
         )
     rows.sort(key=lambda row: row["upper_bound"])
-    if unresolved := [str(row["method"]) for row in rows if not row["resolved"]]:
+    if unresolved := [
+        str(row["method"]) for row in rows if not row["resolved"] and reference.equilibrated
+    ]:
         warnings.warn(
             f"the error is within the Monte Carlo noise for {', '.join(unresolved)}, so it is only "
             "bounded and the rank is uncertain. More --sweeps may resolve it.",

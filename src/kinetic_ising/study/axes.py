@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import Field
 
 from ..algorithms.ensemble import COUPLINGS
+from ..algorithms.updates import UPDATES
 from .config import values as v
 from .fingerprints import digest
 
@@ -56,6 +57,7 @@ _DECLARED = (
     Axis("instance", v.Repeats, int, "Networks for each combination.", 0, counted=True, **_LINKS),
     Axis("beta", v.Sizes, float, "The inverse temperature.", symbol="β"),
     Axis("theta", v.Reals, float, "The field.", 0.0, "θ"),
+    Axis("updates", v.choices(UPDATES), str, "How the spins take turns.", "parallel", ""),
 )
 AXES = {axis.name: axis for axis in _DECLARED}
 NETWORK_AXES = [axis for axis in _DECLARED if axis.of_network]

@@ -57,5 +57,8 @@ class FigurePlan(BaseModel, frozen=True):
     pinned: tuple[str, ...]  # columns cut to a few values, for want of room
     columns: int | None
     title: str | None
+    caption: str | None
+    y: str | None
+    thresholds: ExperimentPlan | None
     xscale: str | None
     yscale: str | None

@@ -67,6 +67,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def helper(function: _Function) -> _Function:
-    """Compile `function` into the kernels that call it."""
+    """Compile `function` into the kernels that call it. It may not allocate an array."""
     options: Any = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
+    options["_nrt"] = False  # counting references to its arguments could cost more than its work
     return cast(_Function, numba.njit(**options)(function))

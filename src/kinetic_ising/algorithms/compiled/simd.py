@@ -20,6 +20,7 @@ from .instructions import I32, I64
 
 # In annotations: a vector inside a kernel, which Python's type system cannot describe.
 Pack = Any
+_PAIR = ir.VectorType(ir.DoubleType(), 2)
 
 
 class Lanes(types.Type):
@@ -111,27 +112,47 @@ def half(_: Any, vector: Any, which: Any) -> Any:
     return Lanes(vector.dtype, count)(vector, which), emit
 
 
+def _rearrangement(picks: Callable[[int], list[int]]) -> Any:
+    """An operation that, of a vector of `count` lanes, gives the lanes `picks(count)`."""
+
+    @_operation
+    def rearrange(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return instructions.shuffle(builder, values[0], values[0], picks(vector.count))
+
+        return Lanes(vector.dtype, len(picks(vector.count)))(vector), emit
+
+    return rearrange
+
+
+doubled = _rearrangement(lambda count: [i // 2 for i in range(2 * count)])  # a a b b …
+unzipped = _rearrangement(lambda count: [*range(0, count, 2), *range(1, count, 2)])
+zipped = _rearrangement(lambda count: [i // 2 + i % 2 * count // 2 for i in range(count)])
+
+
 @_operation
-def doubled(_: Any, vector: Any) -> Any:
-    """Each lane twice running."""
+def gather(_: Any, array: Any, rows: Any, offset: Any) -> Any:
+    """`array[rows[offset : offset + 8]]`, for uint32 rows."""
+    result = Lanes(array.dtype, 8)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return instructions.shuffle(
-            builder, values[0], values[0], [i // 2 for i in range(2 * vector.count)]
-        )
+        vector = context.get_value_type(result)(ir.Undefined)
+        for lane, at in enumerate(_addresses(context, builder, signature, values, I64)):
+            vector = builder.insert_element(vector, builder.load(at), I32(lane))
+        return vector
 
-    return Lanes(vector.dtype, 2 * vector.count)(vector), emit
+    return (result(array, rows, offset), emit) if array.dtype == types.uint64 else None
 
 
-def _pair_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """For a call that starts (pairs, rows, offset): the 8 rows from `rows[offset]` on."""
-    pairs, rows = (
+def _addresses(context: Any, builder: Any, signature: Any, values: Any, row: Any) -> list[Any]:
+    """For a call that starts (array, rows, offset): the 8 rows from `rows[offset]` on."""
+    array, rows = (
         context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1)
     )
-    pairs = builder.bitcast(pairs, ir.VectorType(ir.DoubleType(), 2).as_pointer())
+    array = builder.bitcast(array, row.as_pointer())
     rows = builder.gep(rows, [context.cast(builder, values[2], signature.args[2], types.intp)])
     indices = (builder.load(builder.gep(rows, [I32(i)])) for i in range(8))
-    return [builder.gep(pairs, [builder.zext(index, I64)]) for index in indices]
+    return [builder.gep(array, [builder.zext(index, I64)]) for index in indices]
 
 
 @_operation
@@ -139,7 +160,7 @@ def gather_pairs(_: Any, pairs: Any, rows: Any, offset: Any) -> Any:
     """`pairs[rows[offset : offset + 8]]` as 16 lanes: two columns of doubles, uint32 rows."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = _pair_addresses(context, builder, signature, values)
+        addresses = _addresses(context, builder, signature, values, _PAIR)
         return instructions.joined(
             builder, [builder.load(address, align=8) for address in addresses]
         )
@@ -152,7 +173,7 @@ def scatter_pairs(_: Any, pairs: Any, rows: Any, offset: Any, vector: Any) -> An
     """The reverse of `gather_pairs`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        addresses = _pair_addresses(context, builder, signature, values)
+        addresses = _addresses(context, builder, signature, values, _PAIR)
         for pair, address in zip(instructions.split(builder, values[3], 2), addresses, strict=True):
             builder.store(pair, address, 8)
 
@@ -173,8 +194,9 @@ def resize(_: Any, vector: Any, dtype: Any) -> Any:
 
 @_operation
 def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
-    """The same bits, read as another `dtype` of the same width."""
-    result = Lanes(dtype.instance_type, vector.count)
+    """The same bits, read as another `dtype`."""
+    bits = vector.count * vector.dtype.bitwidth
+    result = Lanes(dtype.instance_type, bits // dtype.instance_type.bitwidth)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(result))
@@ -207,15 +229,46 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 @_operation
 def total(_: Any, vector: Any) -> Any:
-    """The sum of floating-point lanes, in a fixed order."""
+    """The sum of the lanes, in a fixed order."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        rest = values[0]
+        rest, add = values[0], builder.fadd if vector.dtype == types.float64 else builder.add
         while (count := rest.type.count // 2) > 0:
-            rest = builder.fadd(*instructions.split(builder, rest, count))
+            rest = add(*instructions.split(builder, rest, count))
         return builder.extract_element(rest, I32(0))
 
     return vector.dtype(vector), emit
+
+
+@_operation
+def top_bit(_: Any, vector: Any) -> Any:
+    """Each integer lane, filled with copies of its highest bit."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ashr(values[0], values[0].type([vector.dtype.bitwidth - 1] * vector.count))
+
+    return vector(vector), emit
+
+
+@_operation
+def any_bit(_: Any, vector: Any) -> Any:
+    """Whether a bit of any integer lane is set."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = ir.IntType(vector.count * vector.dtype.bitwidth)
+        return builder.icmp_unsigned("!=", builder.bitcast(values[0], whole), whole(0))
+
+    return types.boolean(vector), emit
+
+
+@_operation
+def count_bits(_: Any, mask: Any) -> Any:
+    """How many bits of a mask are set."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.uint64), emit
 
 
 @_operation
@@ -259,8 +312,9 @@ def _define_operator(name: str, on_integers: str | None, on_floats: str | None) 
 for _name, _on_integers, _on_floats in (
     ("add", "add", "fadd"),
     ("sub", "sub", "fsub"),
-    ("mul", None, "fmul"),
+    ("mul", "mul", "fmul"),
     ("truediv", None, "fdiv"),
+    ("and", "and_", None),
     ("or", "or_", None),
     ("xor", "xor", None),
     ("lshift", "shl", None),

@@ -17,12 +17,11 @@ from ..field_values import Group, group_spins, input_fields
 from ..machine import require_memory
 from ..model import Model, computed_once
 from ..network import Network
-from .fourier import average_hubs
+from .fourier import MOST_FIELD, average_hubs
 
 # The degrees up to which a table is cheaper than the Fourier integral.
 _MOST_COUNTED = 24
 _MOST_ENUMERATED = 6
-_MOST_HUB_FIELD = 1e6  # the integral takes about three nodes for each unit of it
 _PACK = 8
 _CACHED_LINKS = 50_000  # more do not stay in the cache, and are asked for _AHEAD of their turn
 _AHEAD = 64
@@ -66,10 +65,10 @@ def _tabulate(model: Model, leave_out: bool) -> Vector:
     entries = sum(len(g.spins) * g.size * (2 if g.counted else 4) for g in packs.groups)
     size = 16.0 * entries + 100.0 * len(model.couplings)
     require_memory(size, f"A cavity method on {network}", "Use a mean-field method.")
-    if len(packs.hubs) and (largest := model.beta * network.strongest_input) > _MOST_HUB_FIELD:
+    if len(packs.hubs) and (largest := model.beta * network.strongest_input) > MOST_FIELD:
         raise ValueError(
             f"beta={model.beta:g} lets a field reach {largest:.3g}, above the limit of "
-            f"{_MOST_HUB_FIELD:g} for bp and diamond with hubs. Lower beta, or scale the couplings."
+            f"{MOST_FIELD:g} for bp and diamond with hubs. Lower beta, or scale the couplings."
         )
     tables = [np.empty(0)]
     for group in packs.groups:

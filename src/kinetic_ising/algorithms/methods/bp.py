@@ -4,7 +4,10 @@ The message u on a link j→i is the magnetisation of j with i removed. Averages
 two cases s = ±1 of the averaged spin's own state, two steps before.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
@@ -12,20 +15,86 @@ from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average, mix
-from .interface import Method, Past
+from .interface import Linear, Method, Past, State
 
 _ALMOST_ONE = 1 - 2.0**-52  # keeps atanh u + Ks from becoming ∞ − ∞
+_MOST_LINEARISED = 24  # inputs, whose square the matrix grows with
 
 
-def initial_messages(network: Network, m: Vector) -> Vector:
-    return m[network.sources]
+def first_messages(model: Model, m: Vector) -> State:
+    """Those of one step before, and of two steps before."""
+    return (m[model.network.sources],) * 2
 
 
-def step(model: Model, past: Past) -> tuple[Vector, Vector]:
+def step(model: Model, past: Past) -> tuple[Vector, State]:
     """u_{j→i}(t) = Σ_s (1 + s·u_{j→i}(t−2))/2 · E tanh(βθ_j + Σ_{k≠i} K_kj σ_k), and m alike."""
-    echo = _echo(model) if past.t > 1 else np.zeros(len(past.links))
-    averages = average(model, _input_means(past.links, echo), leave_out=True)
-    return _mix_cases(averages, _message_rows(model.network), past.m_before, past.links_before)
+    u, u_before = past.state
+    echo = _echo(model) if past.t > 1 else np.zeros(len(u))
+    averages = average(model, _input_means(u, echo), leave_out=True)
+    m, new_u = _mix_cases(averages, _message_rows(model.network), past.m_before, u_before)
+    return m, (new_u, u)
+
+
+def linearise(model: Model, past: Past) -> Linear | None:
+    """Over m and the messages on two-way links, since each other message is its source's m."""
+    if (terms := _terms(model.network)) is None:
+        return None
+    echo, network = _echo(model), model.network
+    means, ranks = (
+        np.column_stack([echo, -echo]),
+        np.arange(len(echo)) - network.offsets[network.targets],
+    )
+    at_rest = average(model, means, leave_out=True)[terms.rows, 0]
+    gains = np.empty(len(terms.links))
+    for rank, entries in enumerate(terms.of_rank):  # an average is linear in each input's mean
+        means[ranks == rank, 0] += 1
+        moved = average(model, means, leave_out=True)[terms.rows, 0] - at_rest
+        gains[entries] = moved[terms.owners[entries]]
+        means[:, 0] = echo
+    gains *= 1 - echo[terms.links] ** 2
+    A = sparse.csr_array((gains, terms.columns, terms.offsets), shape=(len(terms.rows),) * 2)
+    kept = _two_way(network)
+    x = (
+        np.concatenate([m, u[kept]])
+        for m, u in zip((past.m, past.m_before), past.state, strict=True)
+    )
+    return Linear(A, at_rest, *x)
+
+
+class _Terms(NamedTuple):
+    """The pattern of the linear step: each variable's row of the averages, and its entries."""
+
+    rows: Indices
+    offsets: Indices
+    owners: Indices  # the variable of each entry
+    links: Indices  # the input that it stands for
+    columns: Indices
+    of_rank: list[Indices]  # the entries for each spin's first input, its second, …
+
+
+@computed_once
+def _terms(network: Network) -> _Terms | None:
+    kept, degree = _two_way(network), np.diff(network.offsets)
+    if degree.max() > _MOST_LINEARISED:
+        return None
+    spins = np.concatenate([np.arange(network.n), network.sources[kept]])
+    removed = np.concatenate([np.full(network.n, -1), network.reverses[kept]])
+    owners = np.repeat(np.arange(len(spins)), degree[spins])
+    ranks = np.arange(len(owners)) - np.repeat(
+        np.cumsum(degree[spins]) - degree[spins], degree[spins]
+    )
+    links = network.offsets[spins][owners] + ranks
+    owners, ranks, links = (x[links != removed[owners]] for x in (owners, ranks, links))
+    variables = network.sources.copy()
+    variables[kept] = network.n + np.arange(len(kept))
+    return _Terms(
+        np.concatenate([np.arange(network.n), _message_rows(network)[kept]]),
+        np.searchsorted(owners, np.arange(len(spins) + 1)),
+        owners,
+        links,
+        variables[links],
+        [np.flatnonzero(ranks == rank) for rank in range(degree.max())],
+    )
 
 
 def _two_way(network: Network) -> Indices:
@@ -72,4 +141,4 @@ def _mix_cases(
     return m, u
 
 
-BP = Method(step, initial_messages, odd_links=True)
+BP = Method(step, first_messages, odd=(True, True), linearise=linearise)

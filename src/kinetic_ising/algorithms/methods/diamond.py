@@ -4,35 +4,44 @@ Each link k→i keeps D_ki = ⟨σ_k(t−1) σ_i(t)⟩ and, whether or not i act
 s = σ_i(t−2), the neighbours of i at t−1 count as independent. A self-link is such a neighbour too.
 """
 
+from typing import Any
+
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Indices, Matrix, Vector
 from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average, both_cases, mix
-from .interface import Method, Past
+from .interface import Method, Past, State
 
 _ALONG, _AGAINST = 0, 1
 _LEAST_WEIGHT = 1e-300
 
 
-def initial_correlations(network: Network, m: Vector) -> Matrix:
+def first_correlations(model: Model, m: Vector) -> State:
     """Those of independent spins, which make a_k(s) = m_k on the first step."""
-    return np.tile(m[network.sources] * m[network.targets], (2, 1))
+    return (np.tile(m[model.network.sources] * m[model.network.targets], (2, 1)),)
 
 
-def step(model: Model, past: Past) -> tuple[Vector, Matrix]:
+def step(model: Model, past: Past) -> tuple[Vector, State]:
     """m_i(t) = E tanh h_i and D_ki(t) = E σ_k tanh h_i."""
-    ends, one_way, two_way = _ends(model.network)
-    means = _input_means(ends, past.m, past.m_before, past.links)
-    averages = average(model, means, leave_out=False)
-    return _mix_cases(averages, ends, one_way, two_way, past.m, past.m_before, past.links)
+    (ends, one_way, two_way), (D,) = _ends(model.network), past.state
+    averages = average(model, _input_means(ends, past.m, past.m_before, D), leave_out=False)
+    m, D = _mix_cases(averages, ends, one_way, two_way, past.m, past.m_before, D)
+    return m, (D,)
 
 
-def delayed(network: Network, D: Matrix) -> sparse.csr_array:
-    return network.on_links(D[_ALONG]).tocsr()
+def observe(model: Model, past: Past) -> dict[str, Any]:
+    return from_delayed(model, *past.state[0])
+
+
+def from_delayed(model: Model, along: Vector, against: Vector) -> dict[str, Any]:
+    """From ⟨σ_k(t−1) σ_i(t)⟩ and ⟨σ_i(t−1) σ_k(t)⟩ on each link k→i."""
+    return {
+        "delayed": model.network.on_links(along).tocsr(),
+        "entropy_production": float((model.couplings * (along - against)).sum() / model.n),
+    }
 
 
 @computed_once
@@ -84,4 +93,4 @@ def _mix_cases(
     return new_m, new_D
 
 
-DIAMOND = Method(step, initial_correlations, delayed=delayed)
+DIAMOND = Method(step, first_correlations, odd=(False,), observe=observe)

@@ -17,9 +17,10 @@ from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
 
 _LOG_TOLERANCE = 31.0
-_MARGIN = _LOG_TOLERANCE / 2 + 1
-_LAST_NODE = 2 * _LOG_TOLERANCE / math.pi
-_SATURATED = 20.0  # tanh is ±1 to rounding beyond this
+MARGIN = _LOG_TOLERANCE / 2 + 1
+LAST_NODE = 2 * _LOG_TOLERANCE / math.pi
+SATURATED = 20.0  # tanh is ±1 to rounding beyond this
+MOST_FIELD = 1e6  # the integral takes about three nodes for each unit of it
 _TAIL = 8.5  # standard deviations
 
 
@@ -34,9 +35,9 @@ def gaussian_average(mean: Vector, variance: Vector) -> Vector:
     n = len(mean)
     mean, variance = (np.concatenate([x, np.zeros(-n % 16)]) for x in (mean, variance))
     tail = _TAIL * np.sqrt(variance)
-    mean = np.clip(mean, -_SATURATED - tail, _SATURATED + tail)
-    spacing = 2 * np.pi / (np.abs(mean) + np.minimum(tail, variance) + _MARGIN)
-    nodes = _LAST_NODE / (spacing * np.maximum(1, _LAST_NODE * tail / _TAIL**2))
+    mean = np.clip(mean, -SATURATED - tail, SATURATED + tail)
+    spacing = 2 * np.pi / (np.abs(mean) + np.minimum(tail, variance) + MARGIN)
+    nodes = LAST_NODE / (spacing * np.maximum(1, LAST_NODE * tail / _TAIL**2))
     angle, decay, rise = mean * spacing / 2, variance * spacing**2 / 8, np.pi * spacing / 4
     first = np.array([np.cos(angle), np.sin(angle), np.exp(-decay), np.cosh(rise), np.sinh(rise)])
     return np.clip(spacing * _gaussian_sum(first, nodes), -1, 1)[:n]
@@ -111,14 +112,14 @@ def average_hubs(
     for i in hubs:
         first, factors = offsets[i] - 1, offsets[i + 1] - offsets[i] + 1
         reach = np.abs(couplings[first + 1 : first + factors]).sum()
-        bias = min(max(field[i], -reach - _SATURATED), reach + _SATURATED)
-        spacing = 2 * math.pi / (reach + abs(bias) + _MARGIN)
+        bias = min(max(field[i], -reach - SATURATED), reach + SATURATED)
+        spacing = 2 * math.pi / (reach + abs(bias) + MARGIN)
         for k in range(factors):
             turns[k] = _first_nodes(space[k], spacing * (couplings[first + k] if k else bias))
             for x in range(16):
                 space[k, _MEAN, x] = means[first + k, x // 8] if k else 1.0
                 space[k, _SUM, x] = 0.0
-        for node in range(0, int(_LAST_NODE / spacing) + 1, 8):
+        for node in range(0, int(LAST_NODE / spacing) + 1, 8):
             for x in range(8):
                 grown = math.expm1(math.pi / 2 * spacing * (node + x + 0.5))
                 weights[x] = weights[x + 8] = 2 * spacing / (grown + grown / (grown + 1))

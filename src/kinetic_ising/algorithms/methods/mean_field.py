@@ -1,6 +1,7 @@
 """The mean-field family. g and V are the mean and variance of a spin's field; m' is m(t−1)."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ..arrays import Vector
 from ..compiled.jit import kernel
 from ..model import Model
 from .fourier import gaussian_average
-from .interface import Method, Past
+from .interface import Linear, Method, Past
 
 
 def naive(model: Model, past: Past) -> Vector:
@@ -71,4 +72,15 @@ def _solve(g: Vector, linear: Vector, quadratic: Vector) -> Vector:
     return result
 
 
-NAIVE, TAP, GAUSSIAN, TAP3, PLEFKA3 = map(Method.on_spins, (naive, tap, gaussian, tap3, plefka3))
+def _linear(model: Model, past: Past, gains: Any = 1.0) -> Linear:
+    """m_i = gains_i Σ_j K_ji m'_j."""
+    values = model.couplings * np.broadcast_to(gains, model.n)[model.network.targets]
+    return Linear(model.network.on_links(values).T, np.zeros(model.n), past.m, past.m_before)
+
+
+def _linear_tap(model: Model, past: Past) -> Linear:
+    return _linear(model, past, 1 / (1 + model.field_variance(np.zeros(model.n))))
+
+
+NAIVE, TAP = Method.on_spins(naive, linearise=_linear), Method.on_spins(tap, linearise=_linear_tap)
+GAUSSIAN, TAP3, PLEFKA3 = map(Method.on_spins, (gaussian, tap3, plefka3))

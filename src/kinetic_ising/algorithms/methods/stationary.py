@@ -1,114 +1,159 @@
-"""Iterate a method to its fixed point."""
+"""Iterate a method to its fixed point, and see whether that is stable."""
 
 import math
+import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .. import arguments
-from ..arrays import Vector
-from ..compiled.jit import kernel
+from ..arrays import Matrix, Vector
 from ..limits import MAX_ITER, TOL
 from ..model import Model
-from .interface import Method, Past
-from .registry import find_method
+from ..results import Result
+from .flows import Steps, between, distance, flow_of
+from .interface import Past
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
 _FREEZING = 4.0  # a spin with a larger Σ|K| can move by less than `tol`, far from a fixed point
-_NUDGE = 1e-4
+_SMALL = 1e-3  # below this root mean square of m, `tol` shrinks with it
+_ROUNDING = 1e-15
+_PUSH = 1e-3
 
 
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """A method's last iterate. `delta` is that step's mean_i (m_i(t) − m_i(t−1))², undamped."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction(Result):
+    """A method's last iterate.
+
+    Attributes:
+        m: Each spin's magnetisation.
+        converged: Whether it is a fixed point of the method.
+        iterations: The steps that it took.
+        delta: The mean squared change of m on the last step, before damping.
+        stable: Whether it converged, and the undamped dynamics returns to it after a small push.
+        delayed: From "diamond" and "loop", ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link.
+        covariance: At equal times: of all pairs from "loop", and of linked ones from "pair".
+        entropy_production: For each spin and sweep, from "diamond", "loop" and "pair".
+    """
 
     m: Vector
     converged: bool
     iterations: int
     delta: float
+    stable: bool
     delayed: sparse.csr_array | None = None
+    covariance: Matrix | sparse.csr_array | None = None
+    entropy_production: float | None = None
+
+    def _columns(self) -> dict[str, Any]:
+        return {"m": self.m, "converged": self.converged, "stable": self.stable}
+
+    def _summary(self) -> str:
+        state = "converged" if self.stable else "UNSTABLE" if self.converged else "NOT converged"
+        return f"mean m {self.m.mean():.4g}, {state} after {self.iterations} steps"
 
 
 def predict(
     model: Model,
-    method: str = "bp",
+    method: str | None = None,
     *,
     start: ArrayLike = 0.0,
     max_iter: int = MAX_ITER,
     tol: float = TOL,
     damping: float = 0.0,
 ) -> Prediction:
-    """Each spin's stationary magnetisation by `method`.
+    """Each spin's stationary magnetisation by a method. It warns if that state is unstable.
 
-    It has converged when √delta ≤ `tol` on two steps running. `damping` is the share of the old
-    iterate that each step keeps. An exact two-step cycle ends the run, unconverged.
+    Args:
+        method: By default "bp", or "pair" for sequential updates.
+        start: The magnetisation to start from: one number, or one for each spin.
+        max_iter: The most steps to take.
+        tol: The root mean square change in one step that counts as converged.
+        damping: The share of the old iterate that each step keeps, from 0 to below 1.
     """
     arguments.instance("model", model, Model)
-    rule = find_method(method)
-    past = rule.start(model.network, arguments.per_spin("start", start, model.n, bound=1))
+    flow = flow_of(model, method := model.rule.stationary_method if method is None else method)
+    first = arguments.per_spin("start", start, model.n, bound=1)
     max_iter, tol = arguments.whole("max_iter", max_iter, 1), arguments.number("tol", tol, 0)
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
 
-    last, converged, delta = _settle(model, rule, past, max_iter, tol, damping)
-    if converged and _may_freeze(model, last.m):
-        converged = _returns(model, rule, last, max(max_iter, MAX_ITER), tol, damping)
-    delayed = rule.delayed(model.network, last.links) if rule.delayed else None
-    return Prediction(last.m.copy(), converged, last.t - 1, delta, delayed)
-
-
-def advance(model: Model, rule: Method, past: Past, damping: float = 0.0) -> tuple[Past, float]:
-    """One step of any method, and its delta."""
-    m, links = rule.step(model, past)
-    m.setflags(write=False)
-    delta = _distance(m, past.m)
-    if damping:
-        m, links = m + damping * (past.m - m), links + damping * (past.links - links)
-    return past.followed_by(m, links), delta
+    last, converged, delta = _settle(
+        model, flow, [flow.method.start(model, first)], max_iter, tol, damping
+    )
+    stable, frozen = converged, converged and _may_freeze(model, last.m)
+    if frozen or (converged and (damping or not _shows_stability(first, last.m))):
+        steps, point = max(max_iter, MAX_ITER), last
+        if tol > TOL:  # the push must stand out from what is left to settle
+            point = _settle(model, flow, [last], steps, TOL, damping)[0]
+        stable = _returns(model, flow, point, steps, 0.0)
+        if frozen and not stable:
+            converged = bool(damping) and _returns(model, flow, point, steps, damping)
+    if converged and not stable:
+        warnings.warn(
+            f"{method} converged to an unstable state at beta={model.beta:g}: after a small push "
+            "the undamped dynamics does not return to it. Try another start, such as start=0.5.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    found = last.m.copy(), converged, last.t - 1, delta, stable
+    return Prediction(*found, **flow.method.observe(model, last), _network=model.network)
 
 
 def _settle(
-    model: Model, rule: Method, past: Past, max_iter: int, tol: float, damping: float
+    model: Model, flow: Steps, start: list[Past], max_iter: int, tol: float, damping: float
 ) -> tuple[Past, bool, float]:
-    still = cycling = 0
+    """The start comes in a list, so that a large state is freed after the first step."""
+    past, still, cycling, has_field = start.pop(), 0, 0, model.field.any()
     for _ in range(max_iter):
-        two_before = past.m_before
-        past, delta = advance(model, rule, past, damping)
-        still = still + 1 if math.sqrt(delta) <= tol else 0
-        cycling = (
-            cycling + 1 if not still and _distance(past.m, two_before) <= _CYCLE * delta else 0
-        )
-        if 2 in (still, cycling):
+        before = past
+        past, delta = flow.advance(model, before, damping)
+        quiet = math.sqrt(delta) <= tol
+        if quiet and has_field:
+            size = math.sqrt(np.square(past.m).mean())
+            quiet = math.sqrt(delta) <= max(tol * size / _SMALL, _ROUNDING)
+        repeats = not quiet and distance(past.m, before.m_before) <= _CYCLE * delta
+        changes = map(distance, past.state, before.state)
+        quiet = quiet and all(math.sqrt(x) <= max(tol * (1 - damping), _ROUNDING) for x in changes)
+        still, cycling = (still + 1) * quiet, (cycling + 1) * repeats
+        if 2 in (still, cycling) or past._strayed:
             break
-    return past, still == 2, delta
+    return past, still == 2 and not past._strayed, delta
+
+
+def _shows_stability(start: Vector, m: Vector) -> bool:
+    """A run from a distant start with no symmetry has been pushed in every direction."""
+    return distance(start, m) > 100 * _PUSH**2 and len(np.unique(np.abs(start))) == len(start) > 1
 
 
 def _may_freeze(model: Model, m: Vector) -> bool:
     """With no field, m = 0 is right by symmetry, however strong the couplings."""
     strong = model.beta * model.network.strongest_input > _FREEZING
-    return bool(strong and (model.field.any() or np.abs(m).max() > _NUDGE))
+    return bool(strong and (model.field.any() or np.abs(m).max() > 0.1 * _PUSH))
 
 
-def _returns(model: Model, rule: Method, end: Past, steps: int, tol: float, damping: float) -> bool:
-    """A true fixed point draws a nudged state back, and a frozen one leaves it where it is."""
-    other = rule.start(model.network, np.random.default_rng(0).uniform(-1, 1, model.n))
-    m, links = end.m + _NUDGE * (other.m - end.m), end.links + _NUDGE * (other.links - end.links)
-    past = end.followed_by(m, links).followed_by(m, links)
-    near, back = max(1e-3 * _NUDGE, 100 * tol * math.sqrt(model.n)), 0
+def _returns(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> bool:
+    """A stable point draws a pushed state back. A frozen one leaves it where it is."""
+    past = flow.method.start(model, np.random.default_rng(0).uniform(-1, 1, model.n))
+    m = between(end.m, past.m, _PUSH)
+    past = Past(
+        m, m, end.t, tuple(between(*two, _PUSH) for two in zip(end.state, past.state, strict=True))
+    )
+    # Any one mode has about 1/n of the push's square, and an unstable one would keep it.
+    gaps, near = [distance(m, end.m)], max((0.01 * _PUSH) ** 2 / model.n, (100 * TOL) ** 2)
     for _ in range(steps):
-        past, _ = advance(model, rule, past, damping)
-        back = back + 1 if np.abs(past.m - end.m).max() <= near else 0
-        if back == 2:
+        two_before = past.m_before
+        past, _ = flow.advance(model, past, damping)
+        gaps.append(distance(past.m, end.m))
+        if max(gaps[-2:]) <= near:
             return True
-    return False
-
-
-@kernel
-def _distance(a: Vector, b: Vector) -> float:
-    """The mean squared difference."""
-    total = 0.0
-    for i in range(len(a)):
-        total += (a[i] - b[i]) ** 2
-    return total / len(a)
+        if (
+            len(gaps) > 4
+            and min(gaps[-2:]) > near
+            and distance(past.m, two_before) <= _CYCLE * gaps[-1]
+        ):
+            return False  # it has settled elsewhere
+    return max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2)  # still on its way back

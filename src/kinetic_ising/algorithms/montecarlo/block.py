@@ -1,93 +1,23 @@
-"""Prepare a model for the kernel, and hold the state of one block of chains."""
+"""The state of one block of chains, and what is counted of it.
 
-import math
-from dataclasses import dataclass
+A spin's state in all 64 chains is one uint64. The mirror of a chain runs in the field −θ on the
+same random numbers u. It is stored flipped, which makes it a chain in the field +θ on the numbers
+1 − u: so bits 0 to 31 and their mirrors, bits 32 to 63, share one table of probabilities.
+"""
+
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..arrays import Indices, Matrix, Vector
-from ..field_values import Group, group_spins, input_fields
-from ..model import Model, computed_once
-from ..network import Network
-from .kernel import TABLE_SIZE, SweepTables, sweep
-from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .kernel import sweep
+from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .tables import SweepTables
 
-
-@dataclass(frozen=True)
-class Order:
-    """The kernel's numbering: by degree, so that the processor predicts every loop's length."""
-
-    groups: list[Group]
-    hubs: Indices
-    spins: Indices  # the spin at each place
-    places: Indices  # the place of each spin
-    offsets: NDArray[np.uint32]
-    links: Indices  # the link at each place
-
-
-@computed_once
-def kernel_order(network: Network) -> Order:
-    groups, hubs = group_spins(network, TABLE_SIZE - 1, int(math.log2(TABLE_SIZE)))
-    spins = np.concatenate([*(group.spins for group in groups), hubs])
-    places = np.empty(network.n, np.uint32)
-    places[spins] = np.arange(network.n)
-    degree = np.diff(network.offsets)[spins]
-    offsets = np.concatenate([[0], np.cumsum(degree)])
-    links = np.arange(offsets[-1]) + np.repeat(network.offsets[spins] - offsets[:-1], degree)
-    return Order(groups, hubs, spins, places, offsets.astype(np.uint32), links.astype(np.int32))
-
-
-def _probabilities(m: Matrix) -> NDArray[np.uint32]:
-    """(1 + m)/2 out of CERTAIN, rounded alike for m and −m."""
-    return np.ravel(np.rint(m * (CERTAIN // 2)) + CERTAIN // 2).astype(np.uint32)
-
-
-def _joined(parts: list[Any], dtype: DTypeLike, padding: int = 0) -> Any:
-    flat = [np.ravel(part).astype(dtype) for part in parts]
-    return np.concatenate([*flat, np.zeros(padding, dtype)])
-
-
-def sweep_tables(model: Model) -> SweepTables:
-    """The tables for one sweep of `model`."""
-    network, order = model.network, kernel_order(model.network)
-    strides, index_start, sizes, tables = [], [], [], []
-    for group in order.groups:
-        couplings = model.couplings[group.links(network)]
-        stride = 1 if group.counted else 1 << np.arange(group.degree)
-        # An input with a negative coupling pushes up when it is down. Bytes wrap around.
-        strides.append(np.where(couplings < 0, -stride, stride))
-        index_start.append(((couplings < 0) * stride).sum(axis=1))
-        sizes.append(np.full(len(group.spins), group.size))
-        fields = model.field[group.spins, None] + input_fields(couplings, group.counted)
-        tables.append(_probabilities(np.tanh(fields)))
-    size = _joined(sizes, np.uint32)
-    all_down = model.field - np.bincount(network.targets, model.couplings, network.n)
-    return SweepTables(
-        offsets=order.offsets,
-        sources=order.places[network.sources[order.links]].astype(np.uint32),
-        strides=_joined(strides, np.uint8),
-        index_start=_joined(index_start, np.uint8),
-        table_start=np.cumsum(np.insert(size, 0, 0), dtype=np.uint32),
-        table=_joined(tables, np.uint32, padding=TABLE_SIZE),
-        hub_field=all_down[order.hubs],
-        hub_steps=2 * model.couplings[order.links[order.offsets[len(size)] :]],
-    )
-
-
-def start_tables(network: Network, m: Vector) -> SweepTables:
-    """The tables that draw independent spins with means `m`."""
-    return SweepTables(
-        offsets=np.zeros(network.n + 1, np.uint32),
-        sources=np.empty(0, np.uint32),
-        strides=np.empty(0, np.uint8),
-        index_start=np.zeros(network.n, np.uint8),
-        table_start=np.arange(network.n + 1, dtype=np.uint32),
-        table=_joined([_probabilities(m[kernel_order(network).spins])], np.uint32, TABLE_SIZE),
-        hub_field=np.empty(0),
-        hub_steps=np.empty(0),
-    )
+States = NDArray[np.uint64]
+PACK = 8  # spins that the kernel for ±J updates together
+MOST_PENDING = 255  # sweeps that the kernels' small counters hold
 
 
 def counters(rows: int, columns: int, dtype: DTypeLike) -> Any:
@@ -98,33 +28,43 @@ def counters(rows: int, columns: int, dtype: DTypeLike) -> Any:
     return raw[start : start + size].view(dtype).reshape(rows, columns)
 
 
-_NO_SUMS = counters(0, REPLICAS_PER_BLOCK, np.uint64)
-_NO_UPS = counters(0, CHAINS_PER_BLOCK, np.uint8)
+class Counts:
+    """What up to `sweeps` sweeps add up to. A sweeper's `flush` brings them up to date."""
+
+    def __init__(self, n: int, sweeps: int, planes: tuple[int, int] = (0, PACK)) -> None:
+        self.sums = counters(n, REPLICAS_PER_BLOCK, np.uint64)  # of the probability of up
+        self.ups = np.zeros((n, CHAINS_PER_BLOCK), np.min_scalar_type(sweeps))
+        self.recent_ups = counters(n, CHAINS_PER_BLOCK, np.uint8)
+        self.planes = counters(*planes, np.uint32)
+        self.pending = 0
+
+
+NO_COUNTS = Counts(0, 0)
 
 
 class Block:
-    """Block number `index` of a simulation. Each replica has its own stream of random numbers."""
+    """Block number `index` of a simulation, with its own random numbers."""
 
     def __init__(self, start: SweepTables, seed: int, index: int) -> None:
-        entropy = np.random.SeedSequence(seed, spawn_key=(index,))
-        self._generator = entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
-        self._spins = np.zeros((2, len(start.index_start)), np.uint64)
-        self._time = 0
-        self.advance(start, 1)
+        self._entropy = np.random.SeedSequence(seed, spawn_key=(index,))
+        self.generator = self._entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
+        self.n, self.index, self.time = len(start.index_start), index, 0
+        # The old and the new state, in whole packs and with a last word that stays 0.
+        self.states = counters(2, (self.n // PACK + 2) * PACK, np.uint64)
+        nothing = NO_COUNTS.sums, NO_COUNTS.recent_ups, self.states[:0]
+        sweep(start, self.states, self.generator, 1, 1, *nothing, 1)
 
     @property
-    def spins(self) -> NDArray[np.uint64]:
-        """Each spin's state in all chains, in the kernel's order."""
-        return np.asarray(self._spins[self._time % 2])
+    def spins(self) -> States:
+        """The present state, in the kernels' numbering and with its padding."""
+        return np.asarray(self.states[self.time % 2])
 
-    def advance(
-        self,
-        tables: SweepTables,
-        sweeps: int,
-        sums: NDArray[np.uint64] = _NO_SUMS,
-        ups: NDArray[np.uint8] = _NO_UPS,
-        flips: NDArray[np.uint64] = _NO_SUMS,
-    ) -> None:
-        """Run `sweeps` sweeps, adding to the tallies that are given."""
-        sweep(tables, self._spins, self._generator, self._time, sweeps, sums, ups, flips)
-        self._time += sweeps
+    @cached_property
+    def schedule(self) -> np.random.Generator:
+        """Decides whose turn it is, for all the block's chains."""
+        return np.random.default_rng(self._entropy.spawn(1)[0])
+
+    def history(self, sweeps: int, every: int) -> States:
+        """Room for the states at those of the next `sweeps` times that `every` divides."""
+        rows = (self.time + sweeps) // every - self.time // every if every else 0
+        return np.empty((rows, self.states.shape[1]), np.uint64)

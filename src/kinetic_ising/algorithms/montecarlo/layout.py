@@ -8,8 +8,9 @@ import math
 from dataclasses import dataclass
 
 from .. import arguments
+from ..updates import UpdateRule
 
-REPLICAS_PER_BLOCK = 32
+REPLICAS_PER_BLOCK = BATCHES = 32
 CHAINS_PER_BLOCK = 2 * REPLICAS_PER_BLOCK
 
 # Probabilities are whole numbers out of CERTAIN, whose sums are exact up to MOST_SWEEPS.
@@ -35,12 +36,15 @@ class Layout:
         return self.blocks * CHAINS_PER_BLOCK * self.length
 
 
-def blocks_for(replicas: int) -> int:
-    """The blocks that hold at least `replicas` replicas."""
-    return math.ceil(arguments.whole("replicas", replicas, 1) / REPLICAS_PER_BLOCK)
+def blocks_for(replicas: int, rule: UpdateRule) -> int:
+    """The blocks that hold at least `replicas` replicas, and as many for each batch."""
+    least = rule.least_blocks
+    return least * math.ceil(arguments.whole("replicas", replicas, 1) / REPLICAS_PER_BLOCK / least)
 
 
-def lay_out(n: int, sweeps: int, burn_in: int | None = None, replicas: int | None = None) -> Layout:
+def lay_out(
+    n: int, rule: UpdateRule, sweeps: int, burn_in: int | None = None, replicas: int | None = None
+) -> Layout:
     """At least `sweeps` measured sweeps of `n` spins.
 
     Few long chains equilibrate best, so by default there are two blocks, and more only where the
@@ -48,11 +52,11 @@ def lay_out(n: int, sweeps: int, burn_in: int | None = None, replicas: int | Non
     """
     sweeps = arguments.whole("sweeps", sweeps, 1, MOST_SWEEPS)
     if replicas is not None:
-        blocks = blocks_for(replicas)
+        blocks = blocks_for(replicas, rule)
     elif sweeps < 2 * CHAINS_PER_BLOCK * _SHORT_CHAIN:
-        blocks = 1
+        blocks = rule.least_blocks
     else:
-        blocks = 2
+        blocks = max(2, rule.least_blocks)
         while (
             n * sweeps > blocks * _UPDATES_PER_BLOCK
             and sweeps >= 2 * blocks * CHAINS_PER_BLOCK * _LONG_CHAIN
@@ -64,7 +68,10 @@ def lay_out(n: int, sweeps: int, burn_in: int | None = None, replicas: int | Non
     return Layout(blocks, length, arguments.whole("burn_in", burn_in))
 
 
-def memory_needed(n: int, links: int, threads: int, blocks: int) -> float:
-    """Bytes that `threads` threads need to run `blocks` blocks, without correlations."""
+def memory_needed(
+    n: int, links: int, threads: int, blocks: int, correlations: bool = False
+) -> float:
+    """Bytes that `threads` threads need to run `blocks` blocks."""
     running = min(threads, blocks)
-    return 100.0 * links + n * (400.0 + 600 * running + 300 * (blocks > running))
+    per_link = 100.0 + 64 * running + correlations * 256 * (running + 3)
+    return links * per_link + n * (400.0 + 600 * running + 300 * (blocks > running))

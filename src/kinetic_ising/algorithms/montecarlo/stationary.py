@@ -1,152 +1,113 @@
-"""Simulate the stationary state: run blocks on threads, and add up their tallies."""
+"""Simulate the stationary state, for a number of sweeps or until its errors are small enough."""
 
-import threading
+import math
 import warnings
-from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable, Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from .. import arguments, machine
-from ..limits import RHAT_LIMIT
+from ..limits import MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
 from ..model import Model
-from .block import Block, counters, kernel_order, start_tables, sweep_tables
-from .kernel import MOST_SWEEPS_AT_ONCE, SweepTables, count_ups
-from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
+from .layout import Layout, lay_out
+from .running import run_blocks
 from .tally import Simulation, Tally
 
-_LEAST_SNAPSHOTS = 32
-_LINKS_BETWEEN_CHECKS = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
+_FIRST_LENGTH = 1000  # of each chain, in the first round towards a target
+_MOST_DOUBLINGS = 5  # from one round to the next
 
 
 def simulate(
     model: Model,
-    sweeps: int = 10**6,
+    sweeps: int | None = None,
     seed: int | None = None,
     *,
+    stderr: float | None = None,
     burn_in: int | None = None,
     start: ArrayLike = 0.0,
     threads: int | None = None,
     correlations: bool = False,
     replicas: int | None = None,
 ) -> Simulation:
-    """Estimate each spin's stationary magnetisation, with its standard error and R-hat.
+    """Estimate each spin's stationary magnetisation by Monte Carlo, with its standard error.
 
-    `sweeps` counts the measured sweeps of all chains, and `burn_in` those that each chain discards
-    first. Chains start from independent spins with mean `start`; from ±1 they can all freeze alike,
-    which R-hat cannot see. A seed gives the same result on any number of `threads`. Warns if the
-    chains did not equilibrate.
+    It warns if the chains did not equilibrate, or if the cap comes before the target.
+
+    Args:
+        sweeps: The measured sweeps of all chains together; 1e6 by default. With `stderr` it is a
+            cap, and 1e8 by default.
+        seed: The same seed gives the same result, on any number of threads.
+        stderr: Run until the root mean square of the spins' standard errors is this small. With
+            `correlations` the target also covers the entropy production, and at θ = 0 `abs_m`.
+        burn_in: The sweeps that each chain discards first.
+        start: The mean of the spins that the chains start from. Use 1 or −1 to study one well.
+        threads: By default, all the cores that this process may use.
+        correlations: Also measure `delayed` and `entropy_production`.
+        replicas: The number of independent chains, each with a mirror.
     """
     arguments.instance("model", model, Model)
-    layout = lay_out(model.n, sweeps, burn_in, replicas)
-    tally = run_blocks(
-        model,
-        layout,
-        range(layout.blocks),
-        arguments.random_seed(seed),
-        machine.cores() if threads is None else arguments.whole("threads", threads, 1),
-        start,
-        correlations,
-    )
-    simulation = tally.summarise(model)
+    seed, first = arguments.random_seed(seed), arguments.per_spin("start", start, model.n, bound=1)
+    cores = machine.cores() if threads is None else arguments.whole("threads", threads, 1)
+    if sweeps is None:
+        sweeps = SWEEPS if stderr is None else MOST_SWEEPS_FOR_TARGET
+
+    def run(layout: Layout) -> Tally:
+        return run_blocks(model, layout, range(layout.blocks), seed, cores, first, correlations)
+
+    asked = ["abs_m"] * (not model.field.any()) + ["entropy_production"] * correlations
+    _, simulation = reach(model, run, sweeps, stderr, burn_in, replicas, asked)
     if not simulation.equilibrated:
-        warnings.warn(
+        doubt = (
             f"the chains did not equilibrate: the largest R-hat is {simulation.rhat.max():.4g}, "
-            f"above {RHAT_LIMIT}. Do not trust m or stderr. More sweeps may help.",
-            RuntimeWarning,
-            stacklevel=2,
+            f"above {RHAT_LIMIT}. Do not trust m or stderr. More sweeps may help."
         )
+        steady = simulation.rhat.max() <= RHAT_LIMIT
+        warnings.warn(ONE_WELL if steady else doubt, RuntimeWarning, stacklevel=2)
+    if correlations and simulation.entropy_production is None:
+        warnings.warn(NO_ENTROPY, RuntimeWarning, stacklevel=2)
     return simulation
 
 
-def run_blocks(
+def reach(
     model: Model,
-    layout: Layout,
-    blocks: range,
-    seed: int,
-    threads: int,
-    start: ArrayLike = 0.0,
-    correlations: bool = False,
-) -> Tally:
-    """The tally of some of a simulation's blocks. The tallies of the others can be added later."""
-    threads, links = min(threads, len(blocks)), len(model.network.sources)
-    machine.require_memory(
-        memory_needed(model.n, links, threads, len(blocks))
-        + correlations * 256.0 * links * (threads + 3),
-        f"Simulating n={model.n} spins on threads={threads}",
-        "Use fewer threads or a smaller network.",
-    )
-    first = start_tables(model.network, arguments.per_spin("start", start, model.n, bound=1))
-    tables = sweep_tables(model)
-    total = len(blocks) * CHAINS_PER_BLOCK * (layout.burn_in + layout.length)
-    bar = tqdm(total=total, unit=" sweeps", unit_scale=True, delay=1, leave=False, disable=None)
-    stopped, reporting = threading.Event(), threading.Lock()
+    run: Callable[[Layout], Tally],
+    sweeps: int,
+    stderr: float | None,
+    burn_in: int | None,
+    replicas: int | None,
+    observables: Collection[str],
+) -> tuple[Tally, Simulation]:
+    """One run of `sweeps`, or rounds that double towards a target for m and the `observables`.
 
-    def report(sweeps: int) -> None:
-        if stopped.is_set():
-            raise CancelledError
-        with reporting:
-            bar.update(CHAINS_PER_BLOCK * sweeps)
-
-    def run(index: int) -> Tally:
-        return _run_block(model, tables, Block(first, seed, index), layout, correlations, report)
-
-    with bar, ThreadPoolExecutor(threads) as pool:
-        try:
-            # A wave at a time, so that only `threads` tallies wait in memory.
-            waves = (pool.map(run, blocks[i : i + threads]) for i in range(0, len(blocks), threads))
-            tallies = (tally for wave in waves for tally in wave)
-            result = next(tallies)
-            for tally in tallies:
-                result.add(tally)
-            return result
-        finally:
-            stopped.set()
-
-
-def _run_block(
-    model: Model,
-    tables: SweepTables,
-    block: Block,
-    layout: Layout,
-    correlations: bool,
-    report: Callable[[int], None],
-) -> Tally:
-    n, links = model.n, len(tables.sources)
-    at_once = max(1, min(MOST_SWEEPS_AT_ONCE, _LINKS_BETWEEN_CHECKS // (n + links)))
-    for done in range(0, layout.burn_in, at_once):
-        sweeps = min(at_once, layout.burn_in - done)
-        block.advance(tables, sweeps)
-        report(sweeps)
-
-    sums = counters(n, REPLICAS_PER_BLOCK, np.uint64)
-    flips = counters(links if correlations else 0, REPLICAS_PER_BLOCK, np.uint64)
-    recent = counters(n, CHAINS_PER_BLOCK, np.uint8)
-    ups = np.zeros(recent.shape, np.min_scalar_type(layout.length))
-    # An odd stride, so that snapshots of the whole network see both phases of a two-step cycle.
-    stride = min(at_once, layout.length // _LEAST_SNAPSHOTS) | 1
-    laps, moments = range(0, layout.length, stride), np.zeros((2, CHAINS_PER_BLOCK))
-    for lap, done in enumerate(laps, 1):
-        sweeps = min(stride, layout.length - done)
-        block.advance(tables, sweeps, sums, recent, flips)
-        moments += (count_ups(block.spins) - n / 2) ** np.array([[1], [2]])
-        if lap % (MOST_SWEEPS_AT_ONCE // stride) == 0 or lap == len(laps):
-            ups += recent
-            recent.fill(0)
-        report(sweeps)
-
-    order = kernel_order(model.network)
-    return Tally(
-        blocks=1,
-        length=layout.length,
-        sums=sums,
-        snapshots=len(laps),
-        moments=moments / len(laps),
-        ups=ups.sum(axis=1, dtype=np.float64),
-        ups_squared=np.einsum("ic,ic->i", ups, ups, dtype=np.float64),
-        flips=flips,
-        spin_rows=order.places,
-        link_rows=np.argsort(order.links) if correlations else np.empty(0, int),
-    )
+    Each round starts afresh, so that its burn-in grows with it and owes nothing to the cap. Rounds
+    that could not reach the target are skipped.
+    """
+    cap = lay_out(model.n, model.rule, sweeps, burn_in, replicas)
+    if stderr is not None:
+        if arguments.number("stderr", stderr, 0) == 0:
+            raise ValueError("stderr must be above 0")
+        blocks = lay_out(1, model.rule, SWEEPS, burn_in, replicas).blocks
+        sweeps = Layout(blocks, _FIRST_LENGTH, 0).sweeps
+    while True:
+        layout = (
+            cap
+            if sweeps >= cap.sweeps or stderr is None
+            else lay_out(model.n, model.rule, sweeps, burn_in, replicas)
+        )
+        simulation = (tally := run(layout)).summarise(model)
+        if stderr is None:
+            return tally, simulation
+        others = (getattr(simulation, f"{name}_stderr") or 0 for name in observables)
+        error = max([math.sqrt(np.square(simulation.stderr).mean()), *others])
+        if layout is cap and error > stderr:
+            warnings.warn(
+                f"the cap of {cap.sweeps:,} sweeps came first: the standard error is {error:.2g}, "
+                f"above the target of {stderr:g}. Raise sweeps.",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+        if layout is cap or (error <= stderr and simulation.rhat.max() <= RHAT_LIMIT):
+            return tally, simulation
+        needed = math.floor(2 * math.log2(max(error / stderr, 1)) + 0.8)
+        sweeps <<= min(max(needed, 1), _MOST_DOUBLINGS)

@@ -1,130 +1,161 @@
 """What blocks have counted, and the estimates that follow from it."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Matrix, Vector, row_slices
 from ..limits import RHAT_LIMIT
 from ..model import Model
-from .layout import CERTAIN, CHAINS_PER_BLOCK
+from ..results import Result
+from . import control, errors
+from .agreement import Chains
+from .layout import BATCHES
+from .parallel import field_means, spin_means
+from .tables import kernel_order
+
+_HOPS = 4  # links along which a rare event is followed
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """Monte Carlo estimates of the stationary state, one for each spin."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """Monte Carlo estimates of the stationary state.
+
+    Attributes:
+        m: Each spin's magnetisation.
+        stderr: Its standard error.
+        rhat: For each spin, how far the chains disagree. Up to 1.05 is good.
+        sweeps: The measured sweeps of all chains together.
+        batches: 32 independent estimates of `m`, of shape (n, 32), for the error of any function.
+        abs_m: The mean of |Σσ|/n, which does not vanish at θ = 0. Also `abs_m_stderr`.
+        one_well: Whether chains from random states disagree with those from the given `start`.
+        delayed: With `correlations`, ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
+            Also `delayed_stderr`.
+        entropy_production: With `correlations`, for each spin and sweep. Also
+            `entropy_production_stderr`.
+    """
 
     m: Vector
     stderr: Vector
     rhat: Vector
     sweeps: int
-    batches: Matrix = field(repr=False)  # 32 independent estimates of m, of shape (n, 32)
+    batches: Matrix
+    one_well: bool
+    abs_m: float
+    abs_m_stderr: float
     delayed: sparse.csr_array | None = None
     delayed_stderr: sparse.csr_array | None = None
+    entropy_production: float | None = None
+    entropy_production_stderr: float | None = None
 
     @property
     def equilibrated(self) -> bool:
-        """Whether the chains agree on every spin. If not, `m` and `stderr` cannot be trusted."""
-        return bool(self.rhat.max() <= RHAT_LIMIT)
+        """Whether all chains agree. If not, `m` and `stderr` are not those of equilibrium."""
+        return bool(self.rhat.max() <= RHAT_LIMIT) and not self.one_well
+
+    def _columns(self) -> dict[str, Any]:
+        return {"m": self.m, "stderr": self.stderr, "rhat": self.rhat}
+
+    def _summary(self) -> str:
+        state = "equilibrated" if self.equilibrated else "NOT equilibrated"
+        error = np.sqrt(np.square(self.stderr).mean())
+        return (
+            f"{self.sweeps:,} sweeps, mean m {self.m.mean():.4g}, rms stderr {error:.2g}, {state}"
+        )
 
 
 @dataclass
 class Tally:
-    """Counts that add up over blocks. Replica r of every block adds to column r, its *batch*."""
+    """Counts that add up over blocks, with spins and links in the kernels' numbering."""
 
-    blocks: int
-    length: int
+    chains: Chains
     sums: NDArray[np.uint64]  # for each spin and batch: the probability of up, out of CERTAIN
-    snapshots: int
-    moments: Matrix  # for each chain: the first two moments of the sum of all spins, in snapshots
-    ups: Vector  # for each spin: a chain's count of up states, summed over chains
-    ups_squared: Vector
-    flips: NDArray[np.uint64]  # for each link and batch, or empty
-    spin_rows: Indices  # the row of each spin in the arrays above
-    link_rows: Indices
+    ups: NDArray[Any]  # and how often it was up
+    totals: Matrix  # for each block, of |M| and of entropy production, for each batch
+    flips: NDArray[np.uint64] | None  # for each link and batch
+    slopes: Vector | None = None  # from the first block's burn-in
+    others: Chains | None = None  # from random states, where the start was another
 
-    def add(self, other: "Tally") -> None:
-        self.blocks += other.blocks
-        self.sums += other.sums
-        self.moments = np.hstack([self.moments, other.moments])
-        self.ups += other.ups
-        self.ups_squared += other.ups_squared
-        self.flips += other.flips
+    def add(self, later: "Tally") -> None:
+        self.chains += later.chains
+        self.sums += later.sums
+        self.ups += later.ups
+        self.totals = np.vstack([self.totals, later.totals])
+        if self.flips is not None and later.flips is not None:
+            self.flips += later.flips
+
+    def to_arrays(self) -> dict[str, Any]:
+        arrays: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            parts = vars(value) if isinstance(value, Chains) else {"": value}
+            arrays |= {f"{name}.{key}": part for key, part in parts.items() if part is not None}
+        return arrays
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, Any]) -> "Tally":
+        def field(name: str) -> Any:
+            parts = {k.partition(".")[2]: x for k, x in arrays.items() if k.startswith(f"{name}.")}
+            return Chains(**parts) if len(parts) > 1 else parts.get("")
+
+        return cls(*map(field, cls.__dataclass_fields__))
 
     def summarise(self, model: Model) -> Simulation:
-        samples = 2 * self.blocks * self.length
-        batches = batch_means(model, self.sums, self.spin_rows, samples)
-        m, stderr = mean_and_stderr(batches)
-        delayed = []
-        if len(self.flips) == len(model.couplings):
-            estimates = mean_and_stderr(1 - 2 * (self.flips[self.link_rows] / samples))
-            delayed = [model.network.on_links(values).tocsr() for values in estimates]
-        sweeps = self.blocks * CHAINS_PER_BLOCK * self.length
-        stderr = np.maximum(stderr, _one_event(model, m) / sweeps)
-        rhat = self._rhat()[self.spin_rows]
-        if rhat.max() <= RHAT_LIMIT < (collective := self._collective_rhat()):
-            rhat = np.full(model.n, collective)
-        return Simulation(m, stderr, rhat, sweeps, batches, *delayed)
+        chains, order = self.chains, kernel_order(model.network)
+        sweeps = chains.length * chains.moments.shape[1]
+        samples, (each, longest) = sweeps // BATCHES, chains.memory()
+        batches = field_means(model, self.sums, samples)
+        # One event lasts as long as the slowest mode, of which a spin feels its own share.
+        duration = np.sqrt(each[order.places] * longest) / sweeps
+        m, plain = errors.mean_and_stderr(batches)
+        stderr, floor = plain, errors.unseen(plain, errors.swing(model, longest) * duration)
+        if model.field.any() or batches.any():
+            if self.slopes is not None:
+                R = control.slope_matrix(model.network, self.slopes)
+                self._correct(model, R, batches, samples)
+                m, stderr = errors.mean_and_stderr(batches)
+                own = event = errors.leftover_swing(model, m)
+                for _ in range(_HOPS):
+                    event = control.inherited(R, own, event)
+                floor = np.maximum(
+                    floor, np.minimum(errors.unseen(stderr, event * duration), plain)
+                )
+            stderr = np.hypot(stderr, floor + errors.rounding(model))
+        # Otherwise each mirror is its chain's exact opposite, and m = 0 has no error.
 
-    def _collective_rhat(self) -> float:
-        """That of the sum of all spins, which can drift slowly while each of them flips fast."""
-        mean, square = self.moments
-        within = (square - mean**2).mean() * self.snapshots / (self.snapshots - 1)
-        between, rounding = mean.var(ddof=1), 1e-15 * square.max()
-        if within <= rounding:
-            return math.inf if between > rounding else 1.0
-        return math.sqrt(1 - 1 / self.snapshots + between / within)
+        one_well = bool(self.others and (chains + self.others).rhat().max() > RHAT_LIMIT)
+        found = m, stderr, chains.rhat()[order.places], sweeps, batches, one_well
+        observed = self._observables(model, samples, flip=2 * longest / sweeps)
+        return Simulation(*found, **observed, _network=model.network)
 
-    def _rhat(self) -> Vector:
-        """Gelman and Rubin's ratio, on the spins of the raw chains.
+    def _observables(self, model: Model, samples: int, flip: float) -> dict[str, Any]:
+        """`flip` is how far one lasting flip moves a mean over all chains."""
+        stride = self.chains.length / self.chains.snapshots
+        absolute, entropy = self.totals.sum(axis=0)[:, None] / samples
+        event = max(flip, 2 * stride / (samples * BATCHES)) / model.n
+        found: dict[str, Any] = {
+            "abs_m": np.ravel(errors.estimate(absolute * stride, event)).tolist()
+        }
+        if self.flips is not None:
+            flips = self.flips[np.argsort(kernel_order(model.network).links)]
+            delayed = errors.estimate(1 - 2 * (flips / samples), flip)
+            found["delayed"] = [model.network.on_links(values).tocsr() for values in delayed]
+            if np.isfinite(entropy).all():
+                event = flip * model.beta * model.network.strongest_input / model.n
+                found["entropy_production"] = np.ravel(
+                    errors.estimate(entropy / model.n, event)
+                ).tolist()
+        return {
+            name + suffix: value
+            for name, pair in found.items()
+            for suffix, value in zip(("", "_stderr"), pair, strict=True)
+        }
 
-        A chain and its mirror can freeze in opposite wells, which leaves their mean perfectly
-        steady. So each counts here as a chain of its own.
-        """
-        chains, length = self.blocks * CHAINS_PER_BLOCK, self.length
-        within = (length * self.ups - self.ups_squared) / (chains * length * (length - 1))
-        between = (self.ups_squared - self.ups**2 / chains) / ((chains - 1) * length**2)
-        steady = within <= 0
-        rhat = np.sqrt(1 - 1 / length + np.maximum(between, 0) / np.where(steady, 1, within))
-        agree = (self.ups == 0) | (self.ups == chains * length)
-        return np.where(steady, np.where(agree, 1.0, np.inf), rhat)
-
-
-def _one_event(model: Model, m: Vector) -> Vector:
-    """About how far one flip of an input moves tanh h.
-
-    In a weak field a chain and its mirror seldom differ. If they never did, the batches agree
-    exactly, though the result is uncertain by one such event. With no field, m = 0 is exact.
-    """
-    squares = np.bincount(model.network.targets, model.couplings**2, model.n)
-    mean_square = squares / np.maximum(np.diff(model.network.offsets), 1)
-    return 2 * np.sqrt(np.minimum(mean_square, 1)) * (1 - m * m) * model.field.any()
-
-
-def batch_means(model: Model, sums: NDArray[np.uint64], rows: Indices, samples: int) -> Matrix:
-    """Each spin's magnetisation in each batch, from sums of `samples` probabilities."""
-    batches, half = np.empty(sums.shape), samples * CERTAIN // 2
-    for part in _slices(model.n):
-        batches[part] = (sums[rows[part]].astype(np.int64) - half) / half
-    # A constant field has no noise to cover the rounding of its probability, so undo that.
-    constant = np.diff(model.network.offsets) == 0
-    batches[constant] = np.tanh(model.field[constant, None])
-    return batches
-
-
-def mean_and_stderr(batches: Matrix) -> tuple[Vector, Vector]:
-    """Of each row."""
-    mean, stderr = np.empty((2, len(batches)))
-    for part in _slices(len(batches)):
-        shifts = batches[part] - batches[part, :1]  # equal batches give a standard error of 0
-        mean[part] = batches[part, 0] + shifts.mean(axis=1)
-        stderr[part] = shifts.std(axis=1, ddof=1) / math.sqrt(batches.shape[1])
-    return mean, stderr
-
-
-def _slices(rows: int) -> list[slice]:
-    """Pieces that keep temporary arrays within the processor's cache."""
-    return [slice(start, start + 2048) for start in range(0, rows, 2048)]
+    def _correct(self, model: Model, R: sparse.csr_array, batches: Matrix, samples: int) -> None:
+        surplus: Any = np.empty(batches.shape, np.float32)
+        for part in row_slices(model.n):
+            surplus[part] = batches[part] - spin_means(model, self.ups, samples, part)
+        most_terms = 4 + min(self.chains.length // 20, 2000)  # so that it costs less than the run
+        control.correct(batches, control.passed_on(R, surplus, most_terms))

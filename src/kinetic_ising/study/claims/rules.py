@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, stdtrit
 
 from ...algorithms.scoring import RESOLVED_AT, upper_bound
 from ..config.values import numeric
 from ..tables.store import KEYS
+
+LEAST_INSTANCES = 8
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Case:
     supports: bool | None
     text: str
     reading: str = ""  # where a claim can be read in several ways
+    aside: bool = False  # reported beside the verdict, and no part of it
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,11 @@ class Claim:
 
 def _outcome(pro: Any, contra: Any) -> bool | None:
     return True if pro else False if contra else None
+
+
+def _student(freedom: float) -> float:
+    """The multiple of an estimated standard error that is as rare as three known ones."""
+    return float(stdtrit(freedom, ndtr(RESOLVED_AT)))
 
 
 def _groups(rows: pd.DataFrame, *over: str) -> list[pd.DataFrame]:
@@ -54,13 +63,18 @@ def _at(rows: pd.DataFrame, *columns: str) -> str:
 def _threshold_text(rows: pd.DataFrame) -> str:
     if np.isinf(rows.beta_cr).all():
         return f"none up to {rows.beta_max.min():.3g}"
-    if np.isinf(rows.beta_cr).any() or len(rows) == 1:
-        return "/".join(f"{value:.2f}" for value in rows.beta_cr)
+    if (stable := np.isinf(rows.beta_cr)).any():
+        return f"from {rows.beta_cr.min():.2f}, and none in {stable.sum()} of {len(rows)}"
     return f"{rows.beta_cr.mean():.2f} ± {rows.beta_cr.sem():.2f}"
 
 
+def _thresholds(evidence: Evidence) -> pd.DataFrame:
+    groups = [g for g in _groups(evidence.thresholds, "instance") if len(g) >= LEAST_INSTANCES]
+    return pd.concat(groups or [evidence.thresholds[:0]])
+
+
 def _bp(evidence: Evidence) -> pd.DataFrame:
-    return evidence.thresholds[evidence.thresholds.method == "bp"]
+    return _thresholds(evidence).query("method == 'bp'")
 
 
 def _has_threshold(rows: pd.DataFrame, expected: bool) -> Iterator[Case]:
@@ -81,11 +95,12 @@ def _always_converges(evidence: Evidence) -> Iterator[Case]:
 def _exceeds(high: pd.DataFrame, low: pd.DataFrame) -> bool:
     if np.isinf(high.beta_cr).any() or np.isinf(low.beta_cr).any():
         return bool(np.minimum(high.beta_cr, high.beta_max).min() > low.beta_cr.max())
-    error = math.hypot(high.beta_cr.sem(), low.beta_cr.sem())
-    return bool(high.beta_cr.mean() - low.beta_cr.mean() > 3 * error)
+    a, b = high.beta_cr.sem() ** 2, low.beta_cr.sem() ** 2
+    welch = (a + b) ** 2 / (a * a / (len(high) - 1) + b * b / (len(low) - 1)) if a + b else 1
+    return bool(high.beta_cr.mean() - low.beta_cr.mean() > _student(welch) * math.sqrt(a + b))
 
 
-def _grows(rows: pd.DataFrame, along: str, sign: int, reading: str = "") -> Iterator[Case]:
+def _grows(rows: pd.DataFrame, along: str, sign: int, *reading: Any) -> Iterator[Case]:
     other = "c" if along == "epsilon" else "epsilon"
     for line in _groups(rows, "instance", along):
         for first, second in pairwise([group for _, group in line.groupby(along)][::sign]):
@@ -94,15 +109,17 @@ def _grows(rows: pd.DataFrame, along: str, sign: int, reading: str = "") -> Iter
                     f"{_threshold_text(group)} at {_at(group, along)}" for group in (first, second)
                 )
                 supports = _outcome(_exceeds(second, first), _exceeds(first, second))
-                yield Case(supports, f"{_at(first, other)}: {' → '.join(steps)}", reading)
+                yield Case(supports, f"{_at(first, other)}: {' → '.join(steps)}", *reading)
 
 
 def _grows_with_degree(evidence: Evidence) -> Iterator[Case]:
-    rows = _bp(evidence).query("scale == '1/c'")
-    yield from _grows(rows, "c", 1, "Under ±1/c")
+    rows = _bp(evidence).query("scale == '1/c' and couplings == 'binary'")
+    own = rows.epsilon.isin([0.5, 1])
+    yield from _grows(rows[own], "c", 1, "±1/c, at the paper's ε")
+    yield from _grows(rows[~own], "c", 1, "±1/c, at other ε", True)
     # Only βJ matters, so the same networks with J larger by √c have β_cr smaller by √c.
     rescaled = rows.assign(beta_cr=rows.beta_cr / rows.c**0.5, beta_max=rows.beta_max / rows.c**0.5)
-    yield from _grows(rescaled, "c", 1, "Under ±1/√c")
+    yield from _grows(rescaled, "c", 1, "±1/√c", True)
 
 
 def _grows_with_asymmetry(evidence: Evidence) -> Iterator[Case]:
@@ -111,7 +128,8 @@ def _grows_with_asymmetry(evidence: Evidence) -> Iterator[Case]:
 
 def _points(evidence: Evidence, *methods: str) -> Iterator[tuple[pd.DataFrame, str]]:
     """Each trusted point that has all `methods`, by method, with each error's `low` and `high`."""
-    rows = evidence.scores.query("converged and equilibrated and method in @methods and beta > 0")
+    rows = evidence.scores.query("stable and equilibrated and method in @methods and beta > 0")
+    rows = rows[rows.n == rows.n.mode().max()]  # the other sizes serve only to judge exactness
     for point in _groups(rows, "method"):
         if len(point) == len(methods):
             margin = RESOLVED_AT * point.mse_stderr
@@ -130,11 +148,20 @@ def _error_text(point: pd.DataFrame) -> str:
 
 
 def _exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
-    for point, where in _points(evidence, "bp"):
-        if (bp := point.loc["bp"]).epsilon == 0:
-            allowed = 10 / bp.n * bp.m_mc_squared
-            text = f"{where}: {_error_text(point)}, allowed {allowed:.1e}"
-            yield Case(_outcome(bp.high <= allowed, bp.low > allowed), text)
+    rows = evidence.scores.query("stable and equilibrated and epsilon == 0 and beta > 0")
+    for line in _groups(rows, "n", "instance"):
+        if line.n.nunique() >= 4:
+            errors = line.mse.where(line.resolved, upper_bound(line.mse, line.mse_stderr))
+            (slope, _), covariance = np.polyfit(
+                np.log(line.n.astype(float)), np.log(errors), 1, cov=True
+            )
+            error, method = math.sqrt(covariance[0, 0]), line.method.iloc[0]
+            margin = _student(len(line) - 2) * error
+            supports = _outcome(
+                slope + margin < -0.5, slope - margin > -0.5 and line.resolved.all()
+            )
+            text = f"{_at(line, 'c', 'beta', 'theta')}: slope {slope:.2f} ± {error:.2f}"
+            yield Case(supports, text, f"For {method}", aside=method != "bp")
 
 
 def _more_accurate(evidence: Evidence) -> Iterator[Case]:
@@ -158,15 +185,19 @@ def _alike_at_small_beta(evidence: Evidence) -> Iterator[Case]:
             yield Case(supports, f"{text}, allowed {allowed:.1e}", "Errors all small")
 
 
+def _interval(rows: pd.DataFrame) -> tuple[float, float]:
+    """For the mean threshold. It has no upper end if some instance has none."""
+    capped = np.minimum(rows.beta_cr, rows.beta_max)
+    margin = _student(len(rows) - 1) * capped.sem()
+    return capped.mean() - margin, rows.beta_cr.mean() + margin
+
+
 def _similar_regions(evidence: Evidence) -> Iterator[Case]:
     for rival in ("naive", "tap"):
-        for group in _groups(evidence.thresholds, "instance", "method"):
+        for group in _groups(_thresholds(evidence), "instance", "method"):
             bp, other = group[group.method == "bp"], group[group.method == rival]
             if len(bp) and len(other):
-                (bp_low, bp_high), (low, high) = (
-                    (np.minimum(rows.beta_cr, rows.beta_max).mean(), rows.beta_cr.mean())
-                    for rows in (bp, other)
-                )
+                (bp_low, bp_high), (low, high) = _interval(bp), _interval(other)
                 near = np.isinf([*bp.beta_cr, *other.beta_cr]).all() or (
                     0.75 * bp_high <= low and high <= 1.25 * bp_low
                 )
@@ -179,7 +210,7 @@ def _fourth_order(evidence: Evidence) -> Iterator[Case]:
     def slope(rows: pd.DataFrame) -> float:
         return float(np.polyfit(np.log(rows["size"].astype(float)), np.log(rows.mse) / 2, 1)[0])
 
-    rows = evidence.exact_scores.query("converged and mse > 0")
+    rows = evidence.exact_scores.query("stable and mse > 0")
     rows = rows.assign(size=rows.scale.map(numeric))
     rows = rows[~rows["size"].map(lambda size: isinstance(size, str)).astype(bool)]
     for network in _groups(rows, "scale", "method"):
@@ -194,9 +225,9 @@ def _fourth_order(evidence: Evidence) -> Iterator[Case]:
 
 
 _GROWTH = (
-    "is for if the mean β_cr of bp over instances rises by more than 3 SE, and against if it falls "
-    "by as much. Where an instance has no threshold, the instances' ranges must not overlap. Pairs "
-    "with no threshold at all are left out. An SE from a few instances is itself rough."
+    "is for if the mean β_cr of bp over instances rises by more than its margin, by Welch's test, "
+    "and against if it falls by as much. Where an instance has no threshold, the instances' ranges "
+    "must not overlap. Pairs with no threshold at all are left out."
 )
 CLAIMS = (
     Claim(
@@ -207,7 +238,9 @@ CLAIMS = (
     ),
     Claim(
         "β_cr grows with c",
-        f"At each ε, under ±1/c and under ±1/√c, each step to the next c {_GROWTH}",
+        "With couplings ±1/c, at the ε of the paper's Figure 1 (0.5 and 1), each step to "
+        f"the next c {_GROWTH} "
+        "Other ε, and ±1/√c, are reported beside the verdict.",
         _grows_with_degree,
     ),
     Claim(
@@ -222,9 +255,13 @@ CLAIMS = (
         _always_converges,
     ),
     Claim(
-        "At ε=0, BP is exact, within what loops and the Monte Carlo error allow",
-        "Loops may leave a mean squared error of 10/N times the mean of m². Each point at ε=0 is "
-        "for if the error of bp is below that by 3 SE, and against if it is above by 3 SE.",
+        "At ε=0, BP is exact in a large network",
+        "The squared error of an exact method falls as 1/N, and that of any other levels off. A "
+        "line is fitted to log error against log N, over four sizes or more and their instances. "
+        "It is for if its slope is below −1/2 by its margin, and against if it is above "
+        "by as much. "
+        "An unresolved error counts as its upper bound, and cannot speak against. The other "
+        "methods are reported beside the verdict.",
         _exact_when_asymmetric,
     ),
     Claim(
@@ -243,7 +280,7 @@ CLAIMS = (
     Claim(
         "Mean field and BP converge in very similar regions",
         "Each c, ε and mean-field method is for if its mean β_cr is within 25% of that of bp, or "
-        "neither has one, and against if it is further away.",
+        "neither has one, and against if it is further away, in both cases by their margins.",
         _similar_regions,
     ),
     Claim(

@@ -6,20 +6,24 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..axes import AXES, FIRST_AXES
 from ..files import write_text
-from ..tables.query import Tables, judged, open_tables
+from ..tables.query import Tables, open_tables
 from ..tables.store import KEYS, columns_of, metadata, writing_table
-from .rules import CLAIMS, Case, Evidence
+from .rules import CLAIMS, LEAST_INSTANCES, Case, Evidence
 
 METHOD = (
     "Each rule sorts its cases into for, against and open. A claim holds if no case is against it "
     "and the cases for it are at least one, and at least as many as the open ones. It fails if "
     "there are cases against it and none for it, holds in part if there are both, and is otherwise "
-    "undecided. A method that did not converge, or a simulation that did not equilibrate, is never "
-    "a case. SE is a standard error."
+    "undecided. A method that did not converge to a stable state, or a simulation that did not "
+    "equilibrate, is never a case. Only the paper's ensemble and updates count, and "
+    "thresholds need "
+    f"{LEAST_INSTANCES} instances. SE is a standard error. A margin is Student's t times "
+    "SE, at the "
+    "confidence of three standard deviations."
 )
 COLUMNS = dict.fromkeys(("claim", "verdict", "evidence", "rule"), str)
-_EXAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -39,32 +43,32 @@ def decide(cases: Iterable[Case]) -> str:
 
 
 def _describe(cases: list[Case]) -> str:
-    """The counts under each reading of a claim, and cases spread over each count."""
-    parts = []
+    """A table in Markdown: for each reading and side, the number of cases and the middle one."""
+    lines = ["| reading | side | cases | for example |", "| --- | --- | --- | --- |"]
     for reading in dict.fromkeys(case.reading for case in cases):
-        sides = []
+        own = [case for case in cases if case.reading == reading]
+        name = f"{reading or 'All'}{' (beside the verdict)' * own[0].aside}: {decide(own)}"
         for side, outcome in (("for", True), ("against", False), ("open", None)):
-            texts = [c.text for c in cases if c.reading == reading and c.supports is outcome]
-            picks = dict.fromkeys(i * (len(texts) - 1) // (_EXAMPLES - 1) for i in range(_EXAMPLES))
-            shown = (
-                f" ({'e.g. ' * (len(texts) > _EXAMPLES)}{'; '.join(texts[i] for i in picks)})"
-                if texts
-                else ""
-            )
-            sides.append(f"{len(texts)} {side}{shown}")
-        verdict = decide(case for case in cases if case.reading == reading)
-        parts.append(f"{f'{reading}, {verdict}: ' if reading else ''}{', '.join(sides)}.")
-    return " ".join(parts) or "The tables hold no case."
+            if texts := [case.text for case in own if case.supports is outcome]:
+                lines.append(f"| {name} | {side} | {len(texts)} | {texts[len(texts) // 2]} |")
+                name = ""
+    return "\n".join(lines) if cases else "The tables hold no case."
 
 
 def judge(evidence: Evidence) -> list[Verdict]:
-    verdicts = []
+    evidence, verdicts = Evidence(*map(_of_the_paper, vars(evidence).values())), []
     for number, claim in enumerate(CLAIMS, 1):
         cases = list(claim.cases(evidence))
-        verdicts.append(
-            Verdict(f"{number}. {claim.text}", decide(cases), _describe(cases), claim.rule)
-        )
+        verdict = decide(case for case in cases if not case.aside)
+        verdicts.append(Verdict(f"{number}. {claim.text}", verdict, _describe(cases), claim.rule))
     return verdicts
+
+
+def _of_the_paper(rows: pd.DataFrame) -> pd.DataFrame:
+    for name, axis in AXES.items():
+        if name not in FIRST_AXES:
+            rows = rows[rows[name] == axis.default]
+    return rows
 
 
 def _evidence(experiments: list[Tables]) -> Evidence:
@@ -73,12 +77,13 @@ def _evidence(experiments: list[Tables]) -> Evidence:
         frames = []
         for tables in sorted(experiments, key=lambda tables: tables.experiment.name):
             if (tables.experiment.kind, tables.experiment.reference) == (kind, reference):
-                frame = tables.read(table)
-                if reference:
-                    frame = judged(frame).merge(tables.spin_means(), on=list(KEYS))
-                frames.append(frame)
+                frames.append(
+                    tables.flags().merge(tables.spin_means(), on=list(KEYS))
+                    if reference
+                    else tables.read(table)
+                )
         if not frames:
-            return pd.DataFrame(columns=[*columns_of(kind, table), "equilibrated"])
+            return pd.DataFrame(columns=[*columns_of(kind, table), "stable", "equilibrated"])
         return pd.concat(frames, ignore_index=True).drop_duplicates(list(KEYS))
 
     scores = (rows("stationary", "scores", reference) for reference in ("mc", "exact"))
@@ -97,5 +102,5 @@ def write_claims(job: Namespace) -> None:
     lines += [f"| {v.claim} | {v.verdict} |" for v in verdicts]
     for v in verdicts:
         lines += ["", f"## {v.claim}", "", f"**Verdict: {v.verdict}.**"]
-        lines += ["", f"**Rule.** {v.rule}", "", f"**Evidence.** {v.evidence}"]
+        lines += ["", f"**Rule.** {v.rule}", "", v.evidence]
     write_text(page, "\n".join([*lines, "", f"<!-- {fingerprint} -->", ""]))

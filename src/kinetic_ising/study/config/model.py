@@ -136,7 +136,13 @@ class Figure(v.Section):
     """Of several, the last runs along the rows."""
     columns: v.Count | None = None
     """Panels in a row."""
+    y: v.Text | None = None
+    """The observable that a figure of that kind shows."""
+    thresholds: v.Text | None = None
+    """An experiment with critical_beta, whose thresholds are marked on the axis of beta."""
     title: v.Text | None = None
+    caption: v.Text | None = None
+    """Leads the figure's caption in the report."""
     xscale: Literal["linear", "log"] | None = None
     yscale: Literal["linear", "log"] | None = None
 
@@ -144,6 +150,9 @@ class Figure(v.Section):
 class Config(v.Section):
     """A kinetic-ising study."""
 
+    title: v.Text | None = None
+    caption: v.Text | None = None
+    """A few words at the top of the report."""
     seed: v.Whole = 1
     results: v.Folder | None = None
     """Relative to the working directory. For my.yaml the default is results/my."""

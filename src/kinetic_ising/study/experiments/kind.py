@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
-from ...algorithms.methods.registry import BUILT_IN, Listing
+from ...algorithms.methods.registry import BUILT_IN, Listing, check_method
 from ...algorithms.model import Model
 from ...algorithms.network import Network
+from ...algorithms.updates import UPDATES
+from ..axes import Point
 from ..config.values import Section
 from ..plots.kinds import FigureKind
 from ..work import Cost, Size, Work
@@ -47,14 +49,14 @@ class Kind(ABC):
         """Raise a ValueError if a network does not suit it. Each is made when it is asked for."""
 
     @abstractmethod
-    def prediction(self, experiment: Any, method: str, size: Size) -> Work:
+    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
         """The call of `predict` for one method at one point."""
 
     @abstractmethod
     def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
         """One method's answer at one point."""
 
-    def references(self, experiment: Any, size: Size) -> list[Work]:
+    def references(self, experiment: Any, size: Size, point: Point) -> list[Work]:
         """The calls of `simulate` that together give one point's reference, if it has one."""
         return []
 
@@ -69,11 +71,26 @@ class Kind(ABC):
     def rows(self, arrays: Arrays, labels: Any) -> Rows:
         """The rows for one prediction, which is scored if there is a reference."""
 
+    def point_rows(self, arrays: Arrays) -> Rows:
+        """Those that a point has only once, from its first prediction."""
+        return iter(())
 
-def step_cost(method: str, size: Size, steps: float, stored_rows: int = 1) -> Cost:
+    def obstacle(self, method: str, point: Point) -> str | None:
+        """Why a method is left out at a point, if it is."""
+        try:
+            check_method(method, point["updates"])
+        except ValueError as error:
+            return str(error)
+        return None
+
+
+def step_cost(method: str, size: Size, point: Point, steps: float, stored_rows: int = 1) -> Cost:
     """Of `steps` steps of a method."""
-    listing = BUILT_IN.get(method, Listing("a plugin"))
+    listing, pairs = BUILT_IN.get(method, Listing("", "")), float(size.n) ** 2
     per_link = listing.link_seconds * max(1, size.links / size.n / 2) ** 0.5
-    seconds = 4e-5 + listing.spin_seconds * size.n + per_link * size.links
-    stored = 8.0 * size.n * stored_rows + 2000
-    return Cost(steps * seconds, 200 * size.n + 350 * size.links + 3 * stored, stored)
+    seconds = (
+        4e-5 + listing.spin_seconds * size.n + per_link * size.links + listing.pair_seconds * pairs
+    )
+    stored, dense = 8.0 * size.n * stored_rows + 2000, 32 * pairs * bool(listing.pair_seconds)
+    memory = 200 * size.n + 350 * size.links + 3 * stored + dense
+    return Cost(steps * seconds * UPDATES[point["updates"]].effort[1], memory, stored)

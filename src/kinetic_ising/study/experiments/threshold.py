@@ -7,6 +7,7 @@ import kinetic_ising as ki
 
 from ...algorithms.limits import BETA_MAX
 from ...algorithms.model import Model
+from ..axes import Point
 from ..config import values as v
 from ..plots import kinds
 from ..work import Size, Work
@@ -30,11 +31,14 @@ class Threshold(Kind):
     tables = {"thresholds": {"beta_cr": float, "beta_max": float}}
     figures = {"threshold": kinds.THRESHOLD}
 
-    def prediction(self, experiment: Any, method: str, size: Size) -> Work:
-        return Work(dict(experiment.critical_beta), step_cost(method, size, 4000, stored_rows=0))
+    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
+        return Work(
+            dict(experiment.critical_beta), step_cost(method, size, point, 1500, stored_rows=0)
+        )
 
     def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
-        return {"beta_cr": ki.critical_beta(model.network, method, **options), **options}
+        found = ki.critical_beta(model.network, method, updates=model.updates, **options)
+        return {"beta_cr": found, **options}
 
     def rows(self, arrays: Arrays, labels: Any) -> Rows:
         yield "thresholds", arrays

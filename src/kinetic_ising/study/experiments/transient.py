@@ -10,10 +10,12 @@ import kinetic_ising as ki
 
 from ...algorithms.history_bp import check_horizon
 from ...algorithms.model import Model
+from ...algorithms.montecarlo.errors import mean_and_stderr
 from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, blocks_for
-from ...algorithms.montecarlo.tally import mean_and_stderr
 from ...algorithms.network import Network
 from ...algorithms.scoring import score_batches
+from ...algorithms.updates import UPDATES
+from ..axes import Point
 from ..config import values as v
 from ..plots import kinds
 from ..work import Cost, Size, Work
@@ -56,9 +58,9 @@ class Transient(Kind):
         for network in networks if "history_bp" in experiment.methods else ():
             check_horizon(network, experiment.evolve.steps)
 
-    def prediction(self, experiment: Any, method: str, size: Size) -> Work:
+    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
         steps = experiment.evolve.steps
-        cost = step_cost(method, size, 10 * steps, stored_rows=steps + 1)
+        cost = step_cost(method, size, point, 10 * steps, stored_rows=steps + 1)
         if method == "history_bp":
             cost = replace(cost, seconds=0.5 * size.n, memory=cost.memory + 1e9)
         return Work(dict(experiment.evolve), cost)
@@ -66,12 +68,12 @@ class Transient(Kind):
     def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
         return {"m": _evolve(model, method, options).m}
 
-    def references(self, experiment: Any, size: Size) -> list[Work]:
+    def references(self, experiment: Any, size: Size, point: Point) -> list[Work]:
         course, steps = dict(experiment.evolve), experiment.evolve.steps
         if not experiment.monte_carlo:
             return [exact_chain(size, **course)] if experiment.exact else []
-        blocks = blocks_for(experiment.monte_carlo.replicas)
-        seconds = sweep_seconds(size, blocks, steps) + 1e-6 * steps * (size.n + 5 * blocks)
+        blocks = blocks_for(experiment.monte_carlo.replicas, UPDATES[point["updates"]])
+        seconds = sweep_seconds(size, point, blocks, steps) + 1e-6 * steps * (size.n + 5 * blocks)
         memory = size.n * (16 * blocks + 800 * steps) + 150 * size.links
         cost = Cost(seconds, memory, stored=256.0 * size.n * steps)
         return [Work(course | {"replicas": blocks * REPLICAS_PER_BLOCK}, cost)]
@@ -80,17 +82,24 @@ class Transient(Kind):
         if "exact" in options:
             return {"exact": _evolve(model, "exact", options).m}
         mc = _evolve(model, "mc", options, replicas=options["replicas"], seed=seed)
-        return {"batches": mc.batches}
+        return {"batches": mc.batches, "stderr": mc.stderr}
 
     def scorer(self, model: Model, parts: Iterator[Arrays]) -> Scorer:
         (reference,) = parts
-        exact = "exact" in reference
-        batches = np.stack([reference["exact"]] * 2, axis=2) if exact else reference["batches"]
-        m, stderr = zip(*map(mean_and_stderr, batches), strict=True)
-        of_mean = mean_and_stderr(batches.mean(axis=1))[1]
+        if "exact" in reference:
+            m = reference["exact"]
+            summary = {"m_mc": m, "m_mc_stderr": 0 * m, "stderr_of_mean": np.zeros(len(m))}
+            return lambda answer, _: summary | score_arrays(map(score_exactly, answer["m"], m))
+        batches, stderr = reference["batches"], reference["stderr"]
+        m, spread = np.array([mean_and_stderr(at_one_time) for at_one_time in batches]).swapaxes(
+            0, 1
+        )
+        unseen = np.square(stderr).mean(axis=1) - np.square(spread).mean(axis=1)
+        of_mean = np.sqrt(mean_and_stderr(batches.mean(axis=1))[1] ** 2 + unseen.clip(0) / model.n)
         summary = {"m_mc": m, "m_mc_stderr": stderr, "stderr_of_mean": of_mean}
-        measure, against = (score_exactly, m) if exact else (score_batches, batches)
-        return lambda answer, options: summary | score_arrays(map(measure, answer["m"], against))
+        return lambda answer, _: (
+            summary | score_arrays(map(score_batches, answer["m"], batches, stderr))
+        )
 
     def rows(self, arrays: Arrays, labels: Any) -> Rows:
         by_spin = {column: arrays[column] for column in _MEANS if column in arrays}

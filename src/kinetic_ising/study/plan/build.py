@@ -79,7 +79,12 @@ def make_plan(study: Study) -> Plan:
     plan.figures.update(plan_figures(study, plan.experiments))
     for name, figure in plan.figures.items():
         params: dict[str, Any] = {"figure": figure.model_dump()}
-        plan.add_summary("figure", name, params, tables=[figure.experiment.name])
+        plan.add_summary(
+            "figure",
+            name,
+            params,
+            tables=[x.name for x in (figure.experiment, figure.thresholds) if x],
+        )
 
     params = {"experiments": [each.model_dump() for each in plan.experiments.values()]}
     params |= {"seed": config.seed}
@@ -88,6 +93,7 @@ def make_plan(study: Study) -> Plan:
     source = study.document
     params |= {"figures": [figure.model_dump() for figure in plan.figures.values()]}
     params |= {"config_name": source.path.name if source.path else "study.yaml"}
+    params |= {"title": config.title, "caption": config.caption}
     needs = {stage: plan.jobs[stage] for stage in ("tables", "figure", "claims")}
     plan.add_summary("report", "all", params | {"config_text": source.text}, **needs)
     return plan
@@ -142,11 +148,14 @@ def _plan_experiment(plan: Plan, name: str, plugins: Mapping[str, inputs.Plugin]
     references: dict[Task, list[Task]] = {}  # for each prediction
     by_plugin: dict[inputs.Plugin | None, list[Task]] = defaultdict(list)
     for network, size in networks.items():
-        with checking("exact" if experiment.exact else "monte_carlo"):
-            parts = kind.references(experiment, size)
-        with checking("methods"):
-            calls = {method: kind.prediction(experiment, method, size) for method in methods}
         for point in _points(experiment, network, size):
+            with checking("exact" if experiment.exact else "monte_carlo"):
+                parts = kind.references(experiment, size, point)
+            with checking("methods"):
+                calls = {
+                    method: kind.prediction(experiment, method, size, point)
+                    for method in inputs.fitting_methods(experiment, methods, point)
+                }
             points.append(point)
             place = {**network.place, **{axis.name: point[axis.name] for axis in MODEL_AXES}}
             common = {"network": network.key, "seed": point_seed(study.config.seed, point)}

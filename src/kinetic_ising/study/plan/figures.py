@@ -24,15 +24,22 @@ def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[s
         try:
             experiment = experiments[choice("experiment", figure.experiment, experiments)]
             figures[name] = _arrange(name, figure, experiment, automatic=False)
+            if figure.thresholds:
+                found = [key for key, each in experiments.items() if each.kind == "threshold"]
+                marked = experiments[choice("experiment of thresholds", figure.thresholds, found)]
+                if figures[name].x != "beta":
+                    raise ValueError("thresholds are marked on an axis of beta. Set x: beta.")
+                figures[name] = figures[name].model_copy(update={"thresholds": marked})
         except ValueError as error:
             raise study.document.mistake(["figures", name], error) from None
     named = {figure.experiment.name for figure in figures.values()}
-    for experiment in experiments.values():
-        for kind in list(_kinds(experiment))[: 0 if experiment.name in named else 2]:
-            name = f"{experiment.name}_{kind}"
+    for experiment in (each for each in experiments.values() if each.name not in named):
+        chosen = [(kind, None) for kind in list(_kinds(experiment))[:2]]
+        for kind, y in [*(("observable", y) for y in experiment.settings["observables"]), *chosen]:
+            name = f"{experiment.name}_{y or kind}"
             while name in figures:
                 name += "_"
-            figure = Figure(kind=kind, experiment=experiment.name)
+            figure = Figure(kind=kind, experiment=experiment.name, **{"y": y} if y else {})
             figures[name] = _arrange(name, figure, experiment, automatic=True)
     return figures
 
@@ -72,6 +79,12 @@ def _check(figure: Figure, experiment: ExperimentPlan) -> FigureKind:
             f"{owner.key or 'stationary states'}{scored}. "
             f"Allowed for {experiment.name!r}: {', '.join(_kinds(experiment))}."
         )
+    if figure.kind == "observable":
+        if not (observables := experiment.settings["observables"]):
+            raise ValueError(f"{experiment.name!r} has none to show. Give it observables: [abs_m].")
+        choice("y", figure.y or observables[0], observables)
+    elif figure.y:
+        raise ValueError("y chooses an observable, so it needs kind: observable")
     if figure.x and kind.x:
         raise ValueError(f"the kind {figure.kind!r} has its own x axis. Remove x: {figure.x}.")
     if figure.yscale == "log" and kind.layers[0].signed:
@@ -141,11 +154,17 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
         )
         pinned.append(longest)
     panels = [column for column in panels if len(axes[column]) > 1 or column in figure.panels]
-    style = {key: getattr(figure, key) for key in ("kind", "columns", "title", "xscale", "yscale")}
+    style = {
+        key: getattr(figure, key)
+        for key in ("kind", "columns", "title", "caption", "xscale", "yscale")
+    }
+    y = figure.y or (experiment.settings["observables"][0] if figure.kind == "observable" else None)
     places: Any = {
         "x": x,
         "curves": curves,
         "panels": panels,
         "pinned": list(dict.fromkeys(pinned)),
     }
-    return FigurePlan(name=name, experiment=experiment, axes=axes, **places, **style)
+    return FigurePlan(
+        name=name, experiment=experiment, axes=axes, y=y, thresholds=None, **places, **style
+    )

@@ -1,6 +1,6 @@
 """The networks and methods that an experiment names. Users' files are checked here."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any
 
 from ...algorithms.arguments import suggestion
 from ...algorithms.network import Network
-from ..axes import NETWORK_AXES, network_seed
+from ..axes import NETWORK_AXES, Point, network_seed
 from ..config.load import Study
 from ..config.model import FieldFile, NetworkFile, TableFile
 from ..experiments import KINDS, kind_of
@@ -53,6 +53,17 @@ def ordered_methods(experiment: Any, plugins: Mapping[str, Plugin]) -> tuple[str
             hint = suggestion(method, known)
             raise ValueError(f"the method {method!r} {why if keys else 'is unknown'}. {hint}")
     return tuple(method for method in known if method in experiment.methods)
+
+
+def fitting_methods(experiment: Any, methods: Sequence[str], point: Point) -> list[str]:
+    """Each must suit some update rule of the experiment, and each rule some method."""
+    kind = kind_of(experiment)
+    obstacles = {method: kind.obstacle(method, point) for method in methods}
+    for method, obstacle in obstacles.items():
+        everywhere = (kind.obstacle(method, {**point, "updates": x}) for x in experiment.updates)
+        if obstacle and (all(obstacles.values()) or all(everywhere)):
+            raise ValueError(obstacle)
+    return [method for method in methods if not obstacles[method]]
 
 
 def networks(study: Study, experiment: Any, with_fields: bool = True) -> dict[Task, Size]:

@@ -4,13 +4,15 @@ A drawing function gets rows sorted by their column `x`, and returns the marks t
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ...algorithms.scoring import upper_bound
-from ..tables.query import Tables, judged
+from ..tables.query import Tables
+from ..tables.store import KEYS
 from .kinds import MOST_SCATTERED
 from .style import (
     LOWER_BOUND,
@@ -18,11 +20,15 @@ from .style import (
     MONTE_CARLO,
     NOT_CONVERGED,
     NOT_EQUILIBRATED,
+    THRESHOLD,
+    UNSTABLE,
     Style,
     draw_points,
 )
 
 _LEAST_SHOWN = 1e-20  # zero has no place on a logarithmic axis
+_ROUNDING = 1e-24
+_FLAGS = ("converged", "stable", "equilibrated")
 
 
 def convergence_rows(tables: Tables) -> pd.DataFrame:
@@ -41,7 +47,19 @@ def convergence(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
 
 
 def error_rows(tables: Tables) -> pd.DataFrame:
-    return judged(tables.read("scores"))
+    return _with_bounds(tables.flags())
+
+
+def transient_rows(tables: Tables) -> pd.DataFrame:
+    rows = tables.read("transient")
+    return _with_bounds(rows.astype({"resolved": bool})) if tables.experiment.reference else rows
+
+
+def _with_bounds(rows: pd.DataFrame) -> pd.DataFrame:
+    """Where a method is plainly exact, as at β = 0, its bound must not stretch the axis."""
+    y = rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr))
+    telling = rows.resolved | (rows.mse_raw > _ROUNDING)
+    return rows.assign(y=y.clip(lower=y[telling].min() if telling.any() else _LEAST_SHOWN))
 
 
 def error(axes: Axes, rows: pd.DataFrame, style: Style, size: float = 1.0) -> set[str]:
@@ -53,10 +71,8 @@ def error(axes: Axes, rows: pd.DataFrame, style: Style, size: float = 1.0) -> se
         style.color,
         lw=0.7,
     )
-    bounds = np.maximum(upper_bound(rows.mse, rows.mse_stderr), _LEAST_SHOWN)
-    flags = {flag: rows.get(flag, True) for flag in ("converged", "equilibrated")}
-    y = np.where(rows.resolved, rows.mse, bounds)
-    return draw_points(axes, style, rows.x, y, bounded=~rows.resolved, size=size, **flags)
+    flags = {flag: rows.get(flag, True) for flag in _FLAGS}
+    return draw_points(axes, style, rows.x, rows.y, bounded=~rows.resolved, size=size, **flags)
 
 
 def scatter_rows(tables: Tables) -> pd.DataFrame:
@@ -72,14 +88,22 @@ def scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     axes.hlines(
         rows.m, rows.x - rows.m_mc_stderr, rows.x + rows.m_mc_stderr, style.color, lw=0.3, alpha=0.5
     )
-    converged = rows.converged.all()
-    face = style.color if converged else "none"
-    edge = 0 if converged else 0.3
-    axes.plot(rows.x, rows.m, style.marker, color=style.color, mfc=face, mew=edge, ms=2, alpha=0.75)
-    if not rows.equilibrated.all() and NOT_EQUILIBRATED not in axes.get_title():
-        axes.set_facecolor("0.9")
-        axes.set_title(f"{axes.get_title()}\n{NOT_EQUILIBRATED}".strip())
-    return set() if converged else {NOT_CONVERGED}
+    doubts = {
+        NOT_EQUILIBRATED: ~rows.equilibrated,
+        NOT_CONVERGED: rows.equilibrated & ~rows.converged,
+        UNSTABLE: rows.equilibrated & rows.converged & ~rows.stable,
+    }
+    looks: list[tuple[Any, Any]] = [
+        (rows.equilibrated & rows.stable, {"marker": style.marker, "mew": 0}),
+        (doubts[NOT_EQUILIBRATED], {"marker": "x", "mew": 0.3}),
+        (doubts[NOT_CONVERGED], {"marker": style.marker, "mew": 0.3, "mfc": "none"}),
+        (doubts[UNSTABLE], {"marker": "o", "mew": 0.3, "mfc": "none", "ms": 4.5}),
+    ]
+    for chosen, look in looks:
+        axes.plot(
+            rows.x[chosen], rows.m[chosen], ls="", color=style.color, alpha=0.75, **{"ms": 2} | look
+        )
+    return {mark for mark, chosen in doubts.items() if chosen.any()}
 
 
 def _reference(axes: Axes, rows: pd.DataFrame) -> set[str]:
@@ -98,9 +122,18 @@ def magnetization_rows(tables: Tables) -> pd.DataFrame:
     return tables.with_flags(tables.spin_means())
 
 
+def observable_rows(tables: Tables) -> pd.DataFrame:
+    """As those of a magnetisation, with a row even for a method that has no such value."""
+    values, point = tables.read("observables"), [key for key in KEYS if key != "method"]
+    reference = values[values.method == tables.experiment.reference]
+    reference = reference[point].assign(m_mc=reference.value, m_mc_stderr=reference.stderr)
+    rows = tables.flags().merge(values[list(KEYS)].assign(m=values.value), "left", list(KEYS))
+    return rows.merge(reference, "left", point)
+
+
 def magnetization(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     return _reference(axes, rows) | draw_points(
-        axes, style, rows.x, rows.m, converged=rows.converged
+        axes, style, rows.x, rows.m, converged=rows.converged, stable=rows.stable
     )
 
 
@@ -119,7 +152,7 @@ def time_course(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
 
 
 def time_error(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    return error(axes, rows[rows.x > 0].astype({"resolved": bool}), style, size=0.6)
+    return error(axes, rows[rows.x > 0], style, size=0.6)
 
 
 def threshold(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
@@ -128,3 +161,13 @@ def threshold(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     axes.vlines(mean.index, capped.min(), capped.max(), style.color, lw=0.7)
     axes.set_ymargin(0.1)
     return draw_points(axes, style, mean.index, mean, bounded=stable, bound=LOWER_BOUND)
+
+
+def onset(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    """Marks the mean threshold on the top edge, if every instance has one."""
+    if rows.empty or np.isinf(beta := rows.beta_cr.mean()):
+        return set()
+    axes.axvline(beta, color=style.color, lw=0.5, alpha=0.5, zorder=0)
+    look: Any = MARKS[THRESHOLD] | {"color": style.color, "clip_on": False, "zorder": 5}
+    axes.plot(beta, 1, transform=axes.get_xaxis_transform(), **look)
+    return {THRESHOLD}

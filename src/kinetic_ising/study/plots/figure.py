@@ -15,13 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..axes import NETWORK_AXES
 from ..config.values import numeric, spell
 from ..experiments import KINDS
 from ..files import writing
 from ..tables.query import Tables, open_tables
 from ..work import FigurePlan
 from . import curves as drawing
-from .kinds import Layer
+from .kinds import OBSERVABLES, Layer
 from .style import EXACT, MARKS, MONTE_CARLO, RC, Style, styles
 from .words import cut_note, naming, symbol
 
@@ -32,9 +33,10 @@ _WIDE_SPAN = 30  # positive values that span this factor, unevenly, get a logari
 
 def save_figure(job: Namespace) -> None:
     spec, stamp = FigurePlan(**job.params["figure"]), {"Creator": job.params["fingerprint"]}
-    (tables,) = open_tables([job.params["figure"]["experiment"]], job.tables)
+    plans = [job.params["figure"][key] for key in ("experiment", "thresholds")]
+    tables = open_tables(list(filter(None, plans)), job.tables)
     with mpl.rc_context(RC):
-        figure = draw(spec, replace(tables, where=spec.axes))
+        figure = draw(spec, *tables)
         for path in job.output:
             suffix = path.suffix[1:]
             undated = {"CreationDate": None} if suffix == "pdf" else {}
@@ -42,10 +44,12 @@ def save_figure(job: Namespace) -> None:
                 figure.savefig(temporary, format=suffix, metadata=stamp | undated)
 
 
-def draw(spec: FigurePlan, tables: Tables) -> Figure:
+def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> Figure:
+    tables = replace(tables, where=spec.axes | {"observable": (spec.y,)})
     kind = KINDS[spec.experiment.kind].figures[spec.kind]
     exact = tables.experiment.reference == "exact"
     layers = kind.layers if tables.experiment.reference else kind.layers[:1]
+    layers = tuple(x._replace(label=OBSERVABLES[spec.y]) if spec.y else x for x in layers)
     x, x_label = kind.x or (str(spec.x), symbol(str(spec.x)))
     rows = (
         tables.read(kind.rows) if kind.rows in tables.files else getattr(drawing, kind.rows)(tables)
@@ -65,10 +69,18 @@ def draw(spec: FigurePlan, tables: Tables) -> Figure:
 
     figure, grid = _grid(spec, len(panels), layers)
     marks: set[str] = set()
+    shown = {axis.name: spec.axes[axis.name] for axis in NETWORK_AXES if not axis.counted}
+    shown |= {column: spec.axes[column] for column in ("updates", "method")}
+    onsets = replace(thresholds, where=shown).read("thresholds") if thresholds else None
     for panel, stack in zip(panels, grid, strict=True):
         stack[0].set_title(_wrapped([naming(*item) for item in panel.items()]))
         for i, (value, style) in enumerate(curves.items()):
-            curve = _matching(rows, panel | ({spec.curves: value} if spec.curves else {}))
+            place = panel | ({spec.curves: value} if spec.curves else {})
+            if (curve := _matching(rows, place)).empty:  # a method of the other update rule
+                continue
+            if onsets is not None:
+                same = {column: place[column] for column in place if column in shown}
+                marks |= drawing.onset(stack[0], _matching(onsets, same), style)
             if spec.kind == "threshold" and _x_scale(spec) == "linear":
                 curve = curve.assign(
                     x=curve.x + (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
@@ -163,6 +175,7 @@ def _finish_x(axes: Axes, spec: FigurePlan) -> None:
         limits = (*axes.get_xlim(), *axes.get_ylim())
         axes.set(xlim=(min(limits), max(limits)), ylim=(min(limits), max(limits)))
         axes.locator_params(nbins=3, steps=[1, 2, 5, 10])
+        axes.locator_params(axis="x", nbins=2, min_n_ticks=2)  # their labels lie side by side
         axes.ticklabel_format(scilimits=(-3, 3), useOffset=False)
 
 

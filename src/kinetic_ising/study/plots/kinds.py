@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...algorithms.limits import RHAT_LIMIT
 
 MOST_SCATTERED = 2000
+OBSERVABLES = {"abs_m": r"$\langle |M| \rangle$", "entropy_production": "entropy production"}
 
 
 class Layer(NamedTuple):
@@ -26,7 +27,10 @@ class FigureKind(NamedTuple):
     needs_reference: bool = False
 
 
-_OPEN = "Open marks: the method did not converge, and its last iterate is shown."
+_OPEN = (
+    "Open marks: the method did not converge, and its last iterate is shown. "
+    "Rings: it converged to an unstable state."
+)
 _ARROW = "Arrows: the error is not resolved, and lies below the bar."
 _FROZEN = f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence."
 _NOISE = "The simulation's noise is subtracted. Bars are one standard error, and bounds three."
@@ -59,7 +63,7 @@ SCATTER = FigureKind(
         f"Each spin's predicted m against {{reference}}, for up to {MOST_SCATTERED:,} evenly "
         f"spaced spins. The diagonal is perfect agreement. {_OPEN}",
         "",
-        f"Horizontal bars, often hidden by marks, are one standard error. Grey panels: {_FROZEN}",
+        f"Horizontal bars, often hidden by marks, are one standard error. Crosses: {_FROZEN}",
     ),
     x=("m_mc", r"$m_i^\mathrm{%s}$"),
     needs_reference=True,
@@ -73,6 +77,16 @@ MAGNETIZATION = FigureKind(
         f"Its bars are the spins' mean standard error, which bounds its own. Crosses: {_FROZEN}",
     ),
 )
+OBSERVABLE = FigureKind(
+    "observable_rows",
+    (Layer("magnetization", "y"),),
+    (
+        "M is the mean of all spins, and entropy production is for each spin and sweep. A method's "
+        f"|M| leaves out the fluctuations of a finite network. {_OPEN}",
+        "The thick grey line is {reference}.",
+        f"Its bars are one standard error. Crosses: {_FROZEN}",
+    ),
+)
 THRESHOLD = FigureKind(
     "thresholds",
     (Layer("threshold", r"$\beta_\mathrm{cr}$"),),
@@ -84,7 +98,7 @@ THRESHOLD = FigureKind(
     spread=("instance",),
 )
 TRANSIENT = FigureKind(
-    "transient",
+    "transient_rows",
     (Layer("time_course", _MEAN, signed=True), Layer("time_error", _MSE, "log")),
     (
         "The mean of m over spins against time.",

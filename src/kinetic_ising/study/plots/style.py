@@ -50,13 +50,14 @@ _OTHERS = (
     Style("#e08a00", "p", (0, (5, 1))),
     Style("#8e44ad", "<", (0, (3, 1, 1, 1, 1, 1))),
     Style("#8c564b", ">", (0, (2, 2))),
-    Style("#17a5b5", "*", (0, (6, 2, 1, 2))),
+    Style("#00a0b0", "*", (0, (6, 2, 1, 2)), 5.2),
     Style("#d6559f", "h", (0, (1, 2.5))),
+    Style("#6b8e23", "v", (0, (4, 1, 1, 1))),
     Style("#777777", "P", (0, (8, 2))),
 )
 _OF_METHOD = dict(
     zip(
-        ("bp", "tap", "naive", "diamond", "gaussian", "plefka3", "tap3"),
+        ("bp", "tap", "naive", "diamond", "gaussian", "plefka3", "tap3", "loop", "pair"),
         (_BLUE, _RED, _GREEN, *_OTHERS),
         strict=False,
     )
@@ -68,7 +69,7 @@ def styles(column: str | None, values: tuple[Any, ...]) -> list[Style]:
     if column != "method":
         return [*_OTHERS[:3], _BLUE, _RED, _GREEN, *_OTHERS[3:]][: len(values)]
     taken = [_OF_METHOD.get(method) for method in values]
-    spare = cycle(style for style in (*_OTHERS[4:], *_OF_METHOD.values()) if style not in taken)
+    spare = cycle(style for style in (*_OTHERS[6:], *_OF_METHOD.values()) if style not in taken)
     return [style or next(spare) for style in taken]
 
 
@@ -90,12 +91,15 @@ def _arrow(direction: int) -> Path:
 
 NOT_CONVERGED, UPPER_BOUND, LOWER_BOUND = "not converged", "upper bound", "lower bound"
 NOT_EQUILIBRATED, MONTE_CARLO, EXACT = "not equilibrated", "Monte Carlo", "exact"
+UNSTABLE, THRESHOLD = "unstable", r"$\beta_\mathrm{cr}$"
 MARKS: dict[str, dict[str, Any]] = {
     MONTE_CARLO: {"marker": "_", "ms": 0, "ls": "-", "lw": 2.6, "color": "0.72"},
     EXACT: {"marker": "_", "ms": 0, "ls": "-", "lw": 2.6, "color": "0.72"},
     UPPER_BOUND: {"marker": _arrow(-1), "ms": 13, "ls": "", "color": "0.15"},
     LOWER_BOUND: {"marker": _arrow(1), "ms": 13, "ls": "", "color": "0.15"},
     NOT_CONVERGED: {"marker": "o", "mfc": "white", "ls": "", "color": "0.15"},
+    UNSTABLE: {"marker": "o", "ms": 8.5, "mfc": "none", "ls": "", "color": "0.15"},
+    THRESHOLD: {"marker": "v", "ms": 5, "mfc": "white", "ls": "", "color": "0.15"},
     NOT_EQUILIBRATED: {"marker": "x", "ms": 5.5, "ls": "", "color": "0.15"},
 }
 
@@ -107,15 +111,19 @@ def draw_points(
     y: Any,
     *,
     converged: Any = True,
+    stable: Any = True,
     equilibrated: Any = True,
     bounded: Any = False,
     bound: str = UPPER_BOUND,
     size: float = 1.0,
 ) -> set[str]:
     """Draw a curve, solid only between points that can be trusted. Returns the marks it used."""
-    x, y, converged, equilibrated, bounded = np.broadcast_arrays(
-        x, y, converged, equilibrated, bounded
+    x, y, converged, stable, equilibrated, bounded = np.broadcast_arrays(
+        x, y, converged, stable, equilibrated, bounded
     )
+    if not (shown := ~np.isnan(y.astype(float))).any():
+        return set()
+    unstable = converged & ~stable
     line = {"color": style.color, "ls": style.line}
     axes.plot(x, y, alpha=0.3, **line)
     axes.plot(x, np.where(equilibrated & ~bounded, y, np.nan), **line)
@@ -128,5 +136,6 @@ def draw_points(
         look = look | {"ms": look["ms"] * size, "color": style.color, "mfc": face}
         axes.plot(x[chosen], y[chosen], alpha=1 if is_trusted else 0.45, zorder=3, **look)
     axes.plot(x[~equilibrated], y[~equilibrated], zorder=4, **MARKS[NOT_EQUILIBRATED])
+    axes.plot(x[unstable], y[unstable], zorder=4, **MARKS[UNSTABLE])
     used = {bound: bounded, NOT_CONVERGED: ~converged, NOT_EQUILIBRATED: ~equilibrated}
-    return {mark for mark, where in used.items() if where.any()}
+    return {mark for mark, where in (used | {UNSTABLE: unstable}).items() if (where & shown).any()}

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from ...algorithms.methods.registry import BUILT_IN
 from ..axes import AXES, FIRST_AXES
 from ..config.values import spell
 from ..experiments import KINDS
@@ -17,7 +18,9 @@ def symbol(column: str, math: bool = True) -> str:
 
 def naming(column: str, value: Any, math: bool = True) -> str:
     """A column's value as a label. It is a number or a checked word, and never markup."""
-    if column == "method" or (column in AXES and AXES[column].symbol == ""):
+    if column == "method":
+        return BUILT_IN[value].title if value in BUILT_IN else str(value)
+    if column in AXES and AXES[column].symbol == "":
         return str(value)
     return f"{symbol(column, math)} = {spell(value)}"
 
@@ -49,6 +52,10 @@ def caption(figure: FigurePlan) -> str:
         .caption[: 1 + [None, "exact", "mc"].index(experiment.reference)]
     )
     marks = " ".join(filter(None, parts)).format(reference=reference)
+    if figure.thresholds:
+        marks += " Triangles on the top edge mark β_cr, as its mean over instances."
+    if start := (experiment.settings["monte_carlo"] or {}).get("start"):
+        fixed.append(f"from m = {spell(start)}, which may show one well only")
     if course := experiment.settings["evolve"]:
         runs = (
             f"{spell(factor)} for {len(list(steps))}" for factor, steps in groupby(course["drive"])

@@ -13,9 +13,10 @@ from ..config.values import spell
 from ..files import DamagedFileError, write_text
 from ..plots.words import caption
 from ..provenance import commit, versions
-from ..tables.query import Tables, judged, open_tables
+from ..tables.query import Tables, open_tables
 from ..tables.store import KEYS, read_pieces
 from ..work import ExperimentPlan, FigurePlan
+from . import findings
 
 _MOST_ROWS = 500
 _PNG_END = b"IEND\xaeB`\x82"
@@ -28,21 +29,31 @@ def write_report(job: Namespace) -> None:
     specs = [FigurePlan(**figure) for figure in job.params["figures"]]
     pictures = [path for path in job.figures if path.suffix == ".png"]
     figures = [
-        {"name": spec.name, "title": spec.title, "caption": caption(spec)} | _image(picture)
+        {"spec": spec, "marks": caption(spec)} | _image(picture)
         for spec, picture in zip(specs, pictures, strict=True)
     ]
     pieces = read_pieces(job.claims[-1], COLUMNS) if job.claims else ()
     tables = open_tables(job.params["experiments"], job.tables)
+    claims = [
+        row | {"table": _cells(row["evidence"])} for piece in pieces for row in piece.to_pylist()
+    ]
     page = template.render(
         study=job.params,
         figures=figures,
-        claims=[row for piece in pieces for row in piece.to_pylist()],
+        claims=claims,
+        verdicts=findings.of_claims([claim["verdict"] for claim in claims]),
+        findings={each.experiment.name: findings.of_experiment(each) for each in tables},
         claims_method=METHOD,
         warnings=[warning for each in tables for warning in _warnings(each)],
         tables=list(map(_main_table, tables)),
         versions=versions() | ({"commit": known} if (known := commit()) else {}),
     )
     write_text(job.output[0], page)
+
+
+def _cells(markdown: str) -> list[list[str]]:
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in markdown.splitlines()]
+    return rows[:1] + rows[2:] if len(rows) > 2 else []
 
 
 def _image(path: Path) -> dict[str, Any]:
@@ -54,18 +65,21 @@ def _image(path: Path) -> dict[str, Any]:
 
 
 def _warnings(tables: Tables) -> list[dict[str, Any]]:
+    """An experiment with random starts and no reference studies convergence, and may lack it."""
     experiment = tables.experiment
-    if experiment.kind != "stationary":
+    if "convergence" not in tables.files or (
+        experiment.settings["starts"] and not experiment.reference
+    ):
         return []
-    runs, scores = tables.read("convergence"), judged(tables.read("scores"))
-    points = scores.drop_duplicates([key for key in KEYS if key != "method"]).drop(columns="method")
+    runs = tables.flags()
+    points = runs.drop_duplicates([key for key in KEYS if key != "method"]).drop(columns="method")
     found = {
-        f"of {len(runs):,} runs of a method did not converge": runs[~runs.converged],
+        f"of {len(runs):,} predictions did not converge": runs[~runs.converged],
+        f"of {len(runs):,} predictions are unstable states": runs[runs.converged & ~runs.stable],
         f"of {len(points):,} simulations did not equilibrate": points[~points.equilibrated],
     }
-    columns = ("start", "delta", "iterations", "rhat")
     return [
-        _listing(experiment, f"{len(rows):,} {text}", rows, [c for c in columns if c in rows])
+        _listing(experiment, f"{len(rows):,} {text}", rows, ["rhat"] * ("method" not in rows))
         for text, rows in found.items()
         if len(rows)
     ]

@@ -2,6 +2,8 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
+from functools import cache
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +19,7 @@ def gather(job: Namespace) -> None:
     kind = KINDS[experiment.kind]
     ranks = {key: {value: i for i, value in enumerate(experiment.axes[key])} for key in KEYS}
 
+    @cache
     def place(entry: str) -> list[int]:
         columns = results.about(entry)["columns"]
         return [ranks[key][columns[key]] for key in KEYS]
@@ -27,8 +30,12 @@ def gather(job: Namespace) -> None:
             table: files.enter_context(writing_table(path, columns_of(kind.name, table), made))
             for table, path in zip(kind.tables, job.output, strict=True)
         }
-        for entry in sorted(results, key=place):
-            about = results.about(entry)
-            labels = pa.array(about["labels"] or np.arange(about["columns"]["n"])).cast(pa.string())
-            for table, values in kind.rows(results[entry], labels):
-                tables[table].add(about["columns"] | values)
+        for _, entries in groupby(sorted(results, key=place), lambda entry: place(entry)[:-1]):
+            for index, entry in enumerate(entries):
+                about, arrays = results.about(entry), results[entry]
+                labels = pa.array(about["labels"] or np.arange(about["columns"]["n"])).cast(
+                    pa.string()
+                )
+                once = () if index else kind.point_rows(arrays)
+                for table, values in (*once, *kind.rows(arrays, labels)):
+                    tables[table].add(about["columns"] | values)

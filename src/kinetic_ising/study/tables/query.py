@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from ...algorithms.limits import RHAT_LIMIT
-from ...algorithms.scoring import upper_bound
 from ..experiments import KINDS
 from ..work import ExperimentPlan
 from .store import KEYS, columns_of, read_pieces
+
+_REFERENCES = ("mc", "exact")  # stand among the methods in the table of observables
 
 
 @dataclass(frozen=True)
@@ -26,20 +27,26 @@ class Tables:
         for piece in read_pieces(self.files[table], columns_of(self.experiment.kind, table)):
             rows = piece.to_pandas(use_threads=False)
             for column, values in self.where.items():
-                if column in rows and values != self.experiment.axes[column]:
-                    rows = rows[rows[column].isin(values)]
+                if column in rows and values != self.experiment.axes.get(column):
+                    rows = rows[rows[column].isin([*values, *_REFERENCES * (column == "method")])]
             yield rows
 
     def read(self, table: str) -> pd.DataFrame:
         return pd.concat(self.pieces(table), ignore_index=True)
 
+    def flags(self) -> pd.DataFrame:
+        """For each point and method: `converged`, `stable`, `equilibrated` and any scores."""
+        runs = self.read("convergence").query("start == 0")[[*KEYS, "converged", "stable"]]
+        if not self.experiment.reference:
+            return runs.assign(equilibrated=True)
+        scores = self.read("scores").drop(columns="converged")
+        # The exact chain has no R-hat, and always passes.
+        return runs.merge(scores.assign(equilibrated=~(scores.rhat > RHAT_LIMIT)), on=list(KEYS))
+
     def with_flags(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Adds whether each row's method converged, and whether its simulation equilibrated."""
-        if self.experiment.reference:
-            flags = judged(self.read("scores"))
-        else:
-            flags = self.read("convergence").query("start == 0").assign(equilibrated=True)
-        return rows.merge(flags[[*KEYS, "converged", "equilibrated"]], on=list(KEYS))
+        return rows.merge(
+            self.flags()[[*KEYS, "converged", "stable", "equilibrated"]], on=list(KEYS)
+        )
 
     def spin_means(self) -> pd.DataFrame:
         """For each point and method, the means over spins of m, m_mc, its square and its error."""
@@ -58,9 +65,3 @@ def open_tables(experiments: Sequence[Mapping[str, Any]], files: Sequence[Path])
     """From a rule's params, and its input: all tables of one experiment after another."""
     paths, plans = iter(files), [ExperimentPlan(**experiment) for experiment in experiments]
     return [Tables(plan, {name: next(paths) for name in KINDS[plan.kind].tables}) for plan in plans]
-
-
-def judged(scores: pd.DataFrame) -> pd.DataFrame:
-    """Adds `upper_bound` and `equilibrated`. The exact chain has no R-hat, and always passes."""
-    bound = upper_bound(scores.mse, scores.mse_stderr)
-    return scores.assign(upper_bound=bound, equilibrated=~(scores.rhat > RHAT_LIMIT))

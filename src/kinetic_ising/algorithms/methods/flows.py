@@ -1,0 +1,119 @@
+"""How a method moves through one sweep of time, under each update rule."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Matrix, Vector, frozen
+from ..compiled.jit import kernel
+from ..model import Model
+from .interface import Linear, Method, Past, State
+from .registry import find_method
+
+_ROUNDING = 1e-9
+_MOST_SUBSTEPS = 32
+
+
+class Steps:
+    """Parallel updates: a sweep is one step of the method."""
+
+    def __init__(self, method: Method) -> None:
+        self.method = method
+
+    def advance(self, model: Model, past: Past, damping: float = 0.0) -> tuple[Past, float]:
+        """One sweep, and its delta. An array that the step only hands on is not damped again."""
+        m, state, delta = self._sweep(model, past)
+        strayed = self.method.bounded and bool(np.abs(m).max() > 1 + _ROUNDING)
+        m = m.clip(-1, 1) if self.method.bounded else m
+        if damping:
+            m = between(m, past.m, damping)
+            state = tuple(
+                new if any(new is x for x in past.state) else between(new, old, damping)
+                for new, old in zip(state, past.state, strict=True)
+            )
+        return Past(m, past.m, past.t + 1, state, past._strayed or strayed), delta
+
+    def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
+        m, state = self.method.step(model, past)
+        return m, state, distance(m, past.m)
+
+    def follow(self, model: Model, past: Past) -> Past:
+        """One sweep of a time course."""
+        return self.advance(model, past)[0]
+
+    def linearise(self, model: Model, past: Past) -> Linear | None:
+        return self.method.linearise(model, past)
+
+
+class Relaxation(Steps):
+    """Sequential updates: m and the state follow dx/dt = step(x) − x."""
+
+    def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
+        """By Runge and Kutta's steps, short enough to be stable. Here delta is that of dm/dt."""
+        substeps = min(
+            math.ceil((2 + model.beta * model.network.strongest_input) / 2.5), _MOST_SUBSTEPS
+        )
+        x, h = _flat(past.m, past.state), 1 / substeps
+        for substep in range(substeps):
+            a = self._rate(model, past, x)
+            b = self._rate(model, past, x + h / 2 * a)
+            c = self._rate(model, past, x + h / 2 * b)
+            x = x + h / 6 * (a + 2 * b + 2 * c + self._rate(model, past, x + h * c))
+            if not substep:
+                delta = float(np.square(a[: model.n]).mean())
+        return *_parts(x, past), delta
+
+    def follow(self, model: Model, past: Past) -> Past:
+        from scipy.integrate import solve_ivp
+
+        def rate(t: float, x: Vector) -> Vector:
+            return self._rate(model, past, x)
+
+        x = _flat(past.m, past.state)
+        tolerance = 1e-10 / math.sqrt(len(x))  # on the root mean square, so this bounds each spin
+        accuracy = {"rtol": max(tolerance, 1e-13), "atol": tolerance}
+        m, state = _parts(solve_ivp(rate, (0, 1), x, "DOP853", [1], **accuracy).y[:, 0], past)
+        return Past(m, past.m, past.t + 1, state)
+
+    def linearise(self, model: Model, past: Past) -> None:
+        return None
+
+    def _rate(self, model: Model, past: Past, x: Vector) -> Vector:
+        m, state = _parts(x, past)
+        return _flat(*self.method.step(model, Past(m, m, past.t, state))) - x
+
+
+def _flat(m: Vector, state: State) -> Vector:
+    return np.concatenate([m, *state], axis=None)
+
+
+def _parts(x: Vector, like: Past) -> tuple[Vector, State]:
+    m, *state = np.split(x, np.cumsum([array.size for array in (like.m, *like.state)])[:-1])
+    return m.clip(-1, 1), tuple(
+        new.reshape(old.shape) for new, old in zip(state, like.state, strict=True)
+    )
+
+
+def between(a: Matrix, b: Matrix, share: float) -> Matrix:
+    """The point that lies this `share` of the way from a to b."""
+    result = b - a
+    result *= share
+    result += a
+    return result
+
+
+def distance(a: Matrix, b: Matrix) -> float:
+    """The squared difference, summed and divided by the length of the longest axis."""
+    return _squares(frozen(a.ravel()), frozen(b.ravel())) / max((1, *a.shape))
+
+
+@kernel
+def _squares(a: Vector, b: Vector) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += (a[i] - b[i]) ** 2
+    return total
+
+
+def flow_of(model: Model, method: str) -> Steps:
+    return model.rule.load("flow")(find_method(method, model.updates))

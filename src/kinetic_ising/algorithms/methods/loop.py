@@ -1,0 +1,122 @@
+"""The loop-corrected closure: `diamond`, with the covariance of all pairs of spins.
+
+Its state is the equal-time covariance C(t−1) and, on each link k→i, the covariances G_ki of
+σ_k(t−1) with σ_i(t−2) and L_ki of σ_k(t−2) with σ_i(t−1). Only `delayed` needs the last.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Indices, Matrix, Vector
+from ..compiled import simd
+from ..compiled.jit import kernel
+from ..machine import require_memory
+from ..model import Model, computed_once
+from ..network import Network
+from .coupled_inputs import coupled_average
+from .diamond import from_delayed
+from .interface import Method, Past, State
+
+_SIGNS = np.array([1.0, -1.0])[:, None, None]  # s, on a first axis
+_TINY = 1e-12  # keeps frozen and duplicate inputs from dividing by zero
+_AT_ONCE = 512  # spins
+
+
+def first_state(model: Model, m: Vector) -> State:
+    job = f"The method 'loop' on n={model.n} spins"
+    require_memory(4 * 8.0 * model.n**2, job, "Use 'diamond', which needs no n × n array.")
+    return np.diag(1 - m * m), *np.zeros((2, len(model.couplings)))
+
+
+def step(model: Model, past: Past) -> tuple[Vector, State]:
+    (C, G, _), network = past.state, model.network
+    m, R, L = np.tanh(model.field), np.zeros(len(G)), np.zeros(len(G))
+    for spins, links in _by_degree(network):  # below, the axes are s, the spin i, and its inputs
+        inputs, g = network.sources[links], G[links]
+        among = C[inputs[:, :, None], inputs[:, None, :]]
+
+        # 1. Condition on s = σ_i(t−2).
+        mu = past.m_before[spins, None]
+        w, slope = (1 + _SIGNS * mu) / 2, g / np.maximum(1 - mu * mu, _TINY)
+        a = np.clip(past.m[inputs] + slope * (_SIGNS - mu), -1, 1)
+
+        # 2. What s does not explain of the inputs' covariance becomes a weak coupling δ.
+        v = 1 - a * a
+        scale = ((w * v)[..., None] * v[..., None, :]).sum(axis=0)
+        delta = (among - slope[:, :, None] * g[:, None, :]) / np.maximum(scale, _TINY)
+        delta *= 1 - (identity := np.eye(links.shape[1]))
+
+        # 3. Average tanh h, and regress it on the inputs.
+        mean, with_inputs = coupled_average(model.field[spins], model.couplings[links], a, delta)
+        m[spins] = (w[..., 0] * mean).sum(axis=0)
+        L[links] = (w * (with_inputs - a * mean[..., None])).sum(axis=0)
+        L[links] += (w * (a - (w * a).sum(axis=0)) * mean[..., None]).sum(axis=0)
+        R[links] = _regress(among + _TINY * identity, L[links])
+
+    return m, (*_propagate(network.offsets, network.sources, R, C, np.maximum(1 - m * m, 0)), L)
+
+
+def _regress(covariance: Matrix, with_target: Matrix) -> Any:
+    try:
+        return np.linalg.solve(covariance, with_target[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        return (np.linalg.pinv(covariance) @ with_target[..., None])[..., 0]
+
+
+def observe(model: Model, past: Past) -> dict[str, Any]:
+    (C, G, L), k, i = past.state, model.network.sources, model.network.targets
+    along, against = L + past.m_before[k] * past.m[i], G + past.m_before[i] * past.m[k]
+    return from_delayed(model, along, against) | {"covariance": C.copy()}
+
+
+@computed_once
+def _by_degree(network: Network) -> Sequence[tuple[Indices, Indices]]:
+    """Spins with equally many inputs, and the links into each."""
+    degree, groups = np.diff(network.offsets), []
+    for k in np.unique(degree[degree > 0]):
+        alike = np.flatnonzero(degree == k)
+        for spins in np.array_split(
+            alike, min(-(-len(alike) * max(k // 4, 1) ** 2 // _AT_ONCE), len(alike))
+        ):
+            groups.append((spins, network.offsets[spins, None] + np.arange(k)))
+    return groups
+
+
+@kernel
+def _propagate(
+    offsets: Indices, sources: Indices, R: Vector, C: Matrix, variances: Vector
+) -> tuple[Matrix, Vector]:
+    """With X = R C: the new C = X Rᵀ, with `variances` on its diagonal, and the new G_ki = X_ki."""
+    n = len(C)
+    new_C, G = np.empty((n, n)), np.zeros(len(R))
+    rows, X, last = np.empty((16, n)), np.empty((n, 16)), np.empty(16)  # 16 rows of X at a time
+    for first in range(0, n, 16):
+        count, rows[:] = min(16, n - first), 0.0
+        for i in range(first, first + count):
+            row = rows[i - first]
+            for link in range(offsets[i], offsets[i + 1]):
+                slope, given = R[link], C[sources[link]]
+                for k in range(n):
+                    row[k] += slope * given[k]
+        for k in range(n):
+            for lane in range(16):
+                X[k, lane] = rows[lane, k]
+        for j in range(first, n):  # the rest follows by symmetry
+            total = simd.splat(0.0, 16)
+            for link in range(offsets[j], offsets[j + 1]):
+                total += simd.load(X, 16 * sources[link], 16) * R[link]
+            simd.store(last, 0, total)
+            for lane in range(min(count, j - first)):
+                new_C[j, first + lane] = new_C[first + lane, j] = min(max(last[lane], -1.0), 1.0)
+    for i in range(n):
+        new_C[i, i] = variances[i]
+        for link in range(offsets[i], offsets[i + 1]):
+            for inner in range(offsets[sources[link]], offsets[sources[link] + 1]):
+                G[link] += R[inner] * C[i, sources[inner]]
+            G[link] = min(max(G[link], -1.0), 1.0)
+    return new_C, G
+
+
+LOOP = Method(step, first_state, odd=(False,) * 3, bounded=True, observe=observe)

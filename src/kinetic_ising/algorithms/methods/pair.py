@@ -1,0 +1,51 @@
+"""The pair approximation for sequential updates (Pelizzola and Pretti, 2017).
+
+Each link keeps D_ij = ⟨σ_i σ_j⟩. Given σ_i, the neighbours of i count as independent. That is the
+average that `diamond` computes, with all times equal.
+
+    dm_i/dt = −m_i + E tanh h_i        dD_ij/dt = −2 D_ij + E σ_j tanh h_i + E σ_i tanh h_j
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Vector
+from ..model import Model
+from . import diamond
+from .interface import Method, Past, State
+
+
+def first_correlations(model: Model, m: Vector) -> State:
+    j, i = model.network.sources, model.network.targets
+    return (np.where(i == j, 1.0, m[i] * m[j]),)
+
+
+def _averages(model: Model, past: Past) -> tuple[Vector, Vector, Vector]:
+    """E tanh h_i, and for each link j→i, E σ_j tanh h_i and E σ_i tanh h_j."""
+    m, ((along, against),) = diamond.step(
+        model, Past(past.m, past.m, past.t, (np.array(past.state * 2),))
+    )
+    return m, along, against
+
+
+def step(model: Model, past: Past) -> tuple[Vector, State]:
+    (D,), (m, along, against) = past.state, _averages(model, past)
+    return m, (np.where(model.network.sources == model.network.targets, 1.0, along + against - D),)
+
+
+def observe(model: Model, past: Past) -> dict[str, Any]:
+    (D,), network = past.state, model.network
+    j, i = network.sources, network.targets
+    halves = network.on_links(
+        (D - past.m[i] * past.m[j]) * (i != j) / (1 + (network.reverses >= 0))
+    )
+    covariance = sparse.csr_array(halves + halves.T + sparse.diags_array(1 - past.m**2))
+    m, along, _ = _averages(model, past)
+    produced = (model.field * (m - past.m)).sum() + (model.couplings * (along - D)).sum()
+    entropy = None if network.has_self_links else float(produced / model.n)
+    return {"covariance": covariance, "entropy_production": entropy}
+
+
+PAIR = Method(step, first_correlations, odd=(False,), observe=observe)

@@ -1,0 +1,109 @@
+"""Control variates: take out of each mean the noise that its inputs pass on linearly.
+
+In each batch, F is the mean of tanh h and S that of σ. They have the same expectation, so
+F + (R + R² + …)(F − S) is unbiased for any R that owes nothing to the batch. The best R holds the
+least-squares slopes of each tanh h_i on its inputs.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Matrix, Vector, row_slices
+from ..compiled import simd
+from ..compiled.jit import helper, kernel
+from ..network import Network
+from .block import States
+from .lanes import chance, fields
+from .tables import Wiring, kernel_order
+
+_MOST_INPUTS = 256  # a larger hub keeps slopes of 0, since its regression costs their square
+_NEGLIGIBLE = 3e-3
+
+
+@helper
+def _solve(covariance: Matrix, rest: Vector, slopes: Vector) -> None:
+    """By Gauss and Seidel's sweeps, which frozen and duplicate inputs do not disturb."""
+    for _ in range(50):
+        largest = 0.0
+        for j in range(len(slopes)):
+            step = rest[j] / covariance[j, j] if covariance[j, j] > 0 else 0.0
+            slopes[j] += step
+            largest = max(largest, abs(step) / (abs(slopes[j]) + 1e-9))
+            for k in range(len(slopes)):
+                rest[k] -= step * covariance[j, k]
+        if largest < 1e-4:
+            break
+
+
+@kernel
+def fit_slopes(wiring: Wiring, history: States) -> Vector:
+    """R on each link, from the states in `history`."""
+    offsets, sources, samples = wiring.offsets, wiring.sources, 64 * len(history)
+    slopes = np.zeros(len(sources))
+    means, with_target = np.empty(_MOST_INPUTS), np.empty(_MOST_INPUTS)
+    covariance, targets = np.empty((_MOST_INPUTS, _MOST_INPUTS)), np.empty((len(history), 64))
+    zero = simd.splat(0.0, 32)
+    for i in range(len(wiring.field)):
+        inputs = sources[offsets[i] : offsets[i + 1]]
+        if not 0 < len(inputs) <= min(_MOST_INPUTS, samples // 16):
+            continue
+        total = zero
+        for half in range(2 * len(history)):
+            p = chance(fields(wiring, history[half // 2], i, 32 * (half % 2)))
+            simd.store(targets, 32 * half, p)
+            total += p
+        mean = simd.total(total) / samples
+        for a, j in enumerate(inputs):  # in terms of bits, which gives the slopes of spins
+            total = zero
+            for half in range(2 * len(history)):
+                bits = history[half // 2, j] >> np.uint64(32 * (half % 2))
+                total += simd.where(bits, simd.load(targets, 32 * half, 32), zero)
+            for b in range(a, -1, -1):
+                ups = 0
+                for row in range(len(history)):
+                    ups += simd.count_bits(history[row, j] & history[row, inputs[b]])
+                means[a] = ups / samples if a == b else means[a]
+                covariance[a, b] = covariance[b, a] = ups / samples - means[a] * means[b]
+            with_target[a] = simd.total(total) / samples - means[a] * mean
+        _solve(covariance, with_target, slopes[offsets[i] : offsets[i + 1]])
+    return slopes
+
+
+def slope_matrix(network: Network, slopes: Vector) -> sparse.csr_array:
+    """R, with a row for each target, from slopes in the kernels' numbering."""
+    on_links = np.empty(len(slopes), np.float32)
+    on_links[kernel_order(network).links] = slopes
+    return network.on_links(on_links).T
+
+
+def passed_on(R: sparse.csr_array, surplus: Matrix, most_terms: int) -> Matrix:
+    """(R + R² + …) surplus. Where the series ends depends on R alone."""
+    probe, sizes = np.random.default_rng(0).standard_normal(R.shape[0]), [1.0]
+    while len(sizes) <= most_terms and _NEGLIGIBLE < sizes[-1] < 10:
+        probe = R @ probe
+        sizes.append(float(np.sqrt(np.square(probe).mean())))
+    total = np.zeros_like(surplus)
+    for _ in range(int(np.argmin(sizes))):  # an unstable R is followed only while it shrinks
+        total += surplus
+        total = R @ total
+    return total
+
+
+def inherited(R: sparse.csr_array, own: Vector, of_inputs: Vector) -> Vector:
+    """The size of a disturbance of each spin: its `own`, and that which its inputs pass on."""
+    return np.sqrt(own**2 + R.power(2) @ of_inputs**2)
+
+
+def correct(batches: Matrix, correction: Matrix) -> None:
+    """Add to each batch that share of its correction, from 0 to 1, which suits the other batches.
+
+    So a correction that does not pay is left out, and the choice biases nothing.
+    """
+    others = batches.shape[1] - 1
+    for part in row_slices(len(batches)):
+        x = correction[part] - correction[part].mean(axis=1, keepdims=True, dtype=float)
+        y = batches[part] - batches[part].mean(axis=1, keepdims=True)
+        xx, xy = (z.sum(axis=1, keepdims=True) - z * (1 + 1 / others) for z in (x * x, x * y))
+        known = xx > 1e-9 * (x * x).sum(axis=1, keepdims=True)
+        share = np.divide(-xy, xx, out=np.ones_like(xx), where=known)
+        batches[part] += share.clip(0, 1) * correction[part]

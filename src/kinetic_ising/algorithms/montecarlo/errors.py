@@ -1,0 +1,72 @@
+"""Standard errors that allow for what a run may not have seen."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Matrix, Vector, row_slices
+from ..model import Model
+from .layout import CERTAIN
+
+_UNSEEN = 3  # events that a run which saw none may have missed
+_ENOUGH = 12  # with each so many events that it did see, the allowance falls by a factor of e
+
+
+def mean_and_stderr(batches: Matrix) -> tuple[Vector, Vector]:
+    """Of each row."""
+    mean, stderr = np.empty((2, len(batches)))
+    for part in row_slices(len(batches)):
+        shifts = batches[part] - batches[part, :1]  # equal batches give a standard error of 0
+        mean[part] = batches[part, 0] + shifts.mean(axis=1)
+        stderr[part] = shifts.std(axis=1, ddof=1) / math.sqrt(batches.shape[1])
+    return mean, stderr
+
+
+def unseen(stderr: Any, event: Any) -> Any:
+    """What to add in quadrature to a `stderr`, if one rare event moves the mean by `event`.
+
+    A chain seldom parts from its mirror in a weak field, and a saturated spin seldom flips. A run
+    that saw few such events has a small spread and a wrong mean. It saw about (stderr/event)².
+    """
+    seen = np.square(np.minimum(stderr, 1e3 * event) / np.maximum(event, 1e-300))
+    return _UNSEEN * event * np.exp(-seen / _ENOUGH)
+
+
+def estimate(batches: Matrix, event: Any) -> tuple[Vector, Vector]:
+    """The mean of each row, and its standard error with the allowance for rare events."""
+    mean, stderr = mean_and_stderr(batches)
+    return mean, np.hypot(stderr, unseen(stderr, event))
+
+
+def _largest(model: Model, on_links: Vector) -> Vector:
+    result = np.zeros(model.n)
+    np.maximum.at(result, model.network.targets, on_links)
+    return result
+
+
+def swing(model: Model, inputs: float = math.inf) -> Vector:
+    """The most by which flips of so many of its `inputs` can move each tanh h_i."""
+    sizes = np.abs(model.couplings)
+    reach = np.bincount(model.network.targets, sizes, model.n)
+    whole = np.tanh(model.field + reach) - np.tanh(model.field - reach)
+    return np.minimum(whole, 2 * _largest(model, sizes) * min(inputs, model.n))
+
+
+def leftover_swing(model: Model, m: Vector) -> Vector:
+    """What control variates leave of that: the part that is not linear, or that was not fitted.
+
+    The first needs two inputs to flip together, and the second a saturated one to flip.
+    """
+    network, sizes = model.network, np.abs(model.couplings)
+    reach = np.abs(model.field) + np.bincount(network.targets, sizes, model.n)
+    bent = (
+        4 * _largest(model, sizes) ** 2 * np.minimum(2 * reach, 1) * (np.diff(network.offsets) > 1)
+    )
+    unfitted = 2 * _largest(model, sizes * np.square(m * m)[network.sources])
+    return np.minimum(np.maximum(bent, unfitted), swing(model))
+
+
+def rounding(model: Model) -> Vector:
+    """What rounding the probabilities may do to each tanh h_i that is not constant."""
+    return (np.diff(model.network.offsets) > 0) * (model.beta > 0) / CERTAIN

@@ -1,0 +1,129 @@
+"""Parallel sweeps of a block, on the faster of the two kernels that suits the model."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Matrix, Vector, row_slices
+from ..model import Model
+from . import control, errors, kernel, planes, snapshots
+from .block import MOST_PENDING, NO_COUNTS, PACK, Block, Counts, States
+from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .tables import Wiring, kernel_order, sweep_tables, wiring
+
+_LINKS_AT_ONCE = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
+
+
+class Parallel:
+    """Threads may share one. Each replica of a block is independent, and has its own batch."""
+
+    independent_chains = REPLICAS_PER_BLOCK
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.tables, order = model, sweep_tables(model), kernel_order(model.network)
+        counted = not len(order.hubs) and all(group.counted for group in order.groups)
+        self._planes = planes.plane_tables(self.tables) if counted else None
+        size = model.n + len(order.sources)
+        self.at_once = max(1, min(MOST_PENDING, _LINKS_AT_ONCE // size))
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        return wiring(self.model)
+
+    def counts(self, sweeps: int) -> Counts:
+        if self._planes is None:
+            return Counts(self.model.n, sweeps)
+        offsets = self._planes.offsets
+        slots = offsets[-1] + 2 * len(offsets) | 1  # odd, or the planes would share cache sets
+        return Counts(self.model.n, sweeps, (planes.COUNTER_PLANES, PACK * slots))
+
+    def advance(
+        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
+    ) -> States:
+        """Up to `at_once` sweeps. Returns the states at the times that `every` divides."""
+        history, tick = block.history(sweeps, every), self._reserve(counts, sweeps)
+        run = block.states, block.generator, block.time, sweeps
+        if self._planes is None:
+            kernel.sweep(self.tables, *run, counts.sums, counts.recent_ups, history, every)
+        else:
+            planes.sweep(self._planes, *run, counts.planes, tick, history, every)
+        block.time += sweeps
+        return history
+
+    def look(self, history: States, counts: Counts) -> None:
+        """Count states that came about in another way."""
+        tick = self._reserve(counts, len(history))
+        if self._planes is None:
+            kernel.look(self.tables, history, counts.sums, counts.recent_ups)
+        else:
+            planes.look(self._planes, history, counts.planes, tick)
+
+    def _reserve(self, counts: Counts, sweeps: int) -> int:
+        if counts is NO_COUNTS:
+            return 0
+        if counts.pending + sweeps > MOST_PENDING:
+            self.flush(counts)
+        counts.pending += sweeps
+        return counts.pending - sweeps
+
+    def flush(self, counts: Counts) -> None:
+        if self._planes is not None:
+            counted = counts.planes, counts.pending, counts.sums, counts.recent_ups
+            planes.flush(self.tables, self._planes.offsets, *counted)
+        counts.ups += counts.recent_ups
+        counts.recent_ups.fill(0)
+        counts.pending = 0
+
+    def batched(self, by_replica: Any, block: int) -> Any:
+        """What a block adds to each of the 32 batches, on the last axis."""
+        return by_replica
+
+    def entropy(self, history: States) -> Vector:
+        """What each replica produced, in both its chains, since the first state of `history`."""
+        return snapshots.parallel_entropy(self.wiring, history)
+
+    def follow(
+        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Any
+    ) -> tuple[Matrix, Matrix, Any]:
+        """One step of a time course: batches of m, their corrections, and what to carry on."""
+        counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
+        if carried is None:
+            for block in blocks:
+                self.look(block.spins[None], counts)
+            self.flush(counts)
+            carried = m0[:, None] - spin_means(self.model, both_chains(counts.ups), samples)
+            counts = self.counts(samples)
+        for block in blocks:
+            self.advance(block, 1, counts)
+        self.flush(counts)
+        batches = field_means(self.model, counts.sums, samples)
+        correction = control.slope_matrix(self.model.network, slopes) @ carried
+        states = spin_means(self.model, both_chains(counts.ups), samples)
+        return batches, correction, correction + batches - states
+
+    def course_event(self, m: Matrix, blocks: int) -> Vector:
+        """How far one rare event can move the last row of the time course `m`."""
+        return errors.swing(self.model) / (blocks * CHAINS_PER_BLOCK)
+
+
+def both_chains(by_chain: Any) -> Any:
+    return by_chain[..., :REPLICAS_PER_BLOCK] + by_chain[..., REPLICAS_PER_BLOCK:]
+
+
+def field_means(model: Model, sums: Any, samples: int) -> Matrix:
+    """The mean of tanh h for each spin and batch, from sums of `samples` probabilities."""
+    batches, half = np.empty(sums.shape), samples * CERTAIN // 2
+    places = kernel_order(model.network).places
+    for part in row_slices(model.n):
+        batches[part] = (sums[places[part]].astype(np.int64) - half) / half
+    # A constant field has no noise to cover the rounding of its probability, so undo that.
+    constant = np.diff(model.network.offsets) == 0
+    batches[constant] = np.tanh(model.field[constant, None])
+    return batches
+
+
+def spin_means(model: Model, ups: Any, samples: int, part: slice = slice(None)) -> Matrix:
+    """The mean of σ for each spin and batch."""
+    return (2.0 * ups[kernel_order(model.network).places[part]] - samples) / samples

@@ -1,0 +1,71 @@
+"""Sequential sweeps of a block. Its chains share one schedule, so together they are one batch."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Matrix, Vector
+from . import kernel, snapshots
+from .block import NO_COUNTS, Block, Counts, States
+from .layout import BATCHES
+from .parallel import Parallel
+from .tables import kernel_order
+
+_NO_SLOPES, _NO_MEANS = np.empty(0), np.empty((0, 0))
+_FORGOTTEN = 30  # sweeps, after which every spin has had a turn
+
+
+class Sequential(Parallel):
+    """A sweep is one unit of time, in which each spin takes turns at rate 1."""
+
+    independent_chains = 1
+
+    def advance(
+        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
+    ) -> States:
+        first, counting = block.time + 1, counts is not NO_COUNTS
+        history = block.history(sweeps, 1 if every or counting else 0)
+        self._take_turns(block, sweeps, history, _NO_SLOPES, _NO_MEANS)
+        if counting:
+            self.look(history, counts)
+        return np.ascontiguousarray(history[-first % every :: every] if every else history[:0])
+
+    def _take_turns(
+        self, block: Block, sweeps: int, history: States, slopes: Vector, means: Matrix
+    ) -> None:
+        ends = np.cumsum(block.schedule.poisson(self.model.n, sweeps))
+        turns = block.schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32)
+        spins, block.time = block.spins, block.time + sweeps
+        kernel.take_turns(self.tables, spins, block.generator, turns, ends, history, slopes, means)
+        block.spins[:] = spins
+
+    def batched(self, by_replica: Any, block: int) -> Any:
+        result = np.zeros_like(by_replica)
+        result[..., block % BATCHES] = by_replica.sum(axis=-1)
+        return result
+
+    def entropy(self, history: States) -> Vector:
+        if self.model.network.has_self_links:
+            return np.full(BATCHES, np.nan)
+        return snapshots.sequential_entropy(self.wiring, history)
+
+    def follow(
+        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Any
+    ) -> tuple[Matrix, Matrix, Any]:
+        order = kernel_order(self.model.network)
+        means = np.tile(m0[order.spins], (len(blocks), 2, 1)) if carried is None else carried
+        for block, own in zip(blocks, means, strict=True):
+            self._take_turns(block, 1, block.history(1, 0), slopes, own)
+        plain, corrected = (
+            means.reshape(-1, BATCHES, 2, len(m0)).mean(axis=0).T[order.places].swapaxes(0, 1)
+        )
+        return plain, corrected - plain, means
+
+    def course_event(self, m: Matrix, blocks: int) -> Vector:
+        """A spin may also wait long for its turn, in all of a block's chains at once."""
+        past = m[::-1][:_FORGOTTEN]
+        waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / blocks)[:, None]
+        return np.maximum(
+            super().course_event(m, blocks), (waiting * abs(past - m[-1])).max(axis=0)
+        )

@@ -1,0 +1,76 @@
+"""What is measured on the states that a block has passed through."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Matrix, Vector
+from ..compiled import simd
+from ..compiled.jit import helper, kernel
+from ..compiled.simd import Pack
+from .block import States
+from .lanes import chance, fields
+from .tables import Wiring
+
+
+@kernel
+def add_moments(history: States, n: int, moments: Matrix) -> None:
+    """Each chain's M = Σσ/n, M² and |M|."""
+    ups = np.empty(64, np.uint32)
+    for row in range(len(history)):
+        total = simd.splat(np.uint32(0), 64)
+        for first in range(0, n, 255):
+            count = simd.splat(np.uint8(0), 64)
+            for i in range(first, min(first + 255, n)):
+                count = simd.where(history[row, i], count + 1, count)
+            total += simd.resize(count, np.uint32)
+        simd.store(ups, 0, total)
+        for chain in range(64):
+            M = (2.0 * ups[chain] - n) / n
+            moments[0, chain] += M
+            moments[1, chain] += M * M
+            moments[2, chain] += abs(M)
+
+
+@helper
+def _differences(history: States, j: int, i: int) -> Pack:
+    """How often σ_i differs from σ_j one row before, in each replica."""
+    count = simd.splat(np.uint8(0), 64)
+    for row in range(1, len(history)):
+        count = simd.where(history[row - 1, j] ^ history[row, i], count + 1, count)
+    return simd.resize(simd.half(count, 0), np.uint64) + simd.resize(simd.half(count, 1), np.uint64)
+
+
+@kernel
+def add_flips(wiring: Wiring, history: States, flips: NDArray[np.uint64]) -> None:
+    """For each link and replica: how often the target differs from the source a sweep before."""
+    for i in range(len(wiring.field)):
+        for link in range(wiring.offsets[i], wiring.offsets[i + 1]):
+            count = _differences(history, wiring.sources[link], i)
+            simd.store(flips, 32 * link, simd.load(flips, 32 * link, 32) + count)
+
+
+@kernel
+def parallel_entropy(wiring: Wiring, history: States) -> Vector:
+    """Σ K_ji (σ_j(t−1) σ_i(t) − σ_i(t−1) σ_j(t)) over links and sweeps, for each replica."""
+    total, surplus = np.zeros(32), np.empty(32, np.uint64)
+    for i in range(len(wiring.field)):
+        for link in range(wiring.offsets[i], wiring.offsets[i + 1]):
+            j = wiring.sources[link]
+            simd.store(surplus, 0, _differences(history, i, j) - _differences(history, j, i))
+            for replica in range(32):
+                total[replica] += 2 * wiring.couplings[link] * np.int64(surplus[replica])
+    return total
+
+
+@kernel
+def sequential_entropy(wiring: Wiring, history: States) -> Vector:
+    """Σ h_i (tanh h_i − σ_i) over spins and all states but the first, for each replica."""
+    result, total = np.empty(32), simd.splat(0.0, 32)
+    for row in range(1, len(history)):
+        for i in range(len(wiring.field)):
+            for shift in (0, 32):
+                h = fields(wiring, history[row], i, shift)
+                p = chance(h)
+                total += h * simd.where(history[row, i] >> np.uint64(shift), p - 1.0, p) * 2.0
+    simd.store(result, 0, total)
+    return result

@@ -1,0 +1,32 @@
+"""What every result has: a table by label, and a short description."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from .network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    _network: Network = field(kw_only=True)
+
+    def _columns(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas DataFrame, indexed by the spins' labels."""
+        import pandas as pd
+
+        columns = {name: values for name, values in self._columns().items() if values is not None}
+        rows = max(len(values) for values in columns.values() if hasattr(values, "__len__"))
+        labels = self._network.labels * (rows // self._network.n)
+        return pd.DataFrame(columns, index=pd.Index(labels, name="label"))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._network.n} spins, {self._summary()})"

@@ -1,0 +1,100 @@
+"""What a study found, in a few sentences computed from its tables."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...algorithms.scoring import upper_bound
+from ..plots.words import naming
+from ..tables.query import Tables
+from ..tables.store import KEYS
+
+_POINT = [key for key in KEYS if key != "method"]
+
+
+def of_claims(verdicts: Sequence[str]) -> str:
+    counts = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(verdicts).most_common())
+    return (
+        f"Of the paper's {len(verdicts)} claims, this is how many have each verdict. "
+        f"{counts.capitalize()}."
+    )
+
+
+def of_experiment(tables: Tables) -> str:
+    return " ".join(
+        sentence
+        for table, tell in _TELLERS.items()
+        if table in tables.files
+        for sentence in tell(tables)
+    )
+
+
+def _name(method: object) -> str:
+    return naming("method", method)
+
+
+def _accuracy(rows: pd.DataFrame, unit: str, by: list[str]) -> Iterator[str]:
+    """Unresolved errors count as their upper bounds, so a method is never ranked by noise."""
+    if rows.empty:
+        return
+    bounds = rows.assign(
+        error=rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr))
+    )
+    errors = bounds.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
+    if not errors.empty:
+        medians = errors.median().sort_values()
+        listed = [f"{error:.1e} for {_name(method)}" for method, error in medians.items()]
+        listed = listed if len(listed) < 5 else [*listed[:3], f"up to {listed[-1]}"]
+        yield (
+            f"Over the {len(errors):,} {unit} where all methods can be compared, the "
+            "median squared "
+            f"error is at most {', '.join(listed)}."
+        )
+    yield f"{rows.resolved.sum():,} of {len(rows):,} errors stand clear of the reference's noise."
+
+
+def _stationary(tables: Tables) -> Iterator[str]:
+    if tables.experiment.reference:
+        yield from _accuracy(tables.flags().query("stable and equilibrated"), "points", _POINT)
+        return
+    runs = tables.read("convergence")
+    yield f"{runs.converged.sum():,} of {len(runs):,} runs converged."
+    if not runs.converged.all():
+        yield f"The first that did not is at β = {runs.beta[~runs.converged].min():g}."
+
+
+def _transient(tables: Tables) -> Iterator[str]:
+    if tables.experiment.reference:
+        rows = tables.read("transient").query("t > 0").astype({"resolved": bool})
+        yield from _accuracy(rows, "time steps", [*_POINT, "t"])
+
+
+def _thresholds(tables: Tables) -> Iterator[str]:
+    for method, rows in tables.read("thresholds").groupby("method", sort=False):
+        found = rows.beta_cr[np.isfinite(rows.beta_cr)]
+        where = (
+            f"at β from {found.min():.3g} to {found.max():.3g}"
+            if len(found)
+            else f"up to β = {rows.beta_max.max():g}"
+        )
+        yield (
+            f"Under {_name(method)}, m = 0 turns unstable in {len(found)} of {len(rows)} "
+            f"networks, {where}."
+        )
+
+
+def _recovery(tables: Tables) -> Iterator[str]:
+    rows = tables.read("recovery").query("steps == steps.max()")
+    errors = rows.groupby("method").error.median().sort_values()
+    listed = ", ".join(f"{error:.2g} for {_name(method)}" for method, error in errors.items())
+    yield f"From {rows.steps.max():,} steps, the couplings' median relative error is {listed}."
+
+
+_TELLERS = {
+    "scores": _stationary,
+    "transient": _transient,
+    "thresholds": _thresholds,
+    "recovery": _recovery,
+}
