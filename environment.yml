@@ -11,12 +11,14 @@ dependencies:
   - jinja2>=3.1
   - matplotlib>=3.10
   - llvmlite>=0.50,<0.51
+  - networkx>=3.4
   - numba>=0.68,<0.69
   - numpy>=2.4.5
   - pandas>=2.3.3
   - psutil>=6
   - pyarrow>=22
   - pydantic>=2.10
+  - python-calamine>=0.4
   - pyyaml>=6.0.3
   - scipy>=1.16
   - snakemake>=9.27,<10

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from .algorithms.ensemble import random_network as random_network
     from .algorithms.evolution import evolve as evolve
     from .algorithms.exact import solve_exact as solve_exact
+    from .algorithms.inference.fit import infer as infer
+    from .algorithms.inference.fit import log_likelihood as log_likelihood
     from .algorithms.methods.interface import Past as Past
     from .algorithms.methods.interface import register_method as register_method
     from .algorithms.methods.stationary import predict as predict
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from .algorithms.scoring import score as score
     from .formats.fields import read_fields as read_fields
     from .formats.networks import read_network as read_network
+    from .formats.spins import read_spins as read_spins
 
 # Loaded on first use, so that `--help` and the pipeline's small jobs do not wait for Numba.
 _HOMES = {
@@ -28,10 +31,13 @@ _HOMES = {
     "Past": "algorithms.methods.interface",
     "critical_beta": "algorithms.methods.threshold",
     "evolve": "algorithms.evolution",
+    "infer": "algorithms.inference.fit",
+    "log_likelihood": "algorithms.inference.fit",
     "predict": "algorithms.methods.stationary",
     "random_network": "algorithms.ensemble",
     "read_fields": "formats.fields",
     "read_network": "formats.networks",
+    "read_spins": "formats.spins",
     "register_method": "algorithms.methods.interface",
     "sample": "algorithms.montecarlo.histories",
     "score": "algorithms.scoring",

@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Matrix, Vector, frozen
+from .arrays import Matrix
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -51,16 +51,6 @@ def reals(name: str, value: ArrayLike, bound: float = math.inf) -> Matrix:
         place = f" at index {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
         raise ValueError(f"{name} must be {allowed}, got {array[bad][0]}{place}")
     return array.astype(np.float64, order="C")
-
-
-def per_spin(name: str, value: ArrayLike, n: int, bound: float = math.inf) -> Vector:
-    """One number for each of `n` spins, from one number or from `n`."""
-    array = reals(name, value, bound)
-    if array.shape not in ((), (n,)):
-        raise ValueError(
-            f"{name} must be one number or {n}, one for each spin; got shape {array.shape}"
-        )
-    return frozen(array if array.ndim else np.full(n, array))
 
 
 def nearest(value: object, names: Collection[str]) -> str:

@@ -1,4 +1,4 @@
-"""The paper's ensemble of sparse random networks with tunable symmetry."""
+"""Sparse random networks with tunable symmetry: the paper's ensemble, and three others."""
 
 import math
 
@@ -9,7 +9,9 @@ from . import arguments
 from .arrays import Indices, Vector
 from .machine import require_memory
 from .network import Network
+from .topologies import TOPOLOGIES, check_topology
 
+GRAPHS = ("erdos_renyi", *TOPOLOGIES)
 COUPLINGS = ("binary", "gaussian", "ferro")
 SCALES = ("1/c", "1/sqrt(c)")
 
@@ -23,11 +25,19 @@ def random_network(
     couplings: str = "binary",
     scale: str | float = "1/c",
     tied: bool = True,
+    graph: str = "erdos_renyi",
 ) -> Network:
-    """Draw `n` spins with mean in-degree `c`, from uncorrelated (ε=0) to symmetric (ε=1) links.
+    """Draw a network of `n` spins.
 
-    `scale` is the couplings' root mean square, and `tied` makes J_ij = J_ji on two-way links.
-    A seed draws the same links whatever `couplings`, `scale` and `tied` are.
+    Args:
+        c: The mean number of inputs. With another `graph` than the paper's, it is the mean number
+            of neighbours in either direction.
+        epsilon: The share of links that have a reverse, from 0 (asymmetric) to 1 (symmetric).
+        seed: It draws the same links whatever `couplings`, `scale` and `tied` are.
+        couplings: "binary" for ±scale, "gaussian", or "ferro" for +scale.
+        scale: The couplings' root mean square: "1/c", "1/sqrt(c)" or a number.
+        tied: Whether the two couplings of a two-way link are equal.
+        graph: "erdos_renyi" as in the paper, "regular", a periodic "lattice", or "scale_free".
     """
     n = arguments.whole("n", n, 1)
     c = arguments.number("c", c, 0)
@@ -35,16 +45,21 @@ def random_network(
         raise ValueError(f"c must be at most n={n}, got {c:g}")
     epsilon = arguments.number("epsilon", epsilon, 0, 1)
     arguments.choice("couplings", couplings, COUPLINGS)
+    check_topology(arguments.choice("graph", graph, GRAPHS), n, c)
     if tied not in (True, False):
         raise ValueError(f"tied must be True or False, got {tied!r}")
     size = coupling_size(scale, c)
     require_memory(8.0 * n + 90 * n * c, f"A network with n={n} and c={c:g}", "Lower n or c.")
     rng = np.random.default_rng(arguments.random_seed(seed))
 
-    p = c / n
-    p_both, p_single = p * (epsilon + (1 - epsilon) * p), p * (1 - epsilon) * (1 - p)
-    p_linked = min(p_both + 2 * p_single, 1.0)
-    low, high = _linked_pairs(n, p_linked, rng)
+    if graph in TOPOLOGIES:
+        p_single, p_linked = (1 - epsilon) / (2 - epsilon), 1.0
+        low, high = TOPOLOGIES[graph](n, c, rng)
+    else:
+        p = c / n
+        p_both, p_single = p * (epsilon + (1 - epsilon) * p), p * (1 - epsilon) * (1 - p)
+        p_linked = min(p_both + 2 * p_single, 1.0)
+        low, high = _linked_pairs(n, p_linked, rng)
     kind = rng.random(len(low)) * p_linked
     up, down = kind >= p_single, (kind < p_single) | (kind >= 2 * p_single)
 

@@ -13,6 +13,7 @@ from . import arguments
 from .arrays import Indices, Matrix, Vector
 from .exact import evolve_exactly
 from .history_bp import evolve_histories
+from .labels import aligned, by_spin, per_spin
 from .machine import require_memory
 from .methods.flows import flow_of
 from .methods.registry import TIME_COURSES_ONLY, check_method, method_names
@@ -73,7 +74,7 @@ def evolve(
     method = model.rule.course_method if method is None else method
     if not isinstance(method, str) or method not in TIME_COURSES_ONLY:
         arguments.choice("method", method, [*method_names(), *TIME_COURSES_ONLY])
-    m0, steps = arguments.per_spin("m0", m0, model.n, bound=1), arguments.whole("steps", steps, 1)
+    m0, steps = per_spin("m0", m0, model.network, bound=1), arguments.whole("steps", steps, 1)
     require_memory(16.0 * steps * model.n, f"steps={steps} of n={model.n}", "Take fewer steps.")
     models = Schedule(model, steps, theta)
     pairs, wanted = _pairs(correlations, model.n, steps), correlations is not None
@@ -96,7 +97,7 @@ class Schedule(Sequence[Model]):
     """The model of each step, made when asked for, since each may hold large tables."""
 
     def __init__(self, model: Model, steps: int, theta: ArrayLike | None) -> None:
-        fields = model.theta if theta is None else arguments.reals("theta", theta)
+        fields = model.theta if theta is None else by_spin("theta", theta, model.network)
         if theta is not None and fields.shape not in ((steps, model.n), (steps, 1)):
             raise ValueError(
                 f"theta must have the shape (steps, n) = ({steps}, {model.n}), or ({steps}, 1) "
@@ -109,7 +110,7 @@ class Schedule(Sequence[Model]):
 
     def __getitem__(self, t: Any) -> Any:
         if not np.array_equal(self._fields[t], self._latest.theta):
-            self._latest = replace(self._latest, theta=self._fields[t])
+            self._latest = replace(self._latest, theta=aligned(self._fields[t]))
         return self._latest
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import sparse
 
 from . import arguments
 from .arrays import Vector, frozen
+from .labels import aligned, per_spin
 from .network import Network
 from .updates import UPDATES, UpdateRule
 
@@ -29,7 +30,7 @@ class Model:
     network: Network
     beta: float
     theta: Vector
-    updates: str
+    updates: str = "parallel"
 
     def __init__(
         self, network: Network, beta: float, theta: ArrayLike = 0.0, *, updates: str = "parallel"
@@ -37,7 +38,7 @@ class Model:
         arguments.instance("network", network, Network)
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "beta", arguments.number("beta", beta, 0))
-        object.__setattr__(self, "theta", arguments.per_spin("theta", theta, network.n))
+        object.__setattr__(self, "theta", per_spin("theta", theta, network))
         object.__setattr__(self, "updates", arguments.choice("updates", updates, UPDATES))
         largest = float(max(np.abs(self.theta).max(), np.abs(network.weights).max(initial=0)))
         if self.beta * largest > 1e50:
@@ -80,8 +81,16 @@ class Model:
     def _powers(self) -> dict[int, sparse.csr_array]:
         return {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is built anew, so that it is read-only too."""
+        return _rebuilt, (self.network, self.beta, self.theta, self.updates)
+
     def __repr__(self) -> str:
         return f"Model({self.network!r}, beta={self.beta:g}, {self.updates} updates)"
+
+
+def _rebuilt(network: Network, beta: float, theta: Vector, updates: str) -> Model:
+    return Model(network, beta, aligned(theta), updates=updates)
 
 
 _Owner = TypeVar("_Owner", Model, Network)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from scipy import sparse
 
 from . import arguments
 from .arrays import Indices, Vector, frozen
+from .labels import as_label, names_in, places
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,10 +25,23 @@ class Network:
     sources: Indices
     weights: Vector
     names: tuple[str, ...] | None = None
+    _counted_from_one: bool = False  # whether it came without labels from a format that does so
+
+    def __post_init__(self) -> None:
+        for array in (self.offsets, self.sources, self.weights):
+            frozen(array)
 
     @classmethod
     def from_matrix(cls, J: Any, labels: Iterable[object] | None = None) -> "Network":
-        """From a square matrix, dense or SciPy sparse. `J[j, i]` is the influence of j on i."""
+        """From a square matrix, dense or SciPy sparse. `J[j, i]` is the influence of j on i.
+
+        A DataFrame gives its labels, and its columns are matched to its rows by them.
+        """
+        if hasattr(J, "columns"):
+            rows, columns = map(names_in, J.axes)
+            if rows and columns:
+                J = J.iloc[:, places("the columns", columns, rows)]
+            labels = (rows or columns) if labels is None else labels
         if not sparse.issparse(J):
             J = arguments.reals("J", J)
         if J.ndim != 2 or J.shape[0] != J.shape[1] or J.shape[0] == 0:
@@ -44,9 +58,9 @@ class Network:
                 f"J must be finite, got {links.data[bad]} at [{links.row[bad]}, {links.col[bad]}]"
             )
         return cls(
-            frozen(by_target.indptr.astype(np.int32)),
-            frozen(by_target.indices.astype(np.int32)),
-            frozen(by_target.data),
+            by_target.indptr.astype(np.int32),
+            by_target.indices.astype(np.int32),
+            by_target.data,
             None if labels is None else _checked_labels(labels, J.shape[0]),
         )
 
@@ -84,6 +98,14 @@ class Network:
         return self.names or tuple(map(str, range(self.n)))
 
     @cached_property
+    def misleading_label(self) -> tuple[int, str] | None:
+        """The first place and label out of order, if the labels are whole numbers."""
+        if not self.names or not all(name.isdecimal() for name in self.names):
+            return None
+        rising = sorted(self.names, key=int)
+        return next(((k, x) for k, x in enumerate(self.names) if x != rising[k]), None)
+
+    @cached_property
     def targets(self) -> Indices:
         """The spin on which each link acts."""
         return frozen(np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.offsets)))
@@ -114,6 +136,9 @@ class Network:
         """J as a sparse array. `J[j, i]` is the influence of j on i."""
         return self.on_links(self.weights).tocsr()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
     def __repr__(self) -> str:
         return f"Network({self.n} spins, {len(self.sources)} links)"
 
@@ -127,7 +152,8 @@ def _checked_labels(labels: Iterable[object], n: int) -> tuple[str, ...]:
     names = tuple(map(str, labels))
     if len(names) != n:
         raise ValueError(f"labels must name each of the {n} spins, got {len(names)} labels")
-    if len(set(names)) != n:
-        repeated = Counter(names).most_common(1)[0][0]
+    alike = names if all(map(str.isascii, names)) else tuple(map(as_label, names))
+    if len(set(alike)) != n:
+        repeated = Counter(alike).most_common(1)[0][0]
         raise ValueError(f"labels must differ, but {repeated!r} names several spins")
     return names

@@ -1,6 +1,7 @@
 """A prediction's error, with the noise of Monte Carlo taken out."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from . import arguments
 from .arrays import Matrix, Vector
+from .labels import names_in, places
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,8 +61,12 @@ def score(prediction: Any, reference: Any) -> Score:
 
     Either may also be an array of magnetisations. A reference array counts as exact.
     """
-    truth = arguments.reals("reference", getattr(reference, "m", reference))
-    m = arguments.reals("prediction", getattr(prediction, "m", prediction))
+    (m, given), (truth, labels) = (
+        _labelled("prediction", prediction),
+        _labelled("reference", reference),
+    )
+    if m.ndim == truth.ndim == 1 and given and labels and given != labels:
+        m = m[places("prediction", given, labels)]
     if m.shape != truth.shape or m.ndim != 1 or not m.size:
         raise ValueError(
             "prediction and reference must each have one value for each spin, "
@@ -73,6 +79,18 @@ def score(prediction: Any, reference: Any) -> Score:
         )
     mse = float(np.square(m - truth).mean())
     return Score(mse, 0.0, mse, 0.0, mse > 0)
+
+
+def _labelled(name: str, value: Any) -> tuple[Vector, Sequence[Any] | None]:
+    """The magnetisations of a result, a dict, a Series or an array, and their labels if any."""
+    if isinstance(value, Mapping):
+        return arguments.reals(name, list(value.values())), list(value)
+    if hasattr(value, "axes"):
+        return arguments.reals(
+            name, value["m"] if value.ndim == 2 and "m" in value else value
+        ), names_in(value.index)
+    network = getattr(value, "_network", None)
+    return arguments.reals(name, getattr(value, "m", value)), network and network.labels
 
 
 def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -15,7 +15,7 @@ from .. import __version__
 from ..algorithms.limits import MAX_ITER, TOL
 from ..algorithms.methods.registry import BUILT_IN
 from ..study.files import PIPELINE
-from .options import reading_a_model
+from .options import reading_a_model, reading_a_recording
 
 if TYPE_CHECKING:
     from ..algorithms.model import Model
@@ -202,3 +202,22 @@ def compare(
         table |= single.comparison(
             model, methods, sampling, start=start, max_iter=max_iter, damping=damping
         )
+
+
+@app.command()
+@reading_a_recording
+def infer(
+    spins: Any,
+    output: Annotated[
+        Path, Option("--output", "-o", help="The folder for network.csv, fields.csv and fit.png.")
+    ] = Path("fit"),
+    method: Annotated[str, Option(help="sparse, ml, naive or tap.")] = "sparse",
+    seed: Seed = 1,
+) -> None:
+    """Infer a network and its fields from a recording, assuming parallel updates.
+
+    Example: kinetic-ising infer spikes.csv --bin 0.05 -o fit/
+    """
+    from .fitting import fit_recording
+
+    fit_recording(spins, method, output, seed)

@@ -125,11 +125,11 @@ def _write_csv(table: pa.Table, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(table.column_names)
     for batch in table.to_batches(10_000):
-        writer.writerows(map(_as_text, row.values()) for row in batch.to_pylist())
+        writer.writerows(map(as_text, row.values()) for row in batch.to_pylist())
     file.flush()
 
 
-def _as_text(value: Any) -> Any:
+def as_text(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a label as a formula."""
     formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if formula and not value[1:].isdigit() else value

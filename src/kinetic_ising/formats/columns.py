@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from ..algorithms import arguments
 from .cells import is_number
 from .header import counts_rows, key, split_header
-from .table import SAMPLE, Table
+from .options import NetworkOptions
+from .table import Table
 from .values import look_up
 
 _NOUN = "(node|vertex|neuron|cell|gene|protein|spin)?(id|name|label)?"
@@ -23,8 +24,13 @@ _TARGET = re.compile(
 )
 # These pairs could be labels too, so they count only where they do not come again as labels.
 _PAIRS = re.compile(r"(node|vertex|neuron|gene|protein|id|v)[1a],(\1)[2b]|u,v|i,j")
-_WEIGHTS = {"weight", "weights", "edgeweight", "w", "value", "strength", "coupling", "sign", "jij"}
-_BOOKKEEPING = {"id", "index", "unnamed0", "label", "key", "timeset", "interval"}
+WEIGHTS = {"weight", "weights", "edgeweight", "w", "value", "strength", "coupling", "sign", "jij"}
+_BOOKKEEPING = {"id", "index", "unnamed0", "label", "key", "timeset", "interval", "suid"}
+_SOURCES_OF_FACTS = re.compile("(reference|pmid|pubmed|citation|literature)(id)?s?")
+SIGN_WORDS = re.compile(
+    r"(activat|inhibit|repress|excit|stimulat|suppress|(up|down)-?regulat)[a-z]*|positive|negative",
+    re.I,
+)
 
 Column = str | int | None
 
@@ -47,15 +53,10 @@ def names_ends(row: list[str]) -> bool:
     )
 
 
-def find_columns(
-    table: Table,
-    header: bool | None,
-    source: Column,
-    target: Column,
-    weight: Column,
-    signs: dict[str, float] | None,
-) -> tuple[Columns, Table]:
+def find_columns(table: Table, given: NetworkOptions) -> tuple[Columns, Table]:
     """The columns to use, and the rows below any header."""
+    header, source, target = given.header, given.source, given.target
+    weight, signs = given.weight, given.signs
     asked = {key(name) for name in (source, target, weight) if isinstance(name, str)}
 
     def recognised(row: list[str]) -> bool:
@@ -94,7 +95,7 @@ def find_columns(
     if names:
         free = [k for k in free if k or key(names[k]) not in {"", *_BOOKKEEPING}]
     if missing := [option for option in ("source", "target") if option not in chosen]:
-        unnamed = [k for k in free if not names or key(names[k]) not in _WEIGHTS]
+        unnamed = [k for k in free if not names or key(names[k]) not in WEIGHTS]
         if len(unnamed) < len(missing):
             raise body.error(f"no column holds the {missing[-1]}. Set the option {missing[-1]}.")
         chosen.update(zip(missing, unnamed, strict=False))
@@ -121,9 +122,20 @@ def find_columns(
             raise body.error("there is no column of weights. Set the option weight to one.")
     else:
         found_weight = chosen.get("weight")
+    unread = [k for k in free if k != found_weight and not signs and weight is not False]
+    for k in unread:
+        if words := [word for word in body.sample(k) if SIGN_WORDS.fullmatch(word)]:
+            body.warn(
+                f"column {k + 1} has words such as {words[-1]!r}, which count only with "
+                "the option signs."
+            )
     if found_weight == sign:
         found_weight = None
     return Columns(chosen["source"], chosen["target"], found_weight, sign, direction), body
+
+
+def is_bookkeeping(name: str) -> bool:
+    return key(name) in _BOOKKEEPING or bool(_SOURCES_OF_FACTS.fullmatch(key(name)))
 
 
 def _weight(names: list[str] | None, free: list[int], body: Table, sign: int | None) -> int | None:
@@ -132,17 +144,17 @@ def _weight(names: list[str] | None, free: list[int], body: Table, sign: int | N
         if first is None or sign is None:
             return first
         return first if first < sign and is_number(body.column(first)[0].as_py()) else None
-    found = [k for k in free if key(names[k]) in _WEIGHTS]
+    found = [k for k in free if key(names[k]) in WEIGHTS] or [k for k in free if names[k] == "J"]
     if found:
         return _only("weight", found, names, body)
-    others = [k for k in free if key(names[k]) not in _BOOKKEEPING]
+    others = [k for k in free if not is_bookkeeping(names[k])]
     if sign is not None:
         others = [k for k in others if is_number(body.column(k)[0].as_py())]
     if others:
         listed = ", ".join(repr(names[k] or k + 1) for k in others)
         raise body.error(
             f"no column is named weight. Set the option weight to one of {listed}, "
-            "or to false to make every weight 1."
+            "or to false to make every weight 1. Words need the option signs."
         )
     return None
 
@@ -186,5 +198,5 @@ def _names_a_pair(row: list[str], table: Table) -> bool:
 
 def _holds_directions(body: Table, k: int) -> bool:
     """Whether a column is Gephi's Type."""
-    words = {cell.lower() for cell in body.cells.take(body.starts[:SAMPLE] + k).to_pylist()}
+    words = {cell.lower() for cell in body.sample(k)}
     return any(words) and words <= {"directed", "undirected", ""}

@@ -1,54 +1,58 @@
 """Edge lists: rows of source, target and weight."""
 
 import re
-import unicodedata
-from itertools import filterfalse
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..algorithms.arrays import Indices, Vector
+from ..algorithms.labels import as_label
 from .cells import ATTRIBUTES, flags
 from .columns import Column, Columns, find_columns
 from .links import Links
+from .options import NetworkOptions
 from .table import Table
 from .values import look_up, parse_numbers
 
 
-def read_edges(
-    table: Table,
-    *,
-    undirected: bool,
-    source: Column,
-    target: Column,
-    weight: Column,
-    signs: dict[str, float] | None,
-    header: bool | None,
-    decimal: str | None,
-) -> Links:
+def read_edges(table: Table, options: NetworkOptions) -> Links:
     """The links of an edge list, with spins numbered in order of first appearance."""
+    signs, decimal = options.signs, options.decimal
     if re.match(ATTRIBUTES, table.row(0)[-1]):
         table.require_width(3, 3)
-        columns, body = find_columns(table, False, source, target, False, None)
-        weights = _attribute_weights(body, weight, signs)
+        columns, body = find_columns(
+            table, replace(options, header=False, weight=False, signs=None)
+        )
+        weights = _attribute_weights(body, options.weight, signs)
     else:
-        columns, body = find_columns(table, header, source, target, weight, signs)
+        columns, body = find_columns(table, options)
         weights = np.ones(len(body))
         if columns.weight is not None:
             weights = _weights(body.column(columns.weight), body, decimal)
         if signs and columns.sign is not None:
             weights = weights * _signs(body.column(columns.sign), body, signs, decimal)
+    if options.weight is None and len(body) == len(table) and _are_times(weights):
+        body.warn(
+            "the weights look like Unix times. Set the option weight to their column, or to false.",
+            0,
+        )
     labels, ends = _number_spins(body, columns)
     # The first row has two spins of its own, unlike most rows, and no number to tell it by.
     stands_apart = len(body) > 2 and ends[2:].min() > 1 and len(labels) < 1.5 * len(body)
     worded = columns.weight is None and not any(label.isdecimal() for label in labels[:2])
-    if header is None and len(body) == len(table) and stands_apart and worded:
+    if options.header is None and len(body) == len(table) and stands_apart and worded:
         body.warn("this row is read as a link, but could be a header. Set the option header.", 0)
-    two_way = undirected
-    if columns.direction is not None and not undirected:
+    two_way = False
+    if columns.direction is not None:
         two_way = flags(pc.equal(pc.utf8_lower(body.column(columns.direction)), "undirected"))
-    return Links(len(labels), ends[0::2], ends[1::2], weights, two_way, labels)
+    return Links(len(labels), ends[0::2], ends[1::2], weights, labels, two_way)
+
+
+def _are_times(weights: Vector) -> bool:
+    """From 1973 on, in seconds or finer."""
+    return bool(weights.min() > 1e8 and (weights % 1 == 0).all())
 
 
 def _number_spins(body: Table, columns: Columns) -> tuple[list[str], Indices]:
@@ -59,12 +63,18 @@ def _number_spins(body: Table, columns: Columns) -> tuple[list[str], Indices]:
     if "" in labels:
         row, end = divmod(int(np.argmax(ends == labels.index(""))), 2)
         raise body.error(f"the {('source', 'target')[end]} is missing. Fill it in.", row)
-    composed: dict[str, str] = {}
-    for label in filterfalse(str.isascii, labels):
-        if (twin := composed.setdefault(unicodedata.normalize("NFC", label), label)) != label:
-            body.warn(f"{twin!a} and {label!a} look alike, but are two spins. Spell them one way.")
-            break
-    return labels, ends
+    # pandas writes 1 as 1.0 in a column that once had a gap.
+    whole, floated = (
+        flags(pc.match_substring_regex(coded.dictionary, x)) for x in (r"^-?\d+$", r"^-?\d+\.0$")
+    )
+    if whole.any() and floated.any() and (whole | floated).all():
+        labels = [label.removesuffix(".0") for label in labels]
+    elif pc.all(pc.string_is_ascii(coded.dictionary)).as_py():
+        return labels, ends
+    firsts: dict[str, int] = {}
+    twins = [firsts.setdefault(as_label(label), k) for k, label in enumerate(labels)]
+    kept, places = np.unique(twins, return_inverse=True)
+    return [labels[k] for k in kept], places[ends]
 
 
 def _weights(cells: pa.Array, body: Table, decimal: str | None) -> Vector:

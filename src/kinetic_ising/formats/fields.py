@@ -2,7 +2,7 @@
 
 import difflib
 import os
-import unicodedata
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,33 +10,32 @@ import pyarrow.compute as pc
 
 from ..algorithms import arguments
 from ..algorithms.arrays import Indices, Vector
+from ..algorithms.labels import aligned, as_label
 from ..algorithms.network import Network
 from .header import key, split_header
-from .table import Table, parse_table
-from .text import read_text
+from .options import FieldOptions, taking
+from .sheets import read_table
+from .source import open_source
+from .table import Table
 from .values import parse_numbers
 
 _LABELS = ("label", "name", "node", "spin", "neuron", "gene", "cell", "id")
 _VALUES = ("theta", "θ", "field", "h", "value", "bias")
+_FROM_ONE = "the network's file counts its nodes from 1, but its labels count from 0"
 
 
-def read_fields(
-    path: str | os.PathLike[str],
-    network: Network,
-    *,
-    default: float | None = None,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Vector:
+@taking(FieldOptions)
+def read_fields(path: str | os.PathLike[str], network: Network, **options: Any) -> Vector:
     """Read rows of label and value, and give the values in the order of `network.labels`.
 
-    Spins without a row get `default`. Without a default, every spin needs a row.
+    Without a `default`, every spin needs a row.
     """
     arguments.instance("network", network, Network)
+    given = FieldOptions(**options)
+    default, header = given.default, given.header
     fields = np.full(network.n, np.nan if default is None else arguments.number("default", default))
-    table = parse_table(read_text(path, encoding), str(path), delimiter)
+    table = read_table(source := open_source(path), given, "fields")
+    header = True if source.format == "Parquet" and header is None else header
     known = set(network.labels)
 
     def recognised(row: list[str]) -> bool:
@@ -56,14 +55,22 @@ def read_fields(
     names, body = split_header(table, header, recognised)
     label, value = _columns(names, body)
     spins = _spins(body.column(label), network, body)
-    fields[spins] = parse_numbers(body.column(value), "field", body.error, decimal, body.delimiter)
+    fields[spins] = parse_numbers(
+        body.column(value), "field", body.error, given.decimal, body.delimiter
+    )
     if len(missing := np.flatnonzero(np.isnan(fields))):
         listed = ", ".join(repr(network.labels[i]) for i in missing[:5])
         raise body.error(
             f"there is no field for {len(missing):,} of the {network.n:,} spins, such as {listed}. "
             "Add their rows, or set the option default."
         )
-    return fields
+    if network._counted_from_one and spins.min() > 0:
+        body.warn(
+            f"{_FROM_ONE}, so the label {network.labels[spins[0]]} is that file's node "
+            f"{spins[0] + 1}.",
+            0,
+        )
+    return aligned(fields)
 
 
 def _columns(names: list[str] | None, body: Table) -> tuple[int, int]:
@@ -92,15 +99,17 @@ def _spins(labels: pa.Array, network: Network, body: Table) -> Indices:
     found = pc.index_in(labels, pa.array(network.labels, labels.type)).fill_null(-1).to_numpy()
     if (found < 0).any():
         # The same accented letter can be saved as one character or as two.
-        composed = [unicodedata.normalize("NFC", label) for label in network.labels]
-        asked = [unicodedata.normalize("NFC", label) for label in labels.to_pylist()]
+        composed = [as_label(label) for label in network.labels]
+        asked = [as_label(label) for label in labels.to_pylist()]
         alike = pc.index_in(asked, pa.array(composed)).fill_null(-1).to_numpy()
         found = np.where(found < 0, alike, found)
     if len(unknown := np.flatnonzero(found < 0)):
         label = labels[unknown[0]].as_py()
         near = difflib.get_close_matches(label, network.labels[:10_000], n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
-        if unknown[0] == 0 and not near:
+        if network._counted_from_one:
+            hint = f" Note that {_FROM_ONE}."
+        elif unknown[0] == 0 and not near:
             hint += " If the row is a header, set the option header."
         raise body.error(f"the network has no spin {label!r}.{hint}", unknown[0])
     _, firsts, kinds = np.unique(found, return_index=True, return_inverse=True)

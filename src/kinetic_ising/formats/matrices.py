@@ -3,8 +3,10 @@
 from collections import Counter
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ..algorithms.arrays import Matrix
+from ..algorithms.labels import as_label
 from .cells import is_number
 from .columns import names_ends
 from .header import counts_rows, without_titles
@@ -19,17 +21,13 @@ def find_layout(table: Table) -> str:
     """'matrix' or 'edges', where the shape of the table leaves no doubt."""
     table = without_titles(table)
     top, last = table.row(0), table.row(len(table) - 1)
-    if names_ends(top) or names_ends(table.remark) or len(last) < 2:
+    if names_ends(top) or names_ends(table.remark):
         return "edges"
-    if not all(map(is_number, last[1:])):
+    if _is_labelled(table):
+        return "matrix"
+    if len(last) < 2 or not all(map(is_number, last[1:])):
         return "edges"
     n = len(table) - 1
-    if len(last) == n + 1 and len(top) >= n > 1:
-        labels = top[-n:]
-        same = set(labels) == set(table.below(1).column(0).to_pylist())
-        # Numbers alone, or pandas' numbered rows and columns, could still be a few links.
-        if same and (not all(map(is_number, labels)) or (n > 3 and not is_number(top[0]))):
-            return "matrix"
     headed = not all(map(is_number, top[1:]))
     if not is_number(last[0]):
         doubtful = len(last) - 1 == len(table) - headed and len(last) > 3
@@ -42,6 +40,27 @@ def find_layout(table: Table) -> str:
             "Set the option layout to 'matrix' or to 'edges'."
         )
     return "edges"
+
+
+def _is_labelled(table: Table) -> bool:
+    """Whether the first row and the first column have the same labels, around numbers or blanks."""
+    top, n = table.row(0), len(table) - 1
+    if (
+        not len(top) >= n > 1
+        or len(top) > n + 1
+        or table.counts[1:].min() <= n
+        or table.filled.max() > n + 1
+    ):
+        return False
+    labels = top[-n:]
+    # Numbers alone, or pandas' numbered rows and columns, could still be a few links.
+    telling = not all(map(is_number, labels)) or (n > 3 and not is_number(top[0]))
+    numeric = all(is_number(cell) for cell in table.row(n)[1:] if cell)
+    return (
+        telling
+        and numeric
+        and set(map(as_label, labels)) == set(map(as_label, table.below(1).column(0).to_pylist()))
+    )
 
 
 def read_matrix(
@@ -58,7 +77,8 @@ def read_matrix(
         corner = not is_number(top[0]) and top[0].lower() not in MISSING[1:]
         header = worded or numbered or (corner and len(table) == table.width > 1)
     body = table.below(1) if header else table
-    n, width = len(body), body.width
+    blank_is_zero = header and _is_labelled(table)
+    n, width = len(body), len(body) + 1 if blank_is_zero else body.width
     body.require_width(width, width)
     first = body.column(0)
     # Without a header, a first column of numbers more likely means that a row is lost.
@@ -75,6 +95,7 @@ def read_matrix(
         return body.error(f"in column {cell % n + labelled + 1}, {message}", cell // n)
 
     cells = body.cells.take((body.starts[:, None] + np.arange(labelled, width)).ravel())
+    cells = pc.if_else(pc.equal(cells, ""), "0", cells) if blank_is_zero else cells
     J = parse_numbers(cells, "weight", blame, decimal, body.delimiter).reshape(n, n)
     rows, columns = first.to_pylist() if labelled else None, top[-n:] if header else None
     for labels in filter(None, (rows, columns)):
@@ -87,10 +108,10 @@ def read_matrix(
     unnamed = columns == [f"V{k + 1}" for k in range(n)] and not set(columns) & set(rows or [])
     if not rows or not columns or unnamed:
         return J, rows or columns
-    place = {label: k for k, label in enumerate(columns)}
-    if strays := [k for k, label in enumerate(rows) if label not in place]:
+    place = {as_label(label): k for k, label in enumerate(columns)}
+    if strays := [k for k, label in enumerate(rows) if as_label(label) not in place]:
         raise body.error(
             f"the row {rows[strays[0]]!r} has no column. Rows and columns need the same labels.",
             strays[0],
         )
-    return J[:, [place[label] for label in rows]], rows
+    return J[:, [place[as_label(label)] for label in rows]], rows

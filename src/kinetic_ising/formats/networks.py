@@ -1,7 +1,7 @@
 """A network from a user's file, in any supported format."""
 
 import os
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,86 +9,76 @@ from scipy import sparse
 
 from ..algorithms import arguments
 from ..algorithms.network import Network
-from . import stored
-from .edges import read_edges
+from . import graphs, pajek, sif
+from .headlines import read_edge_list
 from .links import Links
 from .matrices import find_layout, read_matrix
-from .table import parse_table
-from .text import decode, read_bytes
+from .options import NetworkOptions, taking
+from .sheets import read_table
+from .source import Source, open_source
+from .stored import ARRAY_FORMATS, read_array
 from .values import checked_signs
 
+_GRAPH_READERS = {
+    "GraphML": graphs.read_xml,
+    "GEXF": graphs.read_xml,
+    "GML": graphs.read_gml,
+    "Pajek": pajek.read_pajek,
+    "SIF": sif.read_sif,
+}
 
-def read_network(
-    path: str | os.PathLike[str],
-    *,
-    layout: str | None = None,
-    undirected: bool = False,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    weight: str | int | bool | None = None,
-    signs: Mapping[str, float] | None = None,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    scale: float = 1.0,
-) -> Network:
-    """Read an edge list or a matrix. Options left at None are found from the file.
 
-    In an edge list the source acts on the target, and spins are numbered in order of first
-    appearance. In a matrix, row j and column i hold the influence of j on i.
+@taking(NetworkOptions)
+def read_network(path: str | os.PathLike[str], **options: Any) -> Network:
+    """Read an edge list, a matrix or a graph. Options left at None are found from the file.
 
-    `layout` is "edges" or "matrix". `source`, `target` and `weight` are columns, by name or by
-    number from 1, and `weight=False` makes every weight 1. `signs` maps words to weights,
-    `undirected` lets each link act both ways, and `scale` multiplies the weights.
+    In an edge list the source acts on the target. In a matrix, row j and column i hold the
+    influence of j on i.
     """
-    if layout is not None:
-        arguments.choice("layout", layout, ("edges", "matrix"))
-    arguments.instance("undirected", undirected, bool)
-    scale = arguments.number("scale", scale)
-    words = None if signs is None else checked_signs(signs)
-    data, name = read_bytes(path), str(path)
-
-    if stored.is_numpy(data):
-        J, labels = stored.load_numpy(data, name)
-    elif stored.is_matrix_market(text := decode(data, name, encoding)):
-        J, labels = stored.load_matrix_market(text, name), None
-    else:
-        table = parse_table(text, name, delimiter)
-        names_columns = bool(source or target or weight or words)
-        layout = layout or ("edges" if names_columns else find_layout(table))
-        if layout == "edges":
-            links = read_edges(
-                table,
-                undirected=undirected,
-                source=source,
-                target=target,
-                weight=weight,
-                signs=words,
-                header=header,
-                decimal=decimal,
-            )
-            return links.to_network(name, scale)
-        J, labels = read_matrix(table, header, decimal)
-
-    for_edges = {"source": source, "target": target, "weight": weight, "signs": signs}
-    for option, value in {**for_edges, "layout": layout == "edges"}.items():
-        if value:
-            raise ValueError(f"{name}: the file holds a matrix, so leave out the option {option}.")
-    return _matrix_links(J, labels, undirected, weight is False, name).to_network(name, scale)
+    given = NetworkOptions(**options)
+    if given.layout is not None:
+        arguments.choice("layout", given.layout, ("edges", "matrix"))
+    arguments.choice("order", given.order, ("appearance", "sorted"))
+    arguments.instance("undirected", given.undirected, bool)
+    signs = None if given.signs is None else checked_signs(given.signs)
+    given = replace(given, scale=arguments.number("scale", given.scale), signs=signs)
+    source = open_source(path)
+    if source.format in ARRAY_FORMATS:
+        network = _from_matrix(*read_array(source, given, "J"), source.path, given)
+        return replace(network, _counted_from_one=source.format != "NumPy" and not network.names)
+    if source.format in _GRAPH_READERS and not (source.format == "SIF" and given.target):
+        return _GRAPH_READERS[source.format](source, given).to_network(source.path, given)
+    return _from_table(source, given)
 
 
-def _matrix_links(
-    J: Any, labels: list[str] | None, undirected: bool, unweighted: bool, path: str
-) -> Links:
+def _from_table(source: Source, options: NetworkOptions) -> Network:
+    table = read_table(source, options, "a network")
+    if source.format == "Parquet" and options.header is None:
+        options = replace(options, header=True)
+    names_columns = options.source or options.target or options.weight or options.signs
+    if (options.layout or ("edges" if names_columns else find_layout(table))) == "matrix":
+        return _from_matrix(
+            *read_matrix(table, options.header, options.decimal), source.path, options
+        )
+    is_sif = (
+        not (options.source or options.target) and source.format == "text" and sif.looks_like(table)
+    )
+    links = sif.read_sif(source, options) if is_sif else read_edge_list(table, source, options)
+    return links.to_network(source.path, options)
+
+
+def _from_matrix(J: Any, labels: list[str] | None, path: str, options: NetworkOptions) -> Network:
+    for option in ("source", "target", "weight", "signs", "layout"):
+        if (value := getattr(options, option)) and value != "matrix":
+            raise ValueError(f"{path}: the file holds a matrix, so leave out the option {option}.")
     try:
-        checked = Network.from_matrix(J).to_matrix()
+        checked = Network.from_matrix(J, labels).to_matrix()
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     # The file's own entries, where it lists them, still show which links are repeated.
     entries = sparse.coo_array(J if sparse.issparse(J) else checked)
     entries.eliminate_zeros()
-    weights = np.ones(entries.nnz) if unweighted else entries.data.astype(np.float64)
+    weights = np.ones(entries.nnz) if options.weight is False else entries.data.astype(np.float64)
     # A symmetric matrix already has each link both ways.
-    two_way = undirected and (checked != checked.T).nnz > 0
-    return Links(J.shape[0], entries.row, entries.col, weights, two_way, labels)
+    options = replace(options, undirected=options.undirected and (checked != checked.T).nnz > 0)
+    return Links(J.shape[0], entries.row, entries.col, weights, labels).to_network(path, options)

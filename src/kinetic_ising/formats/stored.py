@@ -1,8 +1,10 @@
-"""Matrices in the formats of NumPy, SciPy and Matrix Market."""
+"""Arrays in the formats of NumPy, SciPy, MATLAB and Matrix Market."""
 
 import io
+import struct
 import zipfile
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,58 +12,85 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from ..algorithms import machine
+from .options import ArrayOptions
+from .source import Source, check_size
+from .text import decode
 
-_DAMAGE = (ValueError, KeyError, EOFError, OSError, OverflowError, zipfile.BadZipFile, zlib.error)
+ARRAY_FORMATS = ("NumPy", "MATLAB", "Matrix Market")
+_DAMAGE = (
+    ValueError,
+    TypeError,
+    KeyError,
+    IndexError,
+    EOFError,
+    OSError,
+    OverflowError,
+    MemoryError,
+)
+_COMPRESSED = 15  # MATLAB's tag
 
 
-def is_numpy(data: bytes) -> bool:
-    """Whether `data` starts like a .npy or a .npz file."""
-    return data.startswith((np.lib.format.MAGIC_PREFIX, b"PK\x03\x04"))
-
-
-def is_matrix_market(text: str) -> bool:
-    """Whether `text` starts with the banner of Matrix Market."""
-    return text[:100].lstrip().lower().startswith("%%matrixmarket")
-
-
-def load_numpy(data: bytes, path: str) -> tuple[Any, list[str] | None]:
-    """The matrix of a .npy or .npz file, and any array `labels` beside it."""
+def read_array(source: Source, options: ArrayOptions, usual: str) -> tuple[Any, list[str] | None]:
+    """The file's only array, or that with the `usual` name, and any array `labels` beside it."""
     try:
-        stored = np.load(io.BytesIO(data), allow_pickle=False)
-        if isinstance(stored, np.ndarray):
-            return stored, None
-        with stored:
-            return _unpack(stored, data)
-    except (*_DAMAGE, MemoryError) as error:
-        cause = (
-            "it holds Python objects, and pickle is never used" if "pickle" in str(error) else error
+        if source.format == "Matrix Market":
+            return _matrix_market(decode(source.data, source.path, options.encoding)), None
+        arrays = _matlab(source) if source.format == "MATLAB" else _numpy(source.data)
+        labels = (
+            [str(np.squeeze(x)).strip() for x in np.ravel(arrays["labels"])]
+            if "labels" in arrays
+            else None
         )
-        raise ValueError(f"{path}: cannot read the file as NumPy arrays: {cause}") from None
+        names = [name for name in arrays if name != "labels"]
+        chosen = [options.array] if options.array else [usual] if usual in names else names
+        if len(chosen) != 1 or chosen[0] not in names:
+            raise ValueError(f"it holds the arrays {names}. Set the option array to one of them.")
+        return arrays[chosen[0]], labels
+    except (*_DAMAGE, zipfile.BadZipFile, zlib.error, scipy_io.matlab.MatReadError) as error:
+        pickled = "it holds Python objects, and pickle is never used"
+        raise source.damaged(pickled if "pickle" in str(error) else error) from None
 
 
-def load_matrix_market(text: str, path: str) -> Any:
-    """The matrix of a Matrix Market file."""
+def _numpy(data: bytes) -> Mapping[str, Any]:
+    stored = np.load(io.BytesIO(data), allow_pickle=False)
+    if isinstance(stored, np.ndarray):
+        return {"array": stored}
+    if "format" not in stored or "shape" not in stored:
+        return stored
+    J = sparse.load_npz(io.BytesIO(data))
+    if hasattr(J, "check_format"):
+        J.check_format(full_check=True)
+    return {"array": J} | {name: stored[name] for name in stored if name == "labels"}
+
+
+def _matlab(source: Source) -> Mapping[str, Any]:
+    """Its tables of numbers, also those in structures, as `Problem.A`."""
+    _check_compressed(source)
+    waiting = list(
+        scipy_io.loadmat(io.BytesIO(source.data), simplify_cells=True, spmatrix=False).items()
+    )
+    arrays = {}
+    for name, value in waiting:
+        if isinstance(value, dict):
+            waiting += [(f"{name}.{key}", part) for key, part in value.items()]
+        elif name == "labels" or (getattr(value, "ndim", 0) > 1 and value.dtype.kind in "biufc"):
+            arrays[name] = value
+    return arrays
+
+
+def _check_compressed(source: Source) -> None:
+    data, at, size = source.data, 128, 0
+    while data.startswith(b"MATLAB 5") and at + 8 <= len(data):
+        tag, length = struct.unpack_from("<II" if data[126:128] == b"IM" else ">II", data, at)
+        unpacker, end = zlib.decompressobj(), at + 8 + length
+        for start in range(at + 8, min(end, len(data)) * (tag == _COMPRESSED), 1 << 14):
+            size += len(unpacker.decompress(data[start : min(start + (1 << 14), end)]))
+            check_size(size, "the file")
+        at = end
+
+
+def _matrix_market(text: str) -> Any:
     data = f"{text.strip()}\n".encode()
-    try:
-        rows, _, entries, *_ = scipy_io.mminfo(io.BytesIO(data))
-        machine.require_memory(16 * (rows + entries), "the matrix", "Check its line of sizes.")
-        return scipy_io.mmread(io.BytesIO(data), spmatrix=False)
-    except _DAMAGE as error:
-        raise ValueError(f"{path}: cannot read the file as Matrix Market: {error}") from None
-
-
-def _unpack(archive: Any, data: bytes) -> tuple[Any, list[str] | None]:
-    if not all(name.endswith(".npy") for name in archive.zip.namelist()):
-        raise ValueError("it is a spreadsheet or another zip archive. Save the table as CSV.")
-    labels = archive["labels"].astype(str).ravel().tolist() if "labels" in archive else None
-    if "format" in archive and "shape" in archive:
-        J = sparse.load_npz(io.BytesIO(data))
-        if hasattr(J, "check_format"):
-            J.check_format(full_check=True)
-        return J, labels
-    names = ["J"] if "J" in archive else [name for name in archive if name != "labels"]
-    if len(names) != 1:
-        raise ValueError(
-            f"it holds the arrays {names}. Save the matrix alone, or under the name J."
-        )
-    return archive[names[0]], labels
+    rows, _, entries, *_ = scipy_io.mminfo(io.BytesIO(data))
+    machine.require_memory(16 * (rows + entries), "the matrix", "Check its line of sizes.")
+    return scipy_io.mmread(io.BytesIO(data), spmatrix=False)

@@ -53,6 +53,10 @@ class Table:
             raise self.error(f"the row is cut off before column {k + 1}.", short[0])
         return self.cells.take(self.starts + k)
 
+    def sample(self, k: int) -> list[str]:
+        """The first cells of a column."""
+        return self.cells.take(self.starts[:SAMPLE][self.counts[:SAMPLE] > k] + k).to_pylist()
+
     def used_columns(self, names: list[str] | None) -> list[int]:
         """The columns with a name or a filled cell, unlike the margins of a spreadsheet."""
         top = names or self.row(0)

@@ -1,12 +1,9 @@
-"""A file's bytes and text, however it is compressed and encoded."""
+"""The text in some bytes, however it is encoded."""
 
 import codecs
-import gzip
 import os
 import re
 import warnings
-import zlib
-from pathlib import Path
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -17,25 +14,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
-
-
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """The text of a file, which may be gzipped, with every line ending as a line feed."""
-    return decode(read_bytes(path), path, encoding)
-
-
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, got a {type(path).__name__}")
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise ValueError(f"{path}: cannot read the file: {error.strerror}") from None
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error) as error:
-        raise ValueError(f"{path}: the gzip file is damaged or cut off: {error}") from None
 
 
 def decode(
@@ -110,3 +88,10 @@ def _code_page(data: bytes) -> str | None:
         return "cp1252"
     best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else None
+
+
+def opening(data: bytes) -> str:
+    """The first lines, roughly, to tell a format by."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    text = data[:65536].decode(marked or _wide_encoding(data) or "utf-8", "replace")
+    return text.lstrip("\ufeff").replace("\r", "\n").lstrip()

@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import Field
 
-from ..algorithms.ensemble import COUPLINGS
+from ..algorithms.ensemble import COUPLINGS, GRAPHS
 from ..algorithms.updates import UPDATES
 from .config import values as v
 from .fingerprints import digest
@@ -57,7 +57,9 @@ _DECLARED = (
     Axis("instance", v.Repeats, int, "Networks for each combination.", 0, counted=True, **_LINKS),
     Axis("beta", v.Sizes, float, "The inverse temperature.", symbol="β"),
     Axis("theta", v.Reals, float, "The field.", 0.0, "θ"),
+    Axis("graph", v.choices(GRAPHS), str, "The ensemble.", "erdos_renyi", "", **_LINKS),
     Axis("updates", v.choices(UPDATES), str, "How the spins take turns.", "parallel", ""),
+    Axis("theta_std", v.Sizes, float, "The deviation of a random part of each field.", 0.0, "σ_θ"),
 )
 AXES = {axis.name: axis for axis in _DECLARED}
 NETWORK_AXES = [axis for axis in _DECLARED if axis.of_network]

@@ -17,7 +17,7 @@ _PLANNING = """
 """
 _PRESENTING = "study/plots/* study/claims/* study/report/*"
 _TABULATING = f"{_PRESENTING} study/tables/*"
-_METHODS = "algorithms/methods/* algorithms/history_bp.py study/plugins.py"
+_METHODS = "algorithms/methods/* algorithms/inference/* algorithms/history_bp.py study/plugins.py"
 _SOLVING = f"""
     {_METHODS} algorithms/montecarlo/* algorithms/compiled/* algorithms/evolution.py
     algorithms/exact.py algorithms/scoring.py algorithms/model.py algorithms/field_values.py
@@ -28,7 +28,7 @@ IRRELEVANT = {
     "reading": f"{_TABULATING} {_SOLVING}",  # a network or a field from a user's file
     "simulate": f"{_TABULATING} {_METHODS} formats/* algorithms/scoring.py",
     "predict": f"{_TABULATING} formats/* algorithms/montecarlo/* algorithms/scoring.py",
-    "plugin": _TABULATING,  # predictions by a user's method, which may call anything
+    "plugin": _TABULATING,  # predictions that may call anything, as a user's method does
     "score": f"{_TABULATING} {_METHODS} formats/*",
     "tables": _PRESENTING,
     "figure": "study/claims/* study/report/*",

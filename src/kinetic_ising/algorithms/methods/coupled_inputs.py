@@ -24,7 +24,7 @@ def coupled_average(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple
 
 @cache
 def _terms(degree: int) -> tuple[Matrix, Indices, Indices, Matrix]:
-    """All states, the inputs j < k of each pair, and each state's terms 1, σ_j and σ_j σ_k."""
+    """All states, the pairs of inputs j < k, and each state's terms 1, σ_j and σ_j σ_k."""
     states, (j, k) = all_states(degree), np.triu_indices(degree, 1)
     return (
         states,

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from .. import arguments
 from ..arrays import Matrix, Vector
+from ..labels import aligned, per_spin
 from ..limits import MAX_ITER, TOL
 from ..model import Model
 from ..results import Result
@@ -76,7 +77,7 @@ def predict(
     """
     arguments.instance("model", model, Model)
     flow = flow_of(model, method := model.rule.stationary_method if method is None else method)
-    first = arguments.per_spin("start", start, model.n, bound=1)
+    first = per_spin("start", start, model.network, bound=1)
     max_iter, tol = arguments.whole("max_iter", max_iter, 1), arguments.number("tol", tol, 0)
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
@@ -99,7 +100,7 @@ def predict(
             RuntimeWarning,
             stacklevel=2,
         )
-    found = last.m.copy(), converged, last.t - 1, delta, stable
+    found = aligned(last.m.copy()), converged, last.t - 1, delta, stable
     return Prediction(*found, **flow.method.observe(model, last), _network=model.network)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
+from ..labels import per_spin
 from ..machine import require_memory
 from ..model import Model
 from .block import Block
@@ -32,7 +33,7 @@ def sample(
     burn_in, seed = arguments.whole("burn_in", burn_in), arguments.random_seed(seed)
     job = f"A sample of trials={trials} and steps={steps} on n={model.n} spins"
     require_memory(trials * (steps + 1.0) * model.n, job, "Take fewer trials or steps.")
-    first = start_tables(model.network, arguments.per_spin("start", start, model.n, bound=1))
+    first = start_tables(model.network, per_spin("start", start, model.network, bound=1))
     sweeper, places = model.rule.load("sweeper")(model), kernel_order(model.network).places
     spins = np.empty((trials, steps + 1, model.n), np.int8)
     for index, trial in enumerate(range(0, trials, sweeper.independent_chains)):

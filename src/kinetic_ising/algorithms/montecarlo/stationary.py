@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import arguments, machine
+from ..labels import per_spin
 from ..limits import MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
 from ..model import Model
 from .layout import Layout, lay_out
@@ -47,7 +48,7 @@ def simulate(
         replicas: The number of independent chains, each with a mirror.
     """
     arguments.instance("model", model, Model)
-    seed, first = arguments.random_seed(seed), arguments.per_spin("start", start, model.n, bound=1)
+    seed, first = arguments.random_seed(seed), per_spin("start", start, model.network, bound=1)
     cores = machine.cores() if threads is None else arguments.whole("threads", threads, 1)
     if sweeps is None:
         sweeps = SWEEPS if stderr is None else MOST_SWEEPS_FOR_TARGET

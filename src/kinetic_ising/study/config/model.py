@@ -1,6 +1,7 @@
 """The config's keys. Those of an experiment come from the axes and the kinds of experiment."""
 
 import json
+from itertools import islice, product
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -14,6 +15,8 @@ from pydantic import (
     model_validator,
 )
 
+from ...algorithms.topologies import check_topology
+from ...formats.options import FieldOptions, NetworkOptions, declared
 from ..axes import AXES, MODEL_AXES, NETWORK_AXES
 from ..experiments import KINDS, kind_of
 from ..experiments.references import MonteCarlo
@@ -34,40 +37,38 @@ class _RandomNetworks(v.Section):
 
     @model_validator(mode="after")
     def _degree_fits(self) -> Self:
-        n, c = min(dict(self)["n"]), max(dict(self)["c"])
-        if c > n:
-            raise ValueError(f"c must be at most n={n}, got {c:g}")
+        given = dict(self)
+        for graph, n, c in islice(product(given["graph"], given["n"], given["c"]), v.MOST_POINTS):
+            if c > n:
+                raise ValueError(f"c must be at most n={n}, got {c:g}")
+            check_topology(graph, n, c)
         return self
 
 
 class TableFile(v.Section):
     file: v.InputFile
     """Relative to the config file."""
-    header: bool | None = None
-    delimiter: v.Text | None = None
-    decimal: v.Text | None = None
-    encoding: v.Text | None = None
 
 
-class NetworkFile(TableFile):
-    """A network of your own, with the options of read_network."""
+def _file_section(options: type, about: str, **own: Any) -> Any:
+    """A file with the options that its reader declares, in the config's kinds of value."""
+    kinds: dict[Any, Any] = {
+        str | None: v.Text | None,
+        float | None: v.Real | None,
+        int | str | None: StrictInt | str | None,
+        bool | int | str | None: StrictBool | StrictInt | str | None,
+        dict[str, float] | None: dict[str, v.Real] | None,
+    }
+    keys: dict[str, Any] = {
+        name: (kinds.get(kind, kind), Field(default, description=meaning))
+        for name, kind, default, meaning in declared(options)
+    }
+    name = options.__name__.replace("Options", "File")
+    return create_model(name, __base__=TableFile, __doc__=about, **keys | own)
 
-    layout: Literal["edges", "matrix"] | None = None
-    undirected: bool = False
-    source: StrictInt | str | None = None
-    target: StrictInt | str | None = None
-    weight: StrictBool | StrictInt | str | None = None
-    signs: dict[str, v.Real] | None = None
-    """The number that each word in the weight column stands for."""
-    scale: v.Factors = ("1",)
-    """Multiplies the file's weights."""
 
-
-class FieldFile(TableFile):
-    """A field for each spin, as rows of label and value."""
-
-    default: v.Real | None = None
-    """The field of spins that the file leaves out."""
+NetworkFile = _file_section(NetworkOptions, "A network of your own.", scale=(v.Factors, ("1",)))
+FieldFile = _file_section(FieldOptions, "A field for each spin, as rows of label and value.")
 
 
 class _Experiment(v.Section):

@@ -31,6 +31,7 @@ class Kind(ABC):
     key: ClassVar[str | None]  # the config key that chooses this kind
     Settings: ClassVar[type[Section]]  # the keys that it adds to an experiment
     refuses: ClassVar[tuple[str, ...]] = ()  # shared keys that have no meaning for it
+    predicting: ClassVar[str] = "predict"  # the stage whose sources its predictions depend on
     tables: ClassVar[dict[str, Columns]]  # the columns of each, after the axes and the method
     figures: ClassVar[dict[str, FigureKind]]  # the first two that apply are automatic
 

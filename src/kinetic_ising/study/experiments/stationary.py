@@ -12,6 +12,7 @@ import numpy as np
 import kinetic_ising as ki
 
 from ...algorithms.arguments import choice
+from ...algorithms.labels import aligned
 from ...algorithms.limits import MAX_ITER, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, TOL
 from ...algorithms.model import Model
 from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
@@ -103,7 +104,7 @@ class Stationary(Kind):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
             runs = (
-                ki.predict(model, method, start=x, **iteration)
+                ki.predict(model, method, start=aligned(np.asarray(x)), **iteration)
                 for x in (rng.uniform(-1, 1, (starts or 1, model.n)) if random else [start or 0.0])
             )
             first = next(runs)

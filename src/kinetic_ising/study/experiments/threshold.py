@@ -27,7 +27,7 @@ class ThresholdSettings(v.Section):
 class Threshold(Kind):
     key = "critical_beta"
     Settings = ThresholdSettings
-    refuses = ("beta", "theta", "monte_carlo", "exact")
+    refuses = ("beta", "theta", "theta_std", "monte_carlo", "exact")
     tables = {"thresholds": {"beta_cr": float, "beta_max": float}}
     figures = {"threshold": kinds.THRESHOLD}
 

@@ -9,6 +9,7 @@ import numpy as np
 import kinetic_ising as ki
 
 from ...algorithms.history_bp import check_horizon
+from ...algorithms.labels import aligned
 from ...algorithms.model import Model
 from ...algorithms.montecarlo.errors import mean_and_stderr
 from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, blocks_for
@@ -115,7 +116,7 @@ class Transient(Kind):
 
 def _evolve(model: Model, method: str, course: Mapping[str, Any], **more: Any) -> Any:
     theta = np.outer(np.resize(course["drive"], course["steps"]), model.theta)
-    return ki.evolve(model, method, course["m0"], course["steps"], theta=theta, **more)
+    return ki.evolve(model, method, course["m0"], course["steps"], theta=aligned(theta), **more)
 
 
 KIND = Transient()

@@ -11,7 +11,7 @@ import numpy as np
 
 import kinetic_ising as ki
 
-from ...algorithms.arrays import Vector, frozen
+from ...algorithms.arrays import Vector
 from ...algorithms.network import Network
 from ..config.values import numeric
 from .archive import Entry
@@ -52,5 +52,5 @@ def make_networks(job: Namespace) -> Iterator[Entry]:
 def restore(arrays: Mapping[str, Any]) -> tuple[Network, Vector | None]:
     """The network, and its fields if they came from a file."""
     names = tuple(json.loads(arrays["names"].tobytes())) if "names" in arrays else None
-    offsets, sources, weights = (frozen(arrays[name]) for name in _LINKS)
+    offsets, sources, weights = (arrays[name] for name in _LINKS)
     return Network(offsets, sources, weights, names), arrays.get("theta")

@@ -7,6 +7,9 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
+from ...algorithms.labels import aligned
 from ...algorithms.model import Model
 from ..axes import MODEL_AXES
 from ..config.values import spell
@@ -31,6 +34,8 @@ def _models(job: Namespace) -> Callable[[Task], Model]:
         network, fields = load(task["network"])
         arguments: dict[str, Any] = {"beta": 0, "theta": fields}
         arguments |= {axis.name: given[axis.name] for axis in MODEL_AXES if axis.name in given}
+        random = np.random.default_rng([task["field_seed"], 1]).standard_normal(network.n)
+        arguments["theta"] = aligned(arguments["theta"] + arguments.pop("theta_std") * random)
         return Model(network, **arguments)
 
     return model_of

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..axes import AXES, MODEL_AXES, NETWORK_AXES, point_seed
+from ..axes import AXES, MODEL_AXES, NETWORK_AXES, network_seed, point_seed
 from ..config.load import Study
 from ..config.model import FieldFile, settings_of
 from ..config.values import MOST_POINTS
@@ -159,6 +159,7 @@ def _plan_experiment(plan: Plan, name: str, plugins: Mapping[str, inputs.Plugin]
             points.append(point)
             place = {**network.place, **{axis.name: point[axis.name] for axis in MODEL_AXES}}
             common = {"network": network.key, "seed": point_seed(study.config.seed, point)}
+            common["field_seed"] = network_seed(study.config.seed, point)  # the same at every β
             simulated = []
             for i, (options, cost) in enumerate(parts, 1):
                 params = common | {"columns": point, "options": options}
@@ -168,7 +169,9 @@ def _plan_experiment(plan: Plan, name: str, plugins: Mapping[str, inputs.Plugin]
             for method, (options, cost) in calls.items():
                 plugin = plugins.get(method)
                 params = common | {"columns": point | {"method": method}, "options": options}
-                params = keyed(params, kind.name, plugin.fingerprint if plugin else code("predict"))
+                params = keyed(
+                    params, kind.name, plugin.fingerprint if plugin else code(kind.predicting)
+                )
                 files = plugin.files if plugin else {}
                 task = Task(params, place | {"method": method}, cost, network, files)
                 by_plugin[plugin].append(task)

@@ -171,3 +171,12 @@ def onset(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     look: Any = MARKS[THRESHOLD] | {"color": style.color, "clip_on": False, "zorder": 5}
     axes.plot(beta, 1, transform=axes.get_xaxis_transform(), **look)
     return {THRESHOLD}
+
+
+def recovery(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
+    errors = rows.groupby("x").error
+    axes.vlines(errors.mean().index, errors.min(), errors.max(), style.color, lw=0.7)
+    axes.set_xscale("log")
+    axes.set_xticks(errors.mean().index, list(map(str, errors.mean().index)))
+    axes.set_xticks([], minor=True)
+    return draw_points(axes, style, errors.mean().index, errors.mean())

@@ -157,7 +157,8 @@ def _grid(
 
 
 def _finish_x(axes: Axes, spec: FigurePlan) -> None:
-    axes.set_xscale(_x_scale(spec))
+    if spec.x:
+        axes.set_xscale(_x_scale(spec))
     values = spec.axes[spec.x] if spec.x else ()
     if (
         _has_words(values)

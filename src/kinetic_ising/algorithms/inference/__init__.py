@@ -1,0 +1,1 @@
+"""From a recording of spins back to the couplings, assuming parallel updates."""
