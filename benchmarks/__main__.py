@@ -5,9 +5,19 @@ import warnings
 
 from kinetic_ising.algorithms.arguments import suggestion
 
-from .measures import MEASURES
+from .calibration import calibration
+from .inference import inference
 from .peers import has_graph_tool
+from .pipeline import dry_run, resources, short_simulations
+from .prediction import hub, loop_accuracy, loop_step, methods, thresholds
+from .simulation import cache, control_variates, monte_carlo, threads, time_to_precision
+from .sizes import first_result, reading, scaling
 
+MEASURES = (
+    *(monte_carlo, cache, threads, control_variates, time_to_precision, calibration),
+    *(methods, loop_step, loop_accuracy, hub, thresholds, inference),
+    *(first_result, scaling, reading, resources, dry_run, short_simulations),
+)
 known = {measure.__name__: measure for measure in MEASURES}
 for name in set(sys.argv[1:]) - set(known):
     sys.exit(f"Error: unknown measure {name!r}. {suggestion(name, known)}")

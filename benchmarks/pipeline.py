@@ -5,14 +5,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from kinetic_ising.study.files import SCRIPTS
 from kinetic_ising.study.stages import Workflow
 
-Rows = Iterator[tuple[str, str]]
+from .timing import Rows
+
 _STAGES = {"network": "networks", "simulate": "simulations", "predict": "predictions", "score": ""}
 
 

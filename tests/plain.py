@@ -1,12 +1,12 @@
 """Slow, plain versions of the algorithms, written from the equations with dense arrays."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
 import kinetic_ising as ki
 
-METHODS = ("naive", "tap", "gaussian", "tap3", "plefka3", "bp", "diamond")
+METHODS = ("naive", "tap", "gaussian", "tap3", "plefka3", "bp", "diamond", "loop")
 
 
 def regular(k, J):
@@ -32,6 +32,12 @@ def tangle(n, seed, density=0.5, binary=False, self_links=True):
     if not self_links:
         np.fill_diagonal(J, 0)
     return ki.Network.from_matrix(np.sign(J) if binary else J)
+
+
+def links(network):
+    """The weight for each pair of labels."""
+    J = network.to_matrix().todok()
+    return {(network.labels[j], network.labels[i]): w for (j, i), w in J.items()}
 
 
 def dense(model):
@@ -86,6 +92,47 @@ def diamond(model, m0, steps):
             new_D[near, i] += terms @ spins
         m, D = [*m, new_m], new_D
     return np.array(m[1:])
+
+
+def loop(model, m0, steps):
+    """Each m, and the last covariance."""
+    (K, field), n = dense(model), model.n
+    m, C, X = [m0, m0], np.diag(1 - m0**2), np.zeros((n, n))
+    for _ in range(steps):
+        new_m, R = np.tanh(field), np.zeros((n, n))
+        for i in np.flatnonzero(K.any(axis=0)):
+            near = np.flatnonzero(K[:, i])
+            spins, mu, G, among = states(len(near)), m[-2][i], X[near, i], C[np.ix_(near, near)]
+            w = {s: (1 + s * mu) / 2 for s in (-1, 1)}
+            a = {s: np.clip(m[-1][near] + G * (s - mu) / (1 - mu**2), -1, 1) for s in w}
+            delta = among - np.outer(G, G) / (1 - mu**2)
+            delta /= sum(w[s] * np.outer(1 - a[s] ** 2, 1 - a[s] ** 2) for s in w)
+            Q = 0
+            for s in w:
+                x, pairs = (spins - a[s]).T, combinations(range(len(near)), 2)
+                bracket = 1 + sum(delta[j, k] * x[j] * x[k] for j, k in pairs)
+                Q += w[s] * weights(spins, a[s]) * bracket
+            t = np.tanh(field[i] + spins @ K[near, i])
+            new_m[i] = Q @ t
+            R[i, near] = np.linalg.solve(among, (Q * (t - new_m[i])) @ spins)
+        X = R @ C
+        m, C = [*m, new_m], X @ R.T
+        np.fill_diagonal(C, 1 - new_m**2)
+    return np.array(m[1:]), C
+
+
+def rates(model):
+    """All states, and the generator of sequential updates."""
+    (K, field), spins = dense(model), states(model.n)
+    W = np.zeros((len(spins),) * 2)
+    for (a, state), i in product(enumerate(spins), range(model.n)):
+        W[a, a ^ 1 << (model.n - 1 - i)] = (1 - state[i] * np.tanh(field[i] + state @ K[:, i])) / 2
+    return spins, W - np.diag(W.sum(axis=1))
+
+
+def ring(n, forward, backward=0.0, own=0.0):
+    ahead = np.roll(np.eye(n), 1, axis=1)
+    return ki.Network.from_matrix(forward * ahead + backward * ahead.T + own * np.eye(n))
 
 
 def monte_carlo(model, chains, sweeps, seed):

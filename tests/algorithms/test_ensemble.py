@@ -1,5 +1,7 @@
+import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import kinetic_ising as ki
 
@@ -43,3 +45,53 @@ def test_a_seed_fixes_the_network():
 def test_a_network_that_cannot_fit_is_refused():
     with pytest.raises(ValueError, match="GB of memory"):
         ki.random_network(10**9, 10**4, 0)
+
+
+def neighbours(network):
+    J = network.to_matrix()
+    return (abs(J) + abs(J.T)) > 0
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.3, 1])
+@pytest.mark.parametrize("graph", ["regular", "lattice", "scale_free"])
+def test_another_graph_has_c_neighbours_and_its_share_of_two_way_links(graph, epsilon):
+    network = ki.random_network(10_000, 4, epsilon, seed=1, graph=graph)
+    J, degrees = network.to_matrix(), neighbours(network).sum(axis=0)
+    assert degrees.mean() == 4
+    assert (np.ptp(degrees) == 0) == (graph != "scale_free")
+    assert J.multiply(J.T).nnz / J.nnz == pytest.approx(epsilon, abs=0.015)
+    assert sparse.triu(J).nnz / J.nnz == pytest.approx(0.5, abs=0.015)
+    assert not J.diagonal().any()
+
+
+@pytest.mark.parametrize("sides", [(7,), (4, 4), (3, 3, 3)])
+def test_a_lattice_is_the_periodic_grid(sides):
+    network = ki.random_network(np.prod(sides), 2 * len(sides), 1, seed=1, graph="lattice")
+    grid = nx.grid_graph(sides, periodic=True)
+    assert np.array_equal(neighbours(network).toarray(), nx.to_numpy_array(grid, sorted(grid)))
+
+
+@pytest.mark.parametrize(("n", "c"), [(4, 3), (10, 5), (11, 8), (5, 0)])
+def test_a_small_or_dense_regular_graph_is_regular(n, c):
+    assert set(neighbours(ki.random_network(n, c, 1, seed=1, graph="regular")).sum(axis=0)) == {c}
+
+
+def test_scale_free_degrees_fall_with_the_third_power():
+    degrees = neighbours(ki.random_network(300_000, 4, 0, seed=1, graph="scale_free")).sum(axis=0)
+    tail = degrees[degrees >= 40]
+    assert 1 + 1 / np.log(tail / 39.5).mean() == pytest.approx(3, abs=0.25)  # Hill's estimate
+
+
+@pytest.mark.parametrize(
+    ("graph", "n", "c", "advice"),
+    [
+        ("regular", 9, 3, "Try c=2"),
+        ("lattice", 1000, 4, "Try n=1024"),
+        ("lattice", 4, 4, "Try n=9"),
+        ("lattice", 16, 3, "c=2.*4.*6"),
+        ("scale_free", 10, 8, "at most n/2=5"),
+    ],
+)
+def test_an_impossible_graph_says_what_would_work(graph, n, c, advice):
+    with pytest.raises(ValueError, match=advice):
+        ki.random_network(n, c, 1, graph=graph)

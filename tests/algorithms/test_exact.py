@@ -13,6 +13,8 @@ def test_the_stationary_state_is_that_of_the_plain_transition_matrix(n):
     delayed = spins.T @ (stationary[:, None] * P) @ spins
     exact = ki.solve_exact(model)
     assert exact.m == pytest.approx(stationary @ spins, abs=1e-11)
+    covariance = np.cov(spins.T, aweights=stationary, ddof=0)
+    assert exact.covariance == pytest.approx(covariance.reshape(n, n), abs=1e-11)
     assert exact.delayed.toarray() == pytest.approx(
         delayed * (plain.dense(model)[0] != 0), abs=1e-11
     )
@@ -31,3 +33,9 @@ def test_a_frozen_ferromagnet_follows_perettos_measure(beta):
 def test_too_many_spins_are_refused():
     with pytest.raises(ValueError, match=r"limited to n=12.*n=13"):
         ki.solve_exact(ki.Model(ki.random_network(13, 3, 0, seed=1), 1))
+
+
+def test_a_temperature_that_rounding_would_spoil_is_refused():
+    with pytest.raises(ValueError, match=r"beta=1e\+15.*rounding"):
+        ki.solve_exact(ki.Model(plain.regular(2, 1), 1e15))
+    assert ki.solve_exact(ki.Model(plain.regular(2, 1), 1e6)).m == pytest.approx(0, abs=1e-8)

@@ -27,6 +27,7 @@ def test_free_spins_are_exact_by_every_route(case):
     assert not ki.score(predictions[0], simulation).resolved
 
 
+@pytest.mark.filterwarnings("ignore:.*unstable state")
 @pytest.mark.parametrize("method", plain.METHODS)
 @pytest.mark.parametrize("start", [0, 1, -1])
 def test_every_method_stays_finite_at_beta_50(method, start):

@@ -3,7 +3,7 @@ import plain
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.scoring import score_batches
+from kinetic_ising.algorithms.scoring import score_batches, upper_bound
 
 MODEL = ki.Model(plain.tangle(8, 4), 0.4, 0.3)
 
@@ -13,14 +13,25 @@ def simulations():
     return [ki.simulate(MODEL, 40_000, seed, threads=1) for seed in range(300)]
 
 
-@pytest.mark.parametrize("offset", [0, 0.002, 0.02])
+@pytest.mark.parametrize("offset", [0.002, 0.02])
 def test_the_score_is_unbiased_and_its_error_bar_is_honest(simulations, offset):
     prediction = ki.solve_exact(MODEL).m + offset
     scores = [ki.score(prediction, simulation) for simulation in simulations]
     mse = np.array([score.mse for score in scores])
     assert abs(mse.mean() - offset**2) < 4 * mse.std() / np.sqrt(len(mse))
-    # A jackknife of a purely quadratic statistic is too large by √2, which is the case at offset 0.
     assert 0.85 < np.sqrt(np.mean([score.mse_stderr**2 for score in scores])) / mse.std() < 1.7
+
+
+@pytest.mark.parametrize("size", [0, 0.5, 1, 2, 3])
+def test_the_upper_bound_holds_for_an_error_near_the_noise(simulations, size):
+    exact = ki.solve_exact(MODEL).m
+    noise = np.cov([simulation.m for simulation in simulations], rowvar=False)
+    variances, directions = np.linalg.eigh(noise)
+    error = size * np.sqrt(variances[-1]) * directions[:, -1]  # where noise can best hide it
+    scores = [ki.score(exact + error, simulation) for simulation in simulations]
+    mse, stderr = np.array([(score.mse, score.mse_stderr) for score in scores]).T
+    assert abs(mse.mean() - np.mean(error**2)) < 4 * mse.std() / np.sqrt(len(mse))
+    assert np.sum(upper_bound(mse, stderr) < np.mean(error**2)) <= 2  # 1 in 700 is due
 
 
 def test_noise_is_never_resolved_and_a_large_error_always(simulations):
@@ -43,4 +54,4 @@ def test_an_exact_reference_has_no_noise():
 
 def test_the_noise_floor_is_the_squared_standard_error_of_the_batches_mean():
     batches = np.array([[1.0, 2, 3, 6]])  # whose variance is 14/3
-    assert score_batches(np.zeros(1), batches).noise_floor == pytest.approx(14 / 3 / 4)
+    assert score_batches(np.zeros(1), batches, np.zeros(1)).noise_floor == pytest.approx(14 / 3 / 4)

@@ -1,7 +1,9 @@
 import io
+import re
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from studies import command, plan_of, tasks
@@ -46,8 +48,40 @@ def test_simulate_writes_parquet_with_exact_labels(model):
 
 def test_compare_ranks_every_method(model):
     table = printed(f"compare {MODEL}")
-    assert (len(table), table.method.iloc[-1]) == (7, "naive")
+    assert (len(table), table.method.iloc[-1]) == (8, "naive")
     assert table.upper_bound.is_monotonic_increasing
+
+
+def test_under_sequential_updates_the_commands_choose_methods_that_apply(model):
+    flags = f"{MODEL} --updates sequential --order sorted"
+    assert set(printed(f"compare {flags}").method) == {"naive", "tap", "gaussian", "pair"}
+    pair = ki.predict(ki.Model(model.network, 1, 0.1, updates="sequential"), "pair").to_frame()
+    assert list(printed(f"predict {flags}").m) == pytest.approx(list(pair.sort_index().m))
+
+
+def test_stderr_is_a_target_and_its_cap_gives_a_warning(model):
+    assert 1e-5 < (printed(f"simulate {MODEL} --stderr 1e-4").stderr ** 2).mean() ** 0.5 <= 1e-4
+    assert "came first" in call(f"compare {MODEL} --stderr 1e-9 --sweeps 1e5").stderr
+
+
+def test_a_fit_goes_straight_into_the_other_commands_with_every_spin(here):
+    network = ki.Network.from_matrix([[0, 0, 0], [0, 0, 0.8], [0, 0, 0]])
+    spins = pd.DataFrame(ki.sample(ki.Model(network, 1, 0.2), 4000, seed=1)[0], columns=list("z10"))
+    spins.to_csv("spins.csv", index=False)
+    said, fit = call("infer spins.csv -o fit/").stdout, ki.infer(spins)
+    gain, error = map(float, re.findall(r"independent spins: (\S+) ± (\S+)", said)[0])
+    alone = ki.Model(ki.random_network(3, 0, 0), 1, np.arctanh(spins.to_numpy().mean(axis=0)))
+    true = [ki.log_likelihood(x, spins.to_numpy()) for x in (ki.Model(network, 1, 0.2), alone)]
+    assert abs(gain - (true[0] - true[1])) < 4 * error < gain
+    table = printed("predict fit/network.csv --fields fit/fields.csv --beta 1")
+    assert (list(table.label), list(table.m)) == (list("z10"), list(ki.predict(fit.model).m))
+    assert Path("fit/fit.png").stat().st_size > 10_000
+
+
+def test_a_fit_to_independent_spins_says_that_it_may_mean_nothing(here):
+    np.save("spins.npy", np.random.default_rng(1).random((2000, 5)) < 0.3)
+    assert "no clear gain" in call("infer spins.npy").stdout
+    assert len(printed("predict fit/network.csv --fields fit/fields.csv --beta 1")) == 5
 
 
 def test_the_readers_options_are_flags(here):

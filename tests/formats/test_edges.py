@@ -7,15 +7,11 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from plain import links
 
 from kinetic_ising.formats.networks import read_network
 
 LINKS = {("NA", "007"): 0.5, ("007", "1e3"): -2.25, ("1e3", "NA"): 3.0, ("7", "7"): 1.5}
-
-
-def links(network):
-    J = network.to_matrix().todok()
-    return {(network.labels[j], network.labels[i]): w for (j, i), w in J.items()}
 
 
 def rows(pattern):
@@ -30,6 +26,7 @@ FORMS = {
     "reordered": "WEIGHT,Post,Pre\n" + rows("{w},{t},{s}"),
     "extra columns": "note,from,to,year,weight\n" + rows("x,{s},{t},1999,{w}"),
     "extra column without header": rows("{s},{t},{w},day {k}"),
+    "physicist's names": "i j J\n" + rows("{s} {t} {w}"),
     "numbered names": "gene1,gene2,weight\n" + PLAIN,
     "padded": rows(" {s}\u00a0,\t{t}  , {w} "),
     "padded quotes": rows('"{s}" , "{t}" , {w}, "a, b" '),
@@ -114,6 +111,7 @@ def test_columns_are_chosen_by_name_or_number(saved, top, options):
         ("a\tb\tActivation\nb\tc\trepression\n", [1, -1]),
         ("a,b,activation\nb,c,0.5\n", [1, 0.5]),
         ("tf,target,mode\na,b,activation\nb,c,repression\n", [1, -1]),
+        ("TF,Target,Mode,PMID\na,b,activation,123456\nb,c,repression,654321\n", [1, -1]),
         ("from,to,sign,weight\na,b,activation,2\nb,c,repression,3\n", [2, -3]),
         ("a b {'weight': 'activation'}\nb c {'weight': 'repression'}\n", [1, -1]),
     ],
@@ -166,7 +164,10 @@ def test_labels_may_look_like_comments_cells_or_headers(saved, text, expected):
         ("boss,worker,weight\na,b,1\n", "'boss' is taken to act on 'worker'", 1),
         ("boss,worker\na,b\nb,c\nc,a\n", "line 1.*option header", 4),
         ("from\tto\n1\ta\tb\n2\ta\tc\n", "line 1.*row names", 2),
-        ("Zo\u00eb,b,1\nb,Zoe\u0308,1\n", "look alike", 2),
+        ("LexA,recA,1\nRecA,lexA,1\n", "differ only in case", 2),
+        ("a,b,1700000000\nb,c,1700000060\n", "Unix times.*option weight", 2),
+        ("from,to,weight,kind\na,b,2,repression\n", "'repression'.*option signs", 1),
+        ("3 2\n1 2\n2 3\n", "line 1.*could count the nodes", 3),
         ("Links\na,b,1\nb,c,1\n", "line 1.*title", 2),
     ],
 )
@@ -225,6 +226,8 @@ def test_a_bad_edge_list_names_the_file_and_the_cause(saved, text, options, mess
     "options",
     [
         {"layout": "grid"},
+        {"order": "random"},
+        {"sheet": 1},
         {"undirected": "no"},
         {"source": 0},
         {"source": False},
@@ -240,6 +243,20 @@ def test_a_bad_edge_list_names_the_file_and_the_cause(saved, text, options, mess
 def test_a_bad_option_is_named(saved, options):
     with pytest.raises(ValueError, match=rf"\b{next(iter(options))}\b"):
         read_network(saved(PLAIN), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [("Zo\u00eb,b,1\nb,Zoe\u0308,1\n", ("Zo\u00eb", "b")), ("5,6.0,1\n6,5.0,1\n", ("5", "6"))],
+)
+def test_two_spellings_of_one_label_are_one_spin(saved, text, labels):
+    assert read_network(saved(text)).labels == labels
+
+
+def test_sorted_order_takes_numbers_by_value_and_keeps_the_links(saved):
+    path = saved("from,to,weight\nb,10,1\n9,a,2\n")
+    assert read_network(path, order="sorted").labels == ("9", "10", "a", "b")
+    assert links(read_network(path, order="sorted")) == links(read_network(path))
 
 
 LABEL = st.text('ab1 ,;"#%ü\t', min_size=1, max_size=4).map(str.strip).filter(bool)

@@ -4,6 +4,7 @@ import pytest
 
 from kinetic_ising.algorithms.network import Network
 from kinetic_ising.formats.fields import read_fields
+from kinetic_ising.formats.networks import read_network
 
 NETWORK = Network.from_matrix(np.eye(3), labels=["NA", "007", "7"])
 SERIES = pd.Series({"7": 3, "NA": 0.5, "007": -1})
@@ -17,6 +18,7 @@ FORMS = {
     "R write.csv": '"","x"\n"7",3\n"NA",0.5\n"007",-1\n',
     "R write.table": '"x"\n"7" 3\n"NA" 0.5\n"007" -1\n',
     "R data frame": '"theta"\n"7" 3\n"NA" 0.5\n"007" -1\n',
+    "Parquet": SERIES.to_frame("theta").to_parquet(),
     "pandas series": SERIES.to_csv(),
     "pandas frame": SERIES.reset_index(name="theta").to_csv(),
 }
@@ -52,3 +54,9 @@ def test_spins_without_a_row_get_the_default(saved):
 def test_a_bad_file_of_fields_names_the_file_and_the_cause(saved, text, message):
     with pytest.raises(ValueError, match=f"input.csv.*{message}"):
         read_fields(saved(text), NETWORK)
+
+
+def test_fields_for_a_file_that_counts_from_one_get_a_warning(saved):
+    network = read_network(saved("%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2 5\n"))
+    with pytest.warns(UserWarning, match="counts its nodes from 1.*labels count from 0"):
+        assert read_fields(saved("2,0.5\n"), network, default=0).tolist() == [0, 0, 0.5]

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.io import mmwrite
+from scipy.io import mmwrite, savemat
 
 from kinetic_ising.formats.networks import read_network
 
@@ -37,6 +37,11 @@ SELF_EVIDENT = {
     "dense Matrix Market": (written(lambda file: mmwrite(file, J)), NUMBERS),
     "sparse Matrix Market": (written(lambda file: mmwrite(file, sparse.coo_array(J))), NUMBERS),
     "labelled": (FRAME.to_csv(), NAMES),
+    "blank zeros": (FRAME.where(FRAME != 0).to_csv(), NAMES),
+    "MATLAB": (written(lambda file: savemat(file, {"W": J, "note": "text"})), NUMBERS),
+    "SuiteSparse": (written(lambda f: savemat(f, {"P": {"A": sparse.csc_array(J)}})), NUMBERS),
+    "Excel": (written(FRAME.to_excel), NAMES),
+    "Parquet": (FRAME.to_parquet(), NAMES),
     "named corner": (FRAME.to_csv(index_label="cell", sep=";", decimal=","), NAMES),
     "no corner": (FRAME.to_csv(index_label=False, sep=" "), NAMES),
     "columns in another order": (FRAME.iloc[:, ::-1].to_csv(), NAMES),
@@ -98,7 +103,7 @@ BAD = {
     "objects": (written(lambda file: np.save(file, J.astype(object))), "pickle is never used"),
     "oblong": (written(lambda file: np.save(file, J[:2])), "square"),
     "not finite": (written(lambda file: np.save(file, J * np.nan)), "finite"),
-    "two arrays": (written(lambda file: np.savez(file, a=J, b=J)), "name J"),
+    "two arrays": (written(lambda file: np.savez(file, a=J, b=J)), r"\['a', 'b'\].*option array"),
     "too few labels": (written(lambda file: np.savez(file, J=J, labels=["a"])), "labels"),
     "spreadsheet": (written(spreadsheet), "CSV"),
 }
@@ -115,3 +120,10 @@ def test_a_bad_matrix_names_the_file_and_the_cause(saved, form):
 def test_options_for_edge_lists_are_refused_for_a_matrix(saved, options):
     with pytest.raises(ValueError, match=f"leave out the option {next(iter(options))}"):
         read_network(saved(NPY), **options)
+
+
+def test_the_option_array_picks_one_of_several(saved):
+    path = saved(written(lambda file: savemat(file, {"gap": J.T, "chemical": J})))
+    with pytest.raises(ValueError, match=r"'gap', 'chemical'.*option array"):
+        read_network(path)
+    assert np.array_equal(read_network(path, array="chemical").to_matrix().toarray(), J)

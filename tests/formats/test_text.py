@@ -4,9 +4,14 @@ import sys
 
 import pytest
 
-from kinetic_ising.formats.text import read_text
+from kinetic_ising.formats.source import open_source
+from kinetic_ising.formats.text import decode
 
 TEXT = "name: Zoë\nsize: 3 µm\n"
+
+
+def read_text(path, encoding=None):
+    return decode(open_source(path).data, path, encoding)
 
 
 @pytest.mark.parametrize("mark", ["", "\ufeff"])

@@ -44,10 +44,8 @@ class Trajectory(Result):
         return {"t": np.indices(self.m.shape)[0].ravel(), "m": self.m.ravel(), "stderr": stderr}
 
     def _summary(self) -> str:
-        return (
-            f"{len(self.m) - 1} steps, mean m from {self.m[0].mean():.4g} to "
-            f"{self.m[-1].mean():.4g}"
-        )
+        first, last = self.m[[0, -1]].mean(axis=1)
+        return f"{len(self.m) - 1} steps, mean m from {first:.4g} to {last:.4g}"
 
 
 def evolve(
@@ -121,9 +119,7 @@ def _iterate(models: Sequence[Model], method: str, m0: Vector) -> Matrix:
         past, fine = flow.follow(model, past), not past._strayed
         m[t] = past.m
         if fine and past._strayed:
-            doubt = (
-                f"{method} broke down on step {t + 1}, where m left [−1, 1]. Trust no later step."
-            )
+            doubt = f"{method} broke down on step {t + 1}: m left [−1, 1]. Trust no later step."
             warnings.warn(doubt, RuntimeWarning, stacklevel=3)
     return m
 

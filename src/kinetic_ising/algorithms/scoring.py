@@ -61,10 +61,8 @@ def score(prediction: Any, reference: Any) -> Score:
 
     Either may also be an array of magnetisations. A reference array counts as exact.
     """
-    (m, given), (truth, labels) = (
-        _labelled("prediction", prediction),
-        _labelled("reference", reference),
-    )
+    m, given = _labelled("prediction", prediction)
+    truth, labels = _labelled("reference", reference)
     if m.ndim == truth.ndim == 1 and given and labels and given != labels:
         m = m[places("prediction", given, labels)]
     if m.shape != truth.shape or m.ndim != 1 or not m.size:
@@ -74,9 +72,8 @@ def score(prediction: Any, reference: Any) -> Score:
         )
     if (batches := getattr(reference, "batches", None)) is not None:
         result = score_batches(m, batches, reference.stderr)
-        return replace(
-            result, resolved=result.resolved and getattr(reference, "equilibrated", True)
-        )
+        trusted = getattr(reference, "equilibrated", True)
+        return replace(result, resolved=result.resolved and trusted)
     mse = float(np.square(m - truth).mean())
     return Score(mse, 0.0, mse, 0.0, mse > 0)
 
@@ -86,9 +83,8 @@ def _labelled(name: str, value: Any) -> tuple[Vector, Sequence[Any] | None]:
     if isinstance(value, Mapping):
         return arguments.reals(name, list(value.values())), list(value)
     if hasattr(value, "axes"):
-        return arguments.reals(
-            name, value["m"] if value.ndim == 2 and "m" in value else value
-        ), names_in(value.index)
+        m = value["m"] if value.ndim == 2 and "m" in value else value
+        return arguments.reals(name, m), names_in(value.index)
     network = getattr(value, "_network", None)
     return arguments.reals(name, getattr(value, "m", value)), network and network.labels
 
@@ -113,10 +109,9 @@ def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
 
     # Noise that cancels a true error shrinks the jackknife too. So an unresolved error gets the
     # spread that it would have at its upper bound U, whose square is 4U·direction + 2·squares.
+    # Here `squares` is the sum of the squared eigenvalues of the noise's covariance.
     squares = float(np.square(overlaps).sum() - overlaps.trace() ** 2 / (count - 1))
-    squares = max(squares, 0.0) / (
-        (count - 2) * (count + 1) * count**2
-    )  # of the noise's eigenvalues
+    squares = max(squares, 0.0) / ((count - 2) * (count + 1) * count**2)
     direction = max(squares / (floor or 1), along.var(ddof=1) / count / (mse_raw or 1)) + unseen
     half = 2 * _STUDENT**2 * direction
     rest = _STUDENT**2 * (4 * max(mse, 0) * direction + 2 * squares)

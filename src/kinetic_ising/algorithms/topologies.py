@@ -35,7 +35,7 @@ def lattice(n: int, c: float, rng: np.random.Generator) -> Pairs:
 
 
 def regular(n: int, c: float, rng: np.random.Generator) -> Pairs:
-    """Ends are paired at random. Self-links and repeats are then paired anew, among a few others."""
+    """Ends are paired at random. Self-links and repeats are paired anew, among a few others."""
     if c > n / 2:  # there it is easier to choose who are not neighbours
         low, high = regular(n, n - 1 - c, rng)
         return np.divmod(np.setdiff1d(_codes(*np.triu_indices(n, 1), n), low * n + high), n)

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from ..algorithms.arrays import Matrix, Vector
 from ..algorithms.inference.fit import Fit, infer, log_likelihood
 from ..algorithms.inference.recording import as_recording
+from ..algorithms.inference.regression import regress
 from ..algorithms.labels import aligned
 from ..algorithms.model import Model
 from ..algorithms.montecarlo.errors import mean_and_stderr
@@ -30,9 +31,7 @@ _MOST_PAIRS = 3000
 
 def fit_recording(spins: Any, method: str, folder: Path, seed: int) -> None:
     if len(spins) < 4 * _PARTS:
-        raise ValueError(
-            f"the recording has {len(spins)} steps, and checking a fit takes {4 * _PARTS}"
-        )
+        raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {len(spins)}")
     folder.mkdir(parents=True, exist_ok=True)
     fit, (links, fields, picture) = infer(spins, method), (folder / name for name in FIT_FILES)
     _write(fit, links, fields)
@@ -40,14 +39,9 @@ def fit_recording(spins: Any, method: str, folder: Path, seed: int) -> None:
         gain, error = held_out_gain(spins, method)
     with mpl.rc_context(RC), writing(picture) as temporary:
         _draw(fit.model, spins, seed).savefig(temporary, format="png")
-    print(
-        f"{fit.model.n:,} spins, {len(spins):,} steps and {fit.stderr.nnz:,} links, "
-        "assuming parallel updates."
-    )
-    print(
-        f"Held-out gain over independent spins: {gain:.3g} ± {error:.2g} nats for each "
-        "spin and step."
-    )
+    found = f"{fit.model.n:,} spins, {len(spins):,} steps and {fit.stderr.nnz:,} links"
+    print(f"{found}, assuming parallel updates.")
+    print(f"Held-out gain over independent spins: {gain:.3g} ± {error:.2g} nats a spin and step.")
     if gain <= 3 * error:
         print("That is no clear gain, so these links may mean nothing.")
     print(f"Wrote {links}, {fields} and {picture}. Use them with --beta 1.")
@@ -60,35 +54,30 @@ def held_out_gain(spins: Any, method: str) -> tuple[float, float]:
     trials = [trial for part in stretches[::2] for trial in _trials(part)]
     model, after = infer(trials, method).model, as_recording(trials).after
     unlinked = Network.from_matrix(0 * model.network.to_matrix(), model.network.names)
-    fields = np.arctanh(after.sum(axis=1) / (after.shape[1] + 1))
-    alone = Model(unlinked, 1, aligned(fields))
+    steps, ones = np.array([after.shape[1]]), np.ones((1, 1))
+    fields = [regress(ones, steps, x, np.zeros(1)) for x in after.sum(axis=1, keepdims=True)]
+    alone = Model(unlinked, 1, aligned(np.ravel([fit.coefficients for fit in fields])))
     gains = [log_likelihood(model, part) - log_likelihood(alone, part) for part in stretches[1::2]]
     mean, stderr = mean_and_stderr(np.array([gains]))
     return mean.item(), stderr.item()
 
 
 def _trials(spins: Any) -> list[Any]:
-    return (
-        [x.droplevel(0) for _, x in spins.groupby(level=0)] if spins.index.nlevels > 1 else [spins]
-    )
+    if spins.index.nlevels == 1:
+        return [spins]
+    return [trial.droplevel(0) for _, trial in spins.groupby(level=0)]
 
 
 def _write(fit: Fit, links: Path, fields: Path) -> None:
     """Each spin's self-link comes first, even if it is 0, so that all are kept and in order."""
     network, labels = fit.model.network, [as_text(label) for label in fit.model.network.labels]
-    J, errors = (
-        network.to_matrix(),
-        fit.stderr[network.sources, network.targets] if fit.stderr.nnz else [],
-    )
-    rows = [*zip(labels, labels, J.diagonal(), fit.stderr.diagonal(), strict=True)]
-    ends = zip(network.sources, network.targets, network.weights, errors, strict=True)
-    rows += [(labels[j], labels[i], weight, error) for j, i, weight, error in ends if j != i]
-    tables = {
+    J, stderr = network.to_matrix().toarray(), fit.stderr.toarray()
+    ends = [*((i, i) for i in range(network.n)), *((j, i) for j, i in np.argwhere(J) if j != i)]
+    rows = [(labels[j], labels[i], J[j, i], stderr[j, i]) for j, i in ends]
+    values = zip(labels, fit.model.theta, fit.theta_stderr, strict=True)
+    tables: dict[Path, Any] = {
         links: [("source", "target", "weight", "stderr"), *rows],
-        fields: [
-            ("label", "theta", "stderr"),
-            *zip(labels, fit.model.theta, fit.theta_stderr, strict=True),
-        ],
+        fields: [("label", "theta", "stderr"), *values],
     }
     for path, table in tables.items():
         with writing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
@@ -100,14 +89,13 @@ def _draw(model: Model, spins: Any, seed: int) -> Figure:
     network, rng = model.network, np.random.default_rng(seed)
     links = rng.permutation(len(network.sources))[: _MOST_PAIRS // 2]
     others = rng.integers(model.n, size=(2, min(model.n**2, _MOST_PAIRS // 2)))
-    pairs = np.hstack([[network.sources[links], network.targets[links]], others])
+    pairs = np.hstack([np.array([network.sources, network.targets])[:, links], others])
     drawn = as_recording(sample(model, max(len(spins) // 4, 200), _PARTS, seed, burn_in=1000))
     data, fitted = (_statistics(x.before, x.after, pairs) for x in (as_recording(spins), drawn))
     figure = Figure(figsize=(7, 3.7), layout="constrained")
     titles = "Each spin's share of steps up", "Covariance of one spin with another, a step later"
-    for axes, title, (x, dx), (y, dy) in zip(
-        figure.subplots(1, 2), titles, data, fitted, strict=True
-    ):
+    panels = zip(figure.subplots(1, 2), titles, data, fitted, strict=True)
+    for axes, title, (x, dx), (y, dy) in panels:
         axes.axline((x.mean(), x.mean()), slope=1, color="black", lw=0.5)
         axes.errorbar(x, y, dy, dx, "o", ms=2, color="#1559b7", ecolor="0.7", elinewidth=0.4)
         axes.set(title=title, xlabel="recording", ylabel="fitted model")

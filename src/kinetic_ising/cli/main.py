@@ -155,15 +155,8 @@ def simulate(
     from . import single
 
     with single.table_to(output) as table:
-        table |= single.simulation(
-            model,
-            sweeps=sweeps,
-            stderr=stderr,
-            seed=seed,
-            burn_in=burn_in,
-            threads=threads,
-            start=start,
-        )
+        options = {"seed": seed, "burn_in": burn_in, "threads": threads, "start": start}
+        table |= single.simulation(model, sweeps=sweeps, stderr=stderr, **options)
 
 
 @app.command()
@@ -191,13 +184,8 @@ def compare(
     from . import single
 
     single.load(plugins)
-    sampling = {
-        "sweeps": sweeps,
-        "stderr": stderr,
-        "seed": seed,
-        "burn_in": burn_in,
-        "threads": threads,
-    }
+    sampling = {"sweeps": sweeps, "stderr": stderr, "seed": seed, "burn_in": burn_in}
+    sampling |= {"threads": threads}
     with single.table_to(output) as table:
         table |= single.comparison(
             model, methods, sampling, start=start, max_iter=max_iter, damping=damping

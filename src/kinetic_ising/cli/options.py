@@ -89,15 +89,11 @@ def _reading(read: Callable[..., Any], options: type) -> Callable[[Command], Com
         parameters = [*first, *own, *_flags(options)]
 
         def with_file(**given: Any) -> None:
-            output, inputs = (
-                given["output"],
-                [given[name] for name in ("file", "fields") if given.get(name)],
-            )
+            output = given["output"]
+            inputs = [given[name] for name in ("file", "fields") if given.get(name)]
             written = [output, *(output / name for name in FIT_FILES)] if output else []
             if {path.resolve() for path in written} & {path.resolve() for path in inputs}:
-                raise ValueError(
-                    f"--output {output} would overwrite an input. Choose another name."
-                )
+                raise ValueError(f"--output {output} would overwrite an input. Choose another.")
             arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
             command(read(**given), **arguments)
 

@@ -101,9 +101,8 @@ def _progress(plan: Plan, results: Path) -> Progress:
     seconds: dict[str, dict[str, float]] = {}
     for stage, jobs in plan.jobs.items():
         for name, job in jobs.items():
-            seconds.setdefault(rule_of(plan, stage, name), {})[name] = (
-                START_SECONDS + job.cost.seconds
-            )
+            of_rule = seconds.setdefault(rule_of(plan, stage, name), {})
+            of_rule[name] = START_SECONDS + job.cost.seconds
     files = ["report.html", *(f"figures/{name}.pdf" for name in plan.figures)]
     for name, experiment in plan.experiments.items():
         files += [f"tables/{name}/{table}.parquet" for table in KINDS[experiment.kind].tables]

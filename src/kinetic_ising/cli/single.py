@@ -91,9 +91,8 @@ def comparison(model: Model, methods: list[str] | None, sampling: Table, **optio
             }
         )
     rows.sort(key=lambda row: row["upper_bound"])
-    if unresolved := [
-        str(row["method"]) for row in rows if not row["resolved"] and reference.equilibrated
-    ]:
+    unresolved = [row["method"] for row in rows if not row["resolved"]]
+    if unresolved and reference.equilibrated:
         warnings.warn(
             f"the error is within the Monte Carlo noise for {', '.join(unresolved)}, so it is only "
             "bounded and the rank is uncertain. More --sweeps may resolve it.",

@@ -48,9 +48,8 @@ class Columns:
 
 def names_ends(row: list[str]) -> bool:
     """Whether a row has usual names for both the source and the target."""
-    return bool(_matching(row, _SOURCE) and _matching(row, _TARGET)) and not any(
-        map(is_number, row)
-    )
+    named = _matching(row, _SOURCE) and _matching(row, _TARGET)
+    return bool(named) and not any(map(is_number, row))
 
 
 def find_columns(table: Table, given: NetworkOptions) -> tuple[Columns, Table]:

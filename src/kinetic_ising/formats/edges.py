@@ -22,9 +22,8 @@ def read_edges(table: Table, options: NetworkOptions) -> Links:
     signs, decimal = options.signs, options.decimal
     if re.match(ATTRIBUTES, table.row(0)[-1]):
         table.require_width(3, 3)
-        columns, body = find_columns(
-            table, replace(options, header=False, weight=False, signs=None)
-        )
+        unweighted = replace(options, header=False, weight=False, signs=None)
+        columns, body = find_columns(table, unweighted)
         weights = _attribute_weights(body, options.weight, signs)
     else:
         columns, body = find_columns(table, options)
@@ -34,10 +33,8 @@ def read_edges(table: Table, options: NetworkOptions) -> Links:
         if signs and columns.sign is not None:
             weights = weights * _signs(body.column(columns.sign), body, signs, decimal)
     if options.weight is None and len(body) == len(table) and _are_times(weights):
-        body.warn(
-            "the weights look like Unix times. Set the option weight to their column, or to false.",
-            0,
-        )
+        remedy = "Set the option weight to their column, or to false."
+        body.warn(f"the weights look like Unix times. {remedy}", 0)
     labels, ends = _number_spins(body, columns)
     # The first row has two spins of its own, unlike most rows, and no number to tell it by.
     stands_apart = len(body) > 2 and ends[2:].min() > 1 and len(labels) < 1.5 * len(body)
@@ -64,17 +61,16 @@ def _number_spins(body: Table, columns: Columns) -> tuple[list[str], Indices]:
         row, end = divmod(int(np.argmax(ends == labels.index(""))), 2)
         raise body.error(f"the {('source', 'target')[end]} is missing. Fill it in.", row)
     # pandas writes 1 as 1.0 in a column that once had a gap.
-    whole, floated = (
-        flags(pc.match_substring_regex(coded.dictionary, x)) for x in (r"^-?\d+$", r"^-?\d+\.0$")
-    )
+    whole = flags(pc.match_substring_regex(coded.dictionary, r"^-?\d+$"))
+    floated = flags(pc.match_substring_regex(coded.dictionary, r"^-?\d+\.0$"))
     if whole.any() and floated.any() and (whole | floated).all():
         labels = [label.removesuffix(".0") for label in labels]
     elif pc.all(pc.string_is_ascii(coded.dictionary)).as_py():
         return labels, ends
     firsts: dict[str, int] = {}
     twins = [firsts.setdefault(as_label(label), k) for k, label in enumerate(labels)]
-    kept, places = np.unique(twins, return_inverse=True)
-    return [labels[k] for k in kept], places[ends]
+    kept, merged = np.unique(twins, return_inverse=True)
+    return [labels[k] for k in kept], merged[ends]
 
 
 def _weights(cells: pa.Array, body: Table, decimal: str | None) -> Vector:

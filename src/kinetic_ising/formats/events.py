@@ -13,33 +13,11 @@ from .options import SpinOptions
 from .table import Table
 from .values import parse_numbers
 
-UNITS = (
-    "unit",
-    "unitid",
-    "neuron",
-    "neuronid",
-    "cell",
-    "cellid",
-    "cluster",
-    "clusterid",
-    "channel",
-    "spin",
-    "label",
-    "id",
-)
-TIMES = (
-    "time",
-    "times",
-    "timems",
-    "t",
-    "timestamp",
-    "spiketime",
-    "spiketimes",
-    "step",
-    "frame",
-    "bin",
-    "index",
-)
+# The usual names of columns, as `key` spells them, with the most telling first.
+_NOUNS = ("unit", "neuron", "cell", "cluster", "channel", "spin")
+UNITS = (*(noun + end for noun in _NOUNS for end in ("", "id")), "label", "id")
+_CLOCKS = ("time", "times", "timems", "t", "timestamp", "spiketime", "spiketimes")
+TIMES = (*_CLOCKS, "step", "frame", "bin", "index")
 TRIALS = ("trial", "trialid", "epoch")
 
 
@@ -91,26 +69,22 @@ def _columns(names: list[str] | None, body: Table) -> tuple[int, int, int | None
         raise body.error(
             "with the option bin, the file must list events under the header unit,time."
         )
-    # A time has decimals, and seldom comes twice.
-    unit, time = sorted(
-        used,
-        key=lambda k: (
-            any(is_number(x) and not x.isdecimal() for x in body.sample(k)),
-            len(body.column(k).unique()),
-        ),
-    )
+
+    def like_a_time(k: int) -> tuple[bool, int]:
+        """A time has decimals, and seldom comes twice."""
+        decimals = any(is_number(x) and not x.isdecimal() for x in body.sample(k))
+        return decimals, len(body.column(k).unique())
+
+    unit, time = sorted(used, key=like_a_time)
     return unit, time, None
 
 
 def _numbered(body: Table, k: int, what: str) -> tuple[list[str], Any]:
     coded = body.column(k).dictionary_encode()
-    names = [
-        as_label(x.removesuffix(".0") if is_number(x) else x) for x in coded.dictionary.to_pylist()
-    ]
+    cells, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
+    names = [as_label(x.removesuffix(".0") if is_number(x) else x) for x in cells]
     if "" in names:
-        raise body.error(
-            f"the {what} is missing. Fill it in.",
-            int(np.argmax(coded.indices.to_numpy() == names.index(""))),
-        )
+        row = int(np.argmax(codes == names.index("")))
+        raise body.error(f"the {what} is missing. Fill it in.", row)
     places = {label: place for place, label in enumerate(in_sorted_order(set(names)))}
-    return list(places), np.array([places[name] for name in names])[coded.indices.to_numpy()]
+    return list(places), np.array([places[name] for name in names])[codes]

@@ -65,11 +65,8 @@ def read_fields(path: str | os.PathLike[str], network: Network, **options: Any) 
             "Add their rows, or set the option default."
         )
     if network._counted_from_one and spins.min() > 0:
-        body.warn(
-            f"{_FROM_ONE}, so the label {network.labels[spins[0]]} is that file's node "
-            f"{spins[0] + 1}.",
-            0,
-        )
+        first = spins[0]
+        body.warn(f"{_FROM_ONE}, so the label {first} is that file's node {first + 1}.", 0)
     return aligned(fields)
 
 

@@ -47,8 +47,8 @@ class Links:
         """With its spins in the order of `labels`, which may add isolated ones."""
         place = {label: k for k, label in enumerate(labels)}
         moved = np.array([place[label] for label in self.labels or ()], int)
-        ends = {"sources": moved[self.sources], "targets": moved[self.targets]}
-        return replace(self, n=len(labels), labels=labels, **ends)
+        j, i = moved[self.sources], moved[self.targets]
+        return replace(self, n=len(labels), labels=labels, sources=j, targets=i)
 
     def _sorted(self) -> "Links":
         return self.relabelled(in_sorted_order(self.labels)) if self.labels else self
@@ -89,7 +89,6 @@ class Links:
             a, b = labels.filter(kinds == sizes.argmax())[:2].to_pylist()
             warnings.warn(
                 f"{path}: the labels {a!r} and {b!r} differ only in case or in the form "
-                "of a letter, "
-                "and are two spins. If they are one, spell them one way.",
+                "of a letter, and are two spins. If they are one, spell them one way.",
                 stacklevel=4,
             )

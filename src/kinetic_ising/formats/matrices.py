@@ -45,22 +45,16 @@ def find_layout(table: Table) -> str:
 def _is_labelled(table: Table) -> bool:
     """Whether the first row and the first column have the same labels, around numbers or blanks."""
     top, n = table.row(0), len(table) - 1
-    if (
-        not len(top) >= n > 1
-        or len(top) > n + 1
-        or table.counts[1:].min() <= n
-        or table.filled.max() > n + 1
-    ):
+    if n < 2 or len(top) not in (n, n + 1):
+        return False
+    if table.counts[1:].min() <= n or table.filled.max() > n + 1:
         return False
     labels = top[-n:]
     # Numbers alone, or pandas' numbered rows and columns, could still be a few links.
     telling = not all(map(is_number, labels)) or (n > 3 and not is_number(top[0]))
     numeric = all(is_number(cell) for cell in table.row(n)[1:] if cell)
-    return (
-        telling
-        and numeric
-        and set(map(as_label, labels)) == set(map(as_label, table.below(1).column(0).to_pylist()))
-    )
+    rows = table.below(1).column(0).to_pylist()
+    return telling and numeric and set(map(as_label, labels)) == set(map(as_label, rows))
 
 
 def read_matrix(
@@ -71,9 +65,8 @@ def read_matrix(
     top = table.row(0)
     if header is None:
         worded = any(not is_number(cell) and cell.lower() not in MISSING for cell in top[1:])
-        numbered = len(table) == len(top) + 1 and counts_rows(
-            table.cells[table.starts[0] :][: len(top)]
-        )
+        first_row = table.cells[table.starts[0] :][: len(top)]
+        numbered = len(table) == len(top) + 1 and counts_rows(first_row)
         corner = not is_number(top[0]) and top[0].lower() not in MISSING[1:]
         header = worded or numbered or (corner and len(table) == table.width > 1)
     body = table.below(1) if header else table

@@ -57,13 +57,12 @@ def _from_table(source: Source, options: NetworkOptions) -> Network:
         options = replace(options, header=True)
     names_columns = options.source or options.target or options.weight or options.signs
     if (options.layout or ("edges" if names_columns else find_layout(table))) == "matrix":
-        return _from_matrix(
-            *read_matrix(table, options.header, options.decimal), source.path, options
-        )
-    is_sif = (
-        not (options.source or options.target) and source.format == "text" and sif.looks_like(table)
-    )
-    links = sif.read_sif(source, options) if is_sif else read_edge_list(table, source, options)
+        J, labels = read_matrix(table, options.header, options.decimal)
+        return _from_matrix(J, labels, source.path, options)
+    if source.format == "text" and not (options.source or options.target) and sif.looks_like(table):
+        links = sif.read_sif(source, options)
+    else:
+        links = read_edge_list(table, source, options)
     return links.to_network(source.path, options)
 
 

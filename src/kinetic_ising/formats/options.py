@@ -12,9 +12,7 @@ _COLUMN = "The {}'s column, by name or by number from 1."
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
     header: Annotated[bool | None, "Whether the first row names the columns."] = None
-    delimiter: Annotated[str | None, "What separates the columns: a character, tab or space."] = (
-        None
-    )
+    delimiter: Annotated[str | None, "Between the columns: a character, tab or space."] = None
     decimal: Annotated[str | None, "The decimal mark: a point or a comma."] = None
     encoding: Annotated[str | None, "That of the text, such as cp1252."] = None
     sheet: Annotated[int | str | None, "A spreadsheet's sheet, by name or by number from 1."] = None
@@ -53,9 +51,7 @@ class FieldOptions(TableOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class SpinOptions(ArrayOptions):
-    bin: Annotated[
-        float | None, "For a list of events: the length of a step, in their unit of time."
-    ] = None
+    bin: Annotated[float | None, "For events: the length of a step, in their unit of time."] = None
     threshold: Annotated[float | None, "For counts or signals: values above this are up."] = None
     transpose: Annotated[bool | None, "Whether each row is a spin, in place of a step."] = None
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..algorithms.machine import require_memory
-from .graphs import Edge, links_from
+from .attributes import Edge, links_from
 from .links import Links
 from .options import NetworkOptions
 from .source import Source

@@ -20,9 +20,8 @@ def read_table(source: Source, options: TableOptions, wanted: str) -> Table:
     if options.sheet is not None and source.format != "spreadsheet":
         raise ValueError(f"{source.path}: this is no spreadsheet, so leave out the option sheet.")
     if source.format in ("text", "SIF"):
-        return parse_table(
-            decode(source.data, source.path, options.encoding), source.path, options.delimiter
-        )
+        text = decode(source.data, source.path, options.encoding)
+        return parse_table(text, source.path, options.delimiter)
     if source.format == "spreadsheet":
         return parse_table(_sheet(source, options.sheet), source.path, ",")
     if source.format == "Parquet":
@@ -85,16 +84,12 @@ def _parquet(source: Source) -> str:
         check_size(max(stored, 8 * about.num_rows * about.num_columns), source.path)
         table = file.read()
         # pandas stores its index last, and perhaps without a name.
-        index = [
-            x
-            for x in (table.schema.pandas_metadata or {}).get("index_columns", [])
-            if isinstance(x, str)
-        ]
+        stored_index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        index = [name for name in stored_index if isinstance(name, str)]
         kept = [field.name for field in table.schema if not pa.types.is_nested(field.type)]
         names = [*index, *(name for name in kept if name not in index)]
-        table = table.select(names).rename_columns(
-            [re.sub("^__index_level_.*", "", x) for x in names]
-        )
+        headings = [re.sub("^__index_level_.*", "", name) for name in names]
+        table = table.select(names).rename_columns(headings)
         pyarrow.csv.write_csv(table, text := io.BytesIO())
     except (pa.ArrowException, OSError, KeyError) as error:
         raise source.damaged(error) from None

@@ -1,7 +1,7 @@
 """Cytoscape's simple interaction format: a source, a kind of link, and any number of targets."""
 
+from .attributes import Edge, links_from
 from .columns import SIGN_WORDS
-from .graphs import Edge, links_from
 from .links import Links
 from .options import NetworkOptions
 from .source import Source
@@ -21,24 +21,18 @@ def read_sif(source: Source, options: NetworkOptions) -> Links:
     edges = []
     for number, line in enumerate(text.split("\n"), 1):
         cells = [cell for part in line.split(delimiter) if (cell := part.strip())]
-        if len(cells) == 2 and line[0] != "#":
-            raise ValueError(
-                f"{source.path}, line {number}: SIF needs a source, a kind of link and a target."
-            )
-        if cells and line[0] != "#":
-            nodes |= {name: name for name in (cells[0], *cells[2:])}
-            edges += [
-                Edge(cells[0], target, {"interaction": cells[1]}, False) for target in cells[2:]
-            ]
+        if not cells or line[0] == "#":
+            continue
+        if len(cells) == 2:
+            problem = "SIF needs a source, a kind of link and a target."
+            raise ValueError(f"{source.path}, line {number}: {problem}")
+        nodes |= {name: name for name in (cells[0], *cells[2:])}
+        edges += [Edge(cells[0], name, {"interaction": cells[1]}, False) for name in cells[2:]]
     words = sorted({edge.data["interaction"] for edge in edges})
-    if (
-        not options.signs
-        and options.weight is not False
-        and (len(words) > 1 or any(map(SIGN_WORDS.fullmatch, words)))
-    ):
+    matter = len(words) > 1 or any(map(SIGN_WORDS.fullmatch, words))
+    if matter and not options.signs and options.weight is not False:
         raise ValueError(
-            f"{source.path}: its links are of the kinds "
-            f"{', '.join(map(repr, words[:9]))}. Give each a number "
-            "with the option signs, or set the option weight to false to make every weight 1."
+            f"{source.path}: its links are of the kinds {', '.join(map(repr, words[:9]))}. Give "
+            "each a number with the option signs, or set the option weight to false."
         )
     return links_from(nodes, edges, source.path, options)

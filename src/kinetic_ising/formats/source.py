@@ -141,21 +141,14 @@ def _zipped_format(archive: zipfile.ZipFile, path: str) -> str | None:
         return "NumPy"
     if any(name.endswith("cytables.xml") for name in names):
         return "Cytoscape session"
-    return (
-        "spreadsheet"
-        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names)
-        else None
-    )
+    is_workbook = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names)
+    return "spreadsheet" if is_workbook else None
 
 
 def _only_member(archive: zipfile.ZipFile, path: str) -> str:
     """Notes beside the data do not count, nor does a .txt beside a file in a format for graphs."""
     names = [name for name in archive.namelist() if name[-1] != "/" and not _BESIDE.search(name)]
-    graphs = [
-        name
-        for name in names
-        if name.lower().endswith((".gml", ".net", ".graphml", ".gexf", ".mtx"))
-    ]
+    graphs = [name for name in names if re.search(r"\.(gml|net|graphml|gexf|mtx)$", name, re.I)]
     names = graphs if graphs and all(x in graphs or x.endswith(".txt") for x in names) else names
     if len(names) != 1:
         listed = ", ".join(map(repr, names[:10])) or "no data"

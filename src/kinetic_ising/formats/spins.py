@@ -24,10 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TRUTHS = ("false", "true")
-_TRANSPOSED = (
-    "it seems to have a row for each spin. Set the option transpose to true if so, or else "
-    "to false."
-)
+_STATES = {*_TRUTHS, "0", "1", "-1", "0.0", "1.0", "-1.0"}
+_TRANSPOSED = "it seems to have a row for each spin. Set the option transpose to true, or to false."
 
 
 @taking(SpinOptions)
@@ -53,11 +51,8 @@ def read_spins(path: str | os.PathLike[str], **options: Any) -> "pd.DataFrame":
         frame = pd.DataFrame(as_spins(values), columns=labels)
     except ValueError as error:
         raise ValueError(f"{source.path}: {error}") from None
-    if frame.columns.has_duplicates:
-        raise ValueError(
-            f"{source.path}: the label {frame.columns[frame.columns.duplicated()][0]!r} "
-            "is repeated."
-        )
+    if len(repeated := frame.columns[frame.columns.duplicated()]):
+        raise ValueError(f"{source.path}: the label {repeated[0]!r} is repeated.")
     if trials is None:
         return frame.rename_axis("step")
     steps = frame.groupby(trials).cumcount()
@@ -82,48 +77,28 @@ def _from_array(array: Any, labels: Any, path: str, options: SpinOptions) -> tup
 
 def _from_table(table: Table, header: bool | None, options: SpinOptions) -> tuple[Any, Any, Any]:
     def is_header(row: list[str]) -> bool:
-        """Words or rising numbers, where a raster would have states."""
-        states = (x for x in row[1:] if x.lower() in (*_TRUTHS, *MISSING[1:]) or is_number(x))
-        counting = (
-            row[-3:] == [str(k + int(row[-1]) - 2) for k in range(3)]
-            if row[-1].isdecimal()
-            else False
-        )
-        named = (
-            key(row[0]) in (*TIMES, *TRIALS)
-            or not any(states)
-            or (counting and row[-1] not in "012")
-        )
-        return len(row) >= table.width - 1 and len(row) > 1 and (names_events(row) or named)
+        named = key(row[0]) in (*TIMES, *TRIALS) or all(map(_is_word, row[1:]))
+        full = len(row) >= max(table.width - 1, 2)
+        return full and (named or names_events(row) or (row == top and _has_numbered_spins(table)))
 
+    top = table.row(0)
     names, body = split_header(table, header, is_header)
     if options.bin is not None or (names and names_events(names)):
         return bin_events(names, body, options)
     columns, trials = body.used_columns(names), None
-    words = [
-        x
-        for x in body.sample(columns[0])
-        if not is_number(x) and x.lower() not in (*_TRUTHS, *MISSING)
-    ]
+    words = list(filter(_is_word, body.sample(first := columns[0])))
     keys = {k: key(names[k]) if names else "?" for k in columns}
     if options.transpose:
-        labelled = (
-            bool(words) or keys[columns[0]] in ("", *UNITS) or _counts_up(body, columns[0], options)
-        )
+        labelled = bool(words) or keys[first] in ("", *UNITS) or _counts_up(body, first, options)
         values = np.array([_numbers(body, k, options) for k in columns[labelled:]])
-        return values, body.column(columns[0]).to_pylist() if labelled else None, None
-    dated = keys[columns[0]] in (*TIMES, *TRIALS)
+        return values, body.column(first).to_pylist() if labelled else None, None
+    dated = keys[first] in (*TIMES, *TRIALS)
     if options.transpose is None and (len(columns) > len(body) or (len(words) > 1 and not dated)):
         raise table.error(_TRANSPOSED)
     if found := [k for k in columns if keys[k] in TRIALS]:
         trials = body.column(found[0]).to_numpy(zero_copy_only=False)
-    clocks = [
-        k
-        for k in columns
-        if k not in found
-        and (keys[k] in ("", *TIMES) or k == columns[0])
-        and _counts_up(body, k, options, trials)
-    ]
+    suspects = [k for k in columns if k not in found and (keys[k] in ("", *TIMES) or k == first)]
+    clocks = [k for k in suspects if _counts_up(body, k, options, trials)]
     for k in clocks:
         _refuse_gaps(body, _numbers(body, k, options), trials)
     skipped = [*found, *clocks, *columns[: bool(words) and dated]]
@@ -131,6 +106,22 @@ def _from_table(table: Table, header: bool | None, options: SpinOptions) -> tupl
         raise table.error("there is no column of spins.")
     values = np.array([_numbers(body, k, options) for k in columns]).T
     return values, names and [names[k] for k in columns], trials
+
+
+def _has_numbered_spins(table: Table) -> bool:
+    """Whether the first row has labels such as 0, 1, 2 or 4, 17, x, where states would be."""
+    top, last = table.row(0), table.row(len(table) - 1)
+    if len(set(top)) < len(top) or len(table) < 2:
+        return False
+    if len(top) > 2 and all(x.isdecimal() and int(x) == k for k, x in enumerate(top)):
+        return True
+    below = {x.lower() for k in range(1, table.width) for x in table.below(1).sample(k)}
+    unlike = not {x.lower() for x in top[1:]} <= _STATES
+    return below <= _STATES and (unlike or _is_word(top[0]) > _is_word(last[0]))
+
+
+def _is_word(cell: str) -> bool:
+    return not is_number(cell) and cell.lower() not in (*_TRUTHS, *MISSING)
 
 
 def _numbers(body: Table, k: int, options: SpinOptions) -> Any:

@@ -17,16 +17,7 @@ from .source import Source, check_size
 from .text import decode
 
 ARRAY_FORMATS = ("NumPy", "MATLAB", "Matrix Market")
-_DAMAGE = (
-    ValueError,
-    TypeError,
-    KeyError,
-    IndexError,
-    EOFError,
-    OSError,
-    OverflowError,
-    MemoryError,
-)
+_DAMAGE = (ValueError, TypeError, LookupError, EOFError, OSError, OverflowError, MemoryError)
 _COMPRESSED = 15  # MATLAB's tag
 
 
@@ -36,11 +27,7 @@ def read_array(source: Source, options: ArrayOptions, usual: str) -> tuple[Any, 
         if source.format == "Matrix Market":
             return _matrix_market(decode(source.data, source.path, options.encoding)), None
         arrays = _matlab(source) if source.format == "MATLAB" else _numpy(source.data)
-        labels = (
-            [str(np.squeeze(x)).strip() for x in np.ravel(arrays["labels"])]
-            if "labels" in arrays
-            else None
-        )
+        labels = [str(np.squeeze(x)).strip() for x in np.ravel(arrays.get("labels", []))] or None
         names = [name for name in arrays if name != "labels"]
         chosen = [options.array] if options.array else [usual] if usual in names else names
         if len(chosen) != 1 or chosen[0] not in names:
@@ -66,10 +53,8 @@ def _numpy(data: bytes) -> Mapping[str, Any]:
 def _matlab(source: Source) -> Mapping[str, Any]:
     """Its tables of numbers, also those in structures, as `Problem.A`."""
     _check_compressed(source)
-    waiting = list(
-        scipy_io.loadmat(io.BytesIO(source.data), simplify_cells=True, spmatrix=False).items()
-    )
-    arrays = {}
+    stored = scipy_io.loadmat(io.BytesIO(source.data), simplify_cells=True, spmatrix=False)
+    waiting, arrays = list(stored.items()), {}
     for name, value in waiting:
         if isinstance(value, dict):
             waiting += [(f"{name}.{key}", part) for key, part in value.items()]

@@ -42,3 +42,31 @@ def test_a_faulty_plugin_is_named_with_its_fault(step, cause):
 def test_a_built_in_name_is_reserved():
     with pytest.raises(ValueError, match="built-in"):
         ki.register_method("bp")
+
+
+def register_delayed(name, odd=(True,)):
+    """Linear, and driven by the m of two steps before, which it keeps in its state."""
+
+    @ki.register_method(name, state=lambda model, m: (m,), odd=odd)
+    def step(model, past):
+        return model.mean_field(past.state[0]), (past.m,)
+
+
+def test_a_plugin_with_a_state_is_iterated_damped_and_has_a_threshold():
+    register_delayed("delayed")
+    assert ki.evolve(MODEL, "delayed", 0.5, 3).m[:, 0] == pytest.approx([0.5, 0.4, 0.4, 0.34])
+    assert ki.predict(MODEL, "delayed", damping=0.5).m == pytest.approx(0.25)
+    assert ki.critical_beta(MODEL.network, "delayed") == pytest.approx(1 / 0.6, rel=1e-3)
+
+
+def test_a_state_that_does_not_fit_its_registration_is_named():
+    register_delayed("delayed", odd=(True, False))
+    with pytest.raises(ValueError, match=r"'delayed'.*tuple of 2 arrays"):
+        ki.predict(MODEL, "delayed")
+
+
+@pytest.mark.parametrize("name", ["loop", "pair"])
+def test_a_plugin_keeps_a_name_that_a_later_method_took(name):
+    with pytest.warns(UserWarning, match="replaces the built-in"):
+        ki.register_method(name)(lambda model, past: model.field)
+    assert ki.predict(MODEL, name).m == pytest.approx(0.1)

@@ -45,9 +45,8 @@ def test_the_gaussian_average_agrees_with_adaptive_quadrature(beta):
             return np.tanh(g + x * spread) * stats.norm.pdf(x)
 
         bends = np.clip((np.array([-15, 0, 15]) - g) / max(spread, 1e-9), -9, 9)
-        return integrate.quad(integrand, -10, 10, points=bends, epsabs=1e-12, epsrel=0, limit=200)[
-            0
-        ]
+        accuracy = {"epsabs": 1e-12, "epsrel": 0, "limit": 200}
+        return integrate.quad(integrand, -10, 10, points=bends, **accuracy)[0]
 
     expected = list(map(average, field + m0 @ K, np.sqrt((1 - m0**2) @ K**2)))
     assert ki.evolve(model, "gaussian", m0, 1).m[1] == pytest.approx(expected, abs=1e-11)

@@ -1,8 +1,10 @@
 import numpy as np
 import plain
 import pytest
+from scipy import sparse
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.methods.flows import Steps
 
 
 @pytest.mark.parametrize("method", ["bp", "diamond"])
@@ -38,3 +40,20 @@ def test_there_is_no_threshold_on_a_tree_without_links_or_past_beta_max():
     assert ki.critical_beta(plain.tree(10, 1), "bp", beta_max=50) == np.inf
     assert ki.critical_beta(ki.random_network(3, 0, 0), "naive") == np.inf
     assert ki.critical_beta(plain.regular(3, 1), "bp", beta_max=0.5) == np.inf
+
+
+@pytest.mark.parametrize("method", ["naive", "tap3"])
+def test_growth_along_a_long_one_way_chain_is_no_instability(method):
+    J = sparse.eye_array(3000, k=1, format="lil")
+    assert ki.critical_beta(ki.Network.from_matrix(J), method, beta_max=3) == np.inf
+    J[0, 0] = 0.5
+    assert ki.critical_beta(ki.Network.from_matrix(J), method) == pytest.approx(2, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["naive", "bp"])
+def test_the_linearised_step_gives_the_threshold_of_the_full_one(method, monkeypatch):
+    network = ki.random_network(300, 3, 0.5, seed=1, couplings="gaussian")
+    fast = ki.critical_beta(network, method)
+    monkeypatch.setattr(Steps, "linearise", lambda *_: None)
+    assert fast == pytest.approx(ki.critical_beta(network, method), rel=1e-3)
+    assert fast < 10

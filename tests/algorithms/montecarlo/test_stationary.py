@@ -71,11 +71,14 @@ def test_rhat_flags_a_frozen_ferromagnet():
 
 def test_a_start_chooses_the_well():
     model = ki.Model(plain.regular(30, 1), 1)
-    assert ki.simulate(model, 1000, seed=1, start=-1).m == pytest.approx(-1)
+    with pytest.warns(RuntimeWarning, match="one start"):
+        assert ki.simulate(model, 1000, seed=1, start=-1).m == pytest.approx(-1)
 
 
-def test_a_seed_gives_the_same_result_on_any_number_of_threads():
-    model = ki.Model(PATHS["summed"], 0.3, 0.1)
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+@pytest.mark.parametrize("path", PATHS)
+def test_a_seed_gives_the_same_result_on_any_number_of_threads(path, updates):
+    model = ki.Model(PATHS[path], 0.1, 0.1, updates=updates)
     runs = [ki.simulate(model, 1e5, 7, threads=threads, replicas=160) for threads in (1, 2, 3)]
     assert all(np.array_equal(run.batches, runs[0].batches) for run in runs)
     assert not np.array_equal(ki.simulate(model, 1e5, 8, replicas=160).m, runs[0].m)

@@ -20,7 +20,7 @@ EDITS = [
         (f"network.{key}", value, {})
         for key, value in {
             "n": 9, "c": 2, "epsilon": 1, "couplings": "gaussian", "scale": 0.1, "tied": False,
-            "instances": 2,
+            "instances": 2, "graph": "regular",
         }.items()
     ),
     *(
@@ -28,9 +28,12 @@ EDITS = [
         for key, value in {
             "beta": 2, "theta": 0.2, "methods": ["tap"], "starts": 1, "max_iter": 5, "tol": 0.1,
             "damping": 0.5, "monte_carlo.sweeps": 1e4, "monte_carlo.burn_in": 3,
-            "monte_carlo.replicas": 128,
+            "monte_carlo.replicas": 128, "monte_carlo.start": 0.5, "updates": "sequential",
+            "monte_carlo.effort": {"beta": {1: 2}}, "theta_std": 0.1, "observables": ["abs_m"],
         }.items()
     ),
+    ("monte_carlo.stderr", 0.01, {"monte_carlo": {"sweeps": 1e6}}),
+    ("infer.steps", [300], NO_STATE | {"infer": {"steps": [200]}}),
     ("exact", True, {"monte_carlo": None}),
     ("evolve.steps", 3, COURSE),
     ("evolve.m0", 0.5, COURSE),

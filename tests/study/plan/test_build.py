@@ -95,7 +95,8 @@ def test_another_version_of_a_library_repeats_everything(copy, monkeypatch, libr
 
 @pytest.mark.parametrize("stage", ["network", "simulate", "predict", "score", "tables"])
 def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage):
-    plan, called = compute(write(methods=["tap", "diamond"])), set()
+    settings = {"methods": ["tap", "loop", "pair"], "updates": ["parallel", "sequential"]}
+    plan, called = compute(write(beta=1, **settings)), set()
     sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
     try:
         run_stage(plan, stage)

@@ -84,3 +84,16 @@ def test_a_title_stays_text(here):
 def test_each_example_runs_to_its_figures(here, example):
     plan = compute(example, until="report")
     assert len(list(plan.study.results.glob("figures/*.p*"))) == 2 * len(plan.figures) > 0
+
+
+def test_an_unstable_point_is_marked_and_methods_have_their_proper_names(here):
+    network = {"n": 4, "c": 4, "epsilon": 1, "couplings": "ferro", "scale": 1}
+    settings = {"network": network, "beta": 1, "theta": 1e-18, "monte_carlo": None}
+    figure = drawn({"kind": "magnetization"}, **settings)
+    texts = {text.get_text() for text in figure.legends[0].texts}
+    assert texts == {"naive mean field", "dynamic BP", "unstable"}
+
+
+def test_a_bound_at_infinite_temperature_does_not_stretch_the_error_axis(here):
+    figure = drawn({"kind": "error"}, beta=[0, 0.5, 1])
+    assert figure.axes[0].get_ylim()[0] > 1e-12

@@ -11,9 +11,10 @@ MARKUP = "</pre><img src=x onerror=\"document.title='ran'\"><b id=injected>"
 def test_the_report_opens_alone_in_a_browser_and_keeps_markup_as_text(here):
     require("chromium")
     Path("edges.tsv").write_text("<b id=injected>\tb\t1\nb\t<b id=injected>\t1\n")
-    figures = {"f": {"kind": "error", "experiment": "e", "title": MARKUP}}
+    figures = {"f": {"kind": "error", "experiment": "e", "title": MARKUP, "caption": MARKUP}}
+    top = {"title": "My <i>study", "caption": MARKUP, "figures": figures}
     plan = compute(
-        write(top={"figures": figures}, network={"file": "edges.tsv"}, beta=[1, 20], theta=0.001),
+        write(top=top, network={"file": "edges.tsv"}, beta=[1, 20], theta=0.001),
         until="report",
     )
     mailed = (plan.study.results / "report.html").rename(here / "mailed.html")
@@ -29,7 +30,7 @@ def test_the_report_opens_alone_in_a_browser_and_keeps_markup_as_text(here):
         [*browser, mailed.as_uri()], capture_output=True, text=True, timeout=200
     ).stdout
 
-    assert "<title>kinetic-ising: my.yaml</title>" in page
+    assert "<title>My &lt;i&gt;study</title>" in page
     assert "&lt;b id=injected&gt;" in page
     assert not re.search("<b id", page)
     assert [source[:15] for source in re.findall(r'<[^>]* src="([^"]*)', page)] == [
@@ -42,3 +43,10 @@ def test_the_report_opens_alone_in_a_browser_and_keeps_markup_as_text(here):
         "numba",
     ):
         assert expected in page
+
+
+def test_a_study_of_convergence_opens_with_its_finding_and_no_warning(here):
+    compute(write(starts=2, max_iter=3, monte_carlo=None), until="report")
+    page = Path("results/my/report.html").read_text()
+    assert "0 of 8 runs converged" in page
+    assert 'id="warnings"' not in page

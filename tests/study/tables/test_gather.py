@@ -11,6 +11,7 @@ from kinetic_ising.study.files import DamagedFileError
 from kinetic_ising.study.tables.store import columns_of, read_pieces, writing_table
 
 KEYS = "n c epsilon couplings scale instance beta theta method"
+LATER = "graph updates theta_std"
 EDGES = "source,target,weight\nNA,007,1\n007,1e3,-2\n1e3,NA,0.5\n007,007,1\n"
 
 
@@ -27,9 +28,13 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
     compute(write(starts=3))
     made = tables("results/my")
     assert {name: (" ".join(table), len(table)) for name, table in made.items()} == {
-        "e/convergence": (f"{KEYS} start delta iterations converged", 12),
-        "e/magnetizations": (f"{KEYS} spin label m m_mc m_mc_stderr", 120),
-        "e/scores": (f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat", 4),
+        "e/convergence": (f"{KEYS} start delta iterations converged stable {LATER}", 12),
+        "e/magnetizations": (f"{KEYS} spin label m m_mc m_mc_stderr {LATER}", 120),
+        "e/observables": (f"{KEYS} observable value stderr {LATER}", 0),
+        "e/scores": (
+            f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER}",
+            4,
+        ),
     }
     about = {key.decode(): text.decode() for key, text in pq.read_schema(SCORES).metadata.items()}
     assert (about["format_version"], about["seed"], about["library_version"]) == (
@@ -133,3 +138,34 @@ def test_what_a_solver_leaves_over_is_no_resolved_error(network):
     (row,) = tables("results/my")["e/scores"].itertuples()
     assert row.mse > 0
     assert not row.resolved
+
+
+def test_each_update_rule_gets_its_methods_and_the_reference_stands_among_them(network):
+    both = {"updates": ["parallel", "sequential"], "methods": ["naive", "diamond", "pair"]}
+    reference = {"monte_carlo": None, "exact": True, "observables": ["entropy_production"]}
+    compute(write(**OWN | both | reference))
+    values = tables("results/my")["e/observables"].set_index(["updates", "method"]).value
+    parallel, sequential = (ki.Model(network, 1, 0.1, updates=x) for x in both["updates"])
+    assert values.to_dict() == {  # pair has none with a self-link
+        ("parallel", "exact"): ki.solve_exact(parallel).entropy_production,
+        ("parallel", "diamond"): ki.predict(parallel, "diamond").entropy_production,
+        ("sequential", "exact"): ki.solve_exact(sequential).entropy_production,
+    }
+
+
+def test_random_fields_have_their_deviation_and_are_the_same_at_every_beta(here):
+    free = {"network": {"n": 4000, "c": 0, "epsilon": 0}, "methods": ["naive"], "monte_carlo": None}
+    compute(write(theta_std=0.5, **free))
+    rows = tables("results/my")["e/magnetizations"]
+    warm, cold = (np.arctanh(rows.m) / rows.beta).to_numpy().reshape(2, -1)
+    assert warm == pytest.approx(cold)
+    assert (warm.mean(), warm.std()) == pytest.approx((0.1, 0.5), abs=0.03)
+
+
+def test_a_longer_recording_recovers_a_network_better(here):
+    settings = {"infer": {"steps": [500, 8000]}, "methods": ["ml", "sparse"], "monte_carlo": None}
+    compute(write(beta=1, **settings), until="report")
+    rows = tables("results/my")["e/recovery"].set_index(["method", "steps"])
+    assert rows.error["ml", 500] / rows.error["ml", 8000] == pytest.approx(4, rel=0.2)  # 1/√steps
+    assert rows.missed_links["sparse", 8000] == rows.missed_links["ml", 500] == 0
+    assert rows.false_links["sparse", 8000] < 3 < 700 < rows.false_links["ml", 8000]

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .jit import processor_features
+from .cache import processor_features
 
 I32, I64 = ir.IntType(32), ir.IntType(64)
 

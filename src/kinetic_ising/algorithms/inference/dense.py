@@ -25,10 +25,7 @@ def naive(recording: Recording, progress: Progress, corrected: bool = False) -> 
         # TAP divides by 1 − F, where F(1 − F)² = (1 − m_i²) Σ_j J_ji² (1 − m_j²) ≤ 4/27.
         load = gain * ((1 - m_before**2) @ J**2)
         if beyond := (load > 4 / 27).sum():
-            doubt = (
-                f"tap has no solution for {beyond} of {n} spins, whose couplings are too "
-                "strong. Use 'sparse'."
-            )
+            doubt = f"for tap, {beyond} of {n} spins have too strong couplings. Use 'sparse'."
             warnings.warn(doubt, RuntimeWarning, stacklevel=4)
         F = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.minimum(load * 27 / 4, 1))) / 3) ** 2
         J /= 1 - F

@@ -70,9 +70,8 @@ def infer(spins: Any, method: str = "sparse") -> Fit:
         estimate = fit(recording, bar.update)
     network = Network.from_matrix(estimate.J, recording.labels)
     stderr = network.on_links(estimate.J_stderr[network.sources, network.targets]).tocsr()
-    return Fit(
-        Model(network, 1, aligned(estimate.theta)), stderr, estimate.theta_stderr, _network=network
-    )
+    model = Model(network, 1, aligned(estimate.theta))
+    return Fit(model, stderr, estimate.theta_stderr, _network=network)
 
 
 def _doubts(recording: Recording) -> list[str]:
@@ -94,11 +93,11 @@ def _doubts(recording: Recording) -> list[str]:
     for i, row in enumerate(recording.before):
         twin = firsts.setdefault(np.packbits(row == row[0]).tobytes(), i)
         if twin != i and not constant[i]:
-            return [
-                *doubts,
-                f"the spins {labels[twin]} and {labels[i]} are duplicates or exact "
-                "opposites, so their effects cannot be told apart.",
-            ]
+            doubts.append(
+                f"the spins {labels[twin]} and {labels[i]} are duplicates or exact opposites, "
+                "so their effects cannot be told apart."
+            )
+            break
     return doubts
 
 
@@ -112,17 +111,14 @@ def log_likelihood(model: Model, spins: Any) -> float:
     if model.updates != "parallel":
         raise ValueError("log_likelihood assumes parallel updates, and the model's are sequential")
     recording = as_recording(spins)
-    if len(recording.before) != model.n and not recording.labels:
-        raise ValueError(
-            f"spins must have a column for each of the {model.n} spins, got {len(recording.before)}"
-        )
-    order: Any = (
-        places("spins", recording.labels, model.network.labels) if recording.labels else np.s_[:]
-    )
+    before, after = recording.before, recording.after
+    if recording.labels:
+        order = places("spins", recording.labels, model.network.labels)
+        before, after = before[order], after[order]
+    if len(before) != model.n:
+        raise ValueError(f"spins must have a column for each of {model.n} spins, got {len(before)}")
     total, chunk = 0.0, max(1, 10**6 // model.n)
-    for t in range(0, recording.before.shape[1], chunk):
-        h = model.field[:, None] + model.input_sum(
-            recording.before[order, t : t + chunk].astype(float)
-        )
-        total -= np.logaddexp(0, -2 * recording.after[order, t : t + chunk] * h).sum()
+    for t in range(0, before.shape[1], chunk):
+        h = model.field[:, None] + model.input_sum(before[:, t : t + chunk].astype(float))
+        total -= np.logaddexp(0, -2 * after[:, t : t + chunk] * h).sum()
     return float(total / recording.after.size)

@@ -28,22 +28,17 @@ def as_spins(values: Any) -> Spins:
         raise ValueError(f"spins must be numbers, or true and false; got {array.dtype}")
     up, zero, down = array == 1, array == 0, array == -1
     if (odd := ~(up | zero | down)).any():
-        place = tuple(np.argwhere(odd)[0].tolist())
         if not np.isfinite(array).all():
+            odd = ~np.isfinite(array)
             cause = "gaps. Split the recording into trials at each gap, or drop that spin"
-            place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         elif (array % 1 == 0).all() and array.min() >= 0:
-            cause = (
-                "counts above 1. To count any event as up, use threshold=0 in read_spins, or "
-                "spins > 0"
-            )
+            cause = "counts above 1. To count any event as up, set the option threshold to 0"
         else:
-            cause = (
-                "continuous values. Choose a level, and use it as threshold in read_spins, "
-                "or spins > level"
-            )
+            cause = "continuous values. Set the option threshold to the level above which is up"
+        place = tuple(np.argwhere(odd)[0].tolist())
+        hint = "" if cause.startswith("gaps") else ", or in Python pass spins > threshold"
         raise ValueError(
-            f"spins has {array[place]:g} at (step, spin) = {place[-2:]}: it holds {cause}."
+            f"spins has {array[place]:g} at (step, spin) = {place[-2:]}: it holds {cause}{hint}."
         )
     if zero.any() and down.any():
         raise ValueError(
@@ -56,11 +51,10 @@ def as_recording(spins: Any) -> Recording:
     """From an array or DataFrame with a row for each step, or from several of them."""
     if hasattr(spins, "columns") and spins.index.nlevels > 1:
         spins = [trial for _, trial in spins.groupby(level=0, sort=False)]
-    is_one = np.ndim(spins[0] if isinstance(spins, list | tuple) and spins else spins) != (
-        2 if isinstance(spins, list | tuple) else 3
-    )
+    listed = isinstance(spins, list | tuple) and len(spins) > 0
+    several = np.ndim(spins[0]) == 2 if listed else np.ndim(spins) == 3
     trials, labels = [], None
-    for trial in [spins] if is_one else spins:
+    for trial in spins if several else [spins]:
         if hasattr(trial, "columns") and (names := names_in(trial.columns)):
             trial = trial.iloc[:, places("a trial", names, labels := labels or names)]
         trials.append(as_spins(trial))
@@ -72,7 +66,5 @@ def as_recording(spins: Any) -> Recording:
         )
     if max(map(len, trials)) < 2:
         raise ValueError("spins must have at least two steps, one in each row")
-    before, after = (
-        np.concatenate([x[part].T for x in trials], axis=1) for part in (np.s_[:-1], np.s_[1:])
-    )
+    before, after = (np.hstack([x[part].T for x in trials]) for part in (np.s_[:-1], np.s_[1:]))
     return Recording(np.ascontiguousarray(before), np.ascontiguousarray(after), labels)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import erfc
@@ -38,19 +39,20 @@ class _Spin:
     ) -> "_Spin":
         """`old` has all of these inputs but the last."""
         steps = recording.before.shape[1]
-        rows = old.rows if old else np.zeros(steps, np.intp)
+        rows: Any = old.rows if old else np.zeros(steps, np.intp)
         for j in inputs[-1:] if old else inputs:
             rows = 2 * rows + (recording.before[j] > 0)
             rows = (np.cumsum(np.bincount(rows) > 0) - 1)[rows]
         counts, examples = np.bincount(rows), np.empty(rows.max() + 1, np.intp)
         examples[rows] = np.arange(steps)
-        patterns = recording.before[np.ix_(inputs, examples)] - means[inputs, None]
+        patterns = recording.before[inputs][:, examples] - means[inputs, None]
         start = np.r_[old.fit.coefficients, 0] if old else np.zeros(len(inputs) + 1)
-        X, sums = (
-            np.column_stack([np.ones(len(counts)), patterns.T]),
-            np.bincount(rows, recording.after[i]),
-        )
+        X = np.column_stack([np.ones(len(counts)), patterns.T])
+        sums: Any = np.bincount(rows, recording.after[i])
         return cls(recording, means, i, inputs, rows, regress(X, counts.astype(float), sums, start))
+
+    def residuals(self) -> Any:
+        return self.recording.after[self.i] - self.fit.means.astype(np.float32)[self.rows]
 
     def grown(self, scores: Vector, price: float) -> "_Spin | None":
         scores[self.inputs] = 0
@@ -83,13 +85,10 @@ def select(recording: Recording, progress: Progress) -> Estimate:
     spread = np.where(np.abs(means) < 1, np.sqrt(1 - means**2), np.inf)
     chosen, gains = {}, []
     for first in range(0, n, _SPINS_AT_ONCE):
-        growing = [
-            _Spin.fitted(recording, means, i, []) for i in range(n)[first : first + _SPINS_AT_ONCE]
-        ]
+        batch = range(first, min(first + _SPINS_AT_ONCE, n))
+        growing = [_Spin.fitted(recording, means, i, []) for i in batch]
         while growing:
-            residuals = np.array(
-                [recording.after[x.i] - x.fit.means.astype(np.float32)[x.rows] for x in growing]
-            )
+            residuals = np.array([spin.residuals() for spin in growing])
             scores, spins, growing = np.abs(residuals @ X.T) / spread, growing, []
             for spin, own in zip(spins, scores, strict=True):
                 if larger := spin.grown(own, price):

@@ -40,10 +40,8 @@ def linearise(model: Model, past: Past) -> Linear | None:
     if (terms := _terms(model.network)) is None:
         return None
     echo, network = _echo(model), model.network
-    means, ranks = (
-        np.column_stack([echo, -echo]),
-        np.arange(len(echo)) - network.offsets[network.targets],
-    )
+    means = np.column_stack([echo, -echo])
+    ranks = np.arange(len(echo)) - network.offsets[network.targets]
     at_rest = average(model, means, leave_out=True)[terms.rows, 0]
     gains = np.empty(len(terms.links))
     for rank, entries in enumerate(terms.of_rank):  # an average is linear in each input's mean
@@ -53,12 +51,8 @@ def linearise(model: Model, past: Past) -> Linear | None:
         means[:, 0] = echo
     gains *= 1 - echo[terms.links] ** 2
     A = sparse.csr_array((gains, terms.columns, terms.offsets), shape=(len(terms.rows),) * 2)
-    kept = _two_way(network)
-    x = (
-        np.concatenate([m, u[kept]])
-        for m, u in zip((past.m, past.m_before), past.state, strict=True)
-    )
-    return Linear(A, at_rest, *x)
+    kept, (u, u_before) = _two_way(network), past.state
+    return Linear(A, at_rest, np.r_[past.m, u[kept]], np.r_[past.m_before, u_before[kept]])
 
 
 class _Terms(NamedTuple):
@@ -80,9 +74,7 @@ def _terms(network: Network) -> _Terms | None:
     spins = np.concatenate([np.arange(network.n), network.sources[kept]])
     removed = np.concatenate([np.full(network.n, -1), network.reverses[kept]])
     owners = np.repeat(np.arange(len(spins)), degree[spins])
-    ranks = np.arange(len(owners)) - np.repeat(
-        np.cumsum(degree[spins]) - degree[spins], degree[spins]
-    )
+    ranks = np.arange(len(owners)) - (np.cumsum(degree[spins]) - degree[spins])[owners]
     links = network.offsets[spins][owners] + ranks
     owners, ranks, links = (x[links != removed[owners]] for x in (owners, ranks, links))
     variables = network.sources.copy()

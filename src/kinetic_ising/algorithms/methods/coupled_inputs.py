@@ -18,7 +18,7 @@ _LEAST_FACTOR = 1e-8
 
 
 def coupled_average(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matrix, Matrix]:
-    """E tanh h and E σ_k tanh h, for h = field + Σ K σ. The axes of `a` are case, spin and input."""
+    """E tanh h and E σ_k tanh h, for h = field + Σ K σ. `a` has the axes case, spin, input."""
     return (_enumerate if K.shape[1] <= _MOST_ENUMERATED else _integrate)(field, K, a, delta)
 
 
@@ -26,12 +26,8 @@ def coupled_average(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple
 def _terms(degree: int) -> tuple[Matrix, Indices, Indices, Matrix]:
     """All states, the pairs of inputs j < k, and each state's terms 1, σ_j and σ_j σ_k."""
     states, (j, k) = all_states(degree), np.triu_indices(degree, 1)
-    return (
-        states,
-        j,
-        k,
-        np.column_stack([np.ones(2**degree), states, states[:, j] * states[:, k]]).T,
-    )
+    terms = np.column_stack([np.ones(2**degree), states, states[:, j] * states[:, k]])
+    return states, j, k, terms.T
 
 
 def _enumerate(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matrix, Matrix]:
@@ -49,10 +45,8 @@ def _enumerate(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matr
 def _integrate(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matrix, Matrix]:
     """From the characteristic function, as in `fourier`. The nodes ω run along a last axis."""
     reach = np.abs(K).sum(axis=1)
-    if reach.max() > MOST_FIELD:
-        raise ValueError(
-            f"a hub's field can reach {reach.max():.3g}, above {MOST_FIELD:g}. Lower beta."
-        )
+    if (most := reach.max()) > MOST_FIELD:
+        raise ValueError(f"a hub's field can reach {most:.3g}, above {MOST_FIELD:g}. Lower beta.")
     field = np.clip(field, -reach - SATURATED, reach + SATURATED)
     spacing = 2 * math.pi / ((reach + np.abs(field)).max() + MARGIN)
     nodes, a = np.arange(spacing / 2, LAST_NODE, spacing), a[..., None]

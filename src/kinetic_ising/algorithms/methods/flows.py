@@ -50,9 +50,8 @@ class Relaxation(Steps):
 
     def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
         """By Runge and Kutta's steps, short enough to be stable. Here delta is that of dm/dt."""
-        substeps = min(
-            math.ceil((2 + model.beta * model.network.strongest_input) / 2.5), _MOST_SUBSTEPS
-        )
+        fastest = 2 + model.beta * model.network.strongest_input
+        substeps = min(math.ceil(fastest / 2.5), _MOST_SUBSTEPS)
         x, h = _flat(past.m, past.state), 1 / substeps
         for substep in range(substeps):
             a = self._rate(model, past, x)
@@ -89,9 +88,8 @@ def _flat(m: Vector, state: State) -> Vector:
 
 def _parts(x: Vector, like: Past) -> tuple[Vector, State]:
     m, *state = np.split(x, np.cumsum([array.size for array in (like.m, *like.state)])[:-1])
-    return m.clip(-1, 1), tuple(
-        new.reshape(old.shape) for new, old in zip(state, like.state, strict=True)
-    )
+    shaped = (new.reshape(old.shape) for new, old in zip(state, like.state, strict=True))
+    return m.clip(-1, 1), tuple(shaped)
 
 
 def between(a: Matrix, b: Matrix, share: float) -> Matrix:

@@ -23,12 +23,10 @@ def growth_rate(model: Model, flow: Steps, steps: int) -> float:
     past, _ = flow.advance(model, past)  # the first step may differ from the others
     # A mode that does not decay has about 1/√n of the start. Far below that, there is none.
     extinct = math.log(_SIZE) - math.log(model.n) / 2 - 8
-    linear = flow.linearise(model, past)
-    sizes = (
-        _linear_sizes(linear, model.n, steps, extinct)
-        if linear
-        else _sizes(model, flow, past, steps, extinct)
-    )
+    if linear := flow.linearise(model, past):
+        sizes = _linear_sizes(linear, model.n, steps, extinct)
+    else:
+        sizes = _sizes(model, flow, past, steps, extinct)
     if sizes[-1] == -math.inf:
         return math.log(_SIZE)
     late = sizes[len(sizes) // 2 :]
@@ -46,10 +44,8 @@ def _sizes(model: Model, flow: Steps, past: Past, steps: int, extinct: float) ->
         if not size or len(sizes) == steps or (len(sizes) >= 8 and sizes[-1] <= extinct):
             return np.array(sizes)
         if not _SIZE / 10 < size < 3 * _SIZE:
-            factor, odd = _SIZE / size, flow.method.odd
-            state = tuple(
-                x * factor if is_odd else x for x, is_odd in zip(past.state, odd, strict=True)
-            )
+            factor, parts = _SIZE / size, zip(past.state, flow.method.odd, strict=True)
+            state = tuple(x * factor if odd else x for x, odd in parts)
             past = Past(past.m * factor, past.m_before * factor, past.t, state)
             removed -= math.log(factor)
         past, _ = flow.advance(model, past)

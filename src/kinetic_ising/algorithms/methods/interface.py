@@ -101,9 +101,7 @@ def register_method(
             f"name must be letters, digits and _ . + -, as in register_method('mine'); got {name!r}"
         )
     if name in LATER_NAMES:
-        warnings.warn(
-            f"the plugin {name!r} replaces the built-in method of that name", stacklevel=2
-        )
+        warnings.warn(f"the plugin {name!r} replaces the built-in method", stacklevel=2)
     elif name in (*BUILT_IN, *TIME_COURSES_ONLY):
         raise ValueError(f"name {name!r} belongs to a built-in method; choose another")
     if (state is None) != (odd is None) or not (state is None or callable(state)):

@@ -77,9 +77,8 @@ def _by_degree(network: Network) -> Sequence[tuple[Indices, Indices]]:
     degree, groups = np.diff(network.offsets), []
     for k in np.unique(degree[degree > 0]):
         alike = np.flatnonzero(degree == k)
-        for spins in np.array_split(
-            alike, min(-(-len(alike) * max(k // 4, 1) ** 2 // _AT_ONCE), len(alike))
-        ):
+        at_once = max(_AT_ONCE // max(k // 4, 1) ** 2, 1)
+        for spins in np.array_split(alike, -(-len(alike) // at_once)):
             groups.append((spins, network.offsets[spins, None] + np.arange(k)))
     return groups
 

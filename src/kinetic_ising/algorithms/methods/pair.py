@@ -24,9 +24,8 @@ def first_correlations(model: Model, m: Vector) -> State:
 
 def _averages(model: Model, past: Past) -> tuple[Vector, Vector, Vector]:
     """E tanh h_i, and for each link j→i, E σ_j tanh h_i and E σ_i tanh h_j."""
-    m, ((along, against),) = diamond.step(
-        model, Past(past.m, past.m, past.t, (np.array(past.state * 2),))
-    )
+    at_equal_times = Past(past.m, past.m, past.t, (np.array(past.state * 2),))
+    m, ((along, against),) = diamond.step(model, at_equal_times)
     return m, along, against
 
 
@@ -38,9 +37,8 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
 def observe(model: Model, past: Past) -> dict[str, Any]:
     (D,), network = past.state, model.network
     j, i = network.sources, network.targets
-    halves = network.on_links(
-        (D - past.m[i] * past.m[j]) * (i != j) / (1 + (network.reverses >= 0))
-    )
+    on_links = (D - past.m[i] * past.m[j]) * (i != j)
+    halves = network.on_links(on_links / (1 + (network.reverses >= 0)))
     covariance = sparse.csr_array(halves + halves.T + sparse.diags_array(1 - past.m**2))
     m, along, _ = _averages(model, past)
     produced = (model.field * (m - past.m)).sum() + (model.couplings * (along - D)).sum()

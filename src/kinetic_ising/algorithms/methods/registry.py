@@ -43,10 +43,8 @@ def method_names(updates: str | None = None) -> list[str]:
 
 def check_method(name: str, updates: str) -> None:
     """Refuse a method that is written for another update rule."""
-    if name not in (fitting := method_names(updates)) and (name, updates) != (
-        "history_bp",
-        "parallel",
-    ):
+    fitting = method_names(updates)
+    if name not in fitting and (name, updates) != ("history_bp", "parallel"):
         raise ValueError(
             f"the method {name!r} does not apply to {updates} updates. "
             f"Those that do: {', '.join(fitting)}."

@@ -82,9 +82,8 @@ def predict(
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
 
-    last, converged, delta = _settle(
-        model, flow, [flow.method.start(model, first)], max_iter, tol, damping
-    )
+    begun = [flow.method.start(model, first)]
+    last, converged, delta = _settle(model, flow, begun, max_iter, tol, damping)
     stable, frozen = converged, converged and _may_freeze(model, last.m)
     if frozen or (converged and (damping or not _shows_stability(first, last.m))):
         steps, point = max(max_iter, MAX_ITER), last
@@ -140,9 +139,9 @@ def _returns(model: Model, flow: Steps, end: Past, steps: int, damping: float) -
     """A stable point draws a pushed state back. A frozen one leaves it where it is."""
     past = flow.method.start(model, np.random.default_rng(0).uniform(-1, 1, model.n))
     m = between(end.m, past.m, _PUSH)
-    past = Past(
-        m, m, end.t, tuple(between(*two, _PUSH) for two in zip(end.state, past.state, strict=True))
-    )
+    state = tuple(between(*two, _PUSH) for two in zip(end.state, past.state, strict=True))
+    past = Past(m, m, end.t, state)
+    del state  # it may be large
     # Any one mode has about 1/n of the push's square, and an unstable one would keep it.
     gaps, near = [distance(m, end.m)], max((0.01 * _PUSH) ** 2 / model.n, (100 * TOL) ** 2)
     for _ in range(steps):
@@ -151,10 +150,7 @@ def _returns(model: Model, flow: Steps, end: Past, steps: int, damping: float) -
         gaps.append(distance(past.m, end.m))
         if max(gaps[-2:]) <= near:
             return True
-        if (
-            len(gaps) > 4
-            and min(gaps[-2:]) > near
-            and distance(past.m, two_before) <= _CYCLE * gaps[-1]
-        ):
+        at_rest = distance(past.m, two_before) <= _CYCLE * gaps[-1]
+        if at_rest and len(gaps) > 4 and min(gaps[-2:]) > near:
             return False  # it has settled elsewhere
     return max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2)  # still on its way back

@@ -40,10 +40,8 @@ def critical_beta(
     beta_max = arguments.number("beta_max", beta_max, 0)
     coldest = Model(network := _without_long_chains(network), beta_max, updates=updates)
     flow = flow_of(coldest, method := coldest.rule.stationary_method if method is None else method)
-    if (
-        np.abs(flow.method.step(coldest, flow.method.start(coldest, np.zeros(network.n)))[0]).max()
-        > 1e-12
-    ):
+    moved, _ = flow.method.step(coldest, flow.method.start(coldest, np.zeros(network.n)))
+    if np.abs(moved).max() > 1e-12:
         raise ValueError(f"method {method!r} has no threshold, since it moves m = 0 at theta = 0")
     if network.strongest_input == 0:
         return math.inf
@@ -99,10 +97,7 @@ def _without_long_chains(network: Network) -> Network:
         reached = np.bincount(i[cut], reached[j[cut]], count) > 0
         if not reached.any():
             return network
-    sources, n = (
-        np.where(cut, network.n + np.cumsum(cut) - 1, network.sources),
-        network.n + cut.sum(),
-    )
-    return Network.from_matrix(
-        sparse.coo_array((network.weights, (sources, network.targets)), (n, n))
-    )
+    sources = np.where(cut, network.n + np.cumsum(cut) - 1, network.sources)
+    shape = (network.n + cut.sum(),) * 2
+    J = sparse.coo_array((network.weights, (sources, network.targets)), shape)
+    return Network.from_matrix(J)

@@ -59,10 +59,9 @@ def leftover_swing(model: Model, m: Vector) -> Vector:
     The first needs two inputs to flip together, and the second a saturated one to flip.
     """
     network, sizes = model.network, np.abs(model.couplings)
-    reach = np.abs(model.field) + np.bincount(network.targets, sizes, model.n)
-    bent = (
-        4 * _largest(model, sizes) ** 2 * np.minimum(2 * reach, 1) * (np.diff(network.offsets) > 1)
-    )
+    largest, total = _largest(model, sizes), np.bincount(network.targets, sizes, model.n)
+    second = np.minimum(largest, total - largest)  # at most
+    bent = 4 * largest * second * np.minimum(2 * (np.abs(model.field) + total), 1)
     unfitted = 2 * _largest(model, sizes * np.square(m * m)[network.sources])
     return np.minimum(np.maximum(bent, unfitted), swing(model))
 

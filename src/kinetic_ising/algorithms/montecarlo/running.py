@@ -63,9 +63,8 @@ def run_blocks(
     with bar, ThreadPoolExecutor(threads) as pool:
         try:
             # A wave at a time, so that only `threads` tallies wait in memory.
-            waves = (
-                pool.map(run, indices[i : i + threads]) for i in range(0, len(indices), threads)
-            )
+            firsts = range(0, len(indices), threads)
+            waves = (pool.map(run, indices[i : i + threads]) for i in firsts)
             tallies = (tally for wave in waves for tally in wave)
             result = next(tallies)
             for _ in blocks[1:]:

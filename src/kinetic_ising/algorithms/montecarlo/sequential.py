@@ -57,15 +57,13 @@ class Sequential(Parallel):
         means = np.tile(m0[order.spins], (len(blocks), 2, 1)) if carried is None else carried
         for block, own in zip(blocks, means, strict=True):
             self._take_turns(block, 1, block.history(1, 0), slopes, own)
-        plain, corrected = (
-            means.reshape(-1, BATCHES, 2, len(m0)).mean(axis=0).T[order.places].swapaxes(0, 1)
-        )
+        by_batch = means.reshape(-1, BATCHES, 2, len(m0)).mean(axis=0)
+        plain, corrected = by_batch.transpose(1, 2, 0)[:, order.places]
         return plain, corrected - plain, means
 
     def course_event(self, m: Matrix, blocks: int) -> Vector:
         """A spin may also wait long for its turn, in all of a block's chains at once."""
         past = m[::-1][:_FORGOTTEN]
         waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / blocks)[:, None]
-        return np.maximum(
-            super().course_event(m, blocks), (waiting * abs(past - m[-1])).max(axis=0)
-        )
+        late = (waiting * abs(past - m[-1])).max(axis=0)
+        return np.maximum(super().course_event(m, blocks), late)

@@ -91,24 +91,21 @@ def reach(
         blocks = lay_out(1, model.rule, SWEEPS, burn_in, replicas).blocks
         sweeps = Layout(blocks, _FIRST_LENGTH, 0).sweeps
     while True:
-        layout = (
-            cap
-            if sweeps >= cap.sweeps or stderr is None
-            else lay_out(model.n, model.rule, sweeps, burn_in, replicas)
-        )
+        last = sweeps >= cap.sweeps or stderr is None
+        layout = cap if last else lay_out(model.n, model.rule, sweeps, burn_in, replicas)
         simulation = (tally := run(layout)).summarise(model)
         if stderr is None:
             return tally, simulation
         others = (getattr(simulation, f"{name}_stderr") or 0 for name in observables)
         error = max([math.sqrt(np.square(simulation.stderr).mean()), *others])
-        if layout is cap and error > stderr:
+        if last and error > stderr:
             warnings.warn(
                 f"the cap of {cap.sweeps:,} sweeps came first: the standard error is {error:.2g}, "
                 f"above the target of {stderr:g}. Raise sweeps.",
                 RuntimeWarning,
                 stacklevel=3,
             )
-        if layout is cap or (error <= stderr and simulation.rhat.max() <= RHAT_LIMIT):
+        if last or (error <= stderr and simulation.rhat.max() <= RHAT_LIMIT):
             return tally, simulation
         needed = math.floor(2 * math.log2(max(error / stderr, 1)) + 0.8)
         sweeps <<= min(max(needed, 1), _MOST_DOUBLINGS)

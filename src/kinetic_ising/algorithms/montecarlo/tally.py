@@ -62,9 +62,7 @@ class Simulation(Result):
     def _summary(self) -> str:
         state = "equilibrated" if self.equilibrated else "NOT equilibrated"
         error = np.sqrt(np.square(self.stderr).mean())
-        return (
-            f"{self.sweeps:,} sweeps, mean m {self.m.mean():.4g}, rms stderr {error:.2g}, {state}"
-        )
+        return f"{self.sweeps:,} sweeps, mean m {self.m.mean():.4g}, stderr {error:.2g}, {state}"
 
 
 @dataclass
@@ -113,15 +111,16 @@ class Tally:
         stderr, floor = plain, errors.unseen(plain, errors.swing(model, longest) * duration)
         if model.field.any() or batches.any():
             if self.slopes is not None:
-                R = control.slope_matrix(model.network, self.slopes)
+                # A frozen input's slope compares one well with another, and suits no flip.
+                mixing = chains.rhat()[order.sources] <= RHAT_LIMIT
+                R = control.slope_matrix(model.network, self.slopes * mixing)
                 self._correct(model, R, batches, samples)
                 m, stderr = errors.mean_and_stderr(batches)
                 own = event = errors.leftover_swing(model, m)
                 for _ in range(_HOPS):
                     event = control.inherited(R, own, event)
-                floor = np.maximum(
-                    floor, np.minimum(errors.unseen(stderr, event * duration), plain)
-                )
+                missed = errors.unseen(stderr, event * duration)
+                floor = np.maximum(floor, np.minimum(missed, plain))
             stderr = np.hypot(stderr, floor + errors.rounding(model))
         # Otherwise each mirror is its chain's exact opposite, and m = 0 has no error.
 
@@ -135,23 +134,21 @@ class Tally:
         stride = self.chains.length / self.chains.snapshots
         absolute, entropy = self.totals.sum(axis=0)[:, None] / samples
         event = max(flip, 2 * stride / (samples * BATCHES)) / model.n
-        found: dict[str, Any] = {
-            "abs_m": np.ravel(errors.estimate(absolute * stride, event)).tolist()
-        }
+        found: dict[str, Any] = {}
+
+        def add(name: str, batches: Matrix, event: float) -> None:
+            mean, stderr = errors.estimate(batches, event)
+            found[name], found[f"{name}_stderr"] = mean.item(), stderr.item()
+
+        add("abs_m", absolute * stride, event)
         if self.flips is not None:
             flips = self.flips[np.argsort(kernel_order(model.network).links)]
-            delayed = errors.estimate(1 - 2 * (flips / samples), flip)
-            found["delayed"] = [model.network.on_links(values).tocsr() for values in delayed]
+            delayed = map(model.network.on_links, errors.estimate(1 - 2 * (flips / samples), flip))
+            found["delayed"], found["delayed_stderr"] = (x.tocsr() for x in delayed)
             if np.isfinite(entropy).all():
                 event = flip * model.beta * model.network.strongest_input / model.n
-                found["entropy_production"] = np.ravel(
-                    errors.estimate(entropy / model.n, event)
-                ).tolist()
-        return {
-            name + suffix: value
-            for name, pair in found.items()
-            for suffix, value in zip(("", "_stderr"), pair, strict=True)
-        }
+                add("entropy_production", entropy / model.n, event)
+        return found
 
     def _correct(self, model: Model, R: sparse.csr_array, batches: Matrix, samples: int) -> None:
         surplus: Any = np.empty(batches.shape, np.float32)

@@ -34,10 +34,8 @@ def evolve_replicas(
     places, start = kernel_order(network).places, start_tables(network, m0)
     blocks = [Block(start, seed, index) for index in range(count)]
     pilots = [Block(start, seed, count + i) for i in range(min(count // 8 + 1, _MOST_PILOTS))]
-    batches, (m, stderr) = (
-        np.empty((steps + 1, network.n, BATCHES)),
-        np.zeros((2, steps + 1, network.n)),
-    )
+    batches = np.empty((steps + 1, network.n, BATCHES))
+    m, stderr = np.zeros((2, steps + 1, network.n))
     batches[0], m[0] = m0[:, None], m0
     differ = np.zeros((len(pairs), count), "<u8")
     sweeper, carried = rule.load("sweeper")(models[0]), None

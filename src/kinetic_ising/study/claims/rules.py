@@ -152,14 +152,12 @@ def _exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
     for line in _groups(rows, "n", "instance"):
         if line.n.nunique() >= 4:
             errors = line.mse.where(line.resolved, upper_bound(line.mse, line.mse_stderr))
-            (slope, _), covariance = np.polyfit(
-                np.log(line.n.astype(float)), np.log(errors), 1, cov=True
-            )
+            logarithms = np.log([line.n.astype(float), errors])
+            (slope, _), covariance = np.polyfit(logarithms[0], logarithms[1], 1, cov=True)
             error, method = math.sqrt(covariance[0, 0]), line.method.iloc[0]
             margin = _student(len(line) - 2) * error
-            supports = _outcome(
-                slope + margin < -0.5, slope - margin > -0.5 and line.resolved.all()
-            )
+            levels_off = slope - margin > -0.5 and line.resolved.all()
+            supports = _outcome(slope + margin < -0.5, levels_off)
             text = f"{_at(line, 'c', 'beta', 'theta')}: slope {slope:.2f} ± {error:.2f}"
             yield Case(supports, text, f"For {method}", aside=method != "bp")
 
@@ -176,10 +174,8 @@ def _alike_at_small_beta(evidence: Evidence) -> Iterator[Case]:
     for point, where in _points(evidence, "naive", "tap", "bp"):
         if point.beta.max() <= 0.5:
             text, allowed = f"{where}: {_error_text(point)}", 0.01 * point.m_mc_squared.max()
-            near, far = (
-                point.high.max() <= 4 * point.low.min(),
-                point.low.max() > 4 * point.high.min(),
-            )
+            near = point.high.max() <= 4 * point.low.min()
+            far = point.low.max() > 4 * point.high.min()
             yield Case(_outcome(near, far), text, "Errors of one size")
             supports = _outcome(point.high.max() <= allowed, point.low.max() > allowed)
             yield Case(supports, f"{text}, allowed {allowed:.1e}", "Errors all small")
@@ -239,8 +235,7 @@ CLAIMS = (
     Claim(
         "β_cr grows with c",
         "With couplings ±1/c, at the ε of the paper's Figure 1 (0.5 and 1), each step to "
-        f"the next c {_GROWTH} "
-        "Other ε, and ±1/√c, are reported beside the verdict.",
+        f"the next c {_GROWTH} Other ε, and ±1/√c, are reported beside the verdict.",
         _grows_with_degree,
     ),
     Claim(
@@ -259,9 +254,8 @@ CLAIMS = (
         "The squared error of an exact method falls as 1/N, and that of any other levels off. A "
         "line is fitted to log error against log N, over four sizes or more and their instances. "
         "It is for if its slope is below −1/2 by its margin, and against if it is above "
-        "by as much. "
-        "An unresolved error counts as its upper bound, and cannot speak against. The other "
-        "methods are reported beside the verdict.",
+        "by as much. An unresolved error counts as its upper bound, and cannot speak against. "
+        "The other methods are reported beside the verdict.",
         _exact_when_asymmetric,
     ),
     Claim(

@@ -17,11 +17,9 @@ METHOD = (
     "and the cases for it are at least one, and at least as many as the open ones. It fails if "
     "there are cases against it and none for it, holds in part if there are both, and is otherwise "
     "undecided. A method that did not converge to a stable state, or a simulation that did not "
-    "equilibrate, is never a case. Only the paper's ensemble and updates count, and "
-    "thresholds need "
-    f"{LEAST_INSTANCES} instances. SE is a standard error. A margin is Student's t times "
-    "SE, at the "
-    "confidence of three standard deviations."
+    "equilibrate, is never a case. Only the paper's ensemble and updates count, and thresholds "
+    f"need {LEAST_INSTANCES} instances. SE is a standard error. A margin is Student's t times SE, "
+    "at the confidence of three standard deviations."
 )
 COLUMNS = dict.fromkeys(("claim", "verdict", "evidence", "rule"), str)
 

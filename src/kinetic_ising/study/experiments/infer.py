@@ -65,14 +65,8 @@ class Infer(Kind):
         for steps in options["steps"]:
             found = ki.infer(spins[: steps + 1], method).model.network.to_matrix().toarray()
             error = np.linalg.norm(found - true) / (np.linalg.norm(true) or np.nan)
-            rows.append(
-                (
-                    steps,
-                    error,
-                    np.sum((found != 0) > (true != 0)),
-                    np.sum((found != 0) < (true != 0)),
-                )
-            )
+            kept, real = found != 0, true != 0
+            rows.append((steps, error, np.sum(kept & ~real), np.sum(real & ~kept)))
         return dict(zip(self.tables["recovery"], zip(*rows, strict=True), strict=True))
 
     def rows(self, arrays: Arrays, labels: Any) -> Rows:

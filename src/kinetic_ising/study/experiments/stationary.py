@@ -84,9 +84,8 @@ class Stationary(Kind):
                 )
 
     def check_networks(self, experiment: Any, networks: Iterator[Network]) -> None:
-        wanted = (
-            "entropy_production" in experiment.observables and "sequential" in experiment.updates
-        )
+        wanted = "entropy_production" in experiment.observables
+        wanted = wanted and "sequential" in experiment.updates
         if wanted and not experiment.exact and any(x.has_self_links for x in islice(networks, 1)):
             raise ValueError(NO_ENTROPY)
 
@@ -103,21 +102,15 @@ class Stationary(Kind):
         random = starts or not (model.theta.any() or start)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
-            runs = (
-                ki.predict(model, method, start=aligned(np.asarray(x)), **iteration)
-                for x in (rng.uniform(-1, 1, (starts or 1, model.n)) if random else [start or 0.0])
-            )
+            shape = starts or 1, model.n
+            firsts = rng.uniform(-1, 1, shape) if random else np.full(shape, start or 0.0)
+            runs = (ki.predict(model, method, start=aligned(x), **iteration) for x in firsts)
             first = next(runs)
-            rows = [
-                [getattr(run, column) for column in _RUN_COLUMNS] for run in chain([first], runs)
-            ]
+            rows = [[getattr(run, key) for key in _RUN_COLUMNS] for run in chain([first], runs)]
         values = {"abs_m": abs(first.m.mean()), "entropy_production": first.entropy_production}
         observed = {f"observed.{x}": [values[x], 0] for x in wanted if values[x] is not None}
-        return {
-            "m": first.m,
-            **dict(zip(_RUN_COLUMNS, zip(*rows, strict=True), strict=True)),
-            **observed,
-        }
+        columns = dict(zip(_RUN_COLUMNS, zip(*rows, strict=True), strict=True))
+        return {"m": first.m} | columns | observed
 
     def references(self, experiment: Any, size: Size, point: Point) -> list[Work]:
         if not (mc := experiment.monte_carlo):
@@ -151,10 +144,8 @@ class Stationary(Kind):
         from ...algorithms.montecarlo.stationary import reach
 
         def run(layout: Layout) -> Any:
-            blocks, start = (
-                range(*options.get("blocks", [layout.blocks])),
-                np.full(model.n, options["start"]),
-            )
+            blocks = range(*options.get("blocks", [layout.blocks]))
+            start = np.full(model.n, options["start"])
             return run_blocks(model, layout, blocks, seed, threads, start, options["correlations"])
 
         if "target" in options:
@@ -211,9 +202,8 @@ def _observed(arrays: Arrays, source: str, **more: str) -> Rows:
 def _simulation_cost(
     size: Size, point: Point, layout: Layout, blocks: int, correlations: bool
 ) -> Cost:
-    seconds = sweep_seconds(size, point, blocks, layout.burn_in + layout.length) * (
-        1 + 2 * correlations
-    )
+    seconds = sweep_seconds(size, point, blocks, layout.burn_in + layout.length)
+    seconds *= 3 if correlations else 1
     threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
     memory = memory_needed(size.n, int(size.links), threads, blocks, correlations)
     stored = 400.0 * size.n + 260 * size.links * correlations

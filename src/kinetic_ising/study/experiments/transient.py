@@ -92,9 +92,7 @@ class Transient(Kind):
             summary = {"m_mc": m, "m_mc_stderr": 0 * m, "stderr_of_mean": np.zeros(len(m))}
             return lambda answer, _: summary | score_arrays(map(score_exactly, answer["m"], m))
         batches, stderr = reference["batches"], reference["stderr"]
-        m, spread = np.array([mean_and_stderr(at_one_time) for at_one_time in batches]).swapaxes(
-            0, 1
-        )
+        m, spread = np.stack(list(map(mean_and_stderr, batches)), axis=1)
         unseen = np.square(stderr).mean(axis=1) - np.square(spread).mean(axis=1)
         of_mean = np.sqrt(mean_and_stderr(batches.mean(axis=1))[1] ** 2 + unseen.clip(0) / model.n)
         summary = {"m_mc": m, "m_mc_stderr": stderr, "stderr_of_mean": of_mean}

@@ -79,13 +79,8 @@ def make_plan(study: Study) -> Plan:
     plan.figures.update(plan_figures(study, plan.experiments))
     for name, figure in plan.figures.items():
         params: dict[str, Any] = {"figure": figure.model_dump()}
-        plan.add_summary(
-            "figure",
-            name,
-            params,
-            tables=[x.name for x in (figure.experiment, figure.thresholds) if x],
-        )
-
+        shown = [each.name for each in (figure.experiment, figure.thresholds) if each]
+        plan.add_summary("figure", name, params, tables=shown)
     params = {"experiments": [each.model_dump() for each in plan.experiments.values()]}
     params |= {"seed": config.seed}
     if study.tests_claims:

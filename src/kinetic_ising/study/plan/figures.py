@@ -154,17 +154,8 @@ def _arrange(name: str, figure: Figure, experiment: ExperimentPlan, automatic: b
         )
         pinned.append(longest)
     panels = [column for column in panels if len(axes[column]) > 1 or column in figure.panels]
-    style = {
-        key: getattr(figure, key)
-        for key in ("kind", "columns", "title", "caption", "xscale", "yscale")
-    }
+    style = figure.model_dump(include={"kind", "columns", "title", "caption", "xscale", "yscale"})
     y = figure.y or (experiment.settings["observables"][0] if figure.kind == "observable" else None)
-    places: Any = {
-        "x": x,
-        "curves": curves,
-        "panels": panels,
-        "pinned": list(dict.fromkeys(pinned)),
-    }
-    return FigurePlan(
-        name=name, experiment=experiment, axes=axes, y=y, thresholds=None, **places, **style
-    )
+    places: Any = {"x": x, "y": y, "curves": curves, "panels": panels, "thresholds": None}
+    places["pinned"] = list(dict.fromkeys(pinned))
+    return FigurePlan(name=name, experiment=experiment, axes=axes, **places, **style)

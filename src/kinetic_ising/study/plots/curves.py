@@ -90,8 +90,8 @@ def scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     )
     doubts = {
         NOT_EQUILIBRATED: ~rows.equilibrated,
-        NOT_CONVERGED: rows.equilibrated & ~rows.converged,
-        UNSTABLE: rows.equilibrated & rows.converged & ~rows.stable,
+        NOT_CONVERGED: ~rows.converged,
+        UNSTABLE: rows.converged & ~rows.stable,
     }
     looks: list[tuple[Any, Any]] = [
         (rows.equilibrated & rows.stable, {"marker": style.marker, "mew": 0}),

@@ -51,12 +51,10 @@ def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> 
     layers = kind.layers if tables.experiment.reference else kind.layers[:1]
     layers = tuple(x._replace(label=OBSERVABLES[spec.y]) if spec.y else x for x in layers)
     x, x_label = kind.x or (str(spec.x), symbol(str(spec.x)))
-    rows = (
-        tables.read(kind.rows) if kind.rows in tables.files else getattr(drawing, kind.rows)(tables)
-    )
-    rows = rows.assign(x=rows[x] if kind.x else rows[x].map(_places(spec.axes[x]))).sort_values(
-        "x", kind="stable"
-    )
+    is_table = kind.rows in tables.files
+    rows = tables.read(kind.rows) if is_table else getattr(drawing, kind.rows)(tables)
+    rows = rows.assign(x=rows[x] if kind.x else rows[x].map(_places(spec.axes[x])))
+    rows = rows.sort_values("x", kind="stable")
     panels = [
         dict(zip(spec.panels, v, strict=True))
         for v in product(*(spec.axes[column] for column in spec.panels))
@@ -82,9 +80,8 @@ def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> 
                 same = {column: place[column] for column in place if column in shown}
                 marks |= drawing.onset(stack[0], _matching(onsets, same), style)
             if spec.kind == "threshold" and _x_scale(spec) == "linear":
-                curve = curve.assign(
-                    x=curve.x + (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
-                )
+                shift = (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
+                curve = curve.assign(x=curve.x + shift)
             for layer, axes in zip(layers, stack, strict=True):
                 marks |= getattr(drawing, layer.draw)(axes, curve, style)
     for axes in figure.axes:

@@ -135,7 +135,8 @@ def draw_points(
         face = style.color if is_filled else "white"
         look = look | {"ms": look["ms"] * size, "color": style.color, "mfc": face}
         axes.plot(x[chosen], y[chosen], alpha=1 if is_trusted else 0.45, zorder=3, **look)
-    axes.plot(x[~equilibrated], y[~equilibrated], zorder=4, **MARKS[NOT_EQUILIBRATED])
-    axes.plot(x[unstable], y[unstable], zorder=4, **MARKS[UNSTABLE])
+    for mark, chosen in ((NOT_EQUILIBRATED, ~equilibrated), (UNSTABLE, unstable)):
+        if chosen.any():
+            axes.plot(x[chosen], y[chosen], zorder=4, **MARKS[mark])
     used = {bound: bounded, NOT_CONVERGED: ~converged, NOT_EQUILIBRATED: ~equilibrated}
     return {mark for mark, where in (used | {UNSTABLE: unstable}).items() if (where & shown).any()}

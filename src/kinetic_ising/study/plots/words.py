@@ -46,11 +46,8 @@ def caption(figure: FigurePlan) -> str:
         f"{len(figure.axes[c])} {c}s" for c in ("instance", "start") if len(figure.axes[c]) > 1
     ]
     cut = figure.pinned and f" {cut_note(figure, math=False)} fit; name a figure to see the rest."
-    parts = (
-        KINDS[experiment.kind]
-        .figures[figure.kind]
-        .caption[: 1 + [None, "exact", "mc"].index(experiment.reference)]
-    )
+    parts = KINDS[experiment.kind].figures[figure.kind].caption
+    parts = parts[: 1 + [None, "exact", "mc"].index(experiment.reference)]
     marks = " ".join(filter(None, parts)).format(reference=reference)
     if figure.thresholds:
         marks += " Triangles on the top edge mark β_cr, as its mean over instances."

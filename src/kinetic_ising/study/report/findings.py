@@ -12,23 +12,31 @@ from ..tables.query import Tables
 from ..tables.store import KEYS
 
 _POINT = [key for key in KEYS if key != "method"]
+_VERBS = {
+    "holds": ("holds", "hold"),
+    "holds in part": ("holds in part", "hold in part"),
+    "fails": ("fails", "fail"),
+    "undecided": ("is undecided", "are undecided"),
+}
 
 
 def of_claims(verdicts: Sequence[str]) -> str:
-    counts = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(verdicts).most_common())
-    return (
-        f"Of the paper's {len(verdicts)} claims, this is how many have each verdict. "
-        f"{counts.capitalize()}."
-    )
+    counts = Counter(verdicts)
+    said = [
+        f"{counts[verdict]} {words[counts[verdict] > 1]}"
+        for verdict, words in _VERBS.items()
+        if counts[verdict]
+    ]
+    return f"Of the paper's {len(verdicts)} claims, {_listed(said)}."
 
 
 def of_experiment(tables: Tables) -> str:
-    return " ".join(
-        sentence
-        for table, tell in _TELLERS.items()
-        if table in tables.files
-        for sentence in tell(tables)
-    )
+    tellers = (tell for table, tell in _TELLERS.items() if table in tables.files)
+    return " ".join(sentence for tell in tellers for sentence in tell(tables))
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _name(method: object) -> str:
@@ -39,18 +47,15 @@ def _accuracy(rows: pd.DataFrame, unit: str, by: list[str]) -> Iterator[str]:
     """Unresolved errors count as their upper bounds, so a method is never ranked by noise."""
     if rows.empty:
         return
-    bounds = rows.assign(
-        error=rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr))
-    )
-    errors = bounds.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
+    rows = rows.assign(error=rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr)))
+    errors = rows.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
     if not errors.empty:
         medians = errors.median().sort_values()
-        listed = [f"{error:.1e} for {_name(method)}" for method, error in medians.items()]
-        listed = listed if len(listed) < 5 else [*listed[:3], f"up to {listed[-1]}"]
+        said = [f"{error:.1e} for {_name(method)}" for method, error in medians.items()]
+        said = said if len(said) < 5 else [*said[:3], f"up to {said[-1]}"]
         yield (
-            f"Over the {len(errors):,} {unit} where all methods can be compared, the "
-            "median squared "
-            f"error is at most {', '.join(listed)}."
+            f"Over the {len(errors):,} {unit} where all methods can be compared, the median "
+            f"squared error is at most {_listed(said)}."
         )
     yield f"{rows.resolved.sum():,} of {len(rows):,} errors stand clear of the reference's noise."
 
@@ -73,22 +78,18 @@ def _transient(tables: Tables) -> Iterator[str]:
 
 def _thresholds(tables: Tables) -> Iterator[str]:
     for method, rows in tables.read("thresholds").groupby("method", sort=False):
-        found = rows.beta_cr[np.isfinite(rows.beta_cr)]
-        where = (
-            f"at β from {found.min():.3g} to {found.max():.3g}"
-            if len(found)
-            else f"up to β = {rows.beta_max.max():g}"
-        )
-        yield (
-            f"Under {_name(method)}, m = 0 turns unstable in {len(found)} of {len(rows)} "
-            f"networks, {where}."
-        )
+        found, under = rows.beta_cr[np.isfinite(rows.beta_cr)], f"Under {_name(method)}, m = 0"
+        if found.empty:
+            yield f"{under} stays stable up to β = {rows.beta_max.max():g} in every network."
+        else:
+            span = f"at β from {found.min():.3g} to {found.max():.3g}"
+            yield f"{under} turns unstable in {len(found)} of {len(rows)} networks, {span}."
 
 
 def _recovery(tables: Tables) -> Iterator[str]:
     rows = tables.read("recovery").query("steps == steps.max()")
     errors = rows.groupby("method").error.median().sort_values()
-    listed = ", ".join(f"{error:.2g} for {_name(method)}" for method, error in errors.items())
+    listed = _listed([f"{error:.2g} for {_name(method)}" for method, error in errors.items()])
     yield f"From {rows.steps.max():,} steps, the couplings' median relative error is {listed}."
 
 

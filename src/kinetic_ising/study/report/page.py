@@ -86,11 +86,8 @@ def _warnings(tables: Tables) -> list[dict[str, Any]]:
 
 
 def _main_table(tables: Tables) -> dict[str, Any]:
-    name = (
-        "scores"
-        if "scores" in tables.files and tables.experiment.reference
-        else next(iter(tables.files))
-    )
+    scored = "scores" in tables.files and tables.experiment.reference
+    name = "scores" if scored else next(iter(tables.files))
     rows = tables.read(name)
     columns = [c for c in rows if c not in KEYS and rows[c].notna().any()]
     return _listing(tables.experiment, f"{name}, {len(rows):,} rows", rows, columns)

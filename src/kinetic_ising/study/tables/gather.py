@@ -33,9 +33,8 @@ def gather(job: Namespace) -> None:
         for _, entries in groupby(sorted(results, key=place), lambda entry: place(entry)[:-1]):
             for index, entry in enumerate(entries):
                 about, arrays = results.about(entry), results[entry]
-                labels = pa.array(about["labels"] or np.arange(about["columns"]["n"])).cast(
-                    pa.string()
-                )
+                names = about["labels"] or np.arange(about["columns"]["n"])
+                labels = pa.array(names).cast(pa.string())
                 once = () if index else kind.point_rows(arrays)
                 for table, values in (*once, *kind.rows(arrays, labels)):
                     tables[table].add(about["columns"] | values)
