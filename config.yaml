@@ -38,14 +38,14 @@ experiments:
     beta: [0.4, 1, 2.5, 3.5]
     theta: 0.1  # the paper gives no field; this one spreads the magnetisations
     methods: [naive, tap, bp]
-    monte_carlo: {sweeps: 1e7}  # experiments share the simulations of the points that they share
+    monte_carlo: {sweeps: 5e6}
 
   methods:
     network: {n: 1000, c: 3, epsilon: [0, 0.5, 1]}
     beta: {from: 0.25, to: 2.5, step: 0.25}
     theta: 0.1
     methods: [naive, tap, gaussian, tap3, plefka3, bp, diamond, loop]
-    monte_carlo: {sweeps: 1e7}
+    monte_carlo: {sweeps: 5e6}
 
   size:  # the error of an exact method falls as 1/N
     network: {n: [125, 250, 500, 1000, 2000], c: 3, epsilon: 0, instances: 4}

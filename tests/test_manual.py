@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from studies import ROOT, command
 
@@ -12,7 +13,7 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/library.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
 def test_a_pages_examples_run_in_order(here, page):
     """A block with a title is saved under it. Indented blocks, such as `./run`, are left to CI."""
     blocks = BLOCK.findall((ROOT / page).read_text("utf-8"))
@@ -34,3 +35,12 @@ def test_every_link_has_its_file_and_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_notebook_is_stored_without_outputs_and_runs_to_a_plot(here):
+    nbformat.validate(notebook := nbformat.read(ROOT / "docs/example.ipynb", 4))
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in cells)
+    code = "\n".join([*(cell.source for cell in cells), "figure.savefig('plot.png')"])
+    command("-W", "error", "-c", code, launcher=[sys.executable])
+    assert Path("plot.png").stat().st_size > 10_000

@@ -2,12 +2,13 @@
 
 import ast
 import re
+import sys
 import tomllib
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from studies import ROOT
+from studies import ROOT, command
 
 import kinetic_ising as ki
 
@@ -33,12 +34,10 @@ def test_a_layer_imports_none_that_builds_on_it(layer, unknown):
     assert not names & set(unknown.split())
 
 
-def test_the_exports_are_those_that_the_manual_lists():
-    listed = re.findall(
-        r"^\| `(\w+)", (ROOT / "docs/library.md").read_text().split("\n## ")[1], re.M
-    )
-    assert set(listed) == set(ki.__all__)
-    assert all(callable(getattr(ki, name)) for name in ki.__all__)
+def test_the_reference_is_that_of_the_docstrings_and_has_every_export():
+    page = (ROOT / "docs/library.md").read_text("utf-8")
+    assert page == command(ROOT / "docs/reference.py", launcher=[sys.executable]).stdout
+    assert set(ki.__all__) <= set(re.findall(r"^### (\w+)", page, re.M))
 
 
 def test_the_conda_environment_and_the_pins_follow_pyproject():

@@ -8,7 +8,6 @@ merely acts sum to one and drop out, so only the in-degree counts.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
 
 from .arrays import Indices, Matrix, Vector
 from .machine import require_memory
@@ -67,7 +66,7 @@ def _transitions(models: Sequence[Model], j: int, links: Indices, start: Vector)
         field = model.field[j] + self_coupling * _SIGN.reshape(2, 1)
         for coupling in model.couplings[links]:
             field = field[..., None, None] + coupling * _SIGN
-        step = expit(2 * field * _SIGN.reshape(2, *[1] * 2 * degree))
+        step = (1 + np.tanh(field) * _SIGN.reshape(2, *[1] * 2 * degree)) / 2
         joint = joint.reshape(2**t, 2, 1, *[2**t, 1] * degree) * step
         joint = joint.reshape(2 ** (t + 2), *[2 ** (t + 1)] * degree)
     return joint

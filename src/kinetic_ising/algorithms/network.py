@@ -18,7 +18,8 @@ from .labels import as_label, names_in, places
 class Network:
     """Spins and the links between them. Build one with `from_matrix` or `from_networkx`.
 
-    The links into spin i are those from `offsets[i]` up to `offsets[i + 1]`, ordered by source.
+    Link k runs from spin `sources[k]` to spin `targets[k]`, with the coupling `weights[k]`. The
+    links into spin i are those from `offsets[i]` up to `offsets[i + 1]`, ordered by source.
     """
 
     offsets: Indices

@@ -46,13 +46,23 @@ def test_on_a_lattice_its_error_is_under_a_five_hundredth_of_that_of_bp():
 
 @pytest.mark.parametrize("options", [{}, {"damping": 0.3}])
 def test_it_needs_at_most_four_dense_arrays(options):
-    model = ki.Model(ki.random_network(1000, 3, 0.5, seed=1), 0.3, 0.1)
+    model = ki.Model(ki.random_network(1000, 3, 0.5, seed=1), 1.5, 0.1)
     ki.predict(model, "loop", max_iter=1)
     tracemalloc.start()
     assert ki.predict(model, "loop", **options).stable
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4.2 * 8 * model.n**2
+
+
+@pytest.mark.parametrize(("epsilon", "beta", "gain"), [(1, 1.5, 2.5), (0.5, 3, 1.5)])
+def test_momentum_finds_the_plain_fixed_point_in_fewer_steps(epsilon, beta, gain):
+    model = ki.Model(ki.random_network(150, 3, epsilon, seed=1), beta, 0.1)
+    found, path = ki.predict(model, "loop"), ki.evolve(model, "loop", steps=1000).m
+    (quiet,) = np.nonzero(np.mean(np.diff(path, axis=0) ** 2, axis=1) < 1e-20)
+    assert found.stable
+    assert found.m == pytest.approx(path[-1], abs=1e-7)
+    assert found.iterations < quiet[0] / gain
 
 
 def test_a_size_that_cannot_fit_is_refused_naming_diamond():

@@ -22,6 +22,7 @@ from typing import Any
 import numba
 from llvmlite import binding
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _PATIENCE = 60  # seconds to wait for another process, which may have been stopped
 _settings: Any = numba.config
@@ -60,7 +61,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with _forgiving(self.folder):
-            return super().load_overload(sig, target_context)
+            # Numba would first import all that it can compile, which takes a third of a second.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         with suppress(OSError):
             self.flush()  # so that the damaged file is replaced
         return None

@@ -137,11 +137,12 @@ def gather(_: Any, array: Any, rows: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(result)(ir.Undefined)
-        for lane, at in enumerate(_addresses(context, builder, signature, values, I64)):
+        element = context.get_value_type(array.dtype)
+        for lane, at in enumerate(_addresses(context, builder, signature, values, element)):
             vector = builder.insert_element(vector, builder.load(at), I32(lane))
         return vector
 
-    return (result(array, rows, offset), emit) if array.dtype == types.uint64 else None
+    return result(array, rows, offset), emit
 
 
 def _addresses(context: Any, builder: Any, signature: Any, values: Any, row: Any) -> list[Any]:

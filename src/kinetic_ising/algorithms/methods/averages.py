@@ -23,7 +23,7 @@ from .fourier import MOST_FIELD, average_hubs
 _MOST_COUNTED = 24
 _MOST_ENUMERATED = 6
 _PACK = 8
-_CACHED_LINKS = 50_000  # more do not stay in the cache, and are asked for _AHEAD of their turn
+CACHED_LINKS = 50_000  # more do not stay in the cache, and are asked for _AHEAD of their turn
 _AHEAD = 64
 _TILE = 4096  # spins whose links stay in the cache while all their groups are visited
 
@@ -178,7 +178,7 @@ def _average_packs(
                 sign = simd.doubled(simd.load(signs, link + _PACK * k, 8))
                 push = simd.gather_pairs(means, links, link + _PACK * k) * sign
                 simd.store(pushes, 16 * k, push)
-            if len(means) > _CACHED_LINKS:
+            if len(means) > CACHED_LINKS:
                 for ahead in links[link + _AHEAD : link + _AHEAD + _PACK * degree]:
                     simd.prefetch(means, 2 * ahead)
                     simd.prefetch(on_links, 2 * ahead)

@@ -14,7 +14,7 @@ from ..compiled import simd
 from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
-from .averages import average, mix
+from .averages import CACHED_LINKS, average, mix
 from .interface import Linear, Method, Past, State
 
 _ALMOST_ONE = 1 - 2.0**-52  # keeps atanh u + Ks from becoming ∞ − ∞
@@ -128,7 +128,8 @@ def _mix_cases(
     for i in range(len(m)):
         m[i] = mix(averages, i, m_before[i])
     for link in range(len(u)):
-        simd.prefetch(averages, 2 * rows[min(link + 48, len(u) - 1)])
+        if link + 48 < len(u) > CACHED_LINKS:
+            simd.prefetch(averages, 2 * rows[link + 48])
         u[link] = mix(averages, rows[link], u_before[link])
     return m, u
 

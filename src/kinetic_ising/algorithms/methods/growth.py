@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Indices, Vector
+from ..arrays import Indices, Matrix, Vector
+from ..compiled import simd
 from ..compiled.jit import kernel
 from ..model import Model
 from .flows import Steps
@@ -52,32 +53,41 @@ def _sizes(model: Model, flow: Steps, past: Past, steps: int, extinct: float) ->
 
 
 def _linear_sizes(linear: Linear, n: int, steps: int, extinct: float) -> Vector:
-    """The same for a matrix. Its rows are sorted by length, so that every loop is predictable."""
-    lengths = np.diff(linear.A.indptr)
-    order = np.argsort(lengths.clip(max=255).astype(np.uint8), kind="stable")
-    A, places = linear.A[order], np.empty(len(order), np.uint32)
-    places[order] = np.arange(len(order))
-    x, of_m = np.array([linear.x_before[order], linear.x[order]]), (order < n) / (2 * n)
-    return _iterate(
-        A.indptr.astype(np.uint32),
-        places[A.indices],
-        A.data,
-        linear.memory[order],
-        of_m,
-        x,
-        steps,
-        extinct,
-    )
+    """The same for a matrix, whose rows go in packs of 8 that are about equally long."""
+    A, padding = linear.A, -len(linear.x) % 8
+    order = np.argsort(np.diff(A.indptr).clip(max=255).astype(np.uint8), kind="stable")
+    parts = np.array([linear.x_before, linear.x, linear.memory, np.arange(len(order)) < n])
+    parts = np.pad(parts[:, order], ((0, 0), (0, padding))).copy(order="C")
+    packs = _packed(A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data, order)
+    return _iterate(*packs, parts[:2], parts[2], parts[3] / (2 * n), steps, extinct)
+
+
+@kernel
+def _packed(
+    offsets: Indices, columns: Indices, values: Vector, order: Indices
+) -> tuple[Indices, Indices, Vector]:
+    """Each pack's first entry, and the entries by pack, then place in the row, then row."""
+    widths, places = np.zeros((len(order) + 15) // 8, np.int64), np.empty(len(order), np.uint32)
+    for k, row in enumerate(order):
+        places[row] = k
+        widths[k // 8 + 1] = max(widths[k // 8 + 1], offsets[row + 1] - offsets[row])
+    starts = 8 * np.cumsum(widths)
+    new_columns, new_values = np.zeros(starts[-1], np.uint32), np.zeros(starts[-1])
+    for k, row in enumerate(order):
+        for entry in range(offsets[row], offsets[row + 1]):
+            at = starts[k // 8] + 8 * (entry - offsets[row]) + k % 8
+            new_columns[at], new_values[at] = places[columns[entry]], values[entry]
+    return starts, new_columns, new_values
 
 
 @kernel
 def _iterate(
-    offsets: Indices,
+    starts: Indices,
     columns: Indices,
     values: Vector,
+    x: Matrix,
     memory: Vector,
     weights: Vector,
-    x: Vector,
     steps: int,
     extinct: float,
 ) -> Vector:
@@ -86,19 +96,20 @@ def _iterate(
     for i in range(len(memory)):
         before, now = before + weights[i] * x[0, i] ** 2, now + weights[i] * x[1, i] ** 2
     for t in range(steps):
-        sizes[t] = removed + math.log(before + now) / 2
-        if before + now == 0 or (t >= 7 and sizes[t] <= extinct):
-            return sizes[: t + 1]
         square = before + now
+        sizes[t] = removed + math.log(square) / 2
+        if square == 0 or (t >= 7 and sizes[t] <= extinct):
+            return sizes[: t + 1]
         if not 1e-60 < square < 1e60:
             for i in range(len(memory)):
                 x[0, i], x[1, i] = x[0, i] / math.sqrt(square), x[1, i] / math.sqrt(square)
             removed, now = removed + math.log(square) / 2, now / square
-        old, new, before, now = x[1 - t % 2], x[t % 2], now, 0.0
-        for i in range(len(memory)):
-            total = memory[i] * new[i]
-            for entry in range(offsets[i], offsets[i + 1]):
-                total += values[entry] * old[columns[entry]]
-            new[i] = total
-            now += weights[i] * total * total
+        old, new, squares = x[1 - t % 2], x[t % 2], simd.splat(0.0, 8)
+        for pack in range(len(starts) - 1):
+            total = simd.load(memory, 8 * pack, 8) * simd.load(new, 8 * pack, 8)
+            for at in range(starts[pack], starts[pack + 1], 8):
+                total += simd.load(values, at, 8) * simd.gather(old, columns, at)
+            simd.store(new, 8 * pack, total)
+            squares += simd.load(weights, 8 * pack, 8) * total * total
+        before, now = now, simd.total(squares)
     return sizes

@@ -59,6 +59,7 @@ class Method:
     odd: Sequence[bool] = ()  # for each array of the state: whether it changes sign with the spins
     updates: Sequence[str] = ("parallel",)  # of a plugin; the registry lists the built-in ones'
     bounded: bool = False  # whether |m| > 1 means that it has broken down
+    hurried: bool = False  # whether `predict` may leave the plain iteration, to converge sooner
     observe: Callable[[Model, Past], dict[str, Any]] = lambda model, past: {}  # for a Prediction
     linearise: Callable[[Model, Past], Linear | None] = lambda model, past: None  # only for speed
 

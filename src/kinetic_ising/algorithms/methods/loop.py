@@ -90,7 +90,7 @@ def _propagate(
     """With X = R C: the new C = X Rᵀ, with `variances` on its diagonal, and the new G_ki = X_ki."""
     n = len(C)
     new_C, G = np.empty((n, n)), np.zeros(len(R))
-    rows, X, last = np.empty((16, n)), np.empty((n, 16)), np.empty(16)  # 16 rows of X at a time
+    rows, X, X_Rt = np.empty((16, n)), np.empty((n, 16)), np.empty((n, 16))  # 16 rows at a time
     for first in range(0, n, 16):
         count, rows[:] = min(16, n - first), 0.0
         for i in range(first, first + count):
@@ -106,9 +106,13 @@ def _propagate(
             total = simd.splat(0.0, 16)
             for link in range(offsets[j], offsets[j + 1]):
                 total += simd.load(X, 16 * sources[link], 16) * R[link]
-            simd.store(last, 0, total)
+            simd.store(X_Rt, 16 * j, total)
             for lane in range(min(count, j - first)):
-                new_C[j, first + lane] = new_C[first + lane, j] = min(max(last[lane], -1.0), 1.0)
+                new_C[j, first + lane] = min(max(X_Rt[j, lane], -1.0), 1.0)
+        for i in range(first, first + count):
+            row, column = new_C[i, i + 1 :], X_Rt[i + 1 :, i - first]
+            for j in range(len(row)):
+                row[j] = min(max(column[j], -1.0), 1.0)
     for i in range(n):
         new_C[i, i] = variances[i]
         for link in range(offsets[i], offsets[i + 1]):
@@ -118,4 +122,4 @@ def _propagate(
     return new_C, G
 
 
-LOOP = Method(step, first_state, odd=(False,) * 3, bounded=True, observe=observe)
+LOOP = Method(step, first_state, odd=(False,) * 3, bounded=True, hurried=True, observe=observe)

@@ -16,16 +16,17 @@ class Listing(NamedTuple):
     spin_seconds: float = 6e-8
     link_seconds: float = 1e-8
     pair_seconds: float = 0  # for one that keeps all pairs of spins
+    linear: bool = False  # whether its thresholds come from a matrix, at a far lower cost
 
 
 _BOTH = ("parallel", "sequential")
 BUILT_IN = {
-    "naive": Listing("mean_field.NAIVE", "naive mean field", _BOTH, spin_seconds=0),
-    "tap": Listing("mean_field.TAP", "TAP", _BOTH),
+    "naive": Listing("mean_field.NAIVE", "naive mean field", _BOTH, spin_seconds=0, linear=True),
+    "tap": Listing("mean_field.TAP", "TAP", _BOTH, linear=True),
     "gaussian": Listing("mean_field.GAUSSIAN", "Gaussian field", _BOTH),
     "tap3": Listing("mean_field.TAP3", "TAP, 3rd order"),
     "plefka3": Listing("mean_field.PLEFKA3", "Plefka, 3rd order"),
-    "bp": Listing("bp.BP", "dynamic BP", link_seconds=3e-8),
+    "bp": Listing("bp.BP", "dynamic BP", spin_seconds=0, link_seconds=2e-8, linear=True),
     "diamond": Listing("diamond.DIAMOND", "diamond", link_seconds=3e-8),
     "loop": Listing("loop.LOOP", "loop", link_seconds=1e-6, pair_seconds=3e-9),
     "pair": Listing("pair.PAIR", "pair", ("sequential",), link_seconds=3e-8),

@@ -17,6 +17,7 @@ from ..model import Model
 from ..results import Result
 from .flows import Steps, between, distance, flow_of
 from .interface import Past
+from .momentum import Momentum
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
 _FREEZING = 4.0  # a spin with a larger Σ|K| can move by less than `tol`, far from a fixed point
@@ -82,8 +83,13 @@ def predict(
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
 
-    begun = [flow.method.start(model, first)]
-    last, converged, delta = _settle(model, flow, begun, max_iter, tol, damping)
+    def settle(flow: Steps) -> tuple[Past, bool, float]:
+        return _settle(model, flow, [flow.method.start(model, first)], max_iter, tol, damping)
+
+    plain, flow = flow, Momentum(flow.method) if flow.method.hurried and not damping else flow
+    last, converged, delta = settle(flow)
+    if last._strayed and flow is not plain:  # momentum may have thrown it out of bounds
+        last, converged, delta = settle(flow := plain)
     stable, frozen = converged, converged and _may_freeze(model, last.m)
     if frozen or (converged and (damping or not _shows_stability(first, last.m))):
         steps, point = max(max_iter, MAX_ITER), last

@@ -31,7 +31,8 @@ def critical_beta(
 ) -> float:
     """The smallest β at which m = 0 is unstable at θ = 0, or inf if there is none up to `beta_max`.
 
-    β rises in steps of 15% until the state is unstable, so a narrower window can be missed.
+    β rises by 15% at a time, or more where the state is very stable, so a narrow window of
+    instability can be missed.
 
     Args:
         method: By default "bp", or "pair" for sequential updates.
@@ -50,19 +51,24 @@ def critical_beta(
     def growth(beta: float, steps: int = _STEPS) -> float:
         return growth_rate(Model(network, beta, updates=updates), flow, steps) - _NEUTRAL
 
-    def unstable(beta: float) -> bool:
-        """Slowly relaxing spins can swell for a while, so growth must be by a factor of e."""
-        rate = growth(beta)
-        return rate * _STEPS > 2 or (rate > 0 and growth(beta, _LONG_STEPS) * _LONG_STEPS > 2)
-
     # Naive mean field contracts below 1/strongest, and the others are no less stable.
-    low, high = 0.0, min(1 / network.strongest_input, beta_max)
-    while not unstable(high):
-        if high == beta_max:
+    low, beta, growing = 0.0, min(1 / network.strongest_input, beta_max), []
+    while True:
+        rate = growth(beta)
+        growing += [beta] * (rate > 0)
+        # Slowly relaxing spins can swell for a while, so growth must be by a factor of e.
+        if rate * _STEPS > 2:
+            break
+        # Slow growth takes a long run to confirm, so first see whether the next β settles it.
+        doubtful = [x for x in growing if x < beta or x == beta_max]
+        if any(growth(x, _LONG_STEPS) * _LONG_STEPS > 2 for x in doubtful):
+            break
+        if beta == beta_max:
             return math.inf
-        low = high if growth(high) <= 0 else low
-        high = min(high * _SCAN_RATIO, beta_max)
-    return 0.0 if growth(low) > 0 else _root(growth, low, high)
+        if rate <= 0:
+            low, growing = beta, []
+        beta = min(beta * max(_SCAN_RATIO, min(math.exp(-rate / 3), 1.5)), beta_max)
+    return 0.0 if growth(low) > 0 else _root(growth, low, growing[0])
 
 
 def _root(growth: Callable[[float], float], low: float, high: float) -> float:
@@ -73,7 +79,7 @@ def _root(growth: Callable[[float], float], low: float, high: float) -> float:
         beta = b - growth(b) * (b - a) / rise if rise and attempt < 6 else math.nan
         if not low <= beta <= high:
             beta = (low + high) / 2
-        elif attempt and abs(beta - b) < 2 * _PRECISION * b:
+        elif attempt and abs((beta - b) * (beta - a)) < _PRECISION / 20 * b * b:  # about its error
             break
         if high - low < _PRECISION * high:
             break

@@ -90,7 +90,7 @@ def step_cost(method: str, size: Size, point: Point, steps: float, stored_rows: 
     listing, pairs = BUILT_IN.get(method, Listing("", "")), float(size.n) ** 2
     per_link = listing.link_seconds * max(1, size.links / size.n / 2) ** 0.5
     seconds = (
-        4e-5 + listing.spin_seconds * size.n + per_link * size.links + listing.pair_seconds * pairs
+        2e-5 + listing.spin_seconds * size.n + per_link * size.links + listing.pair_seconds * pairs
     )
     stored, dense = 8.0 * size.n * stored_rows + 2000, 32 * pairs * bool(listing.pair_seconds)
     memory = 200 * size.n + 350 * size.links + 3 * stored + dense

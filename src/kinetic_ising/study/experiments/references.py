@@ -51,7 +51,7 @@ class MonteCarlo(v.Section):
 
 def sweep_seconds(size: Size, point: Point, blocks: int, sweeps: float) -> float:
     """For `sweeps` sweeps of every chain of `blocks` blocks."""
-    out_of_cache = max(1, (size.n / 3000) ** 0.3)
+    out_of_cache = max(1, (size.n / 10_000) ** 0.3)
     per_sweep = (0.1e-9 * size.n + 0.06e-9 * size.links) * out_of_cache
     return blocks * sweeps * CHAINS_PER_BLOCK * per_sweep * UPDATES[point["updates"]].effort[0]
 

@@ -6,6 +6,7 @@ from typing import Any
 import kinetic_ising as ki
 
 from ...algorithms.limits import BETA_MAX
+from ...algorithms.methods.registry import BUILT_IN
 from ...algorithms.model import Model
 from ..axes import Point
 from ..config import values as v
@@ -32,9 +33,9 @@ class Threshold(Kind):
     figures = {"threshold": kinds.THRESHOLD}
 
     def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
-        return Work(
-            dict(experiment.critical_beta), step_cost(method, size, point, 1500, stored_rows=0)
-        )
+        linear = method in BUILT_IN and BUILT_IN[method].linear and point["updates"] == "parallel"
+        cost = step_cost(method, size, point, 350 if linear else 6000, stored_rows=0)
+        return Work(dict(experiment.critical_beta), cost)
 
     def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
         found = ki.critical_beta(model.network, method, updates=model.updates, **options)

@@ -1,5 +1,6 @@
 """What every script starts with: its rule's files and params, a log, and a word on failure."""
 
+import gc
 import json
 import logging
 import sys
@@ -28,6 +29,7 @@ def running(*inputs: str) -> Iterator[Namespace]:
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--log", type=Path)
     job = parser.parse_args()
+    gc.freeze()  # the imported libraries hold no garbage, and looking costs a tenth of a second
     logging.raiseExceptions = False  # a full disk must not bury its own message
     warnings.showwarning = lambda text, *_, **__: log.warning("%s%s", WARNING, text)
     try:

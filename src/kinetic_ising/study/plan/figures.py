@@ -32,7 +32,7 @@ def plan_figures(study: Study, experiments: dict[str, ExperimentPlan]) -> dict[s
                 figures[name] = figures[name].model_copy(update={"thresholds": marked})
         except ValueError as error:
             raise study.document.mistake(["figures", name], error) from None
-    named = {figure.experiment.name for figure in figures.values()}
+    named = {x.name for each in figures.values() for x in (each.experiment, each.thresholds) if x}
     for experiment in (each for each in experiments.values() if each.name not in named):
         chosen = [(kind, None) for kind in list(_kinds(experiment))[:2]]
         for kind, y in [*(("observable", y) for y in experiment.settings["observables"]), *chosen]:

@@ -42,6 +42,7 @@ def save_figure(job: Namespace) -> None:
             undated = {"CreationDate": None} if suffix == "pdf" else {}
             with writing(path) as temporary:
                 figure.savefig(temporary, format=suffix, metadata=stamp | undated)
+            figure.set_layout_engine(None)  # the first layout serves for all
 
 
 def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> Figure:

@@ -1,0 +1,10 @@
+# Sample spins from known networks, infer the couplings from them, and compare.
+title: How long a recording must be
+experiments:
+  recovery:
+    network: {n: 60, c: 3, epsilon: 0.5, instances: 3}
+    beta: 1
+    infer: {steps: [500, 2000, 8000]}
+    methods: [naive, tap, ml, sparse]
+figures:
+  recovery: {kind: recovery, experiment: recovery}
