@@ -71,7 +71,7 @@ def control_variates() -> Rows:
             began = time.perf_counter()
             tally = run_blocks(model, layout, range(layout.blocks), 1, 2, np.zeros(model.n))
             running = time.perf_counter() - began
-            fit = partial(fit_slopes, wiring(model), np.zeros((128, model.n), np.uint64))
+            fit = partial(fit_slopes, wiring(model), [*np.zeros((128, model.n), np.uint64)])
             shares.append(
                 sum(median_seconds(fit, partial(tally.summarise, model), repeats=1)) / running
             )

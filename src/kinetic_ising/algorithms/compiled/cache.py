@@ -22,7 +22,7 @@ from typing import Any
 import numba
 from llvmlite import binding
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 
 _PATIENCE = 60  # seconds to wait for another process, which may have been stopped
 _settings: Any = numba.config

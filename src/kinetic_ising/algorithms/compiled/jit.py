@@ -1,6 +1,7 @@
 """Compile functions with Numba.
 
-Give each kernel one signature: then two jobs that compile at once write the same thing.
+Give each kernel one signature: then two jobs that compile at once write the same thing. Let
+NumPy allocate large arrays: it asks for huge pages, which the system hands out far faster.
 """
 
 from collections.abc import Callable

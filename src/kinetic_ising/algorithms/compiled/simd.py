@@ -229,6 +229,20 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 
 @_operation
+def clip(_: Any, vector: Any, low: Any, high: Any) -> Any:
+    """Lanes of doubles, kept from `low` to `high`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = values[0]
+        for inside, limit in zip("><", values[1:], strict=True):
+            limits = instructions.broadcast(builder, limit, vector.count)
+            result = builder.select(builder.fcmp_ordered(inside, result, limits), result, limits)
+        return result
+
+    return vector(vector, types.float64, types.float64), emit
+
+
+@_operation
 def total(_: Any, vector: Any) -> Any:
     """The sum of the lanes, in a fixed order."""
 

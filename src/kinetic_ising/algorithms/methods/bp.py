@@ -29,9 +29,11 @@ def first_messages(model: Model, m: Vector) -> State:
 def step(model: Model, past: Past) -> tuple[Vector, State]:
     """u_{j→i}(t) = Σ_s (1 + s·u_{j→i}(t−2))/2 · E tanh(βθ_j + Σ_{k≠i} K_kj σ_k), and m alike."""
     u, u_before = past.state
-    echo = _echo(model) if past.t > 1 else np.zeros(len(u))
-    averages = average(model, _input_means(u, echo), leave_out=True)
-    m, new_u = _mix_cases(averages, _message_rows(model.network), past.m_before, u_before)
+    echo = echoes(model) if past.t > 1 else np.zeros(len(u))
+    means, m, new_u = np.empty((len(u), 2)), np.empty(model.n), np.empty(len(u))
+    _input_means(u, echo, means)
+    averages = average(model, means, leave_out=True)
+    _mix_cases(averages, _message_rows(model.network), past.m_before, u_before, m, new_u)
     return m, (new_u, u)
 
 
@@ -39,7 +41,7 @@ def linearise(model: Model, past: Past) -> Linear | None:
     """Over m and the messages on two-way links, since each other message is its source's m."""
     if (terms := _terms(model.network)) is None:
         return None
-    echo, network = _echo(model), model.network
+    echo, network = echoes(model), model.network
     means = np.column_stack([echo, -echo])
     ranks = np.arange(len(echo)) - network.offsets[network.targets]
     at_rest = average(model, means, leave_out=True)[terms.rows, 0]
@@ -51,7 +53,7 @@ def linearise(model: Model, past: Past) -> Linear | None:
         means[:, 0] = echo
     gains *= 1 - echo[terms.links] ** 2
     A = sparse.csr_array((gains, terms.columns, terms.offsets), shape=(len(terms.rows),) * 2)
-    kept, (u, u_before) = _two_way(network), past.state
+    kept, (u, u_before) = two_way_links(network), past.state
     return Linear(A, at_rest, np.r_[past.m, u[kept]], np.r_[past.m_before, u_before[kept]])
 
 
@@ -68,7 +70,7 @@ class _Terms(NamedTuple):
 
 @computed_once
 def _terms(network: Network) -> _Terms | None:
-    kept, degree = _two_way(network), np.diff(network.offsets)
+    kept, degree = two_way_links(network), np.diff(network.offsets)
     if degree.max() > _MOST_LINEARISED:
         return None
     spins = np.concatenate([np.arange(network.n), network.sources[kept]])
@@ -89,15 +91,15 @@ def _terms(network: Network) -> _Terms | None:
     )
 
 
-def _two_way(network: Network) -> Indices:
+def two_way_links(network: Network) -> Indices:
     """Which links have a reverse. A self-link is an ordinary input with mean m(t−1)."""
     return np.flatnonzero((network.reverses >= 0) & (network.sources != network.targets))
 
 
 @computed_once
-def _echo(model: Model) -> Vector:
+def echoes(model: Model) -> Vector:
     """tanh K_jk for each link k→j: how strongly a spin acts back on its input."""
-    links, echo = _two_way(model.network), np.zeros(len(model.couplings))
+    links, echo = two_way_links(model.network), np.zeros(len(model.couplings))
     echo[links] = np.tanh(model.couplings[model.network.reverses[links]])
     return np.clip(echo, -_ALMOST_ONE, _ALMOST_ONE)
 
@@ -105,33 +107,29 @@ def _echo(model: Model) -> Vector:
 @computed_once
 def _message_rows(network: Network) -> Indices:
     """Each message's row in the averages. Removing a spin that is no input changes nothing."""
-    links, rows = _two_way(network), network.sources.astype(np.uint32)
+    links, rows = two_way_links(network), network.sources.astype(np.uint32)
     rows[links] = network.n + network.reverses[links]
     return rows
 
 
 @kernel
-def _input_means(u: Vector, echo: Vector) -> Matrix:
+def _input_means(u: Vector, echo: Vector, means: Matrix) -> None:
     """tanh(atanh u + Ks), by the addition formula."""
-    means = np.empty((len(u), 2))
     for link in range(len(u)):
         means[link, 0] = (u[link] + echo[link]) / (1 + u[link] * echo[link])
         means[link, 1] = (u[link] - echo[link]) / (1 - u[link] * echo[link])
-    return means
 
 
 @kernel
 def _mix_cases(
-    averages: Matrix, rows: Indices, m_before: Vector, u_before: Vector
-) -> tuple[Vector, Vector]:
-    m, u = np.empty(len(m_before)), np.empty(len(u_before))
+    averages: Matrix, rows: Indices, m_before: Vector, u_before: Vector, m: Vector, u: Vector
+) -> None:
     for i in range(len(m)):
         m[i] = mix(averages, i, m_before[i])
     for link in range(len(u)):
         if link + 48 < len(u) > CACHED_LINKS:
             simd.prefetch(averages, 2 * rows[link + 48])
         u[link] = mix(averages, rows[link], u_before[link])
-    return m, u
 
 
 BP = Method(step, first_messages, odd=(True, True), linearise=linearise)

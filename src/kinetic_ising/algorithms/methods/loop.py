@@ -55,7 +55,10 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
         L[links] += (w * (a - (w * a).sum(axis=0)) * mean[..., None]).sum(axis=0)
         R[links] = _regress(among + _TINY * identity, L[links])
 
-    return m, (*_propagate(network.offsets, network.sources, R, C, np.maximum(1 - m * m, 0)), L)
+    new_C, new_G = np.empty(C.shape), np.zeros(len(G))
+    _propagate(network.offsets, network.sources, R, C, new_C, new_G)
+    np.fill_diagonal(new_C, np.maximum(1 - m * m, 0))
+    return m, (new_C, new_G, L)
 
 
 def _regress(covariance: Matrix, with_target: Matrix) -> Any:
@@ -85,11 +88,10 @@ def _by_degree(network: Network) -> Sequence[tuple[Indices, Indices]]:
 
 @kernel
 def _propagate(
-    offsets: Indices, sources: Indices, R: Vector, C: Matrix, variances: Vector
-) -> tuple[Matrix, Vector]:
-    """With X = R C: the new C = X Rᵀ, with `variances` on its diagonal, and the new G_ki = X_ki."""
+    offsets: Indices, sources: Indices, R: Vector, C: Matrix, new_C: Matrix, G: Vector
+) -> None:
+    """With X = R C, fill in the new C = X Rᵀ and the new G_ki = X_ki."""
     n = len(C)
-    new_C, G = np.empty((n, n)), np.zeros(len(R))
     rows, X, X_Rt = np.empty((16, n)), np.empty((n, 16)), np.empty((n, 16))  # 16 rows at a time
     for first in range(0, n, 16):
         count, rows[:] = min(16, n - first), 0.0
@@ -106,20 +108,21 @@ def _propagate(
             total = simd.splat(0.0, 16)
             for link in range(offsets[j], offsets[j + 1]):
                 total += simd.load(X, 16 * sources[link], 16) * R[link]
-            simd.store(X_Rt, 16 * j, total)
-            for lane in range(min(count, j - first)):
-                new_C[j, first + lane] = min(max(X_Rt[j, lane], -1.0), 1.0)
+            simd.store(X_Rt, 16 * j, simd.clip(total, -1.0, 1.0))
+            if count == 16:
+                simd.store(new_C, n * j + first, simd.load(X_Rt, 16 * j, 16))
+            else:
+                for lane in range(count):
+                    new_C[j, first + lane] = X_Rt[j, lane]
         for i in range(first, first + count):
             row, column = new_C[i, i + 1 :], X_Rt[i + 1 :, i - first]
             for j in range(len(row)):
-                row[j] = min(max(column[j], -1.0), 1.0)
+                row[j] = column[j]
     for i in range(n):
-        new_C[i, i] = variances[i]
         for link in range(offsets[i], offsets[i + 1]):
             for inner in range(offsets[sources[link]], offsets[sources[link] + 1]):
                 G[link] += R[inner] * C[i, sources[inner]]
             G[link] = min(max(G[link], -1.0), 1.0)
-    return new_C, G
 
 
 LOOP = Method(step, first_state, odd=(False,) * 3, bounded=True, hurried=True, observe=observe)

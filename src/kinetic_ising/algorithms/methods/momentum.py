@@ -11,6 +11,7 @@ from .interface import Method, Past
 
 _OMEGAS = (1.0, 1.2, 1.4, 1.6, 1.75, 1.85)
 _WINDOW = 16  # steps, after which ω is chosen anew
+_NEAR = 1e-7  # a delta that suggests a linear approach
 _SLOW = 0.9 ** (2 * _WINDOW)  # the fall of delta in a window
 
 
@@ -21,11 +22,12 @@ class Momentum(Steps):
         super().__init__(method)
         self._level, self._rising = 0, True
         self._older: Past | None = None
+        self._latest: Past | None = None
         self._deltas: list[float] = []
 
     def advance(self, model: Model, past: Past, damping: float = 0.0) -> tuple[Past, float]:
-        if self._older and self._older.t != past.t - 1:  # another run has begun
-            self._older, self._deltas = None, []
+        if past is not self._latest:  # another run has begun
+            self._older, self._latest, self._deltas = None, None, []
         new, delta = super().advance(model, past, damping)
         older, self._older = self._older, past
         if older and self._level and not new._strayed:
@@ -34,12 +36,13 @@ class Momentum(Steps):
         if len(self._deltas) == 2 * _WINDOW:
             earlier, self._deltas = self._deltas[:_WINDOW], self._deltas[_WINDOW:]
             self._choose(sum(self._deltas) / (sum(earlier) or 1))
+        self._latest = new
         return new, delta
 
     def _choose(self, fall: float) -> None:
         if fall >= 1 and self._level:
             self._level, self._rising = max(self._level - 2, 0), False
-        elif _SLOW < fall < 1 and self._rising:
+        elif _SLOW < fall < 1 and self._rising and self._deltas[-1] < _NEAR:
             self._level = min(self._level + 1, len(_OMEGAS) - 1)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,16 +78,44 @@ def predict(
         damping: The share of the old iterate that each step keeps, from 0 to below 1.
     """
     arguments.instance("model", model, Model)
-    flow = flow_of(model, method := model.rule.stationary_method if method is None else method)
+    method = model.rule.stationary_method if method is None else method
     first = per_spin("start", start, model.network, bound=1)
     max_iter, tol = arguments.whole("max_iter", max_iter, 1), arguments.number("tol", tol, 0)
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
+    return _predict(model, method, first, None, max_iter, tol, damping)
+
+
+def predict_each(
+    model: Model, method: str, starts: Matrix, max_iter: int, tol: float, damping: float
+) -> Iterator[Prediction]:
+    """What `predict` gives for each row of `starts`. The arguments are not checked again."""
+    pasts: Sequence[Past | None] = [None] * len(starts)
+    if method == "bp" and not damping and model.updates == "parallel":
+        from .bp_starts import head_starts
+
+        pasts = head_starts(model, starts, max_iter, 2 * tol**2, 2 * _CYCLE)
+    for start, past in zip(starts, pasts, strict=True):
+        yield _predict(model, method, start, past, max_iter, tol, damping)
+
+
+def _predict(
+    model: Model,
+    method: str,
+    first: Vector,
+    past: Past | None,
+    max_iter: int,
+    tol: float,
+    damping: float,
+) -> Prediction:
+    """From `first`, or from a `past` that it has already led to."""
 
     def settle(flow: Steps) -> tuple[Past, bool, float]:
-        return _settle(model, flow, [flow.method.start(model, first)], max_iter, tol, damping)
+        left = max_iter - (past.t - 1 if past else 0)
+        return _settle(model, flow, [past or flow.method.start(model, first)], left, tol, damping)
 
-    plain, flow = flow, Momentum(flow.method) if flow.method.hurried and not damping else flow
+    plain = flow_of(model, method)
+    flow = Momentum(plain.method) if plain.method.hurried and not damping else plain
     last, converged, delta = settle(flow)
     if last._strayed and flow is not plain:  # momentum may have thrown it out of bounds
         last, converged, delta = settle(flow := plain)
@@ -103,7 +132,7 @@ def predict(
             f"{method} converged to an unstable state at beta={model.beta:g}: after a small push "
             "the undamped dynamics does not return to it. Try another start, such as start=0.5.",
             RuntimeWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     found = aligned(last.m.copy()), converged, last.t - 1, delta, stable
     return Prediction(*found, **flow.method.observe(model, last), _network=model.network)

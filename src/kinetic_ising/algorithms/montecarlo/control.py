@@ -5,6 +5,8 @@ F + (R + R² + …)(F − S) is unbiased for any R that owes nothing to the batc
 least-squares slopes of each tanh h_i on its inputs.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -35,9 +37,14 @@ def _solve(covariance: Matrix, rest: Vector, slopes: Vector) -> None:
             break
 
 
+def fit_slopes(wiring: Wiring, states: Sequence[States]) -> Vector:
+    """R on each link, from some states of 64 chains."""
+    return _fit(wiring, np.stack(states, axis=1))  # so that a spin's states lie together
+
+
 @kernel
-def fit_slopes(wiring: Wiring, history: States) -> Vector:
-    """R on each link, from the states in `history`."""
+def _fit(wiring: Wiring, by_spin: States) -> Vector:
+    history = by_spin.T
     offsets, sources, samples = wiring.offsets, wiring.sources, 64 * len(history)
     slopes = np.zeros(len(sources))
     means, with_target = np.empty(_MOST_INPUTS), np.empty(_MOST_INPUTS)
@@ -47,6 +54,8 @@ def fit_slopes(wiring: Wiring, history: States) -> Vector:
         inputs = sources[offsets[i] : offsets[i + 1]]
         if not 0 < len(inputs) <= min(_MOST_INPUTS, samples // 16):
             continue
+        for ahead in sources[offsets[i + 1] : offsets[i + 1] + len(inputs)]:
+            simd.prefetch(by_spin, ahead * len(history))
         total = zero
         for half in range(2 * len(history)):
             p = chance(fields(wiring, history[half // 2], i, 32 * (half % 2)))

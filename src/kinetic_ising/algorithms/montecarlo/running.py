@@ -88,7 +88,7 @@ def _burn_in(sweeper: Parallel, block: Block, layout: Layout, report: Report) ->
         for lap in laps(sweeper, sweeps):
             states += list(sweeper.advance(block, lap, every=every))
             report(lap)
-    return control.fit_slopes(sweeper.wiring, np.array(states[-wanted:])) if states else None
+    return control.fit_slopes(sweeper.wiring, states[-wanted:]) if states else None
 
 
 def _measure(

@@ -47,7 +47,7 @@ def evolve_replicas(
             break
         if sweeper.model is not models[t]:
             sweeper = rule.load("sweeper")(models[t])
-        slopes = control.fit_slopes(sweeper.wiring, np.array([block.spins for block in pilots]))
+        slopes = control.fit_slopes(sweeper.wiring, [block.spins for block in pilots])
         for block in pilots:
             sweeper.advance(block, 1)
         batches[t + 1], correction, carried = sweeper.follow(blocks, slopes, m0, carried)

@@ -12,7 +12,6 @@ import numpy as np
 import kinetic_ising as ki
 
 from ...algorithms.arguments import choice
-from ...algorithms.labels import aligned
 from ...algorithms.limits import MAX_ITER, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, TOL
 from ...algorithms.model import Model
 from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
@@ -97,6 +96,8 @@ class Stationary(Kind):
 
     def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
         """Without a field m = 0 is a fixed point, so only a random start tells anything."""
+        from ...algorithms.methods.stationary import predict_each
+
         iteration, rng = dict(options), np.random.default_rng(seed)
         starts, start, wanted = (iteration.pop(key) for key in ("starts", "start", "observables"))
         random = starts or not (model.theta.any() or start)
@@ -104,7 +105,7 @@ class Stationary(Kind):
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
             shape = starts or 1, model.n
             firsts = rng.uniform(-1, 1, shape) if random else np.full(shape, start or 0.0)
-            runs = (ki.predict(model, method, start=aligned(x), **iteration) for x in firsts)
+            runs = predict_each(model, method, firsts, **iteration)
             first = next(runs)
             rows = [[getattr(run, key) for key in _RUN_COLUMNS] for run in chain([first], runs)]
         values = {"abs_m": abs(first.m.mean()), "entropy_production": first.entropy_production}

@@ -85,9 +85,9 @@ def scatter(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
     if not axes.lines:
         centre = (rows.x.mean(),) * 2
         axes.axline(centre, slope=1, color="black", lw=0.5, zorder=5)
-    axes.hlines(
-        rows.m, rows.x - rows.m_mc_stderr, rows.x + rows.m_mc_stderr, style.color, lw=0.3, alpha=0.5
-    )
+    # One broken line, since a PDF takes long to write thousands of separate bars.
+    bars = np.c_[rows.x] + np.outer(rows.m_mc_stderr, [-1, 1, np.nan])
+    axes.plot(bars.ravel(), rows.m.repeat(3), color=style.color, lw=0.3, alpha=0.5)
     doubts = {
         NOT_EQUILIBRATED: ~rows.equilibrated,
         NOT_CONVERGED: ~rows.converged,
