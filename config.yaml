@@ -66,7 +66,7 @@ experiments:
     methods: [naive, tap, gaussian, plefka3, bp, diamond, loop]
     # Time courses. The field is theta times the drive, which repeats.
     evolve: {m0: 0.6, steps: 30, drive: [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -1, -1, -1, -1, -1]}
-    monte_carlo: {replicas: 200_000}
+    monte_carlo: {replicas: 100_000}
 
   order:  # how each error falls with the couplings
     network: {n: 8, c: 3, epsilon: 0.5, scale: [0.01, 0.02, 0.04], instances: 3}

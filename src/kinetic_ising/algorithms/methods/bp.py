@@ -31,7 +31,7 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
     u, u_before = past.state
     echo = echoes(model) if past.t > 1 else np.zeros(len(u))
     means, m, new_u = np.empty((len(u), 2)), np.empty(model.n), np.empty(len(u))
-    _input_means(u, echo, means)
+    _input_means(u, echo, means.ravel())
     averages = average(model, means, leave_out=True)
     _mix_cases(averages, _message_rows(model.network), past.m_before, u_before, m, new_u)
     return m, (new_u, u)
@@ -113,11 +113,12 @@ def _message_rows(network: Network) -> Indices:
 
 
 @kernel
-def _input_means(u: Vector, echo: Vector, means: Matrix) -> None:
-    """tanh(atanh u + Ks), by the addition formula."""
+def _input_means(u: Vector, echo: Vector, means: Vector) -> None:
+    """tanh(atanh u + Ks), by the addition formula, for s = 1 and −1 in turn."""
     for link in range(len(u)):
-        means[link, 0] = (u[link] + echo[link]) / (1 + u[link] * echo[link])
-        means[link, 1] = (u[link] - echo[link]) / (1 - u[link] * echo[link])
+        x, shift = u[link], echo[link]
+        means[2 * link] = (x + shift) / (1 + x * shift)
+        means[2 * link + 1] = (x - shift) / (1 - x * shift)
 
 
 @kernel

@@ -4,12 +4,11 @@ Q(σ) = Π_k (1 + a_k σ_k)/2 · [1 + Σ_{j<k} δ_jk (σ_j − a_j)(σ_k − a_k
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
-from ..chains import all_states
+from ..arrays import Matrix, Vector
+from ..compiled.jit import helper, kernel
 from .fourier import LAST_NODE, MARGIN, MOST_FIELD, SATURATED
 
 _MOST_ENUMERATED = 8
@@ -22,24 +21,41 @@ def coupled_average(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple
     return (_enumerate if K.shape[1] <= _MOST_ENUMERATED else _integrate)(field, K, a, delta)
 
 
-@cache
-def _terms(degree: int) -> tuple[Matrix, Indices, Indices, Matrix]:
-    """All states, the pairs of inputs j < k, and each state's terms 1, σ_j and σ_j σ_k."""
-    states, (j, k) = all_states(degree), np.triu_indices(degree, 1)
-    terms = np.column_stack([np.ones(2**degree), states, states[:, j] * states[:, k]])
-    return states, j, k, terms.T
-
-
+@kernel
 def _enumerate(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matrix, Matrix]:
-    states, j, k, terms = _terms(K.shape[1])
-    pull = (delta * a[..., None, :]).sum(axis=-1)
-    constant, pairs = 1 + (a * pull).sum(axis=-1, keepdims=True) / 2, delta[:, j, k]
-    bracket = np.concatenate([constant, -pull, [pairs] * len(a)], axis=-1) @ terms
-    independent = np.ones((*a.shape[:2], 1))
-    for up in np.moveaxis((1 + a[..., None]) / 2, 2, 0):
-        independent = np.concatenate([independent * (1 - up), independent * up], axis=-1)
-    weighted = independent * bracket * np.tanh(field[:, None] + K @ states.T)
-    return weighted.sum(axis=-1), weighted @ states
+    """Bit k of a state says that input k is up. Each input doubles the lists of terms."""
+    cases, spins, degree = a.shape
+    mean, with_inputs = np.zeros((cases, spins)), np.zeros(a.shape)
+    tanh, weight, zeros = np.empty(1 << degree), np.empty(1 << degree), np.zeros(degree)
+    bracket, pull = np.empty(1 << degree), np.empty(1 << degree)
+    for i in range(spins):
+        _add_up(tanh, field[i], K[i], zeros)
+        for state in range(1 << degree):
+            tanh[state] = math.tanh(tanh[state])
+        for case in range(cases):
+            weight[0] = bracket[0] = 1.0
+            for k in range(degree):
+                _add_up(pull, 0.0, delta[i, k, :k], a[case, i])
+                for down in range(1 << k):
+                    for state, spin in ((down + (1 << k), 1.0), (down, -1.0)):
+                        bracket[state] = bracket[down] + pull[down] * (spin - a[case, i, k])
+                        weight[state] = weight[down] * (1 + spin * a[case, i, k]) / 2
+            for state in range(1 << degree):
+                term = weight[state] * bracket[state] * tanh[state]
+                mean[case, i] += term
+                for k in range(degree):
+                    with_inputs[case, i, k] += term * (2 * (state >> k & 1) - 1)
+    return mean, with_inputs
+
+
+@helper
+def _add_up(sums: Vector, start: float, factors: Vector, means: Vector) -> None:
+    """start + Σ_k factors_k (σ_k − means_k), for each state."""
+    sums[0] = start
+    for k in range(len(factors)):
+        for down in range(1 << k):
+            sums[down + (1 << k)] = sums[down] + factors[k] * (1 - means[k])
+            sums[down] -= factors[k] * (1 + means[k])
 
 
 def _integrate(field: Vector, K: Matrix, a: Matrix, delta: Matrix) -> tuple[Matrix, Matrix]:

@@ -11,7 +11,7 @@ from .interface import Method, Past
 
 _OMEGAS = (1.0, 1.2, 1.4, 1.6, 1.75, 1.85)
 _WINDOW = 16  # steps, after which ω is chosen anew
-_NEAR = 1e-7  # a delta that suggests a linear approach
+_NEAR = 1e-6  # a delta that suggests a linear approach
 _SLOW = 0.9 ** (2 * _WINDOW)  # the fall of delta in a window
 
 

@@ -72,19 +72,19 @@ def critical_beta(
 
 
 def _root(growth: Callable[[float], float], low: float, high: float) -> float:
-    """By secants, which need few runs since the rate is smooth, and otherwise by halving."""
-    a, b = low, high
+    """The rate is smooth, so β is interpolated through the last three runs. Else it is halved."""
+    known = {growth(beta): beta for beta in (low, high)}
     for attempt in range(60):
-        rise = growth(b) - growth(a)
-        beta = b - growth(b) * (b - a) / rise if rise and attempt < 6 else math.nan
-        if not low <= beta <= high:
+        rates = list(known)[-3:]
+        beta = sum(known[a] * math.prod(b / (b - a) for b in rates if b != a) for a in rates)
+        if attempt > 5 or len(rates) < 2 or not low <= beta <= high:
             beta = (low + high) / 2
-        elif attempt and abs((beta - b) * (beta - a)) < _PRECISION / 20 * b * b:  # about its error
-            break
+        elif attempt and abs(beta - known[rates[-1]]) < 10 * _PRECISION * beta:
+            break  # the error of this guess is far below that of the last
         if high - low < _PRECISION * high:
             break
         low, high = (low, beta) if growth(beta) > 0 else (beta, high)
-        a, b = b, beta
+        known[growth(beta)] = beta
     return beta
 
 
