@@ -27,9 +27,9 @@ BUILT_IN = {
     "tap3": Listing("mean_field.TAP3", "TAP, 3rd order"),
     "plefka3": Listing("mean_field.PLEFKA3", "Plefka, 3rd order"),
     "bp": Listing("bp.BP", "dynamic BP", spin_seconds=0, link_seconds=2e-8, linear=True),
-    "diamond": Listing("diamond.DIAMOND", "diamond", link_seconds=3e-8),
-    "loop": Listing("loop.LOOP", "loop", link_seconds=1e-6, pair_seconds=3e-9),
-    "pair": Listing("pair.PAIR", "pair", ("sequential",), link_seconds=3e-8),
+    "diamond": Listing("diamond.DIAMOND", "diamond closure", link_seconds=3e-8),
+    "loop": Listing("loop.LOOP", "loop-corrected", link_seconds=1e-6, pair_seconds=3e-9),
+    "pair": Listing("pair.PAIR", "pair approximation", ("sequential",), link_seconds=3e-8),
 }
 LATER_NAMES = ("loop", "pair")  # plugins that were written before these methods may keep them
 TIME_COURSES_ONLY = ("history_bp", "mc", "exact")

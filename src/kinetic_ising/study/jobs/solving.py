@@ -11,8 +11,7 @@ import numpy as np
 
 from ...algorithms.labels import aligned
 from ...algorithms.model import Model
-from ..axes import MODEL_AXES
-from ..config.values import spell
+from ..axes import MODEL_AXES, spell_span
 from ..experiments import KINDS
 from .archive import Archives, Entry
 from .networks import restore
@@ -28,7 +27,7 @@ def _models(job: Namespace) -> Callable[[Task], Model]:
 
     def model_of(task: Task) -> Model:
         given = {name: value for name, value in task["columns"].items() if value is not None}
-        place = " ".join(f"{name}={spell(value)}" for name, value in given.items())
+        place = " ".join(filter(None, (spell_span(name, [x]) for name, x in given.items())))
         log.info("%s", place)
         warnings.showwarning = lambda text, *_, **__: log.warning("%s%s: %s", WARNING, place, text)
         network, fields = load(task["network"])
@@ -67,7 +66,8 @@ def score(job: Namespace) -> Iterator[Entry]:
     predictions, simulations = Archives(job.predictions), Archives(job.simulations)
     for parts, group in groupby(job.params["tasks"], lambda task: task["references"]):
         tasks = list(group)
-        scorer = kind.scorer(model_of(tasks[0]), (simulations[part] for part in parts))
+        model = model_of(tasks[0] | {"columns": tasks[0]["columns"] | {"method": None}})
+        scorer = kind.scorer(model, (simulations[part] for part in parts))
         for task in tasks:
             answer, about = predictions[task["key"]], predictions.about(task["key"])
             del about["arrays"]

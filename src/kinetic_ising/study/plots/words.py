@@ -9,6 +9,8 @@ from ..config.values import spell
 from ..experiments import KINDS
 from ..work import FigurePlan
 
+_TITLES = {name: method.title for name, method in BUILT_IN.items()} | {"ml": "maximum likelihood"}
+
 
 def symbol(column: str, math: bool = True) -> str:
     """With `math`, for Matplotlib."""
@@ -19,7 +21,7 @@ def symbol(column: str, math: bool = True) -> str:
 def naming(column: str, value: Any, math: bool = True) -> str:
     """A column's value as a label. It is a number or a checked word, and never markup."""
     if column == "method":
-        return BUILT_IN[value].title if value in BUILT_IN else str(value)
+        return _TITLES.get(value, str(value))
     if column in AXES and AXES[column].symbol == "":
         return str(value)
     return f"{symbol(column, math)} = {spell(value)}"
