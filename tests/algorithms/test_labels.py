@@ -39,6 +39,13 @@ def test_a_series_without_labels_is_taken_by_position():
     assert list(ki.Model(NETWORK, 1, pd.Series(VALUES)).theta) == VALUES
 
 
+def test_evenly_spaced_numbers_are_labels_though_pandas_keeps_them_as_a_range():
+    network = ki.Network.from_matrix(pd.DataFrame(np.diag([1, 2, 3]), pd.RangeIndex(2, -1, -1)))
+    assert network.to_matrix().toarray().tolist() == [[0, 0, 1], [0, 2, 0], [3, 0, 0]]
+    theta = pd.Series(VALUES, pd.RangeIndex(2, -1, -1))
+    assert list(ki.Model(ki.Network.from_matrix(np.eye(3)), 1, theta).theta) == VALUES[::-1]
+
+
 def test_labels_that_do_not_match_are_named():
     with pytest.raises(ValueError, match=r"theta.*unknown: 'B'; missing: 'b'"):
         ki.Model(NETWORK, 1, {"B": 1, "Zoë": 1, "7": 1})
@@ -54,6 +61,9 @@ def test_a_plain_array_on_numbers_out_of_order_gets_a_warning_and_our_own_arrays
     network = ki.Network.from_matrix(np.eye(3) / 2, labels=[2, 0, 1])
     with pytest.warns(UserWarning, match='order="sorted"'):
         model = ki.Model(network, 1, [1, 0, 0])
+    with pytest.warns(UserWarning, match="spins is applied by position"):
+        ki.log_likelihood(model, np.eye(3))
+    assert ki.log_likelihood(model, ki.sample(model, 5, seed=1)[0]) < 0
     again = ki.Model(network, 1, model.theta)
     assert ki.predict(again, start=ki.predict(again).m).converged
 

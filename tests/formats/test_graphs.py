@@ -32,7 +32,17 @@ def gml(*edges, labels="pqr"):
 
 PAIR = {("p", "q"): -3, ("q", "p"): -3}
 VERTICES = '% notes\n*Network x\n*Vertices 3\n1 p 0.1 0.2 0.5\n2 "q" 0.3 0.1 0.5 ic Red\n'
+GRAPHML = (
+    "\n<?xml version='1.0'?><graphml>{}<graph edgedefault='undirected'><node id='p'/><node id='q'/>"
+    "<node id='r'/><edge source='p' target='q' {}/></graph></graphml>"
+)
+FOR_ALL = "<key id='w' for='all' attr.name='weight' attr.type='int'><default>-3</default></key>"
 UNTIDY = {
+    "GraphML with an inline weight": (GRAPHML.format("", "weight='-3'"), PAIR),
+    "GraphML with a default": (GRAPHML.format(FOR_ALL, "directed='1'"), {("p", "q"): -3}),
+    "GML with a sign": (gml((0, 1, "weight 3 sign -1")), PAIR),
+    "Pajek from 0": ("*Vertices 3\n0 p\n1 q\n2 r\n*Edges\n0 1 −3\n", PAIR),
+    "Pajek by label": (VERTICES + "*Edges\np q -3\n", PAIR),
     "GML with value": (gml((0, 1, "value -3")), PAIR),
     "GML with each link twice": (gml((0, 1, "value -3"), (1, 0, "value -30e-1")), PAIR),
     "Pajek with empty arcs": (VERTICES + "*Arcs\n*Edges\n1 2 -3 c Blue\n", PAIR),
@@ -80,6 +90,7 @@ def test_sif_has_the_kind_of_link_in_its_middle(saved, name):
         ("<graphml><graph><node id='a'/>", "as GraphML"),
         (gml((0, 9, "")), "as GML"),
         (gml((0, 1, "value 1"), (1, 2, "")), "from 1 to 2.*value"),
+        (VERTICES + "*Arcs\n1 2 NA\n", "'1 2 NA'"),
         (VERTICES + "*Arcs\n1 7\n", "vertex '7'"),
     ],
 )

@@ -36,15 +36,20 @@ def in_sorted_order(labels: Iterable[str]) -> list[str]:
     return sorted(labels, key=place)
 
 
-def aligned(array: Vector) -> Vector:
+def aligned(array: Any) -> Any:
     """Note that an array of ours is in its network's order, so that it draws no warning."""
     _ALIGNED[id(array)] = array
     return array
 
 
 def names_in(index: Any) -> list[Any] | None:
-    """The labels of a pandas index. A RangeIndex only counts, and has none."""
-    return None if type(index).__name__ == "RangeIndex" else list(index)
+    """The labels of a pandas index. The default one only counts, and has none.
+
+    pandas also keeps labels such as 1, 2, 3 or 2, 1, 0 in a RangeIndex.
+    """
+    is_range = type(index).__name__ == "RangeIndex"
+    is_default = is_range and (index.start, index.step, index.name) == (0, 1, None)
+    return None if is_default else list(index)
 
 
 def places(name: str, given: Sequence[Any], labels: Sequence[Any]) -> list[int]:
@@ -76,14 +81,20 @@ def by_spin(name: str, value: Any, network: "Network", bound: float = math.inf) 
     if hasattr(value, "axes") and not for_all and (names := names_in(value.axes[-1])):
         return np.ascontiguousarray(array[..., places(name, names, network.labels)])
     varies = array.ndim and array.shape[-1] == network.n and (array != array[..., :1]).any()
-    if varies and id(value) not in _ALIGNED and (odd := network.misleading_label):
+    if varies:
+        warn_of_order(name, value, network)
+    return array
+
+
+def warn_of_order(name: str, value: Any, network: "Network") -> None:
+    """Of a `value` that is applied by position, unless it is one of ours."""
+    if id(value) not in _ALIGNED and (odd := network.misleading_label):
         warnings.warn(
             f"{name} is applied by position, but the spins' labels are numbers in another order: "
-            f"place {odd[0]} has the label {odd[1]}. Pass a dict or a Series with labels, or read "
-            'the network with order="sorted".',
-            stacklevel=4,
+            f"place {odd[0]} has the label {odd[1]}. Give labels, as in a dict, or read the "
+            'network with order="sorted".',
+            stacklevel=5,
         )
-    return array
 
 
 def per_spin(name: str, value: Any, network: "Network", bound: float = math.inf) -> Vector:

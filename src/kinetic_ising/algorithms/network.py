@@ -40,8 +40,9 @@ class Network:
         """
         if hasattr(J, "columns"):
             rows, columns = map(names_in, J.axes)
-            if rows and columns:
-                J = J.iloc[:, places("the columns", columns, rows)]
+            alike = set(map(as_label, J.index)) == set(map(as_label, J.columns))
+            if (rows and columns) or ((rows or columns) and alike):
+                J = J.iloc[:, places("the columns", list(J.columns), rows := list(J.index))]
             labels = (rows or columns) if labels is None else labels
         if not sparse.issparse(J):
             J = arguments.reals("J", J)

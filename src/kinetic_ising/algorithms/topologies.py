@@ -12,7 +12,7 @@ def check_topology(graph: str, n: int, c: float) -> None:
     if graph == "regular" and (c % 1 or c >= n or n * c % 2):
         raise ValueError(
             f"a regular graph needs a whole c below n, and an even n × c; got n={n} and c={c:g}. "
-            f"Try c={min(2 * int(c // 2), 2 * ((n - 1) // 2))}."
+            f"Try c={min(max(2 * int(c // 2), 2), 2 * ((n - 1) // 2))}."
         )
     if graph == "scale_free" and c > n / 2:
         raise ValueError(f"a scale-free graph needs c of at most n/2={n / 2:g}, got {c:g}")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..algorithms.arrays import Matrix, Vector
 from ..algorithms.inference.fit import Fit, infer, log_likelihood
-from ..algorithms.inference.recording import as_recording
+from ..algorithms.inference.recording import as_recording, trials_in
 from ..algorithms.inference.regression import regress
 from ..algorithms.labels import aligned
 from ..algorithms.model import Model
@@ -51,7 +51,7 @@ def held_out_gain(spins: Any, method: str) -> tuple[float, float]:
     """Fit on alternate stretches and test on the others. Returns the gain and its error."""
     ends = np.linspace(0, len(spins), max(len(spins) // _STRETCH, _PARTS) + 1).astype(int)
     stretches = [spins.iloc[a:b] for a, b in pairwise(ends)]
-    trials = [trial for part in stretches[::2] for trial in _trials(part)]
+    trials = [trial for part in stretches[::2] for trial in trials_in(part)]
     model, after = infer(trials, method).model, as_recording(trials).after
     unlinked = Network.from_matrix(0 * model.network.to_matrix(), model.network.names)
     steps, ones = np.array([after.shape[1]]), np.ones((1, 1))
@@ -60,12 +60,6 @@ def held_out_gain(spins: Any, method: str) -> tuple[float, float]:
     gains = [log_likelihood(model, part) - log_likelihood(alone, part) for part in stretches[1::2]]
     mean, stderr = mean_and_stderr(np.array([gains]))
     return mean.item(), stderr.item()
-
-
-def _trials(spins: Any) -> list[Any]:
-    if spins.index.nlevels == 1:
-        return [spins]
-    return [trial.droplevel(0) for _, trial in spins.groupby(level=0)]
 
 
 def _write(fit: Fit, links: Path, fields: Path) -> None:

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algorithms.labels import as_label
+from .cells import is_number
 from .columns import SIGN_WORDS, WEIGHTS, is_bookkeeping
 from .header import key
 from .links import Links
 from .options import NetworkOptions
+
+_SIGNS = {-1, 1, "-1", "1", "-1.0", "1.0"}
 
 
 class Edge(NamedTuple):
@@ -44,9 +47,10 @@ def links_from(
         value: Any = edge.data.get(attribute, missing)
         with suppress(TypeError, ValueError):
             return float((options.signs or {}).get(str(value).lower(), value))
+        found = "no" if value is None else f"{value!r} as its"
         raise ValueError(
-            f"{path}: the edge from {edge.source!r} to {edge.target!r} has {value!r} as its "
-            f"{attribute}. Mend it, or set the option weight or signs."
+            f"{path}: the edge from {edge.source!r} to {edge.target!r} has {found} {attribute}. "
+            "Mend it, or set the option weight or signs."
         )
 
     factors, place = _factors(edges, path, options), {node: k for k, node in enumerate(nodes)}
@@ -64,6 +68,8 @@ def _factors(edges: Sequence[Edge], path: str, options: NetworkOptions) -> set[s
             values[name].add(value.lower() if isinstance(value, str) else value)
     signs, asked = options.signs or {}, options.weight
     signed = [name for name in values if values[name] & set(signs)][:1]
+    if not signs and asked is None:
+        signed = [name for name in values if key(name) == "sign" and values[name] <= _SIGNS][:1]
     usual = [name for name in values if key(name) in WEIGHTS and name not in signed]
     weight = sorted(usual, key=lambda name: key(name) != "weight")[:1]
     if asked is not None and asked is not True:
@@ -73,11 +79,12 @@ def _factors(edges: Sequence[Edge], path: str, options: NetworkOptions) -> set[s
             listed = ", ".join(map(repr, values)) or "none"
             raise ValueError(f"{path}: the option {option} fits no edge's attribute: {listed}.")
     for name in (x for x in values if asked is None and x not in (*weight, *signed)):
-        numeric = any(type(value) in (int, float) for value in values[name])
+        numeric = all(is_number(str(value)) for value in values[name])
+        unusual = not weight and (name == "label" or not is_bookkeeping(name))
         if not signs and any(SIGN_WORDS.fullmatch(str(value)) for value in values[name]):
             _warn(path, f"the words of the attribute {name!r} count only with the option signs.")
-        elif numeric and not weight and not is_bookkeeping(name):
-            _warn(path, f"every weight is 1. To use {name!r}, set the option weight.")
+        elif numeric and (unusual or (name in usual and values[name] != values[weight[0]])):
+            _warn(path, f"the attribute {name!r} is not used. To use it, set the option weight.")
     return {*weight, *signed}
 
 

@@ -1,33 +1,27 @@
 """Lists of events, such as spikes, as rows of unit and time."""
 
+import re
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ..algorithms import arguments
 from ..algorithms.labels import as_label, in_sorted_order
 from ..algorithms.machine import require_memory
 from .cells import is_number
 from .header import key
+from .headings import STATES, TIMES, TRIALS, UNITS, headed
 from .options import SpinOptions
+from .rasters import trial_names
 from .table import Table
 from .values import parse_numbers
 
-# The usual names of columns, as `key` spells them, with the most telling first.
-_NOUNS = ("unit", "neuron", "cell", "cluster", "channel", "spin")
-UNITS = (*(noun + end for noun in _NOUNS for end in ("", "id")), "label", "id")
-_CLOCKS = ("time", "times", "timems", "t", "timestamp", "spiketime", "spiketimes")
-TIMES = (*_CLOCKS, "step", "frame", "bin", "index")
-TRIALS = ("trial", "trialid", "epoch")
 
-
-def _find(names: list[str], usual: tuple[str, ...]) -> int | None:
-    keys = [key(name) for name in names]
-    return next((keys.index(name) for name in usual if name in keys), None)
-
-
-def names_events(row: list[str]) -> bool:
-    return None not in (_find(row, UNITS), _find(row, TIMES))
+def names_events(names: list[str] | None, body: Table) -> bool:
+    """A raster could have a spin called unit, but that would hold only states."""
+    named = (body.width == 2 or not set(body.sample(k)) <= STATES for k in headed(names, UNITS))
+    return any(named) and bool(headed(names, TIMES))
 
 
 def bin_events(names: list[str] | None, body: Table, options: SpinOptions) -> tuple[Any, Any, Any]:
@@ -41,11 +35,15 @@ def bin_events(names: list[str] | None, body: Table, options: SpinOptions) -> tu
         )
     if arguments.number("bin", options.bin, 0) == 0:
         raise ValueError("bin must be above 0")
-    unit, time, trial = _columns(names, body)
+    unit, time, marks = _columns(names, body)
+    if key(body.column(unit)[-1].as_py()) in ("total", "sum"):
+        raise body.error("this row is a total, and no event. Remove it.", len(body) - 1)
     times = parse_numbers(body.column(time), "time", body.error, options.decimal, body.delimiter)
     steps = np.floor(np.round(times / options.bin, 6))  # 0.15/0.05 must not round down to 2
-    labels, spins = _numbered(body, unit, "unit")
-    trials, which = _numbered(body, trial, "trial") if trial is not None else ([""], 0 * spins)
+    labels, spins = _numbered(body, body.column(unit), "unit")
+    trials, which = [""], 0 * spins
+    if marks:
+        trials, which = _numbered(body, pa.array(trial_names(body, marks)), "trial")
     first, last = np.full(len(trials), np.inf), np.full(len(trials), -np.inf)
     np.minimum.at(first, which, steps)
     np.maximum.at(last, which, steps)
@@ -58,31 +56,42 @@ def bin_events(names: list[str] | None, body: Table, options: SpinOptions) -> tu
         )
     states = np.zeros((int(lengths.sum()), len(labels)), bool)
     states[(steps + (np.cumsum(lengths) - lengths - first)[which]).astype(int), spins] = True
-    return states, labels, None if trial is None else np.repeat(trials, lengths.astype(int))
+    return states, labels, np.repeat(trials, lengths.astype(int)) if marks else None
 
 
-def _columns(names: list[str] | None, body: Table) -> tuple[int, int, int | None]:
-    unit, time, trial = (_find(names or [], usual) for usual in (UNITS, TIMES, TRIALS))
-    if unit is not None and time is not None:
-        return unit, time, trial
-    if len(used := body.used_columns(names)) != 2:
-        raise body.error(
-            "with the option bin, the file must list events under the header unit,time."
+def _columns(names: list[str] | None, body: Table) -> tuple[int, int, list[int]]:
+    """Those of the unit, the time and any trials."""
+
+    def has_fractions(k: int) -> bool:
+        numbers = (x.replace(",", ".") for x in body.sample(k) if is_number(x))
+        return any(_plain(x) == x and "." in x for x in numbers)
+
+    units, times, marks = (headed(names, usual) for usual in (UNITS, TIMES, TRIALS))
+    free = [k for k in body.used_columns(names) if k not in marks and (not names or names[k])]
+    if not (units and times) and len(free) == 2:  # a time has fractions, and seldom comes twice
+        ranked = sorted(free, key=lambda k: (has_fractions(k), len(body.column(k).unique())))
+        units, times = ranked[:1], ranked[1:]
+        if names:
+            body.warn(f"{names[units[0]]!r} is taken for the unit. Head the columns unit,time.")
+    if not (units and times) or has_fractions(units[0]):
+        raise body.error("with the option bin, each row must be an event, as unit,time.")
+    if names and (unused := [names[k] for k in free if k not in (units[0], times[0])]):
+        body.warn(
+            f"each row counts as one event, whatever is under {', '.join(map(repr, unused))}. "
+            "If that numbers the trials, head it trial."
         )
-
-    def like_a_time(k: int) -> tuple[bool, int]:
-        """A time has decimals, and seldom comes twice."""
-        decimals = any(is_number(x) and not x.isdecimal() for x in body.sample(k))
-        return decimals, len(body.column(k).unique())
-
-    unit, time = sorted(used, key=like_a_time)
-    return unit, time, None
+    return units[0], times[0], marks
 
 
-def _numbered(body: Table, k: int, what: str) -> tuple[list[str], Any]:
-    coded = body.column(k).dictionary_encode()
-    cells, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
-    names = [as_label(x.removesuffix(".0") if is_number(x) else x) for x in cells]
+def _plain(cell: str) -> str:
+    """The label 1 may be saved as 1.0 or as 1.000e+00."""
+    is_float = re.fullmatch(r"-?\d+\.\d*(e[-+]\d+)?", cell)
+    return as_label(float(cell) if is_float and float(cell).is_integer() else cell)
+
+
+def _numbered(body: Table, cells: pa.Array, what: str) -> tuple[list[str], Any]:
+    coded = cells.dictionary_encode()
+    names, codes = list(map(_plain, coded.dictionary.to_pylist())), coded.indices.to_numpy()
     if "" in names:
         row = int(np.argmax(codes == names.index("")))
         raise body.error(f"the {what} is missing. Fill it in.", row)

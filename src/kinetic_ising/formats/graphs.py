@@ -34,11 +34,13 @@ def read_xml(source: Source, options: NetworkOptions) -> Links:
         root = _parse(source)
         if len(graphs := root.findall("{*}graph")) != 1:
             raise ValueError(f"it holds {len(graphs)} graphs. Save one alone.")
-        usual, undirected = graphs[0].get(default), []
+        usual, undirected, inline = graphs[0].get(default), [], []
         graphs[0].set(default, "directed")
         for number, edge in enumerate(root.findall(".//{*}edge")):
-            undirected.append(edge.attrib.pop(own, usual) not in ("directed", "true"))
+            undirected.append(edge.attrib.pop(own, usual) not in ("directed", "true", "1"))
+            inline.append({"weight": edge.get("weight")} if edge.get("weight") else {})
             edge.set("id", str(number))
+        _simplify_types(root)
         text = io.BytesIO(ElementTree.tostring(root))
         with warnings.catch_warnings(action="ignore"):  # of ports and other matters of drawing
             graph = nx.read_gexf(text) if is_gexf else nx.read_graphml(text, force_multigraph=True)
@@ -46,13 +48,21 @@ def read_xml(source: Source, options: NetworkOptions) -> Links:
         raise source.damaged(error) from None
     listed = nx.MultiDiGraph(graph).edges(keys=True, data=True)
     defaults = graph.graph["edge_default"]
-    edges = [
-        Edge(j, i, defaults | data, undirected[int(data.get("id", k) if is_gexf else k)])
-        for j, i, k, data in listed
-    ]
+    numbered = ((j, i, data, int(data["id"] if is_gexf else k)) for j, i, k, data in listed)
+    edges = [Edge(j, i, defaults | inline[k] | data, undirected[k]) for j, i, data, k in numbered]
     if len(edges) < len(undirected):
         raise source.damaged("it has graphs within nodes. Save it without groups.")
     return links_from(_labels(graph), edges, source.path, options, 1.0 if is_gexf else None)
+
+
+def _simplify_types(root: ElementTree.Element) -> None:
+    """So that no fault in what the nodes carry, which is not used, stops NetworkX."""
+    for key in root.findall("{*}key"):
+        key.set("for", "edge" if key.get("for", "all") == "all" else str(key.get("for")))
+        if key.get("for") != "edge":
+            key.set("attr.type", "string")
+    for attribute in root.findall(".//{*}attribute"):
+        attribute.set("type", "string")
 
 
 def _parse(source: Source) -> ElementTree.Element:
@@ -63,8 +73,9 @@ def _parse(source: Source) -> ElementTree.Element:
 
     parser = expat.ParserCreate()
     parser.EntityDeclHandler = refuse
-    parser.Parse(source.data, True)
-    root = ElementTree.fromstring(source.data)
+    data = source.data if b"\0" in source.data[:4] else source.data.lstrip()
+    parser.Parse(data, True)
+    root = ElementTree.fromstring(data)
     own = root.tag.rpartition("}")[0]
     for element in root.iter():  # one namespace, whichever version the file names, or none
         space, _, name = element.tag.rpartition("}")
@@ -76,7 +87,7 @@ def read_gml(source: Source, options: NetworkOptions) -> Links:
     import networkx as nx
 
     text = decode(source.data, source.path, options.encoding)
-    undirected = not re.search(r"\bdirected\s+1", re.sub(r'"[^"]*"', "", text))
+    undirected = not re.search(r"\bdirected\s+1", re.sub(r'"[^"]*"|#.*', "", text))
     text = _outside_quotes(text, r"\bgraph\s*\[", "graph [ directed 1 multigraph 1 ")
     # NetworkX would take the 1 of 1e-3 for a whole number.
     text = _outside_quotes(text, r"(?<=\s)[-+]?\d+(?=[eE][-+]?\d)", r"\g<0>.0")

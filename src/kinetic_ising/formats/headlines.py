@@ -14,9 +14,13 @@ from .table import Table
 from .text import opening
 
 _KONECT = re.compile(r"% *(sym|asym|bip) +(\w+).*\s+(?:% *\d+ +(\d+) +(\d+))?")
-_UNDIRECTED = re.compile(r"^[#%]+\s*(an?\s+)?undirected\b", re.I | re.M)
+_UNDIRECTED = re.compile(r"^[#%]+\s*(an?\s+)?undirected\b(?!\W*(no|false)\b)", re.I | re.M)
 _NODES = re.compile(r"^#\s*Nodes:\s*(\d+)", re.I | re.M)
 _FEW_LINKS = 10  # among which the first may equal the counts by chance
+
+
+def is_konect(source: Source) -> bool:
+    return bool(_KONECT.match(opening(source.data)))
 
 
 def read_edge_list(table: Table, source: Source, options: NetworkOptions) -> Links:

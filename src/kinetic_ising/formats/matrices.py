@@ -33,6 +33,7 @@ def find_layout(table: Table) -> str:
         doubtful = len(last) - 1 == len(table) - headed and len(last) > 3
     else:
         square = len(last) == len(table) - headed or (len(last) == n + 1 and not top[0])
+        square = square and (headed or len(top) != 2 or len(last) == 2)  # else counts, as in Gset
         doubtful = square or (len(last) > _WIDEST_EDGE_LIST and not headed)
     if doubtful:
         raise table.error(

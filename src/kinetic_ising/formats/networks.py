@@ -10,7 +10,7 @@ from scipy import sparse
 from ..algorithms import arguments
 from ..algorithms.network import Network
 from . import graphs, pajek, sif
-from .headlines import read_edge_list
+from .headlines import is_konect, read_edge_list
 from .links import Links
 from .matrices import find_layout, read_matrix
 from .options import NetworkOptions, taking
@@ -55,8 +55,9 @@ def _from_table(source: Source, options: NetworkOptions) -> Network:
     table = read_table(source, options, "a network")
     if source.format == "Parquet" and options.header is None:
         options = replace(options, header=True)
-    names_columns = options.source or options.target or options.weight or options.signs
-    if (options.layout or ("edges" if names_columns else find_layout(table))) == "matrix":
+    listed = options.source or options.target or options.weight or options.signs
+    listed = listed or is_konect(source)
+    if (options.layout or ("edges" if listed else find_layout(table))) == "matrix":
         J, labels = read_matrix(table, options.header, options.decimal)
         return _from_matrix(J, labels, source.path, options)
     if source.format == "text" and not (options.source or options.target) and sif.looks_like(table):

@@ -1,6 +1,7 @@
 """Pajek's .net. NetworkX parses each section alone, since it takes them all to be of one kind."""
 
 import re
+import warnings
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .source import Source
 from .text import decode
 
 _VERTEX = re.compile(r'\s*(\d+)\s+(?:"([^"]*)"|(\S+))')
+# Two vertices, then a weight or a word on how to draw the link.
+_LINK = re.compile(r"\S+ \S+( [-+]?[\d.]+([eE][-+]?\d+)?( .*)?| [a-zA-Z]\w* .+)?")
 _NOT_LINKS = ("partition", "vector", "cluster", "permutation", "hierarchy")
 
 
@@ -28,18 +31,21 @@ def read_pajek(source: Source, options: NetworkOptions) -> Links:
             elif kind == "vertices" and inside:
                 if nodes:
                     raise ValueError("it holds several networks. Save one alone.")
-                count, first_mode = int(sizes[0]), int([*sizes, 0][1])
+                listed = {x[1]: x[2] or x[3] or x[1] for x in map(_VERTEX.match, lines) if x}
+                count, first_mode = map(int, [*(sizes or [str(len(listed))]), "0"][:2])
                 require_memory(200.0 * count, f"A network of {count:,} spins", "Check its count.")
-                nodes = {str(k): str(k) for k in range(1, count + 1)}
-                nodes |= {x[1]: x[2] or x[3] or x[1] for x in map(_VERTEX.match, lines) if x}
+                ids = (str(k + ("0" not in listed)) for k in range(count))
+                nodes = {k: k for k in ids} | listed
             elif inside:
                 edges += _edges(kind, lines, first_mode)
-        if strays := {end for edge in edges for end in edge[:2]} - set(nodes):
-            raise ValueError(
-                f"a link names the vertex {min(strays)!r}, but there are {len(nodes)}."
-            )
+        known = {label: k for k, label in nodes.items()} | {k: k for k in nodes}
+        if strays := {end for edge in edges for end in edge[:2]} - set(known):
+            raise ValueError(f"a link names the vertex {min(strays)!r}, which is not listed.")
     except (ValueError, IndexError) as error:
         raise source.damaged(error) from None
+    if len(set(re.findall(r"^\s*\*(?:arcs|edges|matrix)\w*\s+:(\d+)", text, re.I | re.M))) > 1:
+        warnings.warn(f"{source.path}: its several relations are added up.", stacklevel=3)
+    edges = [edge._replace(source=known[edge.source], target=known[edge.target]) for edge in edges]
     return links_from(nodes, edges, source.path, options, missing=1.0)
 
 
@@ -52,15 +58,13 @@ def _edges(kind: str, lines: list[str], first_mode: int) -> list[Edge]:
             Edge(str(j + 1), str(i + 1 + first_mode), {"weight": float(J[j, i])}, bool(first_mode))
             for j, i in zip(*J.nonzero(), strict=True)
         ]
-    rows = [re.sub(r"^\s*\d+:", "", line).split() for line in lines]  # without a relation's number
+    rows = [re.sub(r"^\s*\d+:", "", line).replace("−", "-").split() for line in lines]
     if kind in ("arcslist", "edgeslist"):
         graph = nx.parse_adjlist(map(" ".join, rows), create_using=nx.MultiDiGraph)
     elif kind not in ("arcs", "edges"):
         raise ValueError(f"it has the unknown section *{kind}.")
-    elif bad := [row for row in rows if len(row) < 2 or "," in "".join(row[:3])]:
-        raise ValueError(
-            f"the link {' '.join(bad[0])!r} needs two vertices, and a point in its weight."
-        )
+    elif bad := [row for row in rows if not _LINK.fullmatch(" ".join(row))]:
+        raise ValueError(f"the link {' '.join(bad[0])!r} is not two vertices and a plain number.")
     else:
         graph = nx.parse_pajek(["*vertices 0", "*arcs", *(" ".join(row[:3]) for row in rows)])
     return [Edge(j, i, data, kind.startswith("edges")) for j, i, data in graph.edges(data=True)]

@@ -1,6 +1,7 @@
 """Arrays in the formats of NumPy, SciPy, MATLAB and Matrix Market."""
 
 import io
+import re
 import struct
 import zipfile
 import zlib
@@ -12,6 +13,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from ..algorithms import machine
+from ..algorithms.labels import as_label
 from .options import ArrayOptions
 from .source import Source, check_size
 from .text import decode
@@ -27,15 +29,16 @@ def read_array(source: Source, options: ArrayOptions, usual: str) -> tuple[Any, 
         if source.format == "Matrix Market":
             return _matrix_market(decode(source.data, source.path, options.encoding)), None
         arrays = _matlab(source) if source.format == "MATLAB" else _numpy(source.data)
-        labels = [str(np.squeeze(x)).strip() for x in np.ravel(arrays.get("labels", []))] or None
-        names = [name for name in arrays if name != "labels"]
+        names = [name for name in arrays if name.rpartition(".")[2] != "labels"]
         chosen = [options.array] if options.array else [usual] if usual in names else names
-        if len(chosen) != 1 or chosen[0] not in names:
-            raise ValueError(f"it holds the arrays {names}. Set the option array to one of them.")
-        return arrays[chosen[0]], labels
+        if len(chosen) == 1 and chosen[0] in names:
+            beside = arrays.get(re.sub(r"[^.]*$", "labels", chosen[0], count=1), [])
+            labels = [as_label(np.squeeze(x).item()).strip() for x in np.ravel(beside)]
+            return arrays[chosen[0]], labels or None
     except (*_DAMAGE, zipfile.BadZipFile, zlib.error, scipy_io.matlab.MatReadError) as error:
         pickled = "it holds Python objects, and pickle is never used"
         raise source.damaged(pickled if "pickle" in str(error) else error) from None
+    raise ValueError(f"{source.path}: it holds the arrays {names}. Set the option array to one.")
 
 
 def _numpy(data: bytes) -> Mapping[str, Any]:
@@ -58,8 +61,10 @@ def _matlab(source: Source) -> Mapping[str, Any]:
     for name, value in waiting:
         if isinstance(value, dict):
             waiting += [(f"{name}.{key}", part) for key, part in value.items()]
-        elif name == "labels" or (getattr(value, "ndim", 0) > 1 and value.dtype.kind in "biufc"):
+        elif getattr(value, "ndim", 0) > 1 and value.dtype.kind in "biufc":
             arrays[name] = value
+        elif name.rpartition(".")[2] == "labels":
+            arrays[name] = np.ravel(value)
     return arrays
 
 

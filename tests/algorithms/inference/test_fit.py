@@ -69,7 +69,7 @@ def test_no_step_spans_two_trials():
 
 
 def test_each_way_to_write_two_states_gives_the_same_fit():
-    for spins in (SPINS > 0, (SPINS + 1) / 2, SPINS.tolist(), pd.DataFrame(SPINS > 0)):
+    for spins in (SPINS > 0, (SPINS + 1) / 2, SPINS.tolist(), pd.DataFrame(SPINS, dtype="Int64")):
         assert np.array_equal(couplings(ki.infer(spins)), couplings(ki.infer(SPINS)))
 
 

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from .. import arguments
 from ..arrays import Vector
-from ..labels import aligned, places
+from ..labels import aligned, places, warn_of_order
 from ..machine import require_memory
 from ..model import Model
 from ..network import Network
@@ -115,6 +115,9 @@ def log_likelihood(model: Model, spins: Any) -> float:
     if recording.labels:
         order = places("spins", recording.labels, model.network.labels)
         before, after = before[order], after[order]
+    else:  # a trial of `sample` is a view of an array of ours
+        base = spins.base if isinstance(spins, np.ndarray) else None
+        warn_of_order("spins", spins if base is None else base, model.network)
     if len(before) != model.n:
         raise ValueError(f"spins must have a column for each of {model.n} spins, got {len(before)}")
     total, chunk = 0.0, max(1, 10**6 // model.n)

@@ -1,7 +1,9 @@
 """A recording, as pairs of one step and the next."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,9 @@ class Recording:
 def as_spins(values: Any) -> Spins:
     """±1, from 0 and 1, from −1 and 1, or from false and true."""
     array = np.asarray(values)
+    if array.dtype == object and hasattr(values, "columns"):  # as from columns of several types
+        with suppress(TypeError, ValueError):
+            array = values.to_numpy(float, na_value=np.nan)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"spins must be numbers, or true and false; got {array.dtype}")
     up, zero, down = array == 1, array == 0, array == -1
@@ -47,10 +52,17 @@ def as_spins(values: Any) -> Spins:
     return 2 * up.view(np.int8) - 1
 
 
+def trials_in(frame: Any) -> list[Any]:
+    """A trial ends where the first of several levels of the index changes."""
+    if frame.index.nlevels == 1:
+        return [frame]
+    ends = [0, *np.flatnonzero(np.diff(frame.index.codes[0])) + 1, len(frame)]
+    return [frame.iloc[first:end].droplevel(0) for first, end in pairwise(ends)]
+
+
 def as_recording(spins: Any) -> Recording:
     """From an array or DataFrame with a row for each step, or from several of them."""
-    if hasattr(spins, "columns") and spins.index.nlevels > 1:
-        spins = [trial for _, trial in spins.groupby(level=0, sort=False)]
+    spins = trials_in(spins) if hasattr(spins, "columns") else spins
     listed = isinstance(spins, list | tuple) and len(spins) > 0
     several = np.ndim(spins[0]) == 2 if listed else np.ndim(spins) == 3
     trials, labels = [], None

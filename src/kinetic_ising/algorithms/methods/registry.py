@@ -24,11 +24,11 @@ BUILT_IN = {
     "naive": Listing("mean_field.NAIVE", "naive mean field", _BOTH, spin_seconds=0, linear=True),
     "tap": Listing("mean_field.TAP", "TAP", _BOTH, linear=True),
     "gaussian": Listing("mean_field.GAUSSIAN", "Gaussian field", _BOTH),
-    "tap3": Listing("mean_field.TAP3", "TAP, 3rd order"),
-    "plefka3": Listing("mean_field.PLEFKA3", "Plefka, 3rd order"),
+    "tap3": Listing("mean_field.TAP3", "third-order TAP"),
+    "plefka3": Listing("mean_field.PLEFKA3", "third-order Plefka"),
     "bp": Listing("bp.BP", "dynamic BP", spin_seconds=0, link_seconds=2e-8, linear=True),
     "diamond": Listing("diamond.DIAMOND", "diamond closure", link_seconds=3e-8),
-    "loop": Listing("loop.LOOP", "loop-corrected", link_seconds=1e-6, pair_seconds=3e-9),
+    "loop": Listing("loop.LOOP", "loop closure", link_seconds=1e-6, pair_seconds=3e-9),
     "pair": Listing("pair.PAIR", "pair approximation", ("sequential",), link_seconds=3e-8),
 }
 LATER_NAMES = ("loop", "pair")  # plugins that were written before these methods may keep them

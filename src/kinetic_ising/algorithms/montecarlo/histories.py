@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
-from ..labels import per_spin
+from ..labels import aligned, per_spin
 from ..machine import require_memory
 from ..model import Model
 from .block import Block
@@ -45,4 +45,4 @@ def sample(
             for chain, history in enumerate(spins[trial : trial + sweeper.independent_chains]):
                 history[t : t + len(states)] = 2 * (states >> chain & 1).astype(np.int8) - 1
             t += len(states)
-    return spins
+    return aligned(spins)

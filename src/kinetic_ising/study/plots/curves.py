@@ -59,7 +59,7 @@ def _with_bounds(rows: pd.DataFrame) -> pd.DataFrame:
     """Where a method is plainly exact, as at β = 0, its bound must not stretch the axis."""
     y = rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr))
     telling = rows.resolved | (rows.mse_raw > _ROUNDING)
-    return rows.assign(y=y.clip(lower=y[telling].min() if telling.any() else _LEAST_SHOWN))
+    return rows.assign(y=y.clip(lower=y[telling].min() / 30 if telling.any() else _LEAST_SHOWN))
 
 
 def error(axes: Axes, rows: pd.DataFrame, style: Style, size: float = 1.0) -> set[str]:
@@ -164,12 +164,12 @@ def threshold(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
 
 
 def onset(axes: Axes, rows: pd.DataFrame, style: Style) -> set[str]:
-    """Marks the mean threshold on the top edge, if every instance has one."""
+    """Marks the mean threshold near the bottom edge, if every instance has one."""
     if rows.empty or np.isinf(beta := rows.beta_cr.mean()):
         return set()
     axes.axvline(beta, color=style.color, lw=0.5, alpha=0.5, zorder=0)
     look: Any = MARKS[THRESHOLD] | {"color": style.color, "clip_on": False, "zorder": 5}
-    axes.plot(beta, 1, transform=axes.get_xaxis_transform(), **look)
+    axes.plot(beta, 0.03, transform=axes.get_xaxis_transform(), **look)
     return {THRESHOLD}
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from ..axes import NETWORK_AXES
 from ..config.values import numeric, spell
@@ -173,8 +174,10 @@ def _finish_x(axes: Axes, spec: FigurePlan) -> None:
     elif spec.kind == "scatter":
         limits = (*axes.get_xlim(), *axes.get_ylim())
         axes.set(xlim=(min(limits), max(limits)), ylim=(min(limits), max(limits)))
-        axes.locator_params(nbins=3, steps=[1, 2, 5, 10])
-        axes.locator_params(axis="x", nbins=2, min_n_ticks=2)  # their labels lie side by side
+        ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(min(limits), max(limits))
+        ticks = [tick for tick in ticks if min(limits) <= tick <= max(limits)]
+        ticks = ticks[::2] if len(ticks) > 3 else ticks  # more labels would collide
+        axes.set(xticks=ticks, yticks=ticks)
         axes.ticklabel_format(scilimits=(-3, 3), useOffset=False)
 
 

@@ -52,7 +52,7 @@ def caption(figure: FigurePlan) -> str:
     parts = parts[: 1 + [None, "exact", "mc"].index(experiment.reference)]
     marks = " ".join(filter(None, parts)).format(reference=reference)
     if figure.thresholds:
-        marks += " Triangles on the top edge mark β_cr, as its mean over instances."
+        marks += " Thin lines with a triangle mark β_cr, as its mean over instances."
     if start := (experiment.settings["monte_carlo"] or {}).get("start"):
         fixed.append(f"from m = {spell(start)}, which may show one well only")
     if course := experiment.settings["evolve"]:

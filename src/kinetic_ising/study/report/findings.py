@@ -12,6 +12,7 @@ from ..tables.query import Tables
 from ..tables.store import KEYS
 
 _POINT = [key for key in KEYS if key != "method"]
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _VERBS = {
     "holds": ("holds", "hold"),
     "holds in part": ("holds in part", "hold in part"),
@@ -43,26 +44,32 @@ def _name(method: object) -> str:
     return naming("method", method)
 
 
+def _power(value: float) -> str:
+    digits, exponent = f"{value:.1e}".split("e")
+    return f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
 def _accuracy(rows: pd.DataFrame, unit: str, by: list[str]) -> Iterator[str]:
     """Unresolved errors count as their upper bounds, so a method is never ranked by noise."""
-    if rows.empty:
-        return
     rows = rows.assign(error=rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr)))
     errors = rows.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
-    if not errors.empty:
-        medians = errors.median().sort_values()
-        said = [f"{error:.1e} for {_name(method)}" for method, error in medians.items()]
-        said = said if len(said) < 5 else [*said[:3], f"up to {said[-1]}"]
-        yield (
-            f"Over the {len(errors):,} {unit} where all methods can be compared, the median "
-            f"squared error is at most {_listed(said)}."
-        )
-    yield f"{rows.resolved.sum():,} of {len(rows):,} errors stand clear of the reference's noise."
+    if errors.empty:
+        yield f"There are no {unit} at which all methods can be compared."
+        return
+    medians, exact = errors.median().sort_values(), rows.groupby("method").resolved.all()
+    shown = medians if len(medians) < 4 else medians.iloc[[0, 1, -1]]
+    said = [
+        f"{'' if exact[method] else 'at most '}{_power(error)} for {_name(method)}"
+        for method, error in shown.items()
+    ]
+    yield f"Over {len(errors):,} {unit}, the median squared error is {_listed(said)}."
 
 
 def _stationary(tables: Tables) -> Iterator[str]:
     if tables.experiment.reference:
-        yield from _accuracy(tables.flags().query("stable and equilibrated"), "points", _POINT)
+        yield from _accuracy(
+            tables.flags().query("stable and equilibrated"), "trusted points", _POINT
+        )
         return
     runs = tables.read("convergence")
     yield f"{runs.converged.sum():,} of {len(runs):,} runs converged."

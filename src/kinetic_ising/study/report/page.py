@@ -2,6 +2,7 @@
 
 import base64
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ def write_report(job: Namespace) -> None:
     claims = [
         row | {"table": _cells(row["evidence"])} for piece in pieces for row in piece.to_pylist()
     ]
+    doubts = [doubt for each in tables for doubt in _doubts(each)]
     page = template.render(
         study=job.params,
         figures=figures,
@@ -44,7 +46,8 @@ def write_report(job: Namespace) -> None:
         verdicts=findings.of_claims([claim["verdict"] for claim in claims]),
         findings={each.experiment.name: findings.of_experiment(each) for each in tables},
         claims_method=METHOD,
-        warnings=[warning for each in tables for warning in _warnings(each)],
+        warnings=[listing for worrying, listing in doubts if worrying],
+        unconverged=[listing for worrying, listing in doubts if not worrying],
         tables=list(map(_main_table, tables)),
         versions=versions() | ({"commit": known} if (known := commit()) else {}),
     )
@@ -64,25 +67,22 @@ def _image(path: Path) -> dict[str, Any]:
     return {"data": base64.b64encode(data).decode(), "width": int(pixels * 0.44)}
 
 
-def _warnings(tables: Tables) -> list[dict[str, Any]]:
-    """An experiment with random starts and no reference studies convergence, and may lack it."""
+def _doubts(tables: Tables) -> Iterator[tuple[bool, dict[str, Any]]]:
+    """Lists of points that cannot be trusted, and whether each should worry the reader."""
     experiment = tables.experiment
-    if "convergence" not in tables.files or (
-        experiment.settings["starts"] and not experiment.reference
-    ):
-        return []
+    studies_convergence = experiment.settings["starts"] and not experiment.reference
+    if "convergence" not in tables.files or studies_convergence:
+        return
     runs = tables.flags()
     points = runs.drop_duplicates([key for key in KEYS if key != "method"]).drop(columns="method")
-    found = {
-        f"of {len(runs):,} predictions did not converge": runs[~runs.converged],
-        f"of {len(runs):,} predictions are unstable states": runs[runs.converged & ~runs.stable],
-        f"of {len(points):,} simulations did not equilibrate": points[~points.equilibrated],
-    }
-    return [
-        _listing(experiment, f"{len(rows):,} {text}", rows, ["rhat"] * ("method" not in rows))
-        for text, rows in found.items()
-        if len(rows)
-    ]
+    for worrying, rows, chosen, text in (
+        (False, runs, ~runs.converged, "predictions did not converge"),
+        (True, runs, runs.converged & ~runs.stable, "predictions are unstable states"),
+        (True, points, ~points.equilibrated, "simulations did not equilibrate"),
+    ):
+        if chosen.any():
+            title = f"{chosen.sum():,} of {len(rows):,} {text}"
+            yield worrying, _listing(experiment, title, rows[chosen], ["rhat"] * (rows is points))
 
 
 def _main_table(tables: Tables) -> dict[str, Any]:
