@@ -30,7 +30,9 @@ def test_the_observables_are_those_of_the_plain_probability_fluxes(updates, bina
 
 
 def test_reverse_links_count_though_delayed_leaves_them_out():
-    exact = ki.solve_exact(ki.Model(plain.ring(3, 1, own=0.5), 1))
+    exact = ki.solve_exact(model := ki.Model(plain.ring(3, 1, own=0.5), 1))
+    assert 3 * ki.predict(model, "loop").entropy_production == pytest.approx(1.116, abs=5e-4)
+    assert ki.predict(model, "diamond").entropy_production is None
     assert (3 * exact.entropy_production, exact.delayed.nnz) == pytest.approx((1.116, 6), abs=5e-4)
 
 

@@ -66,6 +66,22 @@ def test_pair_orders_at_the_bethe_point(k):
     assert np.tanh(found) == pytest.approx(1 / (k - 1), rel=1e-3)
 
 
+def test_an_oscillating_mode_turns_unstable_where_its_real_part_does():
+    network = ki.Network.from_matrix([[1, 3], [-3, 1]])  # whose eigenvalues are 1 ± 3i
+    assert ki.critical_beta(network, "naive", updates="sequential") == pytest.approx(1, rel=1e-3)
+    with pytest.warns(RuntimeWarning, match="unstable"):
+        assert not ki.predict(sequential(network, 1.01), "naive").stable
+
+
+def test_a_pure_rotation_never_turns_unstable():
+    assert ki.predict(sequential(ki.Network.from_matrix([[0, 10], [-10, 0]]), 10), "naive").stable
+
+
+def test_an_unstable_point_at_strong_coupling_is_called_unstable_and_not_frozen():
+    with pytest.warns(RuntimeWarning, match="unstable"):
+        assert ki.predict(sequential(plain.ring(6, -1, -1), 2.2, 0.1), "naive").converged
+
+
 def test_the_square_lattice_has_the_magnetisation_of_onsager_and_yang():
     lattice = ki.random_network(1024, 4, 1, 1, graph="lattice", couplings="ferro", scale=1)
     with pytest.warns(RuntimeWarning, match="one start"):

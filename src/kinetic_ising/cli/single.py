@@ -59,6 +59,8 @@ def simulation(model: Model, **options: Any) -> Table:
 
 def _usual_methods(model: Model) -> list[str]:
     names = method_names(model.updates)
+    for name in sorted(set(PLUGINS) - set(names)):
+        warnings.warn(f"{name} is left out, as it is not for {model.updates} updates", stacklevel=1)
     if "loop" in names and "loop" not in PLUGINS and model.n > _MOST_FOR_LOOP:
         warnings.warn(
             f"loop is slow above {_MOST_FOR_LOOP:,} spins, so it needs --method loop", stacklevel=1

@@ -35,6 +35,8 @@ def bin_events(names: list[str] | None, body: Table, options: SpinOptions) -> tu
         )
     if arguments.number("bin", options.bin, 0) == 0:
         raise ValueError("bin must be above 0")
+    if options.threshold is not None:
+        raise body.error("a list of events has no values, so leave out the option threshold.")
     unit, time, marks = _columns(names, body)
     if key(body.column(unit)[-1].as_py()) in ("total", "sum"):
         raise body.error("this row is a total, and no event. Remove it.", len(body) - 1)

@@ -63,6 +63,16 @@ def test_one_start_cannot_show_equilibrium_and_stays_in_its_well():
     assert not ki.score(ki.solve_exact(model), mc).resolved
 
 
+@pytest.mark.parametrize("start", [-1, 0])
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_the_errors_cover_what_too_short_a_burn_in_leaves(updates, start):
+    model = ki.Model(plain.regular(5, 0.2), 1, 0.3, updates=updates)
+    mc, exact = ki.simulate(model, seed=0, burn_in=0, start=start), ki.solve_exact(model)
+    assert np.all(abs(mc.m - exact.m) < 4 * mc.stderr)
+    assert abs(mc.abs_m - exact.abs_m) < 4 * mc.abs_m_stderr
+    assert not ki.score(exact, mc).resolved
+
+
 def test_a_start_that_is_forgotten_gives_no_warning():
     assert ki.simulate(ki.Model(plain.regular(5, 0.2), 0.5, 0.1), seed=1, start=-1).equilibrated
 

@@ -141,14 +141,14 @@ def test_what_a_solver_leaves_over_is_no_resolved_error(network):
 
 
 def test_each_update_rule_gets_its_methods_and_the_reference_stands_among_them(network):
-    both = {"updates": ["parallel", "sequential"], "methods": ["naive", "diamond", "pair"]}
+    both = {"updates": ["parallel", "sequential"], "methods": ["naive", "loop", "pair"]}
     reference = {"monte_carlo": None, "exact": True, "observables": ["entropy_production"]}
     compute(write(**OWN | both | reference))
     values = tables("results/my")["e/observables"].set_index(["updates", "method"]).value
     parallel, sequential = (ki.Model(network, 1, 0.1, updates=x) for x in both["updates"])
     assert values.to_dict() == {  # pair has none with a self-link
         ("parallel", "exact"): ki.solve_exact(parallel).entropy_production,
-        ("parallel", "diamond"): ki.predict(parallel, "diamond").entropy_production,
+        ("parallel", "loop"): ki.predict(parallel, "loop").entropy_production,
         ("sequential", "exact"): ki.solve_exact(sequential).entropy_production,
     }
 

@@ -33,7 +33,9 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
 
 
 def observe(model: Model, past: Past) -> dict[str, Any]:
-    return from_delayed(model, *past.state[0])
+    """A self-link closes loops so short that the entropy production would be far off."""
+    found = from_delayed(model, *past.state[0])
+    return found | {"entropy_production": None} if model.network.has_self_links else found
 
 
 def from_delayed(model: Model, along: Vector, against: Vector) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from .registry import find_method
 
 _ROUNDING = 1e-9
 _MOST_SUBSTEPS = 32
+_MOST_TURN = 0.3  # radians in a substep
 
 
 class Steps:
@@ -49,17 +50,24 @@ class Relaxation(Steps):
     """Sequential updates: m and the state follow dx/dt = step(x) − x."""
 
     def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
-        """By Runge and Kutta's steps, short enough to be stable. Here delta is that of dm/dt."""
+        """By Runge and Kutta's steps. Here delta is that of dm/dt.
+
+        They are short enough to be stable, and shorter still where the path turns quickly, since
+        long steps would damp an oscillation.
+        """
         fastest = 2 + model.beta * model.network.strongest_input
-        substeps = min(math.ceil(fastest / 2.5), _MOST_SUBSTEPS)
-        x, h = _flat(past.m, past.state), 1 / substeps
-        for substep in range(substeps):
-            a = self._rate(model, past, x)
-            b = self._rate(model, past, x + h / 2 * a)
-            c = self._rate(model, past, x + h / 2 * b)
-            x = x + h / 6 * (a + 2 * b + 2 * c + self._rate(model, past, x + h * c))
-            if not substep:
+        longest = 1 / min(math.ceil(fastest / 2.5), _MOST_SUBSTEPS)
+        x, left = _flat(past.m, past.state), 1.0
+        while left > _ROUNDING:
+            a, h = self._rate(model, past, x), min(longest, left)
+            if left == 1:
                 delta = float(np.square(a[: model.n]).mean())
+            b = self._rate(model, past, x + h / 2 * a)
+            if (turn := 2 * math.sqrt(distance(a, b) / (np.square(a).mean() or 1))) > _MOST_TURN:
+                h = min(h, max(h * _MOST_TURN / turn, longest / 16))
+                b = self._rate(model, past, x + h / 2 * a)
+            c = self._rate(model, past, x + h / 2 * b)
+            x, left = x + h / 6 * (a + 2 * b + 2 * c + self._rate(model, past, x + h * c)), left - h
         return *_parts(x, past), delta
 
     def follow(self, model: Model, past: Past) -> Past:

@@ -4,9 +4,10 @@ import inspect
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from scipy import sparse
 
 from .. import arguments
@@ -16,6 +17,7 @@ from ..updates import UPDATES
 from .registry import BUILT_IN, LATER_NAMES, PLUGINS, TIME_COURSES_ONLY
 
 State = tuple[Matrix, ...]
+_NOTHING = frozen(np.empty(0))
 _DIVERGED = 100  # a linear method may overshoot ±1 for a while
 
 
@@ -35,6 +37,9 @@ class Past:
     t: int
     state: State = ()
     _strayed: bool = False  # whether a method that must keep m within ±1 has ever left it
+    # The first release had these, and a plugin always found them empty.
+    links: Matrix = field(default_factory=lambda: _NOTHING, repr=False)
+    links_before: Matrix = field(default_factory=lambda: _NOTHING, repr=False)
 
     def __post_init__(self) -> None:
         for array in (self.m, self.m_before, *self.state):

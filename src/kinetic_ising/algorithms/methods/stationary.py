@@ -39,7 +39,8 @@ class Prediction(Result):
         stable: Whether it converged, and the undamped dynamics returns to it after a small push.
         delayed: From "diamond" and "loop", ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link.
         covariance: At equal times: of all pairs from "loop", and of linked ones from "pair".
-        entropy_production: For each spin and sweep, from "diamond", "loop" and "pair".
+        entropy_production: For each spin and sweep, from "loop", and without self-links also from
+            "diamond" and "pair".
     """
 
     m: Vector
@@ -124,13 +125,14 @@ def _predict(
         steps, point = max(max_iter, MAX_ITER), last
         if tol > TOL:  # the push must stand out from what is left to settle
             point = _settle(model, flow, [last], steps, TOL, damping)[0]
-        stable = _returns(model, flow, point, steps, 0.0)
+        stable = (fate := _after_a_push(model, flow, point, steps, 0.0)) == "returns"
         if frozen and not stable:
-            converged = bool(damping) and _returns(model, flow, point, steps, damping)
+            fate = _after_a_push(model, flow, point, steps, damping) if damping else fate
+            converged = fate != "stays"
     if converged and not stable:
         warnings.warn(
             f"{method} converged to an unstable state at beta={model.beta:g}: after a small push "
-            "the undamped dynamics does not return to it. Try another start, such as start=0.5.",
+            "the undamped dynamics does not return to it. Try another start: 0.5, or a random one.",
             RuntimeWarning,
             stacklevel=3,
         )
@@ -170,8 +172,8 @@ def _may_freeze(model: Model, m: Vector) -> bool:
     return bool(strong and (model.field.any() or np.abs(m).max() > 0.1 * _PUSH))
 
 
-def _returns(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> bool:
-    """A stable point draws a pushed state back. A frozen one leaves it where it is."""
+def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> str:
+    """A state returns to a stable point, leaves an unstable one, and stays near a frozen one."""
     past = flow.method.start(model, np.random.default_rng(0).uniform(-1, 1, model.n))
     m = between(end.m, past.m, _PUSH)
     state = tuple(between(*two, _PUSH) for two in zip(end.state, past.state, strict=True))
@@ -184,8 +186,11 @@ def _returns(model: Model, flow: Steps, end: Past, steps: int, damping: float) -
         past, _ = flow.advance(model, past, damping)
         gaps.append(distance(past.m, end.m))
         if max(gaps[-2:]) <= near:
-            return True
+            return "returns"
         at_rest = distance(past.m, two_before) <= _CYCLE * gaps[-1]
         if at_rest and len(gaps) > 4 and min(gaps[-2:]) > near:
-            return False  # it has settled elsewhere
-    return max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2)  # still on its way back
+            break  # it has settled elsewhere
+    else:
+        if max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2):
+            return "returns"  # it is still on its way
+    return "leaves" if max(gaps) > 1000 * gaps[0] else "stays"

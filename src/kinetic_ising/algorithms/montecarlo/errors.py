@@ -33,6 +33,11 @@ def unseen(stderr: Any, event: Any) -> Any:
     return _UNSEEN * event * np.exp(-seen / _ENOUGH)
 
 
+def unsettled(memory: float, burn_in: int, length: int) -> float:
+    """The share of the start's distance that may remain in a mean, for all chains alike."""
+    return memory / 2 / length * math.exp(-2 * burn_in / memory)
+
+
 def estimate(batches: Matrix, event: Any) -> tuple[Vector, Vector]:
     """The mean of each row, and its standard error with the allowance for rare events."""
     mean, stderr = mean_and_stderr(batches)

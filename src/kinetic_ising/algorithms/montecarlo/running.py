@@ -69,6 +69,7 @@ def run_blocks(
             result = next(tallies)
             for _ in blocks[1:]:
                 result.add(next(tallies))
+            result.start, result.burn_in = start, layout.burn_in
             result.others = next((tally.chains for tally in tallies), None)
             return result
         finally:

@@ -57,11 +57,12 @@ def simulate(
         return run_blocks(model, layout, range(layout.blocks), seed, cores, first, correlations)
 
     asked = ["abs_m"] * (not model.field.any()) + ["entropy_production"] * correlations
-    _, simulation = reach(model, run, sweeps, stderr, burn_in, replicas, asked)
+    tally, simulation = reach(model, run, sweeps, stderr, burn_in, replicas, asked)
     if not simulation.equilibrated:
         doubt = (
-            f"the chains did not equilibrate: the largest R-hat is {simulation.rhat.max():.4g}, "
-            f"above {RHAT_LIMIT}. Do not trust m or stderr. More sweeps may help."
+            f"the chains did not equilibrate in {tally.chains.length:,} sweeps each: the largest "
+            f"R-hat is {simulation.rhat.max():.4f}, above {RHAT_LIMIT}. Do not trust m or stderr. "
+            "More sweeps may help."
         )
         steady = simulation.rhat.max() <= RHAT_LIMIT
         warnings.warn(ONE_WELL if steady else doubt, RuntimeWarning, stacklevel=2)

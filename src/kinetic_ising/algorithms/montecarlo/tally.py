@@ -1,5 +1,6 @@
 """What blocks have counted, and the estimates that follow from it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,7 +34,7 @@ class Simulation(Result):
         abs_m: The mean of |Σσ|/n, which does not vanish at θ = 0. Also `abs_m_stderr`.
         one_well: Whether chains from random states disagree with those from the given `start`.
         delayed: With `correlations`, ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
-            Also `delayed_stderr`.
+            The lag is one sweep. Also `delayed_stderr`.
         entropy_production: With `correlations`, for each spin and sweep. Also
             `entropy_production_stderr`.
     """
@@ -75,6 +76,8 @@ class Tally:
     totals: Matrix  # for each block, of |M| and of entropy production, for each batch
     flips: NDArray[np.uint64] | None  # for each link and batch
     slopes: Vector | None = None  # from the first block's burn-in
+    start: Any = 0.0  # the means that the chains set out from
+    burn_in: int = 0
     others: Chains | None = None  # from random states, where the start was another
 
     def add(self, later: "Tally") -> None:
@@ -106,7 +109,8 @@ class Tally:
         samples, (each, longest) = sweeps // BATCHES, chains.memory()
         batches = field_means(model, self.sums, samples)
         # One event lasts as long as the slowest mode, of which a spin feels its own share.
-        duration = np.sqrt(each[order.places] * longest) / sweeps
+        duration = (lasting := np.sqrt(each[order.places] * longest)) / sweeps
+        unsettled = errors.unsettled(longest, self.burn_in, chains.length)
         m, plain = errors.mean_and_stderr(batches)
         stderr, floor = plain, errors.unseen(plain, errors.swing(model, longest) * duration)
         if model.field.any() or batches.any():
@@ -121,33 +125,36 @@ class Tally:
                     event = control.inherited(R, own, event)
                 missed = errors.unseen(stderr, event * duration)
                 floor = np.maximum(floor, np.minimum(missed, plain))
-            stderr = np.hypot(stderr, floor + errors.rounding(model))
+            gap = np.abs(m - self.start)
+            bias = np.maximum(gap, np.sqrt(np.mean(gap**2))) * unsettled * lasting / longest
+            stderr = np.hypot(stderr, floor + errors.rounding(model) + bias)
         # Otherwise each mirror is its chain's exact opposite, and m = 0 has no error.
 
         one_well = bool(self.others and (chains + self.others).rhat().max() > RHAT_LIMIT)
         found = m, stderr, chains.rhat()[order.places], sweeps, batches, one_well
-        observed = self._observables(model, samples, flip=2 * longest / sweeps)
+        observed = self._observables(model, samples, 2 * longest / sweeps, unsettled)
         return Simulation(*found, **observed, _network=model.network)
 
-    def _observables(self, model: Model, samples: int, flip: float) -> dict[str, Any]:
+    def _observables(self, model: Model, samples: int, flip: float, bias: float) -> dict[str, Any]:
         """`flip` is how far one lasting flip moves a mean over all chains."""
         stride = self.chains.length / self.chains.snapshots
         absolute, entropy = self.totals.sum(axis=0)[:, None] / samples
         event = max(flip, 2 * stride / (samples * BATCHES)) / model.n
         found: dict[str, Any] = {}
 
-        def add(name: str, batches: Matrix, event: float) -> None:
+        def add(name: str, batches: Matrix, event: float, size: float) -> None:
             mean, stderr = errors.estimate(batches, event)
-            found[name], found[f"{name}_stderr"] = mean.item(), stderr.item()
+            found[name], found[f"{name}_stderr"] = mean.item(), math.hypot(*stderr, bias * size)
 
-        add("abs_m", absolute * stride, event)
+        add("abs_m", absolute * stride, event, 1)
         if self.flips is not None:
             flips = self.flips[np.argsort(kernel_order(model.network).links)]
-            delayed = map(model.network.on_links, errors.estimate(1 - 2 * (flips / samples), flip))
-            found["delayed"], found["delayed_stderr"] = (x.tocsr() for x in delayed)
+            mean, stderr = errors.estimate(1 - 2 * (flips / samples), flip)
+            found["delayed"] = model.network.on_links(mean).tocsr()
+            found["delayed_stderr"] = model.network.on_links(np.hypot(stderr, bias)).tocsr()
             if np.isfinite(entropy).all():
-                event = flip * model.beta * model.network.strongest_input / model.n
-                add("entropy_production", entropy / model.n, event)
+                size = model.beta * model.network.strongest_input
+                add("entropy_production", entropy / model.n, flip * size / model.n, size)
         return found
 
     def _correct(self, model: Model, R: sparse.csr_array, batches: Matrix, samples: int) -> None:

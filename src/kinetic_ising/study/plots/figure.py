@@ -81,7 +81,7 @@ def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> 
             if onsets is not None:
                 same = {column: place[column] for column in place if column in shown}
                 marks |= drawing.onset(stack[0], _matching(onsets, same), style)
-            if spec.kind == "threshold" and _x_scale(spec) == "linear":
+            if spec.kind == "threshold" and _x_scale(spec) == "linear" and curve.instance.any():
                 shift = (i - (len(curves) - 1) / 2) * 0.025 * np.ptp(rows.x)
                 curve = curve.assign(x=curve.x + shift)
             for layer, axes in zip(layers, stack, strict=True):
@@ -89,6 +89,8 @@ def draw(spec: FigurePlan, tables: Tables, thresholds: Tables | None = None) -> 
     for axes in figure.axes:
         _finish_x(axes, spec)
     _label(figure, grid, layers, x_label, "exact" if exact else "MC")
+    if spec.y and spec.curves == "method":  # not every method gives every observable
+        curves = {x: style for x, style in curves.items() if rows.m[rows.method == x].count()}
     _legend(figure, spec, curves, {EXACT if exact and m == MONTE_CARLO else m for m in marks})
     lines = [*textwrap.wrap(spec.title or "", int(14 * figure.get_figwidth()))]
     if lines := lines + textwrap.wrap(cut_note(spec, math=False), int(14 * figure.get_figwidth())):
