@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../config.schema.json
-# Figure 3 with a hundred times the sweeps, to resolve every point. It takes about 6 hours of one core:
+# Figure 3 with a hundred times the sweeps, to resolve what is left as bounds. It takes about 6 hours of one core:
 #     ./run workflow/configs/sharp.yaml --profile slurm
-title: Figure 3, with every error resolved
+title: Figure 3, with a hundred times the sweeps
 experiments:
   accuracy:
     network: {n: 1000, c: 3, epsilon: [0, 0.5, 1]}

@@ -87,10 +87,18 @@ def evidence(
         (8, {"bp": lambda c, e: 2, "rival": inf}, "fails"),
         (9, {}, "holds"),
         (9, {"order": 3}, "fails"),
+        (9, {"order": 0, "resolved": False}, "undecided"),
     ],
 )
 def test_a_verdict_follows_the_tables(claim, tables, verdict):
     assert judge(evidence(**tables))[claim - 1].verdict == verdict
+
+
+@pytest.mark.parametrize(("n", "verdict"), [(125, "undecided"), (1000, "holds")])
+def test_only_a_bound_on_a_large_network_can_show_that_an_error_falls(n, verdict):
+    tables = evidence()
+    scores = tables.scores.assign(resolved=tables.scores.n != n)
+    assert judge(replace(tables, scores=scores))[4].verdict == verdict
 
 
 def test_the_other_readings_of_a_claim_stand_beside_its_verdict_in_a_table():

@@ -157,9 +157,13 @@ def _exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
             error, method = math.sqrt(covariance[0, 0]), line.method.iloc[0]
             margin = _student(len(line) - 2) * error
             levels_off = slope - margin > -0.5 and line.resolved.all()
-            supports = _outcome(slope + margin < -0.5, levels_off)
+            # A bound on a small network lifts the line's left end, and so feigns a fall.
+            small = logarithms[0] < logarithms[0].mean()
+            falls = slope + margin < -0.5 and line.resolved[small].all()
             text = f"{_at(line, 'c', 'beta', 'theta')}: slope {slope:.2f} ± {error:.2f}"
-            yield Case(supports, text, f"For {method}", aside=method != "bp")
+            if bounds := len(line) - line.resolved.sum():
+                text += f", but {bounds} of {len(line)} errors are only bounds"
+            yield Case(_outcome(falls, levels_off), text, f"For {method}", aside=method != "bp")
 
 
 def _more_accurate(evidence: Evidence) -> Iterator[Case]:
@@ -206,7 +210,7 @@ def _fourth_order(evidence: Evidence) -> Iterator[Case]:
     def slope(rows: pd.DataFrame) -> float:
         return float(np.polyfit(np.log(rows["size"].astype(float)), np.log(rows.mse) / 2, 1)[0])
 
-    rows = evidence.exact_scores.query("stable and mse > 0")
+    rows = evidence.exact_scores.query("stable and resolved")
     rows = rows.assign(size=rows.scale.map(numeric))
     rows = rows[~rows["size"].map(lambda size: isinstance(size, str)).astype(bool)]
     for network in _groups(rows, "scale", "method"):
@@ -254,7 +258,8 @@ CLAIMS = (
         "The squared error of an exact method falls as 1/N, and that of any other levels off. A "
         "line is fitted to log error against log N, over four sizes or more and their instances. "
         "It is for if its slope is below −1/2 by its margin, and against if it is above "
-        "by as much. An unresolved error counts as its upper bound, and cannot speak against. "
+        "by as much. An unresolved error counts as its upper bound. A line with one cannot be "
+        "against, and can be for only if all bounds are in the larger half of the sizes. "
         "The other methods are reported beside the verdict.",
         _exact_when_asymmetric,
     ),
@@ -280,7 +285,8 @@ CLAIMS = (
     Claim(
         "The printed third-order term leaves an error of fourth order",
         "Each small network is for if the root mean square error of tap3 against the exact chain "
-        "falls with a power of the couplings above 3.5, and against otherwise.",
+        "falls with a power of the couplings above 3.5, and against otherwise. Errors within the "
+        "chain's rounding are left out.",
         _fourth_order,
     ),
 )
