@@ -47,6 +47,15 @@ def test_a_time_course_in_a_weak_field_is_covered(beta, theta):
         assert np.all(abs(mc.m - exact) <= 6 * mc.stderr + 1e-15)
 
 
+@pytest.mark.parametrize(("theta", "m0"), [(1e-10, 0), (3e-9, 0), (12, 1)])
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_the_time_course_of_a_spin_without_inputs_is_covered_despite_rounding(updates, theta, m0):
+    mc = ki.evolve(ki.Model(LINK, 1, theta, updates=updates), "mc", m0, steps=3, seed=1)
+    waiting = np.exp(-np.arange(1, 4)) if updates == "sequential" else 0
+    exact = np.tanh(theta) + waiting * (m0 - np.tanh(theta))
+    assert np.all(abs(mc.m[1:, 0] - exact) <= 6 * mc.stderr[1:, 0] + 1e-15)
+
+
 def test_a_saturated_spin_is_uncertain_by_a_flip_that_was_never_seen():
     model = ki.Model(LINK, 8, [1, 0])
     mc, exact = ki.simulate(model, seed=0, correlations=True), ki.solve_exact(model)

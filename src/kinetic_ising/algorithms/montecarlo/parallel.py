@@ -107,6 +107,10 @@ class Parallel:
         """How far one rare event can move the last row of the time course `m`."""
         return errors.swing(self.model) / (blocks * CHAINS_PER_BLOCK)
 
+    def course_rounding(self) -> Vector:
+        """What rounding the probabilities may do to a step of a time course."""
+        return errors.rounding(self.model)
+
 
 def both_chains(by_chain: Any) -> Any:
     return by_chain[..., :REPLICAS_PER_BLOCK] + by_chain[..., REPLICAS_PER_BLOCK:]

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Matrix, Vector
 from . import kernel, snapshots
 from .block import NO_COUNTS, Block, Counts, States
-from .layout import BATCHES
+from .layout import BATCHES, CERTAIN
 from .parallel import Parallel
 from .tables import kernel_order
 
@@ -67,3 +67,7 @@ class Sequential(Parallel):
         waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / blocks)[:, None]
         late = (waiting * abs(past - m[-1])).max(axis=0)
         return np.maximum(super().course_event(m, blocks), late)
+
+    def course_rounding(self) -> Vector:
+        """Here even a constant field enters by its rounded probability."""
+        return np.full(self.model.n, 1 / CERTAIN)

@@ -59,7 +59,7 @@ def evolve_replicas(
         leftover = control.inherited(control.slope_matrix(network, slopes), own, leftover)
         floor = np.maximum(floor, np.minimum(errors.unseen(spread, leftover), plain))
         symmetric = symmetric and not models[t].field.any()  # mirrors are then exact opposites
-        stderr[t + 1] = 0 if symmetric else np.hypot(spread, floor + errors.rounding(models[t]))
+        stderr[t + 1] = 0 if symmetric else np.hypot(spread, floor + sweeper.course_rounding())
 
     bits = np.unpackbits(differ.view(np.uint8), axis=1, bitorder="little").astype(float)
     by_block = both_chains(bits.reshape(len(pairs), count, CHAINS_PER_BLOCK)).swapaxes(0, 1)
