@@ -6,6 +6,7 @@ import warnings
 from kinetic_ising.algorithms.arguments import suggestion
 
 from .calibration import calibration
+from .floors import floors
 from .inference import inference
 from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
@@ -16,7 +17,7 @@ from .sizes import first_result, reading, scaling
 MEASURES = (
     *(monte_carlo, cache, threads, control_variates, time_to_precision, calibration),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference),
-    *(first_result, scaling, reading, resources, dry_run, short_simulations),
+    *(first_result, floors, scaling, reading, resources, dry_run, short_simulations),
 )
 known = {measure.__name__: measure for measure in MEASURES}
 for name in set(sys.argv[1:]) - set(known):

@@ -18,7 +18,7 @@ from .peers import run_peer
 from .timing import REPEATS, Rows, median_seconds, usual_model
 
 
-def _simulation(model: ki.Model) -> tuple[Callable[[], object], int]:
+def timed_run(model: ki.Model) -> tuple[Callable[[], object], int]:
     """A run on one thread with no burn-in, and its number of spin updates."""
     sweeps = 2048 * max(125, 10**6 // model.n)
     return partial(ki.simulate, model, sweeps, 1, burn_in=0, threads=1), sweeps * model.n
@@ -31,7 +31,7 @@ def monte_carlo() -> Rows:
         (100_000, "binary", "parallel"),
         (1000, "binary", "sequential"),
     ):
-        run, count = _simulation(model := usual_model(n, couplings, updates=updates))
+        run, count = timed_run(model := usual_model(n, couplings, updates=updates))
         ours, peer = (
             1e9 * median_seconds(run, repeats=3)[0] / count,
             run_peer(model, 10**7 // n, REPEATS),
@@ -45,8 +45,8 @@ def monte_carlo() -> Rows:
 
 def cache() -> Rows:
     (small, few), (large, many) = (
-        _simulation(usual_model(10_000)),
-        _simulation(usual_model(100_000)),
+        timed_run(usual_model(10_000)),
+        timed_run(usual_model(100_000)),
     )
     short, long = median_seconds(small, large, repeats=3)
     yield (

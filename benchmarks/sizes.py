@@ -12,12 +12,14 @@ import kinetic_ising as ki
 
 from .timing import Rows, median_seconds, once
 
+FIRST_RESULT = (
+    "import kinetic_ising as ki; ki.predict(ki.Model(ki.random_network(1000, 3, 0.5), 1, 0.1))"
+)
+
 
 def first_result() -> Rows:
-    code = (
-        "import kinetic_ising as ki; ki.predict(ki.Model(ki.random_network(1000, 3, 0.5), 1, 0.1))"
-    )
-    (seconds,) = median_seconds(partial(subprocess.run, [sys.executable, "-c", code], check=True))
+    command = [sys.executable, "-c", FIRST_RESULT]
+    (seconds,) = median_seconds(partial(subprocess.run, command, check=True))
     yield "from starting Python to a first prediction", f"{seconds:.2f} s"
 
 

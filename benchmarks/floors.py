@@ -1,0 +1,43 @@
+"""Our times against the part of each that no tuning of ours could remove."""
+
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+from numba import njit
+
+from kinetic_ising.algorithms.compiled import simd
+from kinetic_ising.algorithms.montecarlo.lanes import xoshiro
+from kinetic_ising.algorithms.montecarlo.planes import Words
+
+from .simulation import timed_run
+from .sizes import FIRST_RESULT
+from .timing import Rows, median_seconds, usual_model
+
+_CHAINS, _DIGITS = 512, 10  # one vector's spin updates, and the random bits that decide them all
+
+
+@njit
+def _draw(generator: Words, draws: int) -> None:
+    a, b = simd.load(generator, 0, 8), simd.load(generator, 8, 8)
+    c, d = simd.load(generator, 16, 8), simd.load(generator, 24, 8)
+    mixed = a
+    for _ in range(draws):
+        bits, a, b, c, d = xoshiro(a, b, c, d)
+        mixed ^= bits
+    simd.store(generator, 0, mixed)
+
+
+def floors() -> Rows:
+    run, updates = timed_run(usual_model(1000))
+    draw = partial(_draw, np.arange(1, 33, dtype=np.uint32), updates * _DIGITS // _CHAINS)
+    ours, floor = median_seconds(run, draw)
+    yield "spin updates with ±J, against their random bits alone", f"{ours / floor:.1f}× the time"
+    ours, floor = median_seconds(
+        *(
+            partial(subprocess.run, [sys.executable, "-c", code], check=True)
+            for code in (FIRST_RESULT, "import numba, numpy")
+        )
+    )
+    yield "a first prediction, against importing NumPy and Numba", f"{ours / floor:.1f}× the time"
