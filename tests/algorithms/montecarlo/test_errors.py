@@ -1,5 +1,7 @@
 """Either an error bar covers the truth, or there is a warning."""
 
+from itertools import product
+
 import numpy as np
 import plain
 import pytest
@@ -80,6 +82,23 @@ def test_the_errors_cover_what_too_short_a_burn_in_leaves(updates, start):
     assert np.all(abs(mc.m - exact.m) < 4 * mc.stderr)
     assert abs(mc.abs_m - exact.abs_m) < 4 * mc.abs_m_stderr
     assert not ki.score(exact, mc).resolved
+
+
+@pytest.mark.filterwarnings("ignore:.*equilibr")
+@pytest.mark.parametrize("n", [2, 3, 7, 10])
+def test_chains_that_cycle_in_step_from_their_start_are_covered_or_do_not_equilibrate(n):
+    """On a one-way ring with one negative link, walls between + and − go round for ages."""
+    J = np.roll(np.eye(n), 1, axis=1)
+    J[0, 1] = -1
+    covered = 0
+    for beta, start in product((2.5, 3, 3.25, 4, 6), (1, 0.6)):
+        model = ki.Model(ki.Network.from_matrix(J), beta, 0.01)
+        mc, exact = ki.simulate(model, 300_000, seed=1, start=start), ki.solve_exact(model)
+        if mc.equilibrated:
+            assert np.all(abs(mc.m - exact.m) < 6 * mc.stderr)
+            assert abs(mc.abs_m - exact.abs_m) < 6 * mc.abs_m_stderr
+            covered += 1
+    assert covered >= 2
 
 
 def test_a_start_that_is_forgotten_gives_no_warning():

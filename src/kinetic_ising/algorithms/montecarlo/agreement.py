@@ -17,14 +17,15 @@ class Chains:
 
     length: int
     snapshots: int
-    moments: Matrix  # for each chain: the means of M = Σσ/n and of M², over the snapshots
+    moments: Matrix  # for each chain: the means of M = Σσ/n, M² and |M|, over the snapshots
     ups: Vector  # for each spin: a chain's count of up states, summed over chains
     ups_squared: Vector
+    first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
 
     def __add__(self, other: "Chains") -> "Chains":
         moments = np.hstack([self.moments, other.moments])
         sums = self.ups + other.ups, self.ups_squared + other.ups_squared
-        return Chains(self.length, self.snapshots, moments, *sums)
+        return Chains(self.length, self.snapshots, moments, *sums, self.first_ups + other.first_ups)
 
     def _ratios(self) -> Vector:
         """For each spin, the variance between the chains' means over that within a chain."""
@@ -36,8 +37,11 @@ class Chains:
         return np.where(steady, np.where(agree, 1 / length, np.inf), ratios)
 
     def _collective_ratio(self) -> float:
-        """That of the sum of all spins, which can drift slowly while each of them flips fast."""
-        mean, square = self.moments
+        """That of M or of |M|, which can drift slowly while each spin flips fast."""
+        signed, square, absolute = self.moments
+        return max(self._ratio_of(signed, square), self._ratio_of(absolute, square))
+
+    def _ratio_of(self, mean: Vector, square: Vector) -> float:
         within = (square - mean**2).mean() * self.snapshots / (self.snapshots - 1)
         between, rounding = mean.var(ddof=1), 1e-13 * square.max()
         if within <= rounding:
@@ -45,10 +49,21 @@ class Chains:
         return max(between / within - 1 / self.snapshots, 0.0)
 
     def rhat(self) -> Vector:
-        """Gelman and Rubin's ratio. If only the sum of all spins fails, each gets the sum's."""
+        """Gelman and Rubin's ratio. If only M or |M| fails, each spin gets that ratio."""
         rhat = np.sqrt(1 - 1 / self.length + self._ratios())
         collective = math.sqrt(1 + self._collective_ratio())
         return np.full(len(rhat), collective) if rhat.max() <= RHAT_LIMIT < collective else rhat
+
+    def in_step(self, independent: int) -> Vector:
+        """How far each spin's mean over the chains lay from m when the burn-in ended.
+
+        Chains that cycle in step have equal means and seem to have no memory, yet they all hold
+        the phase of their start. What chance gives in so many `independent` samples is taken off:
+        three standard deviations for one spin, and two for all spins together.
+        """
+        squares = np.square(2 * (self.first_ups - self.ups / self.length) / self.moments.shape[1])
+        excess = np.maximum(squares - 9 / independent, squares.mean() - 4 / independent)
+        return np.sqrt(np.maximum(excess, 0))
 
     def memory(self) -> tuple[Vector, float]:
         """The sweeps that are worth one independent sample: for each spin, and the most of all."""

@@ -98,6 +98,7 @@ def _measure(
     counts, moments = sweeper.counts(2 * layout.length), np.zeros((3, CHAINS_PER_BLOCK))
     flips = counters(len(sweeper.tables.sources) * correlations, REPLICAS_PER_BLOCK, np.uint64)
     entropy, seen = np.zeros(REPLICAS_PER_BLOCK), 0
+    first_ups = np.bitwise_count(block.spins[: block.n]).astype(float)
     every = 1 if correlations or layout.length < 100 * _EVERY else _EVERY
     for lap in laps(sweeper, layout.length):
         before = block.spins.copy() if correlations else None
@@ -112,7 +113,8 @@ def _measure(
     sweeper.flush(counts)
 
     ups, squares = counts.ups, np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float)
-    chains = Chains(layout.length, seen, moments[:2] / seen, ups.sum(axis=1, dtype=float), squares)
+    by_spin = ups.sum(axis=1, dtype=float), squares, first_ups
+    chains = Chains(layout.length, seen, moments / seen, *by_spin)
     ups = both_chains(ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
     totals = np.array([[both_chains(moments[2]), entropy]])
     sums, ups, totals, flips = (

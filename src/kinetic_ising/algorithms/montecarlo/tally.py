@@ -19,6 +19,7 @@ from .parallel import field_means, spin_means
 from .tables import kernel_order
 
 _HOPS = 4  # links along which a rare event is followed
+_IN_STEP = 0.3  # chains that keep more of their start's phase than this have not left its cycle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,6 +112,8 @@ class Tally:
         # One event lasts as long as the slowest mode, of which a spin feels its own share.
         duration = (lasting := np.sqrt(each[order.places] * longest)) / sweeps
         unsettled = errors.unsettled(longest, self.burn_in, chains.length)
+        # A cycle that all chains begin alike is cut off alike, and that does not average out.
+        in_step = chains.in_step(chains.moments.shape[1] // (2 * model.rule.least_blocks))
         m, plain = errors.mean_and_stderr(batches)
         stderr, floor = plain, errors.unseen(plain, errors.swing(model, longest) * duration)
         if model.field.any() or batches.any():
@@ -127,11 +130,16 @@ class Tally:
                 floor = np.maximum(floor, np.minimum(missed, plain))
             gap = np.abs(m - self.start)
             bias = np.maximum(gap, np.sqrt(np.mean(gap**2))) * unsettled * lasting / longest
+            bias += in_step[order.places] / chains.length
             stderr = np.hypot(stderr, floor + errors.rounding(model) + bias)
         # Otherwise each mirror is its chain's exact opposite, and m = 0 has no error.
 
-        one_well = bool(self.others and (chains + self.others).rhat().max() > RHAT_LIMIT)
+        cycling = in_step.mean() > _IN_STEP + 2 * math.exp(-2 * self.burn_in / longest)
+        one_well = bool(
+            self.others and (cycling or (chains + self.others).rhat().max() > RHAT_LIMIT)
+        )
         found = m, stderr, chains.rhat()[order.places], sweeps, batches, one_well
+        unsettled += in_step.mean() / chains.snapshots
         observed = self._observables(model, samples, 2 * longest / sweeps, unsettled)
         return Simulation(*found, **observed, _network=model.network)
 
