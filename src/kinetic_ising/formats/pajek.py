@@ -36,7 +36,7 @@ def read_pajek(source: Source, options: NetworkOptions) -> Links:
                 require_memory(200.0 * count, f"A network of {count:,} spins", "Check its count.")
                 ids = (str(k + ("0" not in listed)) for k in range(count))
                 nodes = {k: k for k in ids} | listed
-            elif inside:
+            elif inside and lines:  # a title alone, such as *Description, holds no links
                 edges += _edges(kind, lines, first_mode)
         known = {label: k for k, label in nodes.items()} | {k: k for k in nodes}
         if strays := {end for edge in edges for end in edge[:2]} - set(known):
