@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -18,7 +19,6 @@ from .timing import Rows, median_seconds, usual_model
 _CHAINS, _DIGITS = 512, 10  # one vector's spin updates, and the random bits that decide them all
 
 
-@njit
 def _draw(generator: Words, draws: int) -> None:
     a, b = simd.load(generator, 0, 8), simd.load(generator, 8, 8)
     c, d = simd.load(generator, 16, 8), simd.load(generator, 24, 8)
@@ -31,7 +31,8 @@ def _draw(generator: Words, draws: int) -> None:
 
 def floors() -> Rows:
     run, updates = timed_run(usual_model(1000))
-    draw = partial(_draw, np.arange(1, 33, dtype=np.uint32), updates * _DIGITS // _CHAINS)
+    compiled: Any = njit(_draw)
+    draw = partial(compiled, np.arange(1, 33, dtype=np.uint32), updates * _DIGITS // _CHAINS)
     ours, floor = median_seconds(run, draw)
     yield "spin updates with ±J, against their random bits alone", f"{ours / floor:.1f}× the time"
     ours, floor = median_seconds(
