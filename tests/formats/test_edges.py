@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from plain import links
 
@@ -271,6 +271,7 @@ SEEDED = settings(
 
 @SEEDED
 @given(st.dictionaries(st.tuples(LABEL, LABEL), WEIGHT, min_size=1), st.sampled_from(",;\t"))
+@example(written={("1", '" ;'): 1.0, ('a" ;b', "1"): 2.0}, delimiter=";")
 def test_what_the_csv_module_writes_is_read_back_exactly(saved, written, delimiter):
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)

@@ -49,7 +49,7 @@ UNTIDY = {
     "Pajek with both": (VERTICES + "*arcs\n2 3\n*edges\n2 1 -3\n", PAIR | {("q", "3"): 1}),
     "Pajek with lists": (VERTICES + "*Arcslist\n1 2 3\n", {("p", "q"): 1, ("p", "3"): 1}),
     "Pajek with a matrix": (VERTICES + "*Matrix\n0 -3 0\n-3 0 0\n0 0 0\n", PAIR),
-    "Pajek with notes": ('*Description "A"\n*Date 1\n' + VERTICES + "*Edges 1\n1 2 -3\n", PAIR),
+    "Pajek with notes": (f'*Network\n*Description "A"\n{VERTICES}*Edges 1\n1 2 -3\n', PAIR),
     "Pajek project": (VERTICES + "*Edges\n1 2 -3\n*Partition p\n*Vertices 3\n1\n1\n2\n", PAIR),
 }
 

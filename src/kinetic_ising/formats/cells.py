@@ -119,7 +119,10 @@ def _split_quoted(
         lines = pc.replace_substring(pc.ascii_trim_whitespace(lines), "\t", " ")
     else:
         # The strict reader, which alone notices an unclosed quote, refuses padding after one.
-        lines = pc.replace_substring_regex(lines, f'" +({re.escape(delimiter)}|$)', r'"\1')
+        # A cell that closes on its line is taken whole, so that the text inside it is left alone.
+        mark = re.escape(delimiter)
+        padded = f'((?:^|{mark}) *"(?:[^"]|"")*") *|(") +({mark}|$)'
+        lines = pc.replace_substring_regex(lines, padded, r"\1\2\3")
     ended = (f"{line}\n" for line in lines.to_numpy(zero_copy_only=False))
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
     cells: list[str] = []
