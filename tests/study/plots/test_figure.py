@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -81,8 +83,14 @@ def test_a_title_stays_text(here):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda p: p.stem)
-def test_each_example_runs_to_its_figures(here, example):
-    plan = compute(example, until="report")
+def test_each_example_runs_to_its_figures(here, example, caplog):
+    # The lattice is slow at its transition, and short recordings are too noisy for TAP.
+    doubt = {"lattice": "the cap of", "recovery": "for tap, "}.get(example.stem)
+    with warnings.catch_warnings():
+        if doubt:
+            warnings.filterwarnings("always", doubt)
+        plan = compute(example, until="report")
+    assert not doubt or doubt in caplog.text
     assert len(list(plan.study.results.glob("figures/*.p*"))) == 2 * len(plan.figures) > 0
 
 
