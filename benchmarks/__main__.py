@@ -6,18 +6,18 @@ import warnings
 from kinetic_ising.algorithms.arguments import suggestion
 
 from .calibration import calibration
-from .floors import floors
 from .inference import inference
 from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
 from .prediction import hub, loop_accuracy, loop_step, methods, thresholds
+from .random_bits import random_bits
 from .simulation import cache, control_variates, monte_carlo, threads, time_to_precision
 from .sizes import first_result, reading, scaling
 
 MEASURES = (
-    *(monte_carlo, cache, threads, control_variates, time_to_precision, calibration),
+    *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference),
-    *(first_result, floors, scaling, reading, resources, dry_run, short_simulations),
+    *(first_result, scaling, reading, resources, dry_run, short_simulations),
 )
 known = {measure.__name__: measure for measure in MEASURES}
 for name in set(sys.argv[1:]) - set(known):

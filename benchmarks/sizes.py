@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -12,15 +13,17 @@ import kinetic_ising as ki
 
 from .timing import Rows, median_seconds, once
 
-FIRST_RESULT = (
-    "import kinetic_ising as ki; ki.predict(ki.Model(ki.random_network(1000, 3, 0.5), 1, 0.1))"
-)
-
 
 def first_result() -> Rows:
-    command = [sys.executable, "-c", FIRST_RESULT]
-    (seconds,) = median_seconds(partial(subprocess.run, command, check=True))
+    def python(code: str) -> Callable[[], object]:
+        return partial(subprocess.run, [sys.executable, "-c", code], check=True)
+
+    code = (
+        "import kinetic_ising as ki; ki.predict(ki.Model(ki.random_network(1000, 3, 0.5), 1, 0.1))"
+    )
+    seconds, imports = median_seconds(python(code), python("import numba, numpy"))
     yield "from starting Python to a first prediction", f"{seconds:.2f} s"
+    yield "that against importing NumPy and Numba", f"{seconds / imports:.1f}× the time"
 
 
 def scaling() -> Rows:

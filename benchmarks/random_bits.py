@@ -1,7 +1,5 @@
-"""Our times against the part of each that no tuning of ours could remove."""
+"""The kernel for ±J against the drawing of its random bits, which no tuning could remove."""
 
-import subprocess
-import sys
 from functools import partial
 from typing import Any
 
@@ -13,7 +11,6 @@ from kinetic_ising.algorithms.montecarlo.lanes import xoshiro
 from kinetic_ising.algorithms.montecarlo.planes import Words
 
 from .simulation import timed_run
-from .sizes import FIRST_RESULT
 from .timing import Rows, median_seconds, usual_model
 
 _CHAINS, _DIGITS = 512, 10  # one vector's spin updates, and the random bits that decide them all
@@ -29,16 +26,9 @@ def _draw(generator: Words, draws: int) -> None:
     simd.store(generator, 0, mixed)
 
 
-def floors() -> Rows:
+def random_bits() -> Rows:
     run, updates = timed_run(usual_model(1000))
     compiled: Any = njit(_draw)
     draw = partial(compiled, np.arange(1, 33, dtype=np.uint32), updates * _DIGITS // _CHAINS)
-    ours, floor = median_seconds(run, draw)
-    yield "spin updates with ±J, against their random bits alone", f"{ours / floor:.1f}× the time"
-    ours, floor = median_seconds(
-        *(
-            partial(subprocess.run, [sys.executable, "-c", code], check=True)
-            for code in (FIRST_RESULT, "import numba, numpy")
-        )
-    )
-    yield "a first prediction, against importing NumPy and Numba", f"{ours / floor:.1f}× the time"
+    ours, bits = median_seconds(run, draw)
+    yield "spin updates with ±J, against their random bits alone", f"{ours / bits:.1f}× the time"
