@@ -1,7 +1,7 @@
 """Whether the raw chains agree with one another, and how long they take to forget."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,8 +24,13 @@ class Chains:
 
     def __add__(self, other: "Chains") -> "Chains":
         moments = np.hstack([self.moments, other.moments])
-        sums = self.ups + other.ups, self.ups_squared + other.ups_squared
-        return Chains(self.length, self.snapshots, moments, *sums, self.first_ups + other.first_ups)
+        return replace(
+            self,
+            moments=moments,
+            ups=self.ups + other.ups,
+            ups_squared=self.ups_squared + other.ups_squared,
+            first_ups=self.first_ups + other.first_ups,
+        )
 
     def _ratios(self) -> Vector:
         """For each spin, the variance between the chains' means over that within a chain."""

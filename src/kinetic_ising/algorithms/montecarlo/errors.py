@@ -33,9 +33,14 @@ def unseen(stderr: Any, event: Any) -> Any:
     return _UNSEEN * event * np.exp(-seen / _ENOUGH)
 
 
+def remembered(memory: float, burn_in: int) -> float:
+    """The share of the start's distance that may remain when the burn-in ends."""
+    return math.exp(-2 * burn_in / memory)
+
+
 def unsettled(memory: float, burn_in: int, length: int) -> float:
     """The share of the start's distance that may remain in a mean, for all chains alike."""
-    return memory / 2 / length * math.exp(-2 * burn_in / memory)
+    return memory / 2 / length * remembered(memory, burn_in)
 
 
 def estimate(batches: Matrix, event: Any) -> tuple[Vector, Vector]:

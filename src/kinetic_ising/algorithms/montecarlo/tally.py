@@ -134,7 +134,7 @@ class Tally:
             stderr = np.hypot(stderr, floor + errors.rounding(model) + bias)
         # Otherwise each mirror is its chain's exact opposite, and m = 0 has no error.
 
-        cycling = in_step.mean() > _IN_STEP + 2 * math.exp(-2 * self.burn_in / longest)
+        cycling = in_step.mean() > _IN_STEP + 2 * errors.remembered(longest, self.burn_in)
         one_well = bool(
             self.others and (cycling or (chains + self.others).rhat().max() > RHAT_LIMIT)
         )
