@@ -1,19 +1,23 @@
 # network ─┬─ simulate ─┬─ score ── tables ── figures, claims, report
 #          └─ predict ──┘
+#
+# Every rule runs one of workflow/scripts/ on its input files, and `study.<stage>` knows its jobs:
+#
+#   params.script   the script, in the Python whose libraries the fingerprints name. So no rule has
+#                   a `conda:`. `script:` would cost a second a job, and cannot quote Python's path
+#   params.order    a JSON file with the job's settings: its points, methods and seeds
+#   resources       memory and time, estimated from the job's size, and doubled on each retry
 
 from snakemake.utils import min_version
 
-from kinetic_ising.study.experiments import KINDS
-from kinetic_ising.study.stages import Workflow, tables_rule
+from kinetic_ising.study.experiments.kinds import experiment_kinds
+from kinetic_ising.study.stages import Workflow, script, tables_rule
 
 min_version("9.27")
 
 # A config without experiments adjusts config.yaml. It is checked here, before any job starts.
 study = Workflow(config, rules, workflow.config_settings.configfiles)
 RESULTS = study.results
-
-# Each rule runs workflow/scripts/<its stage>.py, in the Python whose libraries the fingerprints
-# name. So none has a `conda:`. `script:` would cost a second a job, and cannot quote Python's path.
 
 
 report: "workflow/report/workflow.rst"
@@ -26,6 +30,4 @@ include: "workflow/rules/present.smk"
 rule all:
     default_target: True
     input:
-        lambda wildcards: flatten(
-            study.outputs(stage) for stage in ("tables", "figure", "claims", "report")
-        ),
+        study.final_outputs,

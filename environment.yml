@@ -10,6 +10,7 @@ dependencies:
   - charset-normalizer>=3.4
   - jinja2>=3.1
   - matplotlib>=3.10
+  - lazy-loader>=0.4
   - llvmlite>=0.50,<0.51
   - networkx>=3.4
   - numba>=0.68,<0.69

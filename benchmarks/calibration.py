@@ -3,13 +3,14 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.arrays import Vector
 from kinetic_ising.algorithms.updates import UPDATES
 
+Values = Vector | float | None  # a result has None for what was not asked of it
 _EXACT_TO = 1e-13
 _STEPS = 4
 
@@ -21,7 +22,8 @@ class Calibration:
     warned: int = 0
     resolved: int = 0  # how often the exact answer was scored as a resolved error
 
-    def add(self, seed: int, name: str, estimate: Any, stderr: Any, truth: Any) -> None:
+    def add(self, seed: int, name: str, estimate: Values, stderr: Values, truth: Values) -> None:
+        assert estimate is not None and stderr is not None and truth is not None  # noqa: PT018
         z = np.ravel((estimate - truth) / np.hypot(stderr, _EXACT_TO))
         self.worst = max(self.worst, (np.abs(z).max(initial=0), seed, name))
         self.z += list(z[np.ravel(stderr) > 1e-8])  # the others are exact but for rounding

@@ -4,9 +4,9 @@ import subprocess
 import sys
 import warnings
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression, LogisticRegressionCV
 
 import kinetic_ising as ki
@@ -26,7 +26,7 @@ print(time.perf_counter() - began, peak_bytes())
 
 def recorded(
     n: int, steps: int, seed: int, couplings: str = "binary", beta: float = 1
-) -> tuple[Matrix, Any]:
+) -> tuple[Matrix, NDArray[np.int8]]:
     """βJ, and a stationary history."""
     model = ki.Model(ki.random_network(n, 3, 0.5, seed, couplings=couplings), beta)
     (spins,) = ki.sample(model, steps, seed=seed, burn_in=200)
@@ -37,7 +37,7 @@ def error_of(found: Matrix, true: Matrix) -> float:
     return float(np.linalg.norm(found - true) / np.linalg.norm(true))
 
 
-def oracle(spins: Any, links: Matrix) -> Matrix:
+def oracle(spins: NDArray[np.int8], links: Matrix) -> Matrix:
     """Maximum likelihood on the given links alone."""
     J = np.zeros(links.shape)
     for i in np.flatnonzero(links.any(axis=0)):
@@ -46,11 +46,11 @@ def oracle(spins: Any, links: Matrix) -> Matrix:
     return J
 
 
-def _sparse(spins: Any) -> Matrix:
+def _sparse(spins: NDArray[np.int8]) -> Matrix:
     return ki.infer(spins).model.network.to_matrix().toarray()
 
 
-def _cross_validated(spins: Any) -> Matrix:
+def _cross_validated(spins: NDArray[np.int8]) -> Matrix:
     """L1 chooses each spin's inputs, which are then fitted without a penalty."""
     lasso = LogisticRegressionCV(l1_ratios=[1], solver="liblinear", scoring="neg_log_loss")
     with warnings.catch_warnings(action="ignore", category=FutureWarning):

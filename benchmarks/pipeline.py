@@ -6,27 +6,30 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
+from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.files import SCRIPTS
-from kinetic_ising.study.stages import Workflow
+from kinetic_ising.study.plan.build import make_plan
+from kinetic_ising.study.plan.jobs import Stage
+from kinetic_ising.study.records import encode
+from kinetic_ising.study.stages import megabytes_to_ask, minutes_to_ask
 
 from .timing import Rows
 
-_STAGES = {"network": "networks", "simulate": "simulations", "predict": "predictions", "score": ""}
+# The flag by which a later job takes each stage's file.
+_FLAGS = {Stage.NETWORK: "networks", Stage.SIMULATE: "simulations", Stage.PREDICT: "predictions"}
 
 
-def _config(folder: str, n: int, **settings: Any) -> Path:
+def _config(folder: str, n: int, **settings: object) -> Path:
     experiment = {"network": {"n": n, "c": 3, "epsilon": 0.5}, "methods": ["bp"]} | settings
     path = Path(folder, "study.json")
     path.write_text(json.dumps({"results": folder, "experiments": {"e": experiment}}))
     return path
 
 
-def _timed(*arguments: Any, given: str = "") -> tuple[float, bytes]:
+def _timed(*arguments: str | Path) -> tuple[float, bytes]:
     began = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, input=given.encode(), check=True, capture_output=True)
+    done = subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
     return time.perf_counter() - began, done.stdout
 
 
@@ -34,16 +37,18 @@ def resources() -> Rows:
     for n, sweeps in ((1000, 2e7), (1_000_000, 2e4)):
         with tempfile.TemporaryDirectory() as folder:
             config = _config(folder, n, beta=1, theta=0.1, monte_carlo={"sweeps": sweeps})
-            study = Workflow(json.loads(config.read_text()), rules=None)
-            for stage in _STAGES:
-                ((name, job),), output = study.plan.jobs[stage].items(), Path(folder, stage)
-                script = SCRIPTS / f"{stage}.py", "--threads", job.cost.threads, "--output", output
-                params, rule = study[stage].params(wildcards := {"name": name}), study[stage]
-                needed = [f"--{_STAGES[earlier]}={folder}/{earlier}" for earlier in job.needs]
-                seconds, peak = _timed("-m", "benchmarks.one_job", *script, *needed, given=params)
+            plan = make_plan(load_study([config]))
+            for stage in (*_FLAGS, Stage.SCORE):
+                (job,) = plan.jobs[stage].values()
+                order = Path(folder, "order.json")
+                order.write_text(encode(job.order)[0])
+                flags = [f"--threads={job.cost.threads}", f"--output={folder}/{stage}"]
+                flags += [f"--{_FLAGS[earlier]}={folder}/{earlier}" for earlier in job.needs]
+                script = SCRIPTS / f"{stage}.py"
+                seconds, peak = _timed("-m", "benchmarks.one_job", script, order, *flags)
                 used = f"{seconds:.1f} s, {int(peak) / 1e6:.0f} MB"
-                minutes = rule.runtime(wildcards, job.cost.threads, 1)
-                asked = f"{minutes} min, {rule.mem_mb(wildcards, 1)} MB"
+                minutes = minutes_to_ask(job.cost, job.cost.threads)
+                asked = f"{minutes:.0f} min, {megabytes_to_ask(job.cost):.0f} MB"
                 yield f"the job `{stage}`, N={n:,}", f"takes {used}; asks for {asked}"
 
 

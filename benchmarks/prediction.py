@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -56,20 +55,22 @@ def loop_step() -> Rows:
 
 def loop_accuracy() -> Rows:
     """The median over five networks, or for the lattice five seeds of the simulation."""
-    lattice = {"n": 256, "c": 4, "epsilon": 1, "graph": "lattice", "couplings": "ferro", "scale": 1}
-    cases: list[tuple[Any, float]] = [
-        ({"n": 1000, "c": 3, "epsilon": e}, b) for e, b in ((0, 2), (0.5, 1.5), (1, 1.5))
+    paper = partial(ki.random_network, 1000, 3)
+    lattice = partial(ki.random_network, 256, 4, 1, graph="lattice", couplings="ferro", scale=1)
+    cases = [
+        ("ε=0", partial(paper, 0), 2),
+        ("ε=0.5", partial(paper, 0.5), 1.5),
+        ("ε=1", partial(paper, 1), 1.5),
+        ("lattice", lattice, 0.3),
     ]
-    for network, beta in (*cases, (lattice, 0.3)):
+    for name, draw, beta in cases:
         ratios = []
         for seed in range(1, 6):
-            model = ki.Model(ki.random_network(**network, seed=seed), beta, 0.1)
+            model = ki.Model(draw(seed=seed), beta, 0.1)
             reference = ki.simulate(model, 4 * 10**7, seed)
             bp, loop = (ki.score(ki.predict(model, method), reference) for method in ("bp", "loop"))
-            ratios.append(
-                bp.mse / (loop.mse if loop.resolved else upper_bound(loop.mse, loop.mse_stderr))
-            )
-        name = network.get("graph") or f"ε={network['epsilon']}"
+            at_most = loop.mse if loop.resolved else float(upper_bound(loop.mse, loop.mse_stderr))
+            ratios.append(bp.mse / at_most)
         yield f"`bp`'s squared error over `loop`'s, {name}, β={beta}", f"{np.median(ratios):,.0f}×"
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo.control import fit_slopes
+from kinetic_ising.algorithms.montecarlo.estimates import summarise
 from kinetic_ising.algorithms.montecarlo.layout import lay_out
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
 from kinetic_ising.algorithms.montecarlo.tables import wiring
@@ -73,11 +74,11 @@ def control_variates() -> Rows:
             running = time.perf_counter() - began
             fit = partial(fit_slopes, wiring(model), [*np.zeros((128, model.n), np.uint64)])
             shares.append(
-                sum(median_seconds(fit, partial(tally.summarise, model), repeats=1)) / running
+                sum(median_seconds(fit, partial(summarise, tally, model), repeats=1)) / running
             )
             with_them, without = (
-                tally.summarise(model),
-                replace(tally, slopes=None).summarise(model),
+                summarise(tally, model),
+                summarise(replace(tally, slopes=None), model),
             )
             gains.append(f"{np.mean(without.stderr**2) / np.mean(with_them.stderr**2):,.0f}×")
         yield f"the fall in variance at β={beta}, θ=0.001, for ε=0, 0.5, 1", ", ".join(gains)

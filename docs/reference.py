@@ -3,14 +3,14 @@
 import inspect
 import re
 import textwrap
-from typing import Any
+from collections.abc import Callable
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.evolution import Trajectory
 from kinetic_ising.algorithms.exact import ExactSolution
 from kinetic_ising.algorithms.inference.fit import Fit
 from kinetic_ising.algorithms.methods.stationary import Prediction
-from kinetic_ising.algorithms.montecarlo.tally import Simulation
+from kinetic_ising.algorithms.montecarlo.simulation import Simulation
 from kinetic_ising.algorithms.scoring import Score
 
 INTRODUCTION = """\
@@ -27,7 +27,7 @@ Look up a function here, after `import kinetic_ising as ki`. The [tutorial](tuto
   pandas Series, which is [matched by label](networks.md#which-value-goes-to-which-spin).
 - Every result has `to_frame()`, which gives a pandas DataFrame."""
 
-SECTIONS: dict[str, list[Any]] = {
+SECTIONS: dict[str, list[Callable[..., object]]] = {
     "Networks and models": [ki.random_network, ki.Network, ki.Model],
     "Predict, simulate and compare": [
         *(ki.predict, Prediction, ki.simulate, Simulation, ki.solve_exact, ExactSolution),
@@ -44,20 +44,20 @@ MEMBERS = {
 }
 
 
-def call(name: str, function: Any) -> str:
+def call(name: str, function: Callable[..., object]) -> str:
     signature, nothing = inspect.signature(function), inspect.Parameter.empty
     given = [x.replace(annotation=nothing) for x in signature.parameters.values()]
     given = [parameter for parameter in given if parameter.name != "self"]
     return f"{name}{signature.replace(parameters=given, return_annotation=nothing)}"
 
 
-def prose(thing: Any) -> str:
+def prose(thing: object) -> str:
     """Its docstring, with the arguments or attributes as a list."""
     text = re.sub(r"^(Args|Attributes):\n", "", inspect.getdoc(thing) or "", flags=re.M)
     return re.sub(r"^    (\w+):", r"- `\1`:", text, flags=re.M).replace("\n        ", "\n  ")
 
 
-def entry(thing: Any) -> str:
+def entry(thing: Callable[..., object]) -> str:
     name = thing.__name__
     parts = [f"### {name}"]
     if thing is ki.Model or not inspect.isclass(thing):

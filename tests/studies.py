@@ -1,27 +1,25 @@
 """Ways for the tests to run a study: through the real command, or quickly in this process."""
 
-import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import time
 import warnings
-from argparse import Namespace
+from contextlib import nullcontext
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
 import yaml
 
-from kinetic_ising.study.claims.verdicts import write_claims
+from kinetic_ising.study import records
 from kinetic_ising.study.config.load import load_study
-from kinetic_ising.study.experiments import KINDS
-from kinetic_ising.study.jobs import archive, networks, solving
+from kinetic_ising.study.files import SCRIPTS
+from kinetic_ising.study.jobs import runner
 from kinetic_ising.study.plan.build import make_plan
-from kinetic_ising.study.plots.figure import save_figure
-from kinetic_ising.study.report.page import write_report
-from kinetic_ising.study.tables.gather import gather
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "kinetic_ising"]
@@ -53,25 +51,19 @@ def plan_of(path):
     return make_plan(load_study([path]))
 
 
-# For each stage, what its files are called as inputs, and what makes them.
-STAGES = {
-    "network": ("networks", networks.make_networks),
-    "simulate": ("simulations", solving.simulate),
-    "predict": ("predictions", solving.predict),
-    "score": ("scores", solving.score),
-    "tables": ("tables", gather),
-    "figure": ("figures", save_figure),
-    "claims": ("claims", write_claims),
-    "report": ("report", write_report),
+STAGES = ["network", "simulate", "predict", "score", "tables", "figure", "claims", "report"]
+FOLDERS = {
+    "network": "networks",
+    "simulate": "simulations",
+    "predict": "predictions",
+    "score": "scores",
 }
 
 
 def outputs(plan, stage, name):
     match stage:
         case "tables":
-            files = [
-                f"tables/{name}/{t}.parquet" for t in KINDS[plan.experiments[name].kind].tables
-            ]
+            files = [f"tables/{name}/{table}.parquet" for table in plan.experiments[name].tables]
         case "figure":
             files = [f"figures/{name}.pdf", f"figures/{name}.png"]
         case "claims":
@@ -79,34 +71,48 @@ def outputs(plan, stage, name):
         case "report":
             files = ["report.html"]
         case _:
-            files = [f"{STAGES[stage][0]}/{name}.npz"]
+            files = [f"{FOLDERS[stage]}/{name}.npz"]
     return [plan.study.results / file for file in files]
 
 
 def run_stage(plan, stage):
+    """Each job's own script, with the files that its rule would give it."""
     for name, job in plan.jobs[stage].items():
         inputs = {
-            folder: [f for each in job.needs.get(earlier, []) for f in outputs(plan, earlier, each)]
-            for earlier, (folder, _) in STAGES.items()
+            earlier: [
+                f for each in job.needs.get(earlier, []) for f in outputs(plan, earlier, each)
+            ]
+            for earlier in STAGES
         }
-        inputs |= {"files": job.files, "results": inputs["scores"] or inputs["predictions"]}
-        params, output = json.loads(json.dumps(job.params)), outputs(plan, stage, name)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # as in a job's log
-            made = STAGES[stage][1](Namespace(params=params, output=output, threads=1, **inputs))
-            if made:
-                archive.save(output[0], made)
+        rule = runner.Rule(
+            output=outputs(plan, stage, name),
+            users_files=job.files,
+            networks=inputs["network"],
+            simulations=inputs["simulate"],
+            predictions=inputs["predict"],
+            answers=inputs["score"] or inputs["predict"],
+            tables=inputs["tables"],
+            figures=inputs["figure"],
+            claims=inputs["claims"],
+        )
+        order = records.decode(records.encode(job.order)[0], type(job.order))
+        with (
+            mock.patch.object(runner, "running", return_value=nullcontext((order, rule))),
+            warnings.catch_warnings(action="ignore", category=UserWarning),  # as in a job's log
+        ):
+            runpy.run_path(str(SCRIPTS / f"{stage}.py"))
 
 
 def compute(path, until="tables"):
     """The jobs of a study in this process, without Snakemake."""
     plan = plan_of(path)
-    for stage in list(STAGES)[: list(STAGES).index(until) + 1]:
+    for stage in STAGES[: STAGES.index(until) + 1]:
         run_stage(plan, stage)
     return plan
 
 
 def tasks(plan, stage):
-    return [task for job in plan.jobs[stage].values() for task in job.params["tasks"]]
+    return [task for job in plan.jobs[stage].values() for task in job.order.tasks]
 
 
 def command(*arguments, succeeds=True, launcher=COMMAND, **options):

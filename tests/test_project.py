@@ -1,11 +1,10 @@
 """What holds the repository together."""
 
-import ast
 import re
 import sys
 import tomllib
+from pathlib import Path
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from studies import ROOT, command
@@ -15,23 +14,19 @@ import kinetic_ising as ki
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-@pytest.mark.parametrize(
-    ("layer", "unknown"),
-    [
-        ("algorithms", "formats study cli snakemake matplotlib pyarrow pydantic typer"),
-        ("formats", "study cli snakemake matplotlib typer"),
-        ("study", "cli typer"),
-    ],
-)
-def test_a_layer_imports_none_that_builds_on_it(layer, unknown):
-    names = set()
-    for file in ROOT.glob(f"src/kinetic_ising/{layer}/**/*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                paths = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
-                names.update(part for path in paths for part in path.split("."))
-    assert "numpy" in names
-    assert not names & set(unknown.split())
+def test_imports_keep_to_the_contracts_in_pyproject():
+    linter = [str(Path(sys.executable).with_name("lint-imports"))]
+    assert " 0 broken" in command("--no-cache", launcher=linter, cwd=ROOT).stdout
+
+
+def test_planning_waits_for_no_heavy_library(tmp_path):
+    code = (
+        "import sys; from kinetic_ising.study.stages import Workflow; Workflow({}, None); "
+        "print(*sys.modules)"
+    )
+    loaded = command("-c", code, launcher=[sys.executable], cwd=tmp_path).stdout.split()
+    assert "kinetic_ising.study.figures.kinds.scatter" in loaded
+    assert not {"matplotlib", "numba", "pandas", "pyarrow"} & set(loaded)
 
 
 def test_the_reference_is_that_of_the_docstrings_and_has_every_export():

@@ -3,18 +3,19 @@
 Snakemake finds a logger plugin by the name of its package, and imports every one that it finds.
 """
 
+from collections.abc import Callable
 from logging import LogRecord
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
 
 class LogHandler(LogHandlerBase):
-    listener: ClassVar[Any] = None
+    listener: ClassVar[Callable[[LogRecord], None] | None] = None
 
     writes_to_stream = has_filter = has_formatter = True
     writes_to_file = needs_rulegraph = False
 
     def emit(self, record: LogRecord) -> None:
-        if self.listener:
-            self.listener.handle(record)
+        if LogHandler.listener:
+            LogHandler.listener(record)

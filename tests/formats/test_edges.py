@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from plain import links
 
-from kinetic_ising.formats.networks import read_network
+from kinetic_ising.formats.networks.read import read_network
 
 LINKS = {("NA", "007"): 0.5, ("007", "1e3"): -2.25, ("1e3", "NA"): 3.0, ("7", "7"): 1.5}
 

@@ -4,7 +4,7 @@ import pytest
 
 from kinetic_ising.algorithms.network import Network
 from kinetic_ising.formats.fields import read_fields
-from kinetic_ising.formats.networks import read_network
+from kinetic_ising.formats.networks.read import read_network
 
 NETWORK = Network.from_matrix(np.eye(3), labels=["NA", "007", "7"])
 SERIES = pd.Series({"7": 3, "NA": 0.5, "007": -1})

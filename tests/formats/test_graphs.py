@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 from plain import links
 
-from kinetic_ising.formats.networks import read_network
+from kinetic_ising.formats.networks.read import read_network
 
 LINKS = {("a b", "Zoë"): 0.5, ("Zoë", "007"): -2.0}
 BOTH_WAYS = LINKS | {(i, j): w for (j, i), w in LINKS.items()}

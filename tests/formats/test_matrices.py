@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 
-from kinetic_ising.formats.networks import read_network
+from kinetic_ising.formats.networks.read import read_network
 
 J = np.array([[0, 0.5, 0], [0, 2, -1], [1.5, 0, 0]])
 NAMES = ("NA", "007", "c")

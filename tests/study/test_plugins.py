@@ -1,7 +1,7 @@
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.study.plugins import load_plugin
+from kinetic_ising.study.plugins import LoadedPlugin, load_plugin
 
 PLUGIN = """
 import kinetic_ising as ki
@@ -16,7 +16,9 @@ def test_two_plugins_keep_their_own_helpers_of_the_same_name(here):
         (here / name).mkdir()
         (here / name / "helper.py").write_text(f"M = {m}")
         (here / name / "plugin.py").write_text(PLUGIN.format(name))
-        assert load_plugin(here / name / "plugin.py") == ([name], [here / name / "helper.py"], {})
+        assert load_plugin(here / name / "plugin.py") == LoadedPlugin(
+            [name], [here / name / "helper.py"], {}
+        )
     assert [ki.predict(model, name).m[0] for name in "ab"] == [0.25, 0.5]
 
 
@@ -28,7 +30,7 @@ def test_a_late_import_and_what_it_imports_count_as_the_plugins_files(here):
         "import kinetic_ising as ki\n@ki.register_method('mine')\n"
         "def step(model, past):\n    from tools import late\n"
     )
-    assert load_plugin(here / "mine.py")[1] == [here / "deeper.py", here / "tools" / "late.py"]
+    assert load_plugin(here / "mine.py").modules == [here / "deeper.py", here / "tools" / "late.py"]
 
 
 def test_a_module_from_another_folder_and_an_installed_library_count_too(here, monkeypatch):
@@ -36,8 +38,8 @@ def test_a_module_from_another_folder_and_an_installed_library_count_too(here, m
     (here / "far" / "helper.py").write_text("import networkx\nM = 0")
     (here / "mine.py").write_text(PLUGIN.format("mine"))
     monkeypatch.syspath_prepend(here / "far")
-    _, files, libraries = load_plugin(here / "mine.py")
-    assert (files, list(libraries)) == ([here / "far" / "helper.py"], ["networkx"])
+    loaded = load_plugin(here / "mine.py")
+    assert (loaded.modules, list(loaded.libraries)) == ([here / "far" / "helper.py"], ["networkx"])
 
 
 @pytest.mark.parametrize(("text", "cause"), [("def (", "SyntaxError"), ("x = 1", "adds no method")])

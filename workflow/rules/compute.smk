@@ -5,85 +5,79 @@
 rule network:
     """Draw or read the networks of a batch."""
     input:
-        files=ancient(study["network"].users_files),
+        files=ancient(study.network.users_files),
     output:
         RESULTS / "networks/{name}.npz",
     log:
         RESULTS / "logs/network/{name}.log",
     localrule: True
-    threads: study["network"].threads
     resources:
-        mem_mb=study["network"].mem_mb,
-        runtime=study["network"].runtime,
+        **study.network.resources,
     params:
-        script=study["network"].script,
-        job=study["network"].params,
+        script=script("network.py"),
+        order=study.network.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --files {input.files:q}"
+        "{params.script:q} {params.order:q} --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
 
 rule simulate:
     """The reference: a batch of short simulations, one long one, or a share of its replicas."""
     input:
-        networks=ancient(study["simulate"].networks_unless_done),
+        networks=ancient(study.simulate.networks_unless_done),
     output:
         RESULTS / "simulations/{name}.npz",
     log:
         RESULTS / "logs/simulate/{name}.log",
-    threads: study["simulate"].threads
+    threads: study.simulate.threads
     resources:
-        mem_mb=study["simulate"].mem_mb,
-        runtime=study["simulate"].runtime,
+        **study.simulate.resources,
     params:
-        script=study["simulate"].script,
-        job=study["simulate"].params,
+        script=script("simulate.py"),
+        order=study.simulate.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q}"
+        "{params.script:q} {params.order:q} --networks {input.networks:q} --threads {threads}"
         " --output {output:q} --log {log:q}"
 
 
 rule predict:
     """A batch of points and methods."""
     input:
-        networks=ancient(study["predict"].needs("network")),
-        files=ancient(study["predict"].users_files),
-        marker=study["predict"].if_superseded,
+        networks=ancient(study.predict.needs(study.network)),
+        files=ancient(study.predict.users_files),
+        marker=study.predict.if_superseded,
     output:
         RESULTS / "predictions/{name}.npz",
     log:
         RESULTS / "logs/predict/{name}.log",
-    threads: study["predict"].threads
     resources:
-        mem_mb=study["predict"].mem_mb,
-        runtime=study["predict"].runtime,
+        **study.predict.resources,
     params:
-        script=study["predict"].script,
-        job=study["predict"].params,
+        script=script("predict.py"),
+        order=study.predict.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q} --files {input.files:q}"
+        "{params.script:q} {params.order:q} --networks {input.networks:q}"
+        " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
 
 rule score:
     """Score a batch of predictions against their references."""
     input:
-        networks=ancient(study["score"].needs("network")),
-        predictions=study["score"].needs("predict"),
-        simulations=study["score"].needs("simulate"),
+        networks=ancient(study.score.needs(study.network)),
+        predictions=study.score.needs(study.predict),
+        simulations=study.score.needs(study.simulate),
     output:
         RESULTS / "scores/{name}.npz",
     log:
         RESULTS / "logs/score/{name}.log",
     localrule: True
-    threads: study["score"].threads
     resources:
-        mem_mb=study["score"].mem_mb,
-        runtime=study["score"].runtime,
+        **study.score.resources,
     params:
-        script=study["score"].script,
-        job=study["score"].params,
+        script=script("score.py"),
+        order=study.score.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --networks {input.networks:q} --predictions {input.predictions:q}"
-        " --simulations {input.simulations:q}"
+        "{params.script:q} {params.order:q} --networks {input.networks:q}"
+        " --predictions {input.predictions:q} --simulations {input.simulations:q}"
         " --output {output:q} --log {log:q}"

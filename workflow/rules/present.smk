@@ -1,102 +1,94 @@
 # These files have fixed names. Each holds its fingerprint, which `if_outdated` compares.
 
-for kind in KINDS.values():
+for kind in experiment_kinds().values():
 
     rule:
         """The tables of one experiment."""
         name:
-            tables_rule(kind.name)
+            tables_rule(kind.kind)
         input:
-            results=study["tables"].needs("predict", "score"),
-            marker=study["tables"].if_outdated,
+            answers=study.tables.needs(study.predict, study.score),
+            marker=study.tables.if_outdated,
         output:
-            [RESULTS / f"tables/{{name}}/{table}.parquet" for table in kind.tables],
+            [RESULTS / f"tables/{{name}}/{rows.table}.parquet" for rows in kind.tables],
         log:
             RESULTS / "logs/tables/{name}.log",
         wildcard_constraints:
-            name=study.pattern_of_names("tables", kind.name),
+            name=study.tables.pattern_of_names(kind.kind),
         localrule: True
-        threads: study["tables"].threads
         resources:
-            mem_mb=study["tables"].mem_mb,
-            runtime=study["tables"].runtime,
+            **study.tables.resources,
         params:
-            script=study["tables"].script,
-            job=study["tables"].params,
+            script=script("tables.py"),
+            order=study.tables.order,
         shell:
-            "printf %s {params.job:q} | {params.script:q} --results {input.results:q}"
+            "{params.script:q} {params.order:q} --answers {input.answers:q}"
             " --output {output:q} --log {log:q}"
 
 
 rule figure:
     """One entry of the config's figures, or an automatic one."""
     input:
-        tables=study["figure"].needs("tables"),
-        marker=study["figure"].if_outdated,
+        tables=study.figure.needs(study.tables),
+        marker=study.figure.if_outdated,
     output:
         RESULTS / "figures/{name}.pdf",
         report(RESULTS / "figures/{name}.png", caption="../report/figure.rst", category="Figures"),
     log:
         RESULTS / "logs/figure/{name}.log",
     wildcard_constraints:
-        name=study.pattern_of_names("figure"),
+        name=study.figure.pattern_of_names(),
     localrule: True
-    threads: study["figure"].threads
     resources:
-        mem_mb=study["figure"].mem_mb,
-        runtime=study["figure"].runtime,
+        **study.figure.resources,
     params:
-        script=study["figure"].script,
-        job=study["figure"].params,
-        caption=study["figure"].caption,
+        script=script("figure.py"),
+        order=study.figure.order,
+        caption=study.figure.caption,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q}"
+        "{params.script:q} {params.order:q} --tables {input.tables:q}"
         " --output {output:q} --log {log:q}"
 
 
 rule claims:
     """The verdicts on the paper's claims."""
     input:
-        tables=study["claims"].needs("tables"),
-        marker=study["claims"].if_outdated,
+        tables=study.claims.needs(study.tables),
+        marker=study.claims.if_outdated,
     output:
         report(RESULTS / "claims.md", caption="../report/claims.rst", category="Claims"),
         RESULTS / "tables/claims.parquet",
     log:
         RESULTS / "logs/claims/all.log",
     localrule: True
-    threads: study["claims"].threads
     resources:
-        mem_mb=study["claims"].mem_mb,
-        runtime=study["claims"].runtime,
+        **study.claims.resources,
     params:
-        script=study["claims"].script,
-        job=study["claims"].params,
+        script=script("claims.py"),
+        order=study.claims.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q}"
+        "{params.script:q} {params.order:q} --tables {input.tables:q}"
         " --output {output:q} --log {log:q}"
 
 
 rule report_page:
     """The one page that holds all results."""
     input:
-        tables=study["report"].needs("tables"),
-        figures=study["report"].needs("figure"),
-        claims=study["report"].needs("claims"),
-        marker=study["report"].if_outdated,
+        tables=study.report.needs(study.tables),
+        figures=study.report.needs(study.figure),
+        claims=study.report.needs(study.claims),
+        marker=study.report.if_outdated,
     output:
         RESULTS / "report.html",
     log:
         RESULTS / "logs/report/all.log",
     localrule: True
-    threads: study["report"].threads
     resources:
-        mem_mb=study["report"].mem_mb,
-        runtime=study["report"].runtime,
+        **study.report.resources,
     params:
-        script=study["report"].script,
-        job=study["report"].params,
+        script=script("report.py"),
+        order=study.report.order,
     shell:
-        "printf %s {params.job:q} | {params.script:q} --tables {input.tables:q} --figures {input.figures:q}"
-        " --claims {input.claims:q}"
+        "{params.script:q} {params.order:q} --tables {input.tables:q}"
+        " --figures {input.figures:q} --claims {input.claims:q}"
         " --output {output:q} --log {log:q}"

@@ -1,5 +1,12 @@
-from kinetic_ising.study.jobs.runner import running
-from kinetic_ising.study.plots.figure import save_figure
+"""Draw one figure."""
 
-with running("tables") as job:
-    save_figure(job)
+from kinetic_ising.study.figures.drawing.page import save_figure
+from kinetic_ising.study.figures.rows import figure_rows
+from kinetic_ising.study.jobs.orders import FigureOrder
+from kinetic_ising.study.jobs.runner import running
+from kinetic_ising.study.tables.query import open_tables
+
+with running(FigureOrder) as (order, rule):
+    tables = open_tables(order.figure.sources, rule.tables)
+    marks = figure_rows(order.figure, *tables)
+    save_figure(order.figure, marks, rule.output, order.fingerprint)

@@ -1,6 +1,9 @@
-from kinetic_ising.study.jobs.archive import save
+"""Draw or read the networks of a batch."""
+
+from kinetic_ising.study.archive import save
 from kinetic_ising.study.jobs.networks import make_networks
+from kinetic_ising.study.jobs.orders import NetworkOrder
 from kinetic_ising.study.jobs.runner import running
 
-with running("files") as job:
-    save(job.output[0], make_networks(job))
+with running(NetworkOrder) as (order, rule):
+    save(rule.output[0], make_networks(order, rule.users_files))

@@ -1,6 +1,12 @@
-from kinetic_ising.study.jobs.archive import save
+"""Score a batch of predictions against their references."""
+
+from kinetic_ising.study.archive import Archives, save
+from kinetic_ising.study.jobs.orders import ScoreOrder
 from kinetic_ising.study.jobs.runner import running
 from kinetic_ising.study.jobs.solving import score
 
-with running("networks", "predictions", "simulations") as job:
-    save(job.output[0], score(job))
+with running(ScoreOrder) as (order, rule):
+    networks = Archives(rule.networks)
+    simulations = Archives(rule.simulations)
+    predictions = Archives(rule.predictions)
+    save(rule.output[0], score(order, networks, simulations, predictions))

@@ -1,6 +1,10 @@
-from kinetic_ising.study.jobs.archive import save
+"""Compute the references of a batch."""
+
+from kinetic_ising.study.archive import Archives, save
+from kinetic_ising.study.jobs.orders import SimulateOrder
 from kinetic_ising.study.jobs.runner import running
 from kinetic_ising.study.jobs.solving import simulate
 
-with running("networks") as job:
-    save(job.output[0], simulate(job))
+with running(SimulateOrder) as (order, rule):
+    networks = Archives(rule.networks)
+    save(rule.output[0], simulate(order, networks, rule.threads))

@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,7 @@ def random_seed(seed: object) -> int:
     return int(np.random.default_rng().integers(2**63)) if seed is None else whole("seed", seed)
 
 
-def reals(name: str, value: ArrayLike, bound: float = math.inf) -> Matrix:
+def reals(name: str, value: ArrayLike | Sequence[ArrayLike], bound: float = math.inf) -> Matrix:
     """A copy of `value` as an array of finite floats, none larger in size than `bound`."""
     try:
         array = np.asarray(value)

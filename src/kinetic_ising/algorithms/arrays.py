@@ -1,18 +1,21 @@
 """Array types, and the habit of making shared arrays read-only."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
-Indices = NDArray[np.integer[Any]]
+Indices = NDArray[np.integer]
+Mask = NDArray[np.bool_]
+Numbers = NDArray[np.number]  # of any width, whole or not
 
-_Array = TypeVar("_Array", bound=NDArray[Any])
+Array = TypeVar("Array", bound=NDArray[np.generic])
+Number = TypeVar("Number", bound=np.number)
 
 
-def frozen(array: _Array) -> _Array:
+def frozen(array: Array) -> Array:
     """Make `array` read-only, in place."""
     array.setflags(write=False)
     return array

@@ -8,6 +8,7 @@ from scipy.special import log_expit
 from .arrays import Matrix, Vector
 from .limits import MOST_EXACT_SPINS
 from .model import Model
+from .updates import SEQUENTIAL
 
 
 def all_states(n: int) -> Matrix:
@@ -68,6 +69,10 @@ class SequentialChain(ParallelChain):
         backwards = np.take_along_axis(self._log_rates, self._flipped, axis=0)
         produced = np.exp(self._log_rates) * (self._log_rates - backwards)
         return float(stationary @ produced.mean(axis=1))
+
+
+def chain_of(model: Model) -> ParallelChain:
+    return SequentialChain(model) if model.rule is SEQUENTIAL else ParallelChain(model)
 
 
 def _log_draws(fields: Matrix) -> Matrix:

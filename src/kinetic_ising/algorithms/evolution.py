@@ -1,10 +1,7 @@
 """Time courses from a given start, under a field that may change."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +10,14 @@ from . import arguments
 from .arrays import Indices, Matrix, Vector
 from .exact import evolve_exactly
 from .history_bp import evolve_histories
-from .labels import aligned, by_spin, per_spin
 from .machine import require_memory
 from .methods.flows import flow_of
 from .methods.registry import TIME_COURSES_ONLY, check_method, method_names
 from .model import Model
 from .montecarlo.transient import evolve_replicas
-from .results import Result
+from .results import Columns, Result
+from .schedule import Schedule
+from .spin_values import SpinValues, per_spin
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +37,7 @@ class Trajectory(Result):
     correlations_stderr: Vector | None = None
     batches: Matrix | None = None
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         stderr = None if self.stderr is None else self.stderr.ravel()
         return {"t": np.indices(self.m.shape)[0].ravel(), "m": self.m.ravel(), "stderr": stderr}
 
@@ -51,10 +49,10 @@ class Trajectory(Result):
 def evolve(
     model: Model,
     method: str | None = None,
-    m0: ArrayLike = 0.0,
+    m0: SpinValues = 0.0,
     steps: int = 50,
     *,
-    theta: ArrayLike | None = None,
+    theta: SpinValues | None = None,
     replicas: int = 10_000,
     seed: int | None = None,
     correlations: ArrayLike | None = None,
@@ -75,50 +73,41 @@ def evolve(
     m0, steps = per_spin("m0", m0, model.network, bound=1), arguments.whole("steps", steps, 1)
     require_memory(16.0 * steps * model.n, f"steps={steps} of n={model.n}", "Take fewer steps.")
     models = Schedule(model, steps, theta)
-    pairs, wanted = _pairs(correlations, model.n, steps), correlations is not None
-    result = partial(Trajectory, _network=model.network)
+    pairs = _pairs(correlations, model.n, steps)
+    wanted = correlations is not None
+
     if method == "mc":
-        seed = arguments.random_seed(seed)
-        m, stderr, c, c_stderr, batches = evolve_replicas(models, m0, pairs, replicas, seed)
-        return result(m, stderr, c if wanted else None, c_stderr if wanted else None, batches)
+        course = evolve_replicas(models, m0, pairs, replicas, arguments.random_seed(seed))
+        return Trajectory(
+            m=course.m,
+            stderr=course.stderr,
+            correlations=course.correlations if wanted else None,
+            correlations_stderr=course.correlations_stderr if wanted else None,
+            batches=course.batches,
+            _network=model.network,
+        )
     if method == "exact":
-        m, c = evolve_exactly(models, m0, pairs)
-        return result(np.vstack([m0, m]), correlations=c if wanted else None)
+        m, products = evolve_exactly(models, m0, pairs)
+        return Trajectory(
+            m=np.vstack([m0, m]), correlations=products if wanted else None, _network=model.network
+        )
+
     if wanted:
         raise ValueError(f"correlations need the method 'mc' or 'exact', got {method!r}")
     check_method(method, model.updates)
     m = evolve_histories(models, m0) if method == "history_bp" else _iterate(models, method, m0)
-    return result(np.vstack([m0, m]))
+    return Trajectory(m=np.vstack([m0, m]), _network=model.network)
 
 
-class Schedule(Sequence[Model]):
-    """The model of each step, made when asked for, since each may hold large tables."""
-
-    def __init__(self, model: Model, steps: int, theta: ArrayLike | None) -> None:
-        fields = model.theta if theta is None else by_spin("theta", theta, model.network)
-        if theta is not None and fields.shape not in ((steps, model.n), (steps, 1)):
-            raise ValueError(
-                f"theta must have the shape (steps, n) = ({steps}, {model.n}), or ({steps}, 1) "
-                f"for the same field on every spin; got {fields.shape}"
-            )
-        self._fields, self._latest = np.broadcast_to(fields, (steps, model.n)), model
-
-    def __len__(self) -> int:
-        return len(self._fields)
-
-    def __getitem__(self, t: Any) -> Any:
-        if not np.array_equal(self._fields[t], self._latest.theta):
-            self._latest = replace(self._latest, theta=aligned(self._fields[t]))
-        return self._latest
-
-
-def _iterate(models: Sequence[Model], method: str, m0: Vector) -> Matrix:
-    flow, m = flow_of(models[0], method), np.empty((len(models), len(m0)))
+def _iterate(models: Schedule, method: str, m0: Vector) -> Matrix:
+    flow = flow_of(models[0], method)
     past = flow.method.start(models[0], m0)
+    m = np.empty((len(models), len(m0)))
     for t, model in enumerate(models):
-        past, fine = flow.follow(model, past), not past._strayed
+        was_sound = not past._strayed
+        past = flow.follow(model, past)
         m[t] = past.m
-        if fine and past._strayed:
+        if was_sound and past._strayed:
             doubt = f"{method} broke down on step {t + 1}: m left [−1, 1]. Trust no later step."
             warnings.warn(doubt, RuntimeWarning, stacklevel=3)
     return m

@@ -1,8 +1,6 @@
 """Solve the whole Markov chain of a few spins."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -10,9 +8,10 @@ from scipy.special import logsumexp
 
 from . import arguments
 from .arrays import Indices, Matrix, Vector
-from .chains import all_states
+from .chains import all_states, chain_of
 from .model import Model
-from .results import Result
+from .results import Columns, Result
+from .schedule import Schedule
 
 _LEAST_LOG = -650.0  # smaller probabilities come too near underflow
 _MOST_FIELD = 1e7  # larger logarithms would keep too few digits after the point
@@ -37,7 +36,7 @@ class ExactSolution(Result):
     abs_m: float
     entropy_production: float
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return {"m": self.m}
 
     def _summary(self) -> str:
@@ -47,8 +46,9 @@ class ExactSolution(Result):
 def solve_exact(model: Model) -> ExactSolution:
     """The stationary state of up to 12 spins, accurate however slowly they mix."""
     arguments.instance("model", model, Model)
-    chain, network = model.rule.load("chain")(model), model.network
-    if (largest := np.abs(chain.fields).max()) > _MOST_FIELD:
+    chain, network = chain_of(model), model.network
+    largest = np.abs(chain.fields).max()
+    if largest > _MOST_FIELD:
         raise ValueError(
             f"beta={model.beta:g} lets a field reach {largest:.3g}, and above {_MOST_FIELD:g} "
             "rounding would spoil the exact chain. Lower beta, the couplings or theta."
@@ -59,17 +59,18 @@ def solve_exact(model: Model) -> ExactSolution:
     else:
         stationary = _eliminate_logarithms(log_transitions)
     m, weighted = stationary @ np.tanh(chain.fields), chain.spins.T * stationary
+    delayed = chain.next_means(weighted)[network.sources, network.targets]
     return ExactSolution(
-        m,
-        network.on_links(chain.next_means(weighted)[network.sources, network.targets]).tocsr(),
-        weighted @ chain.spins - np.outer(m, m),
-        float(stationary @ np.abs(chain.spins.mean(axis=1))),
-        chain.entropy_production(stationary),
+        m=m,
+        delayed=network.on_links(delayed).tocsr(),
+        covariance=weighted @ chain.spins - np.outer(m, m),
+        abs_m=float(stationary @ np.abs(chain.spins.mean(axis=1))),
+        entropy_production=chain.entropy_production(stationary),
         _network=network,
     )
 
 
-def evolve_exactly(models: Sequence[Model], m0: Vector, pairs: Indices) -> tuple[Matrix, Vector]:
+def evolve_exactly(models: Schedule, m0: Vector, pairs: Indices) -> tuple[Matrix, Vector]:
     """m at times 1, 2, …, and ⟨σ_i(s) σ_j(t)⟩ for each row (i, j, s, t) of `pairs`."""
     spins = all_states(len(m0))
     # Row 0 is the distribution. Each other row is multiplied by its pair's spins as they pass.
@@ -79,7 +80,7 @@ def evolve_exactly(models: Sequence[Model], m0: Vector, pairs: Indices) -> tuple
         for row, side in np.argwhere(pairs[:, 2:] == t):
             weights[row + 1] *= spins[:, pairs[row, side]]
         if t < len(models):
-            chain = models[t].rule.load("chain")(models[t])
+            chain = chain_of(models[t])
             m[t], weights = chain.next_means(weights[:1]), chain.sweep(weights)
     return m, weights[1:].sum(axis=1)
 

@@ -13,14 +13,15 @@ from .arrays import Indices, Matrix, Vector
 from .machine import require_memory
 from .model import Model
 from .network import Network
+from .schedule import Schedule
 
 MOST_BITS = 24  # in the joint history of a spin and its inputs
 _SIGN = np.array([-1.0, 1.0])
 
 
-def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
-    """m at times 1, 2, …, where `models[t]` makes step t + 1."""
-    network, steps = models[0].network, len(models)
+def evolve_histories(schedule: Schedule, m0: Vector) -> Matrix:
+    """m at times 1, 2, …, from independent spins with means `m0`."""
+    network, steps = schedule[0].network, len(schedule)
     others = network.sources != network.targets
     inputs = np.split(np.arange(len(others)), network.offsets[1:-1])
     inputs = [links[others[links]] for links in inputs]
@@ -28,7 +29,7 @@ def evolve_histories(models: Sequence[Model], m0: Vector) -> Matrix:
     size = 16.0 * 4**steps * 2 * len(others)
     require_memory(size, f"history_bp with steps={steps}", "Take fewer steps.")
 
-    models = list(models)
+    models = list(schedule)
     start = (1 + m0[:, None] * _SIGN) / 2
     messages = list(start[network.sources, :, None])
     m = np.empty((steps, network.n))

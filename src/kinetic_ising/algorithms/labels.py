@@ -1,31 +1,25 @@
-"""Match a value for each spin to the right spin."""
+"""The labels of spins: how they are spelled, sorted and matched."""
 
 import math
 import unicodedata
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
-from weakref import WeakValueDictionary
-
-import numpy as np
-
-from . import arguments
-from .arrays import Vector, frozen
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .network import Network
+    import pandas as pd
 
-_ALIGNED: WeakValueDictionary[int, Any] = WeakValueDictionary()
+_MOST_LISTED = 5
 
 
 def as_label(name: object) -> str:
-    """As text, with an accent as one character. The number 7.0 is the label 7."""
-    name = int(name) if isinstance(name, float) and name.is_integer() else name
+    """A name as text, with an accent as one character. The number 7.0 is the label 7."""
+    if isinstance(name, float) and name.is_integer():
+        name = int(name)
     return unicodedata.normalize("NFC", str(name))
 
 
 def in_sorted_order(labels: Iterable[str]) -> list[str]:
-    """Numbers come first, by their value."""
+    """The labels, with numbers first and by their value."""
 
     def place(label: str) -> tuple[float, str]:
         try:
@@ -36,13 +30,7 @@ def in_sorted_order(labels: Iterable[str]) -> list[str]:
     return sorted(labels, key=place)
 
 
-def aligned(array: Any) -> Any:
-    """Note that an array of ours is in its network's order, so that it draws no warning."""
-    _ALIGNED[id(array)] = array
-    return array
-
-
-def names_in(index: Any) -> list[Any] | None:
+def names_in(index: "pd.Index") -> list[Hashable] | None:
     """The labels of a pandas index. The default one only counts, and has none.
 
     pandas also keeps labels such as 1, 2, 3 or 2, 1, 0 in a RangeIndex.
@@ -52,58 +40,25 @@ def names_in(index: Any) -> list[Any] | None:
     return None if is_default else list(index)
 
 
-def places(name: str, given: Sequence[Any], labels: Sequence[Any]) -> list[int]:
+def places(name: str, given: Sequence[Hashable], labels: Sequence[Hashable]) -> list[int]:
     """Where each of `labels` is among the `given` ones, which must be the same."""
-    found, wanted = {as_label(x): k for k, x in enumerate(given)}, list(map(as_label, labels))
+    offered = [as_label(label) for label in given]
+    wanted = [as_label(label) for label in labels]
+    place_of = {label: place for place, label in enumerate(offered)}
     known = set(wanted)
     faults = {
-        "unknown": [x for x in found if x not in known],
-        "missing": [x for x in wanted if x not in found],
-        "repeated": [x for k, x in enumerate(map(as_label, given)) if found[x] != k],
+        "unknown": [label for label in place_of if label not in known],
+        "missing": [label for label in wanted if label not in place_of],
+        "repeated": [label for place, label in enumerate(offered) if place_of[label] != place],
     }
-    said = [
-        f"{fault}: {', '.join(map(repr, some[:5]))}{', …' * (len(some) > 5)}"
-        for fault, some in faults.items()
-        if some
-    ]
+    said = [f"{fault}: {_first_few(some)}" for fault, some in faults.items() if some]
     if said:
         raise ValueError(f"the labels of {name} do not match the spins'; {'; '.join(said)}")
-    return [found[label] for label in wanted]
+    return [place_of[label] for label in wanted]
 
 
-def by_spin(name: str, value: Any, network: "Network", bound: float = math.inf) -> Vector:
-    """Numbers whose last axis runs over the spins. Labels, where there are any, set its order."""
-    if isinstance(value, Mapping):
-        given, value = list(value), list(value.values())
-        return arguments.reals(name, value, bound).T[..., places(name, given, network.labels)]
-    array = arguments.reals(name, value, bound)
-    for_all = array.ndim == 2 and array.shape[1] == 1
-    if hasattr(value, "axes") and not for_all and (names := names_in(value.axes[-1])):
-        return np.ascontiguousarray(array[..., places(name, names, network.labels)])
-    varies = array.ndim and array.shape[-1] == network.n and (array != array[..., :1]).any()
-    if varies:
-        warn_of_order(name, value, network)
-    return array
-
-
-def warn_of_order(name: str, value: Any, network: "Network") -> None:
-    """Of a `value` that is applied by position, unless it is one of ours."""
-    if id(value) not in _ALIGNED and (odd := network.misleading_label):
-        warnings.warn(
-            f"{name} is applied by position, but the spins' labels are numbers in another order: "
-            f"place {odd[0]} has the label {odd[1]}. Give labels, as in a dict, or read the "
-            'network with order="sorted".',
-            stacklevel=5,
-        )
-
-
-def per_spin(name: str, value: Any, network: "Network", bound: float = math.inf) -> Vector:
-    """One number for each spin, from one number, from n, or from labelled ones."""
-    if hasattr(value, "columns") and value.shape[1] == 1:
-        value = value.iloc[:, 0]
-    array, n = by_spin(name, value, network, bound), network.n
-    if array.shape not in ((), (n,)):
-        raise ValueError(
-            f"{name} must be one number or {n}, one for each spin; got shape {array.shape}"
-        )
-    return aligned(frozen(array if array.ndim else np.full(n, array)))
+def _first_few(labels: list[str]) -> str:
+    shown = [repr(label) for label in labels[:_MOST_LISTED]]
+    if len(labels) > _MOST_LISTED:
+        shown.append("…")
+    return ", ".join(shown)

@@ -8,6 +8,7 @@ TOL = 1e-10
 BETA_MAX = 10.0
 SWEEPS = 10**6
 MOST_SWEEPS_FOR_TARGET = 10**8
+MOST_SWEEPS = 2e11  # beyond which Monte Carlo's sums of probabilities would overflow
 
 NO_ENTROPY = "with sequential updates and self-links, only the exact chain gives entropy production"
 ONE_WELL = (

@@ -3,17 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import arguments
 from .arrays import Vector, frozen
-from .labels import aligned, per_spin
 from .network import Network
+from .spin_values import SpinValues, aligned, per_spin
 from .updates import UPDATES, UpdateRule
 
 
@@ -33,7 +32,7 @@ class Model:
     updates: str = "parallel"
 
     def __init__(
-        self, network: Network, beta: float, theta: ArrayLike = 0.0, *, updates: str = "parallel"
+        self, network: Network, beta: float, theta: SpinValues = 0.0, *, updates: str = "parallel"
     ) -> None:
         arguments.instance("network", network, Network)
         object.__setattr__(self, "network", network)
@@ -81,7 +80,7 @@ class Model:
     def _powers(self) -> dict[int, sparse.csr_array]:
         return {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[..., "Model"], tuple[Network, float, Vector, str]]:
         """A copy is built anew, so that it is read-only too."""
         return _rebuilt, (self.network, self.beta, self.theta, self.updates)
 

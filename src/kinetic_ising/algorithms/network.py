@@ -1,17 +1,31 @@
 """A directed, weighted network, stored by each spin's inputs."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import arguments
-from .arrays import Indices, Vector, frozen
+from .arrays import Indices, Numbers, Vector, frozen
+from .frames import is_frame
 from .labels import as_label, names_in, places
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Size:
+    """How large a network is, or is expected to be before it is drawn."""
+
+    n: int
+    links: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,41 +47,27 @@ class Network:
             frozen(array)
 
     @classmethod
-    def from_matrix(cls, J: Any, labels: Iterable[object] | None = None) -> "Network":
+    def from_matrix(
+        cls, J: "ArrayLike | sparse.sparray | pd.DataFrame", labels: Iterable[object] | None = None
+    ) -> "Network":
         """From a square matrix, dense or SciPy sparse. `J[j, i]` is the influence of j on i.
 
         A DataFrame gives its labels, and its columns are matched to its rows by them.
         """
-        if hasattr(J, "columns"):
-            rows, columns = map(names_in, J.axes)
-            alike = set(map(as_label, J.index)) == set(map(as_label, J.columns))
-            if (rows and columns) or ((rows or columns) and alike):
-                J = J.iloc[:, places("the columns", list(J.columns), rows := list(J.index))]
-            labels = (rows or columns) if labels is None else labels
-        if not sparse.issparse(J):
-            J = arguments.reals("J", J)
-        if J.ndim != 2 or J.shape[0] != J.shape[1] or J.shape[0] == 0:
-            raise ValueError(f"J must be a square matrix of at least one spin, got shape {J.shape}")
-        if J.dtype.kind not in "biuf":
-            raise ValueError(f"J must hold real numbers, got {J.dtype}")
-        by_target = sparse.csc_array(J.astype(np.float64))
-        by_target.sum_duplicates()
-        by_target.eliminate_zeros()
-        if not np.isfinite(by_target.data).all():
-            links = by_target.tocoo()
-            bad = np.flatnonzero(~np.isfinite(links.data))[0]
-            raise ValueError(
-                f"J must be finite, got {links.data[bad]} at [{links.row[bad]}, {links.col[bad]}]"
-            )
+        if is_frame(J):
+            J, own_labels = _in_order_of_rows(J)
+            if labels is None:
+                labels = own_labels
+        by_target = _checked_matrix(J)
         return cls(
             by_target.indptr.astype(np.int32),
             by_target.indices.astype(np.int32),
             by_target.data,
-            None if labels is None else _checked_labels(labels, J.shape[0]),
+            None if labels is None else _checked_labels(labels, by_target.shape[0]),
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "Network":
+    def from_networkx(cls, graph: "nx.Graph", weight: str | None = "weight") -> "Network":
         """From a NetworkX graph. Undirected edges act both ways, and parallel edges add up.
 
         Either every edge has the attribute `weight`, or none has and all weights are 1.
@@ -129,7 +129,7 @@ class Network:
         """The largest Σ_j |J_ji| of any spin i."""
         return float(np.bincount(self.targets, np.abs(self.weights), self.n).max())
 
-    def on_links(self, values: Any) -> sparse.csc_array:
+    def on_links(self, values: Numbers) -> sparse.csc_array:
         """One value for each link, as a sparse array with the pattern of J."""
         arrays = (values, self.sources, self.offsets)
         return sparse.csc_array(arrays, shape=(self.n, self.n), copy=True)
@@ -138,8 +138,12 @@ class Network:
         """J as a sparse array. `J[j, i]` is the influence of j on i."""
         return self.on_links(self.weights).tocsr()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+    def __reduce__(
+        self,
+    ) -> tuple[type["Network"], tuple[Indices, Indices, Vector, tuple[str, ...] | None, bool]]:
+        """A copy is built anew, so that it is read-only too."""
+        parts = self.offsets, self.sources, self.weights, self.names, self._counted_from_one
+        return type(self), parts
 
     def __repr__(self) -> str:
         return f"Network({self.n} spins, {len(self.sources)} links)"
@@ -148,6 +152,36 @@ class Network:
 def both_ways(J: sparse.sparray) -> sparse.sparray:
     """Let each link act in both directions. A self-link still counts once."""
     return J + (sparse.triu(J, 1) + sparse.tril(J, -1)).T
+
+
+def _in_order_of_rows(J: "pd.DataFrame") -> tuple["pd.DataFrame", list[Hashable] | None]:
+    """The frame with its columns matched to its rows, and its labels if it has any."""
+    rows, columns = names_in(J.index), names_in(J.columns)
+    alike = set(map(as_label, J.index)) == set(map(as_label, J.columns))
+    if (rows and columns) or ((rows or columns) and alike):
+        rows = list(J.index)
+        J = J.iloc[:, places("the columns", list(J.columns), rows)]
+    return J, rows or columns
+
+
+def _checked_matrix(J: "ArrayLike | sparse.sparray") -> sparse.csc_array:
+    """A square matrix of finite floats, by target, without zeros or repeated entries."""
+    matrix: sparse.sparray = J if sparse.issparse(J) else arguments.reals("J", J)
+    shape = matrix.shape
+    if len(shape) != 2 or shape[0] != shape[1] or shape[0] == 0:
+        raise ValueError(f"J must be a square matrix of at least one spin, got shape {shape}")
+    if matrix.dtype.kind not in "biuf":
+        raise ValueError(f"J must hold real numbers, got {matrix.dtype}")
+    by_target = sparse.csc_array(matrix.astype(np.float64))
+    by_target.sum_duplicates()
+    by_target.eliminate_zeros()
+    if not np.isfinite(by_target.data).all():
+        links = by_target.tocoo()
+        bad = np.flatnonzero(~np.isfinite(links.data))[0]
+        raise ValueError(
+            f"J must be finite, got {links.data[bad]} at [{links.row[bad]}, {links.col[bad]}]"
+        )
+    return by_target
 
 
 def _checked_labels(labels: Iterable[object], n: int) -> tuple[str, ...]:

@@ -1,19 +1,25 @@
 """What every result has: a table by label, and a short description."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from .arrays import Numbers
 from .network import Network
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# For each column: a value for each row, one for all rows, or None to leave it out.
+Columns = dict[str, Numbers | bool | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     _network: Network = field(kw_only=True)
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         raise NotImplementedError
 
     def _summary(self) -> str:
@@ -24,7 +30,7 @@ class Result:
         import pandas as pd
 
         columns = {name: values for name, values in self._columns().items() if values is not None}
-        rows = max(len(values) for values in columns.values() if hasattr(values, "__len__"))
+        rows = max(len(values) for values in columns.values() if isinstance(values, np.ndarray))
         labels = self._network.labels * (rows // self._network.n)
         return pd.DataFrame(columns, index=pd.Index(labels, name="label"))
 

@@ -1,15 +1,17 @@
 """A prediction's error, with the noise of Monte Carlo taken out."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
 from . import arguments
 from .arrays import Matrix, Vector
+from .frames import is_frame, is_series
 from .labels import names_in, places
+from .spin_values import SpinValues
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +20,15 @@ if TYPE_CHECKING:
 _RESOLUTION = 2.0**-60
 RESOLVED_AT = 3  # standard errors
 _STUDENT = 3.26  # as rare, for an error that is estimated from 32 batches
+_ROUNDING = 1e-12  # of the exact chain's m
+
+
+@runtime_checkable
+class HasMagnetizations(Protocol):
+    """Such as a prediction, a simulation or an exact solution."""
+
+    @property
+    def m(self) -> Vector: ...
 
 
 @dataclass(frozen=True)
@@ -51,12 +62,14 @@ class Score:
         return f"Score(not resolved: mse below {upper_bound(self.mse, self.mse_stderr):.2g})"
 
 
-def upper_bound(mse: Any, mse_stderr: Any) -> Any:
+def upper_bound(mse: Vector | float, mse_stderr: Vector | float) -> Vector:
     """What to quote for an unresolved error: three standard errors above it, or above zero."""
     return np.maximum(mse, 0) + RESOLVED_AT * mse_stderr
 
 
-def score(prediction: Any, reference: Any) -> Score:
+def score(
+    prediction: HasMagnetizations | SpinValues, reference: HasMagnetizations | SpinValues
+) -> Score:
     """The mean squared error of a prediction against a simulation or an exact solution.
 
     Either may also be an array of magnetisations. A reference array counts as exact.
@@ -70,23 +83,36 @@ def score(prediction: Any, reference: Any) -> Score:
             "prediction and reference must each have one value for each spin, "
             f"got shapes {m.shape} and {truth.shape}"
         )
-    if (batches := getattr(reference, "batches", None)) is not None:
-        result = score_batches(m, batches, reference.stderr)
+    batches, stderr = getattr(reference, "batches", None), getattr(reference, "stderr", None)
+    if batches is not None and stderr is not None:
+        result = score_batches(m, batches, stderr)
         trusted = getattr(reference, "equilibrated", True)
         return replace(result, resolved=result.resolved and trusted)
     mse = float(np.square(m - truth).mean())
-    return Score(mse, 0.0, mse, 0.0, mse > 0)
+    return Score(mse, mse_stderr=0.0, mse_raw=mse, noise_floor=0.0, resolved=mse > 0)
 
 
-def _labelled(name: str, value: Any) -> tuple[Vector, Sequence[Any] | None]:
+def score_exactly(m: Vector, exact: Vector, tol: float = 0) -> Score:
+    """The error against exact values. One as small as the solver's `tol` is not resolved."""
+    result = score(m, exact)
+    precision = max(10 * tol, _ROUNDING) ** 2
+    return replace(result, mse_stderr=precision, resolved=result.mse > RESOLVED_AT * precision)
+
+
+def _labelled(
+    name: str, value: HasMagnetizations | SpinValues
+) -> tuple[Vector, Sequence[Hashable] | None]:
     """The magnetisations of a result, a dict, a Series or an array, and their labels if any."""
     if isinstance(value, Mapping):
         return arguments.reals(name, list(value.values())), list(value)
-    if hasattr(value, "axes"):
-        m = value["m"] if value.ndim == 2 and "m" in value else value
-        return arguments.reals(name, m), names_in(value.index)
-    network = getattr(value, "_network", None)
-    return arguments.reals(name, getattr(value, "m", value)), network and network.labels
+    if is_frame(value) and "m" in value:
+        return arguments.reals(name, value["m"]), names_in(value.index)
+    if is_frame(value) or is_series(value):
+        return arguments.reals(name, value), names_in(value.index)
+    if isinstance(value, HasMagnetizations):
+        network = getattr(value, "_network", None)
+        return arguments.reals(name, value.m), network.labels if network else None
+    return arguments.reals(name, value), None
 
 
 def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
@@ -105,7 +131,7 @@ def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
     unseen = max(float(np.square(stderr).mean()) - floor, 0.0)
     spread = math.sqrt((count - 1) * without.var() + 4 * unseen * max(mse, 0) + unseen**2)
     if mse > RESOLVED_AT * max(spread, _RESOLUTION):
-        return Score(mse, max(spread, _RESOLUTION), mse_raw, floor, True)
+        return Score(mse, max(spread, _RESOLUTION), mse_raw, floor, resolved=True)
 
     # Noise that cancels a true error shrinks the jackknife too. So an unresolved error gets the
     # spread that it would have at its upper bound U, whose square is 4U·direction + 2·squares.
@@ -116,4 +142,6 @@ def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
     half = 2 * _STUDENT**2 * direction
     rest = _STUDENT**2 * (4 * max(mse, 0) * direction + 2 * squares)
     margin = half + math.sqrt(half**2 + rest)
-    return Score(mse, max(spread, margin / RESOLVED_AT, _RESOLUTION), mse_raw, floor, False)
+    return Score(
+        mse, max(spread, margin / RESOLVED_AT, _RESOLUTION), mse_raw, floor, resolved=False
+    )

@@ -1,26 +1,20 @@
-"""The ways in which spins take their turns. A model carries one, and all else asks it."""
+"""The ways in which spins take their turns.
+
+Each rule has a sweeper in `montecarlo/sweepers.py`, a chain in `chains.py` and a flow in
+`methods/flows.py`.
+"""
 
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
 
 
 @dataclass(frozen=True)
 class UpdateRule:
-    """Its parts are named by their places, and imported only when they are used."""
-
     name: str
     stationary_method: str  # the default of `predict` and `critical_beta`
     course_method: str  # the default of `evolve`
     least_blocks: int  # that give 32 independent batches
-    effort: tuple[float, float]  # of a sweep of Monte Carlo and of a method, against parallel ones
-    sweeper: str  # makes Monte Carlo's sweeps
-    chain: str  # the exact Markov chain
-    flow: str  # moves a method through time
-
-    def load(self, part: str) -> Any:
-        module, _, name = getattr(self, part).rpartition(".")
-        return getattr(import_module(f".{module}", __package__), name)
+    sweep_effort: float  # the cost of a sweep of Monte Carlo, against a parallel one
+    method_effort: float  # and that of a sweep of a method
 
 
 PARALLEL = UpdateRule(
@@ -28,19 +22,15 @@ PARALLEL = UpdateRule(
     stationary_method="bp",
     course_method="diamond",
     least_blocks=1,
-    effort=(1, 1),
-    sweeper="montecarlo.parallel.Parallel",
-    chain="chains.ParallelChain",
-    flow="methods.flows.Steps",
+    sweep_effort=1,
+    method_effort=1,
 )
 SEQUENTIAL = UpdateRule(
     "sequential",
     stationary_method="pair",
     course_method="pair",
     least_blocks=32,
-    effort=(3, 12),
-    sweeper="montecarlo.sequential.Sequential",
-    chain="chains.SequentialChain",
-    flow="methods.flows.Relaxation",
+    sweep_effort=3,
+    method_effort=12,
 )
 UPDATES = {rule.name: rule for rule in (PARALLEL, SEQUENTIAL)}

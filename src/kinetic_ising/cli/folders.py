@@ -9,9 +9,8 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from ..study.experiments import KINDS
 from ..study.files import UNFINISHED
-from ..study.plan.build import Plan
+from ..study.plan.jobs import Plan
 
 _OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures")
 
@@ -42,7 +41,7 @@ def claim(results: Path) -> None:
 
 
 def writable_cache() -> Path:
-    """Snakemake and Matplotlib need one, though the user's home may be read-only or absent."""
+    """A folder for the caches of Snakemake and Matplotlib, also if there is no writable home."""
     # Path.home() would raise for a user with no home. This leaves a ~.
     usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     spare = Path(tempfile.gettempdir(), f"kinetic-ising-{os.getuid()}")
@@ -68,8 +67,9 @@ def leftovers(plan: Plan, results: Path) -> list[str]:
     """Figures and tables that the config no longer names. They are the user's to delete."""
     old = {file for file in results.glob("figures/*.p[dn][fg]") if file.stem not in plan.figures}
     for file in results.glob("tables/*/*.parquet"):
-        if not (experiment := plan.experiments.get(file.parent.name)):
+        experiment = plan.experiments.get(file.parent.name)
+        if experiment is None:
             old.add(file.parent)
-        elif file.stem not in KINDS[experiment.kind].tables:
+        elif file.stem not in experiment.tables:
             old.add(file)
     return sorted(os.path.relpath(path) for path in old)

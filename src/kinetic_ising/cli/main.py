@@ -6,19 +6,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from .. import __version__
-from ..algorithms.limits import MAX_ITER, TOL
-from ..algorithms.methods.registry import BUILT_IN
+from ..algorithms import BUILT_IN
+from ..algorithms.limits import TOL
+from ..formats.options import NetworkOptions, SpinOptions
 from ..study.files import PIPELINE
-from .options import reading_a_model, reading_a_recording
-
-if TYPE_CHECKING:
-    from ..algorithms.model import Model
+from .options import Iterating, ModelOptions, Sampling, with_groups
 
 app = typer.Typer(
     add_completion=False,
@@ -29,18 +27,7 @@ app = typer.Typer(
 )
 
 Output = Annotated[Path | None, Option("--output", "-o", help="Write a .csv or .parquet file.")]
-Sweeps = Annotated[
-    float | None,
-    Option(help="Measured sweeps of all chains together (1e6), or with --stderr their cap (1e8)."),
-]
-Stderr = Annotated[float | None, Option(help="Run until the standard error is this small.")]
-Seed = Annotated[int, Option(help="The seed of the simulation.")]
-BurnIn = Annotated[float | None, Option(help="Sweeps that each chain discards.")]
-Threads = Annotated[int | None, Option(help="By default, all cores.")]
-MaxIter = Annotated[float, Option(help="The most steps that a method takes.")]
-Damping = Annotated[float, Option(help="The share of the old iterate that a step keeps.")]
 Start = Annotated[float, Option(help="The magnetisation to start from.")]
-Plugins = Annotated[list[Path] | None, Option("--plugin", help="A file that adds a method.")]
 
 
 @contextmanager
@@ -110,97 +97,88 @@ def init(config: Annotated[Path, Argument(help="The file to write.")] = Path("my
 
 
 @app.command()
-@reading_a_model
+@with_groups
 def predict(
-    model: "Model",
+    *,
+    model: ModelOptions,
     method: Annotated[
         str | None, Option(help=f"One of {', '.join(BUILT_IN)}. By default bp, or else pair.")
     ] = None,
     start: Start = 0.0,
-    max_iter: MaxIter = MAX_ITER,
     tol: Annotated[float, Option(help="The change that counts as converged.")] = TOL,
-    damping: Damping = 0.0,
-    plugins: Plugins = None,
+    iterating: Iterating,
     output: Output = None,
+    reading: NetworkOptions,
 ) -> None:
     """Predict each spin's magnetisation.
 
     Example: kinetic-ising predict edges.csv --beta 1 --theta 0.1 --method diamond
     """
     from . import single
+    from .output import table_writer
 
-    single.load(plugins)
-    with single.table_to(output) as table:
-        table |= single.prediction(
-            model, method, start=start, max_iter=max_iter, tol=tol, damping=damping
-        )
+    with table_writer(output, inputs=[model.file, model.fields]) as write:
+        write(single.prediction(single.read_model(model, reading), method, start, iterating, tol))
 
 
 @app.command()
-@reading_a_model
+@with_groups
 def simulate(
-    model: "Model",
-    sweeps: Sweeps = None,
-    stderr: Stderr = None,
-    seed: Seed = 1,
-    burn_in: BurnIn = None,
-    threads: Threads = None,
+    *,
+    model: ModelOptions,
+    sampling: Sampling,
     start: Start = 0.0,
     output: Output = None,
+    reading: NetworkOptions,
 ) -> None:
     """Simulate each spin's magnetisation, with its error.
 
     Example: kinetic-ising simulate edges.csv --beta 1 --theta 0.1 -o m.parquet
     """
     from . import single
+    from .output import table_writer
 
-    with single.table_to(output) as table:
-        options = {"seed": seed, "burn_in": burn_in, "threads": threads, "start": start}
-        table |= single.simulation(model, sweeps=sweeps, stderr=stderr, **options)
+    with table_writer(output, inputs=[model.file, model.fields]) as write:
+        write(single.simulation(single.read_model(model, reading), start, sampling))
 
 
 @app.command()
-@reading_a_model
+@with_groups
 def compare(
-    model: "Model",
+    *,
+    model: ModelOptions,
     methods: Annotated[
         list[str] | None, Option("--method", help="Repeat it; by default, all that apply.")
     ] = None,
-    sweeps: Sweeps = None,
-    stderr: Stderr = None,
-    seed: Seed = 1,
-    burn_in: BurnIn = None,
-    threads: Threads = None,
+    sampling: Sampling,
     start: Start = 0.0,
-    max_iter: MaxIter = MAX_ITER,
-    damping: Damping = 0.0,
-    plugins: Plugins = None,
+    iterating: Iterating,
     output: Output = None,
+    reading: NetworkOptions,
 ) -> None:
     """Rank the methods by their error against Monte Carlo.
 
     Example: kinetic-ising compare edges.csv --beta 1 --theta 0.1
     """
     from . import single
+    from .output import table_writer
 
-    single.load(plugins)
-    sampling = {"sweeps": sweeps, "stderr": stderr, "seed": seed, "burn_in": burn_in}
-    sampling |= {"threads": threads}
-    with single.table_to(output) as table:
-        table |= single.comparison(
-            model, methods, sampling, start=start, max_iter=max_iter, damping=damping
-        )
+    with table_writer(output, inputs=[model.file, model.fields]) as write:
+        read = single.read_model(model, reading)
+        write(single.comparison(read, methods, start, iterating, sampling))
 
 
 @app.command()
-@reading_a_recording
+@with_groups
 def infer(
-    spins: Any,
+    *,
+    file: Annotated[Path, Argument(help="A raster of spins, or a list of unit,time events.")],
     output: Annotated[
         Path, Option("--output", "-o", help="The folder for network.csv, fields.csv and fit.png.")
     ] = Path("fit"),
     method: Annotated[str, Option(help="sparse, ml, naive or tap.")] = "sparse",
-    seed: Seed = 1,
+    seed: Annotated[int, Option(help="The seed of the simulation.")] = 1,
+    reading: SpinOptions,
 ) -> None:
     """Infer a network and its fields from a recording, assuming parallel updates.
 
@@ -208,4 +186,4 @@ def infer(
     """
     from .fitting import fit_recording
 
-    fit_recording(spins, method, output, seed)
+    fit_recording(file, reading, method, output, seed)

@@ -1,56 +1,121 @@
-"""The options that describe a model or a file, which several commands share."""
+"""Groups of options that several commands share, each as a record.
 
+Typer reads a command's options from its parameters. `with_groups` lets a parameter be a whole
+group, and shows Typer each of its fields as a parameter of its own.
+"""
+
+import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from ..formats.options import NetworkOptions, SpinOptions, declared
-
-if TYPE_CHECKING:
-    from ..algorithms.model import Model
+from ..algorithms.limits import MAX_ITER
+from ..formats.options import Declared, TableOptions, declared
 
 Command = Callable[..., None]
-FIT_FILES = ("network.csv", "fields.csv", "fit.png")
-_EITHER = inspect.Parameter.POSITIONAL_OR_KEYWORD
 
 
-def _read_model(
-    file: Annotated[Path, Argument(help="A network: an edge list, a matrix or a graph.")],
-    beta: Annotated[float, Option(help="The inverse temperature.")],
+@dataclass(frozen=True)
+class ModelOptions:
+    file: Annotated[Path, Argument(help="A network: an edge list, a matrix or a graph.")]
+    beta: Annotated[float, Option(help="The inverse temperature.")]
     theta: Annotated[
         float | None, Option("--theta", "--default", help="The field on every spin, or else 0.")
-    ] = None,
-    fields: Annotated[
-        Path | None, Option(help="Rows of label and field; --theta fills gaps.")
-    ] = None,
-    fields_sheet: Annotated[str | None, Option(help="The sheet of --fields.")] = None,
-    updates: Annotated[str, Option(help="parallel or sequential.")] = "parallel",
-    **options: Any,
-) -> "Model":
-    from ..algorithms.model import Model
-    from ..formats.fields import read_fields
-    from ..formats.networks import read_network
-
-    options["weight"] = False if (options["weight"] or "").lower() == "false" else options["weight"]
-    options["signs"] = _signs(options["signs"]) if options["signs"] else None
-    network = read_network(file, **options)
-    if not fields:
-        return Model(network, beta, theta or 0.0, updates=updates)
-    shared = {name: options[name] for name in ("decimal", "encoding")}
-    given = read_fields(fields, network, default=theta, sheet=fields_sheet, **shared)
-    return Model(network, beta, given, updates=updates)
+    ] = None
+    fields: Annotated[Path | None, Option(help="Rows of label and field; --theta fills gaps.")] = (
+        None
+    )
+    fields_sheet: Annotated[str | None, Option(help="The sheet of --fields.")] = None
+    updates: Annotated[str, Option(help="parallel or sequential.")] = "parallel"
 
 
-def _read_recording(
-    file: Annotated[Path, Argument(help="A raster of spins, or a list of unit,time events.")],
-    **options: Any,
-) -> Any:
-    from ..formats.spins import read_spins
+@dataclass(frozen=True)
+class Iterating:
+    max_iter: Annotated[float, Option(help="The most steps that a method takes.")] = MAX_ITER
+    damping: Annotated[float, Option(help="The share of the old iterate that a step keeps.")] = 0.0
+    plugins: Annotated[list[Path] | None, Option("--plugin", help="A file that adds a method.")] = (
+        None
+    )
 
-    return read_spins(file, **options)
+
+@dataclass(frozen=True)
+class Sampling:
+    """Counts are floats, so that they may be typed as 1e6."""
+
+    sweeps: Annotated[
+        float | None,
+        Option(
+            help="Measured sweeps of all chains together (1e6), or with --stderr their cap (1e8)."
+        ),
+    ] = None
+    stderr: Annotated[float | None, Option(help="Run until the standard error is this small.")] = (
+        None
+    )
+    seed: Annotated[int, Option(help="The seed of the simulation.")] = 1
+    burn_in: Annotated[float | None, Option(help="Sweeps that each chain discards.")] = None
+    threads: Annotated[int | None, Option(help="By default, all cores.")] = None
+
+
+def with_groups(command: Command) -> Command:
+    """Give a command an option for each field of each parameter that is a dataclass."""
+    groups: dict[str, type] = {}
+    parameters = []
+    for parameter in inspect.signature(command).parameters.values():
+        group = parameter.annotation
+        if isinstance(group, type) and is_dataclass(group):
+            groups[parameter.name] = group
+            parameters += _parameters_of(group)
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def regrouped(**given: object) -> None:
+        for name, group in groups.items():
+            given[name] = _as_group(group, given)
+        command(**given)
+
+    # By keyword, so that one without a default may follow one with a default.
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in parameters]
+    vars(regrouped)["__signature__"] = inspect.Signature(parameters)
+    regrouped.__annotations__ = {each.name: each.annotation for each in parameters}
+    return regrouped
+
+
+def _parameters_of(group: type) -> list[inspect.Parameter]:
+    if issubclass(group, TableOptions):
+        return [_reading_flag(option) for option in declared(group)]
+    return list(inspect.signature(group).parameters.values())
+
+
+def _as_group(group: type, given: dict[str, object]) -> object:
+    """Take the group's values out of those `given`."""
+    values = {name: given.pop(name) for name in inspect.signature(group).parameters}
+    if str(values.get("weight")).lower() == "false":
+        values["weight"] = False
+    if "signs" in values:
+        words = values["signs"]
+        values["signs"] = _signs(words) if isinstance(words, list) and words else None
+    return group(**values)
+
+
+def _reading_flag(option: Declared) -> inspect.Parameter:
+    """The flag for a reading option. All but switches and numbers are text."""
+    annotation: object
+    if option.name == "signs":
+        about = "Numbers for words, as in activation=1,repression=-1."
+        annotation = Annotated[list[str] | None, Option(help=about)]
+    elif option.annotation is bool:  # a plain switch, with no --no-… beside it
+        annotation = Annotated[bool, Option(f"--{option.name}", help=option.about)]
+    elif option.annotation in (bool | None, float, float | None):
+        annotation = Annotated[option.annotation, Option(help=option.about)]
+    else:
+        annotation = Annotated[str | None, Option(help=option.about)]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(option.name, keyword, default=option.default, annotation=annotation)
 
 
 def _signs(given: list[str]) -> dict[str, float]:
@@ -64,46 +129,3 @@ def _signs(given: list[str]) -> dict[str, float]:
                 f"--signs needs word=number, as in repression=-1; got {pair!r}"
             ) from None
     return signs
-
-
-def _flags(options: type) -> list[inspect.Parameter]:
-    """A flag for each reading option. All but switches and numbers are text."""
-    flags = []
-    for name, kind, default, about in declared(options):
-        typed = kind if kind in (bool, bool | None, float, float | None) else str | None
-        if name == "signs":
-            typed, about = list[str] | None, "Numbers for words, as in activation=1,repression=-1."
-        option = Option(*[f"--{name}"] * (kind is bool), help=about)
-        flags.append(
-            inspect.Parameter(name, _EITHER, default=default, annotation=Annotated[typed, option])
-        )
-    return flags
-
-
-def _reading(read: Callable[..., Any], options: type) -> Callable[[Command], Command]:
-    """Replaces a command's first parameter by those of `read`, which makes it from a file."""
-
-    def decorate(command: Command) -> Command:
-        first = list(inspect.signature(read).parameters.values())[:-1]
-        own = list(inspect.signature(command).parameters.values())[1:]
-        parameters = [*first, *own, *_flags(options)]
-
-        def with_file(**given: Any) -> None:
-            output = given["output"]
-            inputs = [given[name] for name in ("file", "fields") if given.get(name)]
-            written = [output, *(output / name for name in FIT_FILES)] if output else []
-            if {path.resolve() for path in written} & {path.resolve() for path in inputs}:
-                raise ValueError(f"--output {output} would overwrite an input. Choose another.")
-            arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-            command(read(**given), **arguments)
-
-        vars(with_file)["__signature__"] = inspect.Signature(parameters)
-        with_file.__name__, with_file.__doc__ = command.__name__, command.__doc__
-        with_file.__annotations__ = {p.name: p.annotation for p in parameters}
-        return with_file
-
-    return decorate
-
-
-reading_a_model = _reading(_read_model, NetworkOptions)
-reading_a_recording = _reading(_read_recording, SpinOptions)

@@ -1,11 +1,13 @@
 """Each reading option, declared once for the library, the config and the command line."""
 
+import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from types import UnionType
+from typing import Annotated, Literal, TypeVar, get_args
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
 _COLUMN = "The {}'s column, by name or by number from 1."
 
 
@@ -56,25 +58,58 @@ class SpinOptions(ArrayOptions):
     transpose: Annotated[bool | None, "Whether each row is a spin, in place of a step."] = None
 
 
-def declared(options: type) -> Iterator[tuple[str, Any, Any, str]]:
-    """Each option's name, type, default and meaning, with the most special ones first."""
-    owners = [name for base in options.__mro__ for name in vars(base).get("__annotations__", ())]
-    for field in sorted(fields(options), key=lambda field: owners.index(field.name)):
-        kind, about = get_args(field.type)
-        yield field.name, kind, field.default, about
+@dataclass(frozen=True)
+class Declared:
+    """One line of the classes above."""
+
+    name: str
+    annotation: type | UnionType
+    default: bool | float | str | None
+    about: str
 
 
-def taking(options: type) -> Callable[[_Function], _Function]:
-    """Spell out a function's `**options` in its signature and its docstring."""
+def declared(options: type[TableOptions]) -> list[Declared]:
+    """The options of a class: first its own, and then those that it inherits."""
+    order = [name for base in options.__mro__ for name in inspect.get_annotations(base)]
+    found = []
+    for field in sorted(fields(options), key=lambda field: order.index(field.name)):
+        annotation, about = get_args(field.type)
+        found.append(Declared(field.name, annotation, getattr(options, field.name), about))
+    return found
 
-    def spell_out(function: _Function) -> _Function:
-        signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
-        parameters, lines = list(signature.parameters.values())[:-1], []
-        for name, kind, default, about in declared(options):
-            parameters.append(inspect.Parameter(name, keyword, default=default, annotation=kind))
-            lines.append(f"    {name}: {about}")
-        vars(function)["__signature__"] = signature.replace(parameters=parameters)
-        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Args:", *lines])
-        return function
 
-    return spell_out
+def with_keywords_for(
+    options: type[TableOptions],
+) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
+    """Turn a reader's last parameter, `options`, into a keyword argument for each option.
+
+    They appear in its signature and its docstring too.
+    """
+    names = {option.name for option in declared(options)}
+
+    def decorate(read: Callable[..., _Result]) -> Callable[..., _Result]:
+        @functools.wraps(read)
+        def public(*arguments: object, **keywords: object) -> _Result:
+            signature.bind(*arguments, **keywords)  # a wrong call is named as by any function
+            given = {name: keywords.pop(name) for name in names & set(keywords)}
+            chosen = options(**given)  # type: ignore[arg-type]  # the reader checks each value
+            return read(*arguments, **keywords, options=chosen)
+
+        *parameters, _ = inspect.signature(read).parameters.values()
+        lines = [inspect.getdoc(read) or "", "", "Args:"]
+        for option in declared(options):
+            parameters.append(
+                inspect.Parameter(
+                    option.name,
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=option.default,
+                    annotation=option.annotation,
+                )
+            )
+            lines.append(f"    {option.name}: {option.about}")
+        signature = inspect.signature(read).replace(parameters=parameters)
+        vars(public)["__signature__"] = signature
+        public.__doc__ = "\n".join(lines)
+        return public
+
+    return decorate

@@ -7,75 +7,15 @@ import re
 import zipfile
 import zlib
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path, PurePosixPath
 
-from .text import opening
+from .signatures import UNPACK, find_format, remedy_for
 
 MOST_UNPACKED = 2 * 10**9  # bytes
 _PIECE = 1 << 22
-
-# Where a format shows: in the file's first bytes, in its first lines, or in its name.
-_BY_BYTES = {
-    "NumPy": rb"\x93NUMPY",
-    "Parquet": rb"PAR1\x15",
-    "spreadsheet": rb"\xd0\xcf\x11\xe0",
-    "MATLAB 7.3": rb"MATLAB 7\.3",
-    "MATLAB": rb"MATLAB 5",
-    "HDF5": rb"\x89HDF",
-    "pickle": rb"\x80[\x02-\x05]",
-    "R data": rb"RD[XA]\d\n|X\n\0\0\0",
-    "Feather": rb"ARROW1\0",
-    "SQLite": rb"SQLite format 3\0",
-    "graph-tool": rb"\xe2\x9b\xbe gt",
-    "PDF": rb"%PDF-",
-    "tar": rb"(?s).{257}ustar",
-    "bzip2": rb"BZh\d1AY",
-    "xz": rb"\xfd7zXZ",
-    "7z": rb"7z\xbc\xaf",
-    "RAR": rb"Rar!\x1a",
-    "Zstandard": rb"\x28\xb5\x2f\xfd",
-}
-_COMMENTS = r"([#%].*\s+)*+"
-_BY_TEXT = {
-    "Git LFS pointer": r"version https://git-lfs",
-    "Matrix Market": r"%%matrixmarket",
-    "GraphML": r"(?s)(<[?!].*?)?<graphml",
-    "GEXF": r"(?s)(<[?!].*?)?<gexf",
-    "XGMML": r"(?s)(<[?!].*?)?<graph\s[^>]*xgmml",
-    "SBML": r"(?s)(<[?!].*?)?<sbml",
-    "HTML": r"<!doctype html|<html",
-    "XML": r"<\?xml",
-    "GML": rf'{_COMMENTS}(\w+\s+("[^"]*"|[\d.]+)\s+)*+graph\s*\[',
-    "Pajek": rf"{_COMMENTS}\*(vertices\s+\d|network\b)",
-    "Boolean rules": rf"{_COMMENTS}targets\s*,\s*(factors|functions)\b",
-    "Graphviz": r'(?s)((//|#)[^\n]*\s+|/\*.*?\*/\s*)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{',
-    "JSON": r'\{\s*"[^"]*"\s*:|\[\s*[\[{]',
-    "UCINET DL": r"dl[\s,]+(n|nr|format)\s*=",
-    "GDF": r"nodedef>",
-    "LEDA": rf"{_COMMENTS}leda\.graph",
-    "Tulip": r"\(tlp",
-    "DIMACS": r"(c\b.*\s+)*+p +(edge|col|sp|max|min) +\d",
-}
-_BY_SUFFIX = {
-    ".mat": "MATLAB",
-    ".sif": "SIF",
-    ".bnet": "Boolean rules",
-    ".adjlist": "adjacency list",
-    ".metis": "METIS",
-    ".lgl": "LGL",
-    ".tgf": "TGF",
-    ".g6": "graph6",
-    ".s6": "sparse6",
-}
-_UNPACK = "Unpack it first."
-_REMEDIES = {
-    "Git LFS pointer": "It only stands for the real file. Fetch that with: git lfs pull",
-    "Boolean rules": "Boolean rules are no couplings. List each link with its weight instead.",
-    "MATLAB 7.3": "In MATLAB, save it again with the flag -v7.",
-    "HTML": "It is a web page. Download the raw file instead.",
-    **dict.fromkeys(("tar", "bzip2", "xz", "7z", "RAR", "Zstandard"), _UNPACK),
-}
+_MOST_WRAPPINGS = 3  # such as a spreadsheet in a zip
+_MOST_GZIP_RATIO = 1100  # by which gzip can shrink anything
+# Files in a zip that are not its data.
 _BESIDE = re.compile(
     r"(^|/)(__MACOSX/|\.|readme|licen[cs]e|citation|meta\.)|\.(md|pdf|html?|png)$", re.I
 )
@@ -85,16 +25,18 @@ _BESIDE = re.compile(
 class Source:
     path: str  # for messages
     data: bytes
-    format: str  # "text" for a plain table
+    format: str  # as `signatures.py` names it: "text" for a plain table
+    suffix: str  # in lower case, of the unpacked file
 
     def refusal(self, wanted: str) -> ValueError:
-        remedy = _REMEDIES.get(self.format, "Save it as CSV.")
+        """The error for a file that is sound, but cannot hold what is `wanted`."""
         return ValueError(
             f"{self.path}: the file's format is {self.format}, from which {wanted} cannot "
-            f"be read. {remedy}"
+            f"be read. {remedy_for(self.format)}"
         )
 
-    def damaged(self, cause: object) -> ValueError:
+    def damaged(self, cause: str | Exception) -> ValueError:
+        """The error for a file that breaks the rules of its format."""
         return ValueError(f"{self.path}: cannot read the file as {self.format}: {cause}")
 
 
@@ -106,17 +48,26 @@ def open_source(path: str | os.PathLike[str]) -> Source:
     except OSError as error:
         raise ValueError(f"{path}: cannot read the file: {error.strerror}") from None
     try:
-        for _ in range(3):  # such as a spreadsheet in a zip
-            if data.startswith(b"\x1f\x8b"):
-                data, name = _gunzipped(data, str(path)), name.removesuffix(".gz")
-            elif data.startswith(b"PK\x03\x04"):
-                with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                    if format := _zipped_format(archive, str(path)):
-                        return Source(str(path), data, format)
-                    data = archive.read(name := _only_member(archive, str(path)))
+        return _unpacked(str(path), data, name)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
         raise ValueError(f"{path}: the archive is damaged, locked or cut off: {error}") from None
-    return Source(str(path), data, _format(data, PurePosixPath(name).suffix.lower()))
+
+
+def _unpacked(path: str, data: bytes, name: str) -> Source:
+    format = None
+    for _ in range(_MOST_WRAPPINGS):
+        if data.startswith(b"\x1f\x8b"):
+            data = _gunzipped(data, path)
+            name = name.removesuffix(".gz")
+        elif data.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                format = _zipped_format(archive, path)
+                if format:
+                    break
+                name = _only_member(archive, path)
+                data = archive.read(name)
+    suffix = PurePosixPath(name).suffix.lower()
+    return Source(path, data, format or find_format(data, suffix), suffix)
 
 
 def check_size(size: float, path: str) -> None:
@@ -127,14 +78,15 @@ def check_size(size: float, path: str) -> None:
 
 
 def _gunzipped(data: bytes, path: str) -> bytes:
-    if 1100 * len(data) > MOST_UNPACKED:  # the most that gzip can shrink anything
+    if _MOST_GZIP_RATIO * len(data) > MOST_UNPACKED:
         with gzip.open(io.BytesIO(data)) as file:
-            for _ in iter(partial(file.read, _PIECE), b""):
+            while file.read(_PIECE):
                 check_size(file.tell(), path)
     return gzip.decompress(data)
 
 
 def _zipped_format(archive: zipfile.ZipFile, path: str) -> str | None:
+    """The format of a zip that is a file of its own kind, and no mere wrapping."""
     check_size(sum(member.file_size for member in archive.infolist()), path)
     names = archive.namelist()
     if all(name.endswith(".npy") for name in names):
@@ -146,22 +98,17 @@ def _zipped_format(archive: zipfile.ZipFile, path: str) -> str | None:
 
 
 def _only_member(archive: zipfile.ZipFile, path: str) -> str:
-    """Notes beside the data do not count, nor does a .txt beside a file in a format for graphs."""
+    """The name of the one file of data in a zip.
+
+    Notes beside it do not count, nor does a .txt beside a file in a format for graphs.
+    """
     names = [name for name in archive.namelist() if name[-1] != "/" and not _BESIDE.search(name)]
     graphs = [name for name in names if re.search(r"\.(gml|net|graphml|gexf|mtx)$", name, re.I)]
-    names = graphs if graphs and all(x in graphs or x.endswith(".txt") for x in names) else names
+    if graphs and all(name in graphs or name.endswith(".txt") for name in names):
+        names = graphs
     if len(names) != 1:
         listed = ", ".join(map(repr, names[:10])) or "no data"
         raise ValueError(
-            f"{path}: a zip must hold one file of data, but this has {listed}. {_UNPACK}"
+            f"{path}: a zip must hold one file of data, but this has {listed}. {UNPACK}"
         )
     return names[0]
-
-
-def _format(data: bytes, suffix: str) -> str:
-    start = opening(data)
-    found = [name for name, pattern in _BY_BYTES.items() if re.match(pattern, data[:300])]
-    found += [name for name, pattern in _BY_TEXT.items() if re.match(pattern, start, re.I)]
-    if suffix != ".mat" or b"\0" in data[:20]:  # a .mat may also be plain text
-        found.append(_BY_SUFFIX.get(suffix, "text"))
-    return [*found, "text"][0]

@@ -23,7 +23,7 @@ def decode(
     remedy: str = "Set the option encoding to that of the file, or save it as UTF-8.",
 ) -> str:
     """The text in `data`. A byte-order mark outranks `encoding`."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    marked = _marked_encoding(data)
     known = marked or encoding or _wide_encoding(data)
     not_text = ValueError(
         f"{path}: this is not a text file. Save it as plain text (a spreadsheet as CSV). {remedy}"
@@ -41,22 +41,34 @@ def decode(
         problem = f"{path}, line {line}: the text is not {known or 'UTF-8'}"
         if marked:
             raise ValueError(f"{problem}, despite its mark. The file is damaged.") from None
-        if not known and _mostly_utf8(data):
-            problem += ", though other parts are"
-            raise ValueError(f"{problem}. Mend that line. {remedy}") from None
-        if known or not (guess := _code_page(data)):
+        if known:
             raise ValueError(f"{problem}. {remedy}") from None
-        warnings.warn(
-            f"{problem}, so it is read as {guess}, which is a guess. {remedy}",
-            stacklevel=2,
-        )
-        text = data.decode(guess)
+        text = _decode_by_guess(data, problem, remedy)
     if "\0" in text:
         raise not_text
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _decode_by_guess(data: bytes, problem: str, remedy: str) -> str:
+    """Text that is not UTF-8, in the likeliest of Windows' code pages."""
+    if _mostly_utf8(data):
+        raise ValueError(f"{problem}, though other parts are. Mend that line. {remedy}") from None
+    guess = _code_page(data)
+    if not guess:
+        raise ValueError(f"{problem}. {remedy}") from None
+    warnings.warn(f"{problem}, so it is read as {guess}, which is a guess. {remedy}", stacklevel=3)
+    return data.decode(guess)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names."""
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    return None
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -76,7 +88,9 @@ def _wide_encoding(data: bytes) -> str | None:
 def _mostly_utf8(data: bytes) -> bool:
     """Whether sound UTF-8 characters outnumber the faults, which they seldom do by chance."""
     text = data.decode("utf-8", "replace")
-    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
+    faults = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - faults
+    return sound > faults
 
 
 def _code_page(data: bytes) -> str | None:
@@ -92,6 +106,6 @@ def _code_page(data: bytes) -> str | None:
 
 def opening(data: bytes) -> str:
     """The first lines, roughly, to tell a format by."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    text = data[:65536].decode(marked or _wide_encoding(data) or "utf-8", "replace")
+    encoding = _marked_encoding(data) or _wide_encoding(data) or "utf-8"
+    text = data[:65536].decode(encoding, "replace")
     return text.lstrip("\ufeff").replace("\r", "\n").lstrip()

@@ -1,1 +1,1 @@
-"""The study layer: configs, jobs, tables, plots and commands, built on the algorithms."""
+"""From a config to jobs, tables and figures. docs/architecture.md follows one point through it."""

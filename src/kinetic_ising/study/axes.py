@@ -1,99 +1,193 @@
-"""Every axis of an experiment, declared once.
+"""Every axis of an experiment, declared once, as a field of `Point`.
 
 An axis's config key, table column, place in file names, label in figures and part in the seed all
-follow from its line in `AXES`. Its value goes, under its name, to `random_network` or to `Model`.
+follow from its declaration. Its value goes, under its name, to `random_network` or to `Model`.
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from enum import Enum, auto
+from typing import Annotated, get_args
 
-from pydantic import Field
-
-from ..algorithms.ensemble import COUPLINGS, GRAPHS
-from ..algorithms.updates import UPDATES
-from .config import values as v
+from .. import algorithms
+from . import values
 from .fingerprints import digest
+from .values import AnySection, Key, Parser, Value, spell, with_keys
 
-Point = Mapping[str, Any]  # a value for each axis, or None where one does not apply
+
+class Role(Enum):
+    """What an axis decides."""
+
+    LINKS = auto()  # which links a random network has
+    WEIGHTS = auto()  # the couplings on those links
+    MODEL = auto()
+
+
+NETWORK_ROLES = (Role.LINKS, Role.WEIGHTS)
 
 
 @dataclass(frozen=True)
 class Axis:
-    name: str
-    values: Any  # the type of its key in the config
-    column: type
+    role: Role
+    parser: Parser[tuple[Value, ...]]  # reads its values from the config
     about: str
-    default: Any = None
-    symbol: str | None = None  # in figures; "" shows the value alone
-    of_network: bool = False
-    draws_links: bool = False  # otherwise networks that differ in it have the same links
-    counted: bool = False  # the config gives how many, under the plural
-
-    @property
-    def key(self) -> str:
-        return f"{self.name}s" if self.counted else self.name
-
-    def field(self) -> tuple[Any, Any]:
-        """Its type and default, as Pydantic takes them."""
-        default = 1 if self.counted else ... if self.default is None else (self.default,)
-        return self.values, Field(default, description=self.about)
-
-    def listed(self, section: v.Section) -> Sequence[Any]:
-        """Its values in a section of the config."""
-        given = getattr(section, self.key)
-        return range(given) if self.counted else given
+    default: Value = None
+    required: bool = False
+    symbol: str | None = None  # in figures, in place of its name; "" shows the value alone
+    key: str = ""  # in the config, if that is not its name
+    # These follow from its field of `Point`.
+    name: str = ""
+    column: type = float
 
 
-_LINKS: Any = {"of_network": True, "draws_links": True}
-_WEIGHTS: Any = {"of_network": True}
-_DECLARED = (
-    Axis("n", v.SpinCounts, int, "The number of spins.", symbol="N", **_LINKS),
-    Axis("c", v.Sizes, float, "The mean in-degree, at most n.", symbol="c", **_LINKS),
-    Axis("epsilon", v.Shares, float, "The share of links with a reverse.", symbol="ε", **_LINKS),
-    Axis("couplings", v.choices(COUPLINGS), str, "Their law.", "binary", "", **_WEIGHTS),
-    Axis("scale", v.Scales, str, "The couplings' root mean square.", "1/c", **_WEIGHTS),
-    Axis("instance", v.Repeats, int, "Networks for each combination.", 0, counted=True, **_LINKS),
-    Axis("beta", v.Sizes, float, "The inverse temperature.", symbol="β"),
-    Axis("theta", v.Reals, float, "The field.", 0.0, "θ"),
-    Axis("graph", v.choices(GRAPHS), str, "The ensemble.", "erdos_renyi", "", **_LINKS),
-    Axis("updates", v.choices(UPDATES), str, "How the spins take turns.", "parallel", ""),
-    Axis("theta_std", v.Sizes, float, "The deviation of a random part of each field.", 0.0, "σ_θ"),
-)
-AXES = {axis.name: axis for axis in _DECLARED}
-NETWORK_AXES = [axis for axis in _DECLARED if axis.of_network]
-MODEL_AXES = [axis for axis in _DECLARED if not axis.of_network]
-# Those of the first release. They lead every table, and are always part of a seed.
-FIRST_AXES = tuple(AXES)[:8]
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One point of an experiment's grid. An axis that does not apply to it is None.
 
+    A new axis comes last, so that every column of the tables keeps its place.
+    """
 
-def _seed(study_seed: int, point: Point, axes: Sequence[Axis]) -> int:
-    """A later axis counts only away from its default, so adding one changes no result."""
-    first = [point[axis.name] for axis in axes if axis.name in FIRST_AXES]
-    later = [
-        (axis.name, point[axis.name])
-        for axis in axes
-        if axis.name not in FIRST_AXES and point[axis.name] not in (None, axis.default)
+    n: Annotated[
+        int, Axis(Role.LINKS, values.COUNTS, "The number of spins.", required=True, symbol="N")
     ]
+    c: Annotated[
+        float | None,
+        Axis(Role.LINKS, values.SIZES, "The mean in-degree, at most n.", required=True, symbol="c"),
+    ] = None
+    epsilon: Annotated[
+        float | None,
+        Axis(
+            Role.LINKS,
+            values.SHARES,
+            "The share of links with a reverse.",
+            required=True,
+            symbol="ε",
+        ),
+    ] = None
+    couplings: Annotated[
+        str | None,
+        Axis(Role.WEIGHTS, values.choices(algorithms.COUPLINGS), "Their law.", "binary", symbol=""),
+    ] = None
+    scale: Annotated[
+        str | None, Axis(Role.WEIGHTS, values.SCALES, "The couplings' root mean square.", "1/c")
+    ] = None
+    instance: Annotated[
+        int,
+        Axis(Role.LINKS, values.NUMBERED, "Networks for each combination.", 0, key="instances"),
+    ] = 0
+    beta: Annotated[
+        float | None, Axis(Role.MODEL, values.SIZES, "The inverse temperature.", symbol="β")
+    ] = None
+    theta: Annotated[
+        float | None, Axis(Role.MODEL, values.REALS, "The field.", 0.0, symbol="θ")
+    ] = None
+    graph: Annotated[
+        str | None,
+        Axis(
+            Role.LINKS, values.choices(algorithms.GRAPHS), "The ensemble.", "erdos_renyi", symbol=""
+        ),
+    ] = None
+    updates: Annotated[
+        str,
+        Axis(
+            Role.MODEL,
+            values.choices(algorithms.UPDATES),
+            "How the spins take turns.",
+            "parallel",
+            symbol="",
+        ),
+    ] = "parallel"
+    theta_std: Annotated[
+        float,
+        Axis(
+            Role.MODEL,
+            values.SIZES,
+            "The deviation of a random part of each field.",
+            0.0,
+            symbol="σ_θ",
+        ),
+    ] = 0.0
+
+    def by_name(self) -> dict[str, Value]:
+        return dict(vars(self))
+
+    def with_values(self, changes: dict[str, Value]) -> "Point":
+        return replace(self, **changes)  # type: ignore[arg-type]  # each axis's parser checked them
+
+
+def _declared() -> dict[str, Axis]:
+    axes = {}
+    for field in fields(Point):
+        annotation, axis = get_args(field.type)
+        column, *_ = get_args(annotation) or [annotation]  # `float | None` is a column of floats
+        axes[field.name] = replace(axis, name=field.name, key=axis.key or field.name, column=column)
+    return axes
+
+
+AXES = _declared()
+# Those of the first release. They lead every table, and are always part of a seed.
+FIRST_AXES = ("n", "c", "epsilon", "couplings", "scale", "instance", "beta", "theta")
+# The columns that tell one point from another, and one method's answer there from another's.
+POINT_COLUMNS = list(AXES)
+KEY_COLUMNS = [*AXES, "method"]
+
+
+def axes_with(*roles: Role) -> list[Axis]:
+    return [axis for axis in AXES.values() if axis.role in roles]
+
+
+def with_axes(*roles: Role) -> Callable[[type[AnySection]], type[AnySection]]:
+    """Give a section of the config a key for each axis with these roles, unless it has one."""
+
+    def add_keys(section: type[AnySection]) -> type[AnySection]:
+        keys = []
+        for axis in axes_with(*roles):
+            if axis.key in section.model_fields:
+                continue
+            key = Key(axis.key, Annotated[tuple[Value, ...], axis.parser], axis.about)
+            if not axis.required:
+                key = replace(key, default=() if axis.default is None else (axis.default,))
+            keys.append(key)
+        return with_keys(section, keys)
+
+    return add_keys
+
+
+def _seed(study_seed: int, point: Point, axes: Iterable[Axis]) -> int:
+    """A later axis counts only away from its default, so that adding one changes no result."""
+    first = []
+    later = []
+    for axis in axes:
+        value = getattr(point, axis.name)
+        if axis.name in FIRST_AXES:
+            first.append(value)
+        elif value not in (None, axis.default):
+            later.append((axis.name, value))
     return int(digest(study_seed, *first, *sorted(later))[:15], 16)
 
 
 def network_seed(study_seed: int, point: Point) -> int:
-    return _seed(study_seed, point, [axis for axis in _DECLARED if axis.draws_links])
+    """The seed of a point's network. Those that differ only in their weights share their links."""
+    return _seed(study_seed, point, axes_with(Role.LINKS))
 
 
 def point_seed(study_seed: int, point: Point) -> int:
-    """From the parameters alone, so that a file saved another way gives the same numbers."""
-    return _seed(study_seed, point, _DECLARED)
+    """The seed of one point. It ignores the input files, so saving one anew changes no result."""
+    return _seed(study_seed, point, axes_with(*NETWORK_ROLES, Role.MODEL))
 
 
-def spell_span(name: str, values: Sequence[Any]) -> str:
+def spell_span(name: str, taken: Sequence[Value]) -> str:
     """`beta=1`, or `beta=1..2` for several, in signs that are safe in any path or wildcard.
 
     It is empty for an axis that does not apply or is at its default.
     """
-    if all(value in (None, AXES[name].default if name in AXES else None) for value in values):
+    default = AXES[name].default if name in AXES else None
+    if all(value in (None, default) for value in taken):
         return ""
-    ends = dict.fromkeys(v.spell(value).replace("/", "over") for value in (values[0], values[-1]))
-    return f"{name}={'..'.join(re.sub(r'[^A-Za-z0-9._+-]', '', end) for end in ends)}"
+    first, last = _safe(taken[0]), _safe(taken[-1])
+    return f"{name}={first}" if first == last else f"{name}={first}..{last}"
+
+
+def _safe(value: Value) -> str:
+    return re.sub(r"[^A-Za-z0-9._+-]", "", spell(value).replace("/", "over"))

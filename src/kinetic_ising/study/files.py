@@ -20,7 +20,7 @@ UNFINISHED = ".unfinished"
 class DamagedFileError(ValueError):
     """A file that the pipeline wrote cannot be read back."""
 
-    def __init__(self, path: Path, cause: object) -> None:
+    def __init__(self, path: Path, cause: str | Exception) -> None:
         super().__init__(
             f"{path} is damaged ({cause}). Delete it and run the same command again to rebuild it."
         )
@@ -48,3 +48,9 @@ def writing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with writing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+def as_text(label: str) -> str:
+    """A cell for a CSV file. An apostrophe keeps a spreadsheet from running it as a formula."""
+    is_formula = label.lstrip().startswith(("=", "+", "-", "@")) and not label[1:].isdigit()
+    return f"'{label}" if is_formula else label

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+from dataclasses import dataclass
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
@@ -9,43 +10,57 @@ from pathlib import Path
 from .files import PACKAGE, SCRIPTS
 from .provenance import NUMERICAL, versions
 
-# Every source file counts for a stage unless it is named here, so a new file counts by default.
-# The planning decides only what a job is given, which its fingerprint covers anyway.
-_PLANNING = """
-    __main__.py cli/* study/plan/* study/stages.py
-    study/config/document.py study/config/load.py study/config/model.py
-"""
-_PRESENTING = "study/plots/* study/claims/* study/report/*"
-_TABULATING = f"{_PRESENTING} study/tables/*"
-_METHODS = "algorithms/methods/* algorithms/inference/* algorithms/history_bp.py study/plugins.py"
-_SOLVING = f"""
-    {_METHODS} algorithms/montecarlo/* algorithms/compiled/* algorithms/evolution.py
-    algorithms/exact.py algorithms/scoring.py algorithms/model.py algorithms/field_values.py
-    study/experiments/* study/jobs/solving.py
-"""
-IRRELEVANT = {
-    "network": f"{_TABULATING} {_SOLVING} formats/*",
-    "reading": f"{_TABULATING} {_SOLVING}",  # a network or a field from a user's file
-    "simulate": f"{_TABULATING} {_METHODS} formats/* algorithms/scoring.py",
-    "predict": f"{_TABULATING} formats/* algorithms/montecarlo/* algorithms/scoring.py",
-    "plugin": _TABULATING,  # predictions that may call anything, as a user's method does
-    "score": f"{_TABULATING} {_METHODS} formats/*",
-    "tables": _PRESENTING,
-    "figure": "study/claims/* study/report/*",
-    "claims": "study/plots/* study/report/*",
-    "report": "",
-}
-_SCRIPT_OF = {"reading": "network", "plugin": "predict"}
-_NUMERICAL_STAGES = ("network", "reading", "simulate", "predict", "plugin", "score")
+
+@dataclass(frozen=True)
+class Code:
+    """The code that some work runs: its script, and every source file that is not `irrelevant`.
+
+    So a new file counts until someone says otherwise.
+    """
+
+    script: str
+    irrelevant: tuple[str, ...]
+    numerical: bool = True  # whether only the numerical libraries' versions count
+
+
+# Planning decides only what a job is given, which its fingerprint covers anyway.
+_PLANNING = (
+    *("__main__.py", "cli/*", "pipeline/*", "algorithms/costs.py"),
+    *("study/plan/*", "study/stages.py", "study/config/*"),
+)
+_FIGURES, _CLAIMS, _REPORT = "study/figures/*", "study/claims/*", "study/report/*"
+_PRESENTING = (_FIGURES, _CLAIMS, _REPORT, "study/tables/*")
+_FORMATS, _MONTE_CARLO, _SCORING = "formats/*", "algorithms/montecarlo/*", "algorithms/scoring.py"
+_METHODS = (
+    *("algorithms/methods/*", "algorithms/inference/*", "algorithms/history_bp.py"),
+    "study/plugins.py",
+)
+_SOLVING = (
+    *(*_METHODS, _MONTE_CARLO, _SCORING, "algorithms/compiled/*", "algorithms/evolution.py"),
+    *("algorithms/exact.py", "algorithms/model.py", "algorithms/field_values.py"),
+    *("study/experiments/*", "study/jobs/solving.py"),
+)
+
+DRAWING_NETWORKS = Code("network.py", (*_PRESENTING, *_SOLVING, _FORMATS))
+READING_NETWORKS = Code("network.py", (*_PRESENTING, *_SOLVING))
+SIMULATING = Code("simulate.py", (*_PRESENTING, *_METHODS, _FORMATS, _SCORING))
+PREDICTING = Code("predict.py", (*_PRESENTING, _FORMATS, _MONTE_CARLO, _SCORING))
+PREDICTING_WITH_ANYTHING = Code("predict.py", _PRESENTING)  # as a user's method may
+SCORING = Code("score.py", (*_PRESENTING, *_METHODS, _FORMATS))
+TABULATING = Code("tables.py", (_FIGURES, _CLAIMS, _REPORT), numerical=False)
+DRAWING_FIGURES = Code("figure.py", (_CLAIMS, _REPORT), numerical=False)
+JUDGING = Code("claims.py", (_FIGURES, _REPORT), numerical=False)
+REPORTING = Code("report.py", (), numerical=False)
 
 
 def digest(*parts: object) -> str:
+    """Twenty hexadecimal digits that stand for some values, as Python prints them."""
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:20]
 
 
 def content(path: Path) -> str:
     """The digest of a file. In Python, comments, docstrings and layout do not count."""
-    if path.suffix == ".py":
+    if path.suffix in (".py", ".pyi"):
         return _meaning(path.read_bytes())
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:20]
@@ -58,7 +73,8 @@ def _meaning(source: bytes) -> str:
     except (SyntaxError, ValueError):
         return digest(source)
     for node in ast.walk(tree):
-        if isinstance(body := getattr(node, "body", None), list):
+        body = getattr(node, "body", None)
+        if isinstance(body, list):
             body[:] = [line for line in body if not _is_prose(line)]
     return digest(ast.dump(tree))
 
@@ -67,17 +83,20 @@ def _is_prose(line: ast.AST) -> bool:
     return isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
 
 
-def sources(stage: str) -> list[Path]:
-    """The files of ours that a stage's results depend on."""
-    skipped = f"{_PLANNING} {IRRELEVANT[stage]} pipeline/*".split()
-    others = set(IRRELEVANT) - {_SCRIPT_OF.get(stage, stage)}
-    files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.html")]
-    files = [f for f in files if not any(fnmatch(str(f.relative_to(PACKAGE)), s) for s in skipped)]
-    return [*sorted(files), *sorted(f for f in SCRIPTS.rglob("*.py") if f.stem not in others)]
+def sources(code: Code) -> list[Path]:
+    """The files of ours that make up this code."""
+    skipped = (*_PLANNING, *code.irrelevant)
+    found = []
+    for file in sorted(PACKAGE.rglob("*")):
+        place = str(file.relative_to(PACKAGE))
+        is_source = file.suffix in (".py", ".pyi", ".html")
+        if is_source and not any(fnmatch(place, pattern) for pattern in skipped):
+            found.append(file)
+    return [*found, SCRIPTS / code.script]
 
 
 @cache
-def code(stage: str) -> str:
-    """The digest of a stage's sources, and of the versions of the libraries that it runs on."""
-    libraries = versions(NUMERICAL) if stage in _NUMERICAL_STAGES else versions()
-    return digest(libraries, *map(content, sources(stage)))
+def of_code(code: Code) -> str:
+    """The digest of some code's sources, and of the versions of the libraries that it runs on."""
+    libraries = versions(NUMERICAL) if code.numerical else versions()
+    return digest(libraries, *map(content, sources(code)))

@@ -4,13 +4,13 @@ import ast
 import sys
 import sysconfig
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from importlib import invalidate_caches, metadata
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from ..algorithms.methods.interface import PluginError
-from ..algorithms.methods.registry import PLUGINS
+from .. import algorithms
 from .fingerprints import digest
 from .provenance import NUMERICAL
 
@@ -18,58 +18,89 @@ _COVERED = {"kinetic_ising", "__main__", *NUMERICAL, *sys.stdlib_module_names}
 _CODE = (".py", ".so")
 
 
-def load_plugin(path: Path) -> tuple[list[str], list[Path], dict[str, str]]:
-    """Run a plugin file. Returns its methods, its modules' files and its libraries' versions.
+@dataclass(frozen=True)
+class LoadedPlugin:
+    methods: list[str]  # the names that it adds
+    modules: list[Path]  # the user's other files that it imports
+    libraries: dict[str, str]  # the versions of the installed packages that it imports
+
+
+def load_plugin(path: Path) -> LoadedPlugin:
+    """Run a plugin file.
 
     Its own modules are then forgotten, since another plugin may have others of the same names.
     """
-    methods, loaded, folder = dict(PLUGINS), set(sys.modules), str(path.parent)
+    methods_before = dict(algorithms.PLUGINS)
+    modules_before = set(sys.modules)
     module = ModuleType(f"kinetic_ising_plugin_{digest(str(path))}")
-    module.__file__, sys.modules[module.__name__] = str(path), module
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
     sys.dont_write_bytecode = True  # bytecode would hide an edit made within the same second
+    folder = str(path.parent)
     sys.path.insert(0, folder)
     invalidate_caches()
     try:
         exec(compile(path.read_bytes(), path, "exec"), vars(module))
-        new = {name.partition(".")[0] for name in set(sys.modules) - loaded - {module.__name__}}
-        own, installed = _dependencies(path, new - loaded)
+        new = set(sys.modules) - modules_before - {module.__name__}
+        imports = _find_imports(path, {_top_level(name) for name in new} - modules_before)
     except (Exception, SystemExit) as error:
-        raise PluginError(f"the plugin {path} raised {type(error).__name__}: {error}") from error
+        problem = f"the plugin {path} raised {type(error).__name__}: {error}"
+        raise algorithms.PluginError(problem) from error
     finally:
         sys.path.remove(folder)
         sys.path.append(folder)  # for imports inside its functions
-    for name in set(sys.modules) - loaded:
-        if name.partition(".")[0] in own:
+    for name in set(sys.modules) - modules_before:
+        if _top_level(name) in imports.own:
             del sys.modules[name]
-    names = [name for name, method in PLUGINS.items() if method is not methods.get(name)]
-    if not names:
-        raise PluginError(
+
+    plugins = algorithms.PLUGINS
+    methods = [name for name in plugins if plugins[name] is not methods_before.get(name)]
+    if not methods:
+        raise algorithms.PluginError(
             f"the plugin {path} adds no method. Put @ki.register_method('name') above its function."
         )
-    owners = metadata.packages_distributions() if installed else {}
-    libraries = {d: metadata.version(d) for name in sorted(installed) for d in owners.get(name, [])}
-    return names, sorted(file for files in own.values() for file in files), libraries
+    modules = sorted(file for files in imports.own.values() for file in files)
+    return LoadedPlugin(methods, modules, _versions(imports.installed))
 
 
-def _dependencies(plugin: Path, loaded: set[str]) -> tuple[dict[str, list[Path]], set[str]]:
-    """The files of the user's modules, wherever they are, and the names of installed ones.
+@dataclass
+class _Imports:
+    own: dict[str, list[Path]] = field(default_factory=dict)  # the user's, wherever they are
+    installed: set[str] = field(default_factory=set)
 
-    Imports are read from the source, so that those inside functions count too.
+
+def _find_imports(plugin: Path, loaded: set[str]) -> _Imports:
+    """What a plugin imports, directly or not. Running it `loaded` some modules.
+
+    Imports are also read from the source, so that those inside functions count too. An installed
+    package counts only if the user's own code names it.
     """
-    sites = {Path(sysconfig.get_path(name)).resolve() for name in ("purelib", "platlib", "stdlib")}
-    sites |= {Path(p).resolve() for p in sys.path if p.endswith(("site-packages", "dist-packages"))}
-    own: dict[str, list[Path]] = {}
-    installed: set[str] = set()
-    waiting = [*((name, False) for name in loaded), *((name, True) for name in _imported(plugin))]
-    for name, named in waiting:
-        places = [] if name in {*_COVERED, *own, *installed} else _places(name)
-        if any(place.is_relative_to(site) for place in places for site in sites):
-            installed |= {name} if named else set()
+    imports = _Imports()
+    named = set(_imported_by(plugin))
+    waiting = loaded | named
+    seen = set(_COVERED)
+    installed = set()
+    while waiting - seen:
+        name = min(waiting - seen)
+        seen.add(name)
+        places = _places(name)
+        if any(map(_is_installed, places)):
+            installed.add(name)
         elif places:
-            files = (file for place in places for file in (place, *place.rglob("*")))
-            own[name] = [file for file in files if file.suffix in _CODE and file.is_file()]
-            waiting += [(x, True) for f in own[name] if f.suffix == ".py" for x in _imported(f)]
-    return own, installed
+            files = [file for place in places for file in (place, *place.rglob("*"))]
+            imports.own[name] = [file for file in files if file.suffix in _CODE and file.is_file()]
+            for file in imports.own[name]:
+                if file.suffix == ".py":
+                    named.update(_imported_by(file))
+            waiting |= named
+    imports.installed = installed & named
+    return imports
+
+
+def _is_installed(place: Path) -> bool:
+    sites = [sysconfig.get_path(name) for name in ("purelib", "platlib", "stdlib")]
+    sites += [folder for folder in sys.path if folder.endswith(("site-packages", "dist-packages"))]
+    return any(place.is_relative_to(Path(site).resolve()) for site in sites)
 
 
 def _places(name: str) -> list[Path]:
@@ -78,13 +109,29 @@ def _places(name: str) -> list[Path]:
         spec = find_spec(name)
     except (ImportError, ValueError):
         return []
-    found = spec and (spec.submodule_search_locations or [str(spec.origin)] * spec.has_location)
-    return [Path(str(place)).resolve() for place in found or []]
+    if spec is None:
+        return []
+    if spec.submodule_search_locations:
+        return [Path(folder).resolve() for folder in spec.submodule_search_locations]
+    return [Path(str(spec.origin)).resolve()] if spec.has_location else []
 
 
-def _imported(source: Path) -> Iterator[str]:
+def _imported_by(source: Path) -> Iterator[str]:
     for node in ast.walk(ast.parse(source.read_bytes(), source)):
         if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
+            yield from (_top_level(alias.name) for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
+            yield _top_level(node.module)
+
+
+def _top_level(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def _versions(modules: set[str]) -> dict[str, str]:
+    """The version of each package that provides one of these modules."""
+    if not modules:
+        return {}
+    providers = metadata.packages_distributions()
+    packages = [package for name in sorted(modules) for package in providers.get(name, [])]
+    return {package: metadata.version(package) for package in packages}

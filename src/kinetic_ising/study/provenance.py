@@ -19,7 +19,7 @@ def versions(names: Sequence[str] = _RECORDED) -> dict[str, str]:
 
 
 def commit() -> str | None:
-    """That of the checkout, ending in -dirty if it is edited, or that which pip installed."""
+    """The checkout's commit, ending in -dirty if it is edited, or the one that pip installed."""
     try:
         if (PIPELINE / ".git").exists():
             describe = ["describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]

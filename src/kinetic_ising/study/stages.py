@@ -1,6 +1,5 @@
 """What the Snakefile needs: for each rule, its jobs' inputs, params and resources."""
 
-import json
 import math
 import mmap
 import os
@@ -12,29 +11,58 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 from snakemake.io import ancient, expand, glob_wildcards, local
 
+from ..algorithms import Cost
+from .archive import Archives
 from .config.load import ORIGIN, study_from_snakemake
-from .files import PLAIN_PATH, SCRATCH, SCRIPTS, DamagedFileError
+from .figures.words import caption
+from .files import PLAIN_PATH, SCRATCH, SCRIPTS, DamagedFileError, write_text
 from .fingerprints import digest
-from .jobs.archive import Archives
-from .plan.build import Job, Plan, make_plan
-from .plots.words import caption
+from .jobs.orders import PredictOrder
+from .plan.build import make_plan
+from .plan.jobs import ONLY_JOB, Job, Plan, Stage
+from .records import encode
 
 START_SECONDS = 2.0
 _START_MEGABYTES = 350.0
+
+
+class Wildcards(Protocol):
+    def get(self, key: str, default_value: str, /) -> str: ...
+
+
+class _Rule(Protocol):
+    output: Sequence[str]
+
+
+class Rules(Protocol):
+    """Snakemake's `rules`, which has an attribute for each rule."""
+
+    def __getattr__(self, name: str) -> _Rule: ...
 
 
 def tables_rule(kind: str) -> str:
     return "tables" if kind == "stationary" else f"{kind}_tables"
 
 
-def rule_of(plan: Plan, stage: str, name: str) -> str:
-    if stage == "tables":
+def rule_of(plan: Plan, stage: Stage, name: str) -> str:
+    """The name of the rule that runs a job."""
+    if stage is Stage.TABLES:
         return tables_rule(plan.experiments[name].kind)
-    return "report_page" if stage == "report" else stage  # `report` is a keyword of Snakemake's
+    if stage is Stage.REPORT:
+        return "report_page"  # `report` is a keyword of Snakemake's
+    return str(stage)
+
+
+def script(name: str) -> Callable[[Wildcards, int], list[str]]:
+    """The param that runs one of workflow/scripts/ in this Python.
+
+    Snakemake does not watch a param that follows `threads`, so a checkout may move.
+    """
+    return lambda wildcards, threads: [sys.executable, "-P", str(SCRIPTS / name)]
 
 
 class Workflow:
@@ -43,7 +71,9 @@ class Workflow:
     Every path comes from the `output` of the rule that makes it, so a user may change those.
     """
 
-    def __init__(self, config: Mapping[str, Any], rules: Any, files: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, config: Mapping[str, object], rules: Rules, files: Sequence[Path] = ()
+    ) -> None:
         try:
             with warnings.catch_warnings(record=True) as notes:
                 self.plan = make_plan(study_from_snakemake(config, files))
@@ -52,104 +82,118 @@ class Workflow:
         if ORIGIN not in config:  # or else `run` has planned the study, and given the warnings
             for note in dict.fromkeys(str(note.message) for note in notes):
                 print(f"Warning: {note}", file=sys.stderr)
-        self.results, self._rules, self._marked = self.plan.study.results, rules, False
+        self.results = self.plan.study.results
+        self.rules = rules
+        self._has_marked = False
 
-    def __getitem__(self, stage: str) -> "Stage":
-        return Stage(self, stage)
+        self.network = Jobs(self, Stage.NETWORK)
+        self.simulate = Jobs(self, Stage.SIMULATE)
+        self.predict = Jobs(self, Stage.PREDICT)
+        self.score = Jobs(self, Stage.SCORE)
+        self.tables = Jobs(self, Stage.TABLES)
+        self.figure = Jobs(self, Stage.FIGURE)
+        self.claims = Jobs(self, Stage.CLAIMS)
+        self.report = Jobs(self, Stage.REPORT)
 
-    def patterns(self, stage: str, name: str) -> Any:
-        """The `output` of the rule that runs a job."""
-        return getattr(self._rules, rule_of(self.plan, stage, name)).output
+    def final_outputs(self, wildcards: Wildcards) -> list[str]:
+        stages = (self.tables, self.figure, self.claims, self.report)
+        return [path for jobs in stages for path in jobs.outputs(self.plan.jobs[jobs.stage])]
 
-    def outputs(self, stage: str, names: Iterable[str] | None = None) -> list[str]:
-        """The files that some jobs of a stage make, or all of them."""
-        names = self.plan.jobs[stage] if names is None else names
-        return [path for name in names for path in expand(self.patterns(stage, name), name=[name])]
-
-    def pattern_of_names(self, stage: str, kind: str | None = None) -> str:
-        """A wildcard constraint, which leaves all other names to a user's own rules."""
-        names = [
-            n for n in self.plan.jobs[stage] if not kind or self.plan.experiments[n].kind == kind
-        ]
-        return "|".join(map(re.escape, names)) or "(?!)"
-
-    def marker(self, outdated: bool) -> Any:
+    def marker(self, outdated: bool) -> str:
         """An input that is newer than a job's files if they are `outdated`, and else ancient."""
         path = SCRATCH / "outdated"
-        if not path.exists() or (outdated and not self._marked):
+        if not path.exists() or (outdated and not self._has_marked):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(str(time.time_ns()))  # Snakemake ignores a new time on old content
-            self._marked = True
+            self._has_marked = True
         return local(str(path)) if outdated else ancient(local(str(path)))
 
 
-class Stage:
-    """The functions of `wildcards` that one rule is written with."""
+class Jobs:
+    """The jobs of one stage. Its rule is written with these functions of `wildcards`."""
 
-    def __init__(self, workflow: Workflow, stage: str) -> None:
-        self._workflow, self._stage, self._jobs = workflow, stage, workflow.plan.jobs[stage]
+    def __init__(self, workflow: Workflow, stage: Stage) -> None:
+        self.stage = stage
+        self._workflow = workflow
+        self._plan = workflow.plan
+        self._jobs = workflow.plan.jobs[stage]
 
-    def _job(self, wildcards: Any) -> Job:
-        if (name := wildcards.get("name", "all")) not in self._jobs:
+    def _job(self, wildcards: Wildcards) -> Job:
+        name = wildcards.get("name", ONLY_JOB)
+        if name not in self._jobs:
             raise ValueError(
                 f"the study has no job {name!r}. If the config, an input file or the code changed "
                 "during the run, run the same command again."
             )
         return self._jobs[name]
 
-    def _outputs(self, wildcards: Any) -> list[Path]:
-        return list(map(Path, self._workflow.outputs(self._stage, [wildcards.get("name", "all")])))
+    def _patterns(self, name: str) -> Sequence[str]:
+        """The `output` of the rule that runs a job."""
+        return getattr(self._workflow.rules, rule_of(self._plan, self.stage, name)).output
 
-    def needs(self, *stages: str) -> Callable[[Any], list[str]]:
+    def outputs(self, names: Iterable[str]) -> list[str]:
+        return [path for name in names for path in expand(self._patterns(name), name=[name])]
+
+    def _own_outputs(self, wildcards: Wildcards) -> list[Path]:
+        return [Path(path) for path in self.outputs([wildcards.get("name", ONLY_JOB)])]
+
+    def pattern_of_names(self, kind: str | None = None) -> str:
+        """A wildcard constraint, which leaves all other names to a user's own rules.
+
+        With a `kind`, it allows only the experiments of that kind.
+        """
+        names = list(self._jobs)
+        if kind:
+            names = [name for name in names if self._plan.experiments[name].kind == kind]
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    # Inputs
+
+    def needs(self, *earlier: "Jobs") -> Callable[[Wildcards], list[str]]:
         """The input function for the files of earlier stages."""
 
-        def files(wildcards: Any) -> list[str]:
+        def files(wildcards: Wildcards) -> list[str]:
             needs = self._job(wildcards).needs
-            return [
-                f for stage in stages for f in self._workflow.outputs(stage, needs.get(stage, []))
-            ]
+            return [path for jobs in earlier for path in jobs.outputs(needs.get(jobs.stage, []))]
 
         return files
 
-    def networks_unless_done(self, wildcards: Any) -> list[str]:
-        """A finished simulation does without its deleted network, or Snakemake would redo both.
+    def networks_unless_done(self, wildcards: Wildcards) -> list[str]:
+        """The job's networks. A finished job does without deleted ones, or both would be redone.
 
         Given an input that no rule can make, Snakemake takes the existing output as it is.
         """
-        (network,), (output,) = self.needs("network")(wildcards), self._outputs(wildcards)
-        return [f"{network}.deleted" if output.exists() and not Path(network).exists() else network]
+        (network,) = self.needs(self._workflow.network)(wildcards)
+        (output,) = self._own_outputs(wildcards)
+        if output.exists() and not Path(network).exists():
+            return [f"{network}.deleted"]
+        return [network]
 
-    def users_files(self, wildcards: Any) -> list[str]:
-        """By a relative path where they have a plain one, and otherwise through a link."""
-        paths = []
-        for file in self._job(wildcards).files:
-            path = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
-            if not PLAIN_PATH.fullmatch(str(path)):  # Snakemake would read braces as wildcards
-                path = SCRATCH / (digest(str(file)) + ".py" * (file.suffix == ".py"))
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with suppress(FileExistsError):
-                    path.symlink_to(file)
-            paths.append(local(str(path)))
-        return paths
+    def users_files(self, wildcards: Wildcards) -> list[str]:
+        return [local(str(_plain_path(file))) for file in self._job(wildcards).files]
 
-    def if_outdated(self, wildcards: Any) -> Any:
-        """Remakes a file with a fixed name that holds another fingerprint than its job's.
+    def if_outdated(self, wildcards: Wildcards) -> str:
+        """A marker that remakes a file with a fixed name, if that holds another fingerprint.
 
         Snakemake's own record lives in the working directory, and does not follow moved results.
         """
-        wanted = self._job(wildcards).fingerprint.encode()
-        files = filter(Path.exists, self._outputs(wildcards))
-        return self._workflow.marker(not all(_holds(file, wanted) for file in files))
+        wanted = self._job(wildcards).fingerprint
+        files = [file for file in self._own_outputs(wildcards) if file.exists()]
+        return self._workflow.marker(outdated=not all(holds(file, wanted) for file in files))
 
-    def if_superseded(self, wildcards: Any) -> Any:
-        """Remakes a batch if one of another grid has since computed any of its tasks again."""
-        (file,), tasks = self._outputs(wildcards), self._job(wildcards).params["tasks"]
-        latest = file.exists() and max(self._times_elsewhere.get(t["key"], 0) for t in tasks)
-        return self._workflow.marker(bool(latest) and latest > file.stat().st_mtime)
+    def if_superseded(self, wildcards: Wildcards) -> str:
+        """A marker that remakes a batch, if that of another grid has since redone a task of it."""
+        (file,) = self._own_outputs(wildcards)
+        order = self._job(wildcards).order
+        if not (file.exists() and isinstance(order, PredictOrder)):
+            return self._workflow.marker(outdated=False)
+        latest = max(self._times_elsewhere.get(task.key, 0) for task in order.tasks)
+        return self._workflow.marker(outdated=latest > file.stat().st_mtime)
 
     @cached_property
     def _times_elsewhere(self) -> dict[str, float]:
-        (pattern,) = self._workflow.patterns(self._stage, "")
+        """When each task was last stored in a file that this plan does not use."""
+        (pattern,) = self._patterns("")
         others = set(glob_wildcards(str(pattern)).name) - set(self._jobs)
         times: dict[str, float] = {}
         for file in sorted(map(Path, expand(pattern, name=sorted(others))), key=os.path.getmtime):
@@ -157,32 +201,64 @@ class Stage:
                 times |= dict.fromkeys(Archives([file]), file.stat().st_mtime)
         return times
 
-    def script(self, wildcards: Any, threads: int) -> list[str]:
-        """Snakemake does not watch a param that follows `threads`, so a checkout may move."""
-        return [sys.executable, "-P", str(SCRIPTS / f"{self._stage}.py"), f"--threads={threads}"]
+    # Params
 
-    def params(self, wildcards: Any) -> str:
-        return json.dumps(self._job(wildcards).params)
+    def order(self, wildcards: Wildcards) -> str:
+        """The file that tells the job what to do. It is written now, if it is not there yet."""
+        job = self._job(wildcards)
+        path = SCRATCH / "orders" / f"{job.fingerprint}.json"
+        if not path.exists():
+            text, _ = encode(job.order)
+            write_text(path, text)
+        return str(path)
 
-    def caption(self, wildcards: Any) -> str:
-        """For Snakemake's report, with every sign escaped so that none is reStructuredText."""
-        return re.sub(r"[*_`|:]", r"\\\g<0>", caption(self._workflow.plan.figures[wildcards.name]))
+    def caption(self, wildcards: Wildcards) -> str:
+        """A figure's caption for Snakemake's report, with no sign that is reStructuredText."""
+        figure = self._plan.figures[wildcards.get("name", ONLY_JOB)]
+        return re.sub(r"[*_`|:]", r"\\\g<0>", caption(figure))
 
-    def threads(self, wildcards: Any) -> int:
+    # Resources. Each attempt after a failure asks for twice as much.
+
+    @property
+    def resources(self) -> dict[str, Callable[..., int]]:
+        return {"mem_mb": self.mem_mb, "runtime": self.runtime}
+
+    def threads(self, wildcards: Wildcards) -> int:
         return self._job(wildcards).cost.threads
 
-    def mem_mb(self, wildcards: Any, attempt: int) -> int:
-        megabytes = _START_MEGABYTES + self._job(wildcards).cost.memory / 1e6
-        return math.ceil(1.25 * megabytes * 2 ** (attempt - 1))
+    def mem_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        return math.ceil(megabytes_to_ask(self._job(wildcards).cost) * 2 ** (attempt - 1))
 
-    def runtime(self, wildcards: Any, threads: int, attempt: int) -> int:
-        """Generous minutes: a node may be older than ours, or have to compile the kernels."""
-        seconds = START_SECONDS + self._job(wildcards).cost.seconds
-        return math.ceil((3 + 5 * seconds / threads / 60) * 2 ** (attempt - 1))
+    def runtime(self, wildcards: Wildcards, threads: int, attempt: int) -> int:
+        return math.ceil(minutes_to_ask(self._job(wildcards).cost, threads) * 2 ** (attempt - 1))
 
 
-def _holds(path: Path, text: bytes) -> bool:
+def megabytes_to_ask(cost: Cost) -> float:
+    return 1.25 * (_START_MEGABYTES + cost.memory / 1e6)
+
+
+def minutes_to_ask(cost: Cost, threads: int) -> float:
+    """Generous minutes: a node may be older than ours, or have to compile the kernels."""
+    return 3 + 5 * (START_SECONDS + cost.seconds) / threads / 60
+
+
+def _plain_path(file: Path) -> Path:
+    """A user's file by a path without odd signs, since Snakemake reads braces as wildcards."""
+    path = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+    if PLAIN_PATH.fullmatch(str(path)):
+        return path
+    link = SCRATCH / digest(str(file))
+    if file.suffix == ".py":
+        link = link.with_suffix(".py")
+    link.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(file)
+    return link
+
+
+def holds(path: Path, fingerprint: str) -> bool:
+    """Whether a file has this fingerprint anywhere in it."""
     if not path.stat().st_size:
         return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
-        return data.rfind(text) >= 0
+        return data.rfind(fingerprint.encode()) >= 0

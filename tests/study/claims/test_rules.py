@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from studies import run_stage, write
 
-from kinetic_ising.study.claims.rules import Case, Evidence
+from kinetic_ising.study.claims.cases import Case, Evidence
 from kinetic_ising.study.claims.verdicts import decide, judge
 from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.plan.build import make_plan

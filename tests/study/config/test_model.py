@@ -5,9 +5,9 @@ import pytest
 from studies import SMALL, compute, tables, write
 
 import kinetic_ising as ki
-from kinetic_ising.study.axes import AXES, network_seed
-from kinetic_ising.study.config.model import Experiment
-from kinetic_ising.study.experiments.references import MonteCarlo
+from kinetic_ising.study.axes import AXES, Point, network_seed
+from kinetic_ising.study.config.model import EXPERIMENT_KEYS
+from kinetic_ising.study.experiments.monte_carlo import MonteCarlo
 
 NETWORK = {"n": 8, "c": 3, "epsilon": 0.5}
 BASE = {"network": NETWORK, "beta": 1, "methods": ["naive"], "max_iter": 4}
@@ -56,13 +56,13 @@ def test_a_key_changes_the_numbers(here, key, value, beside):
 
 
 def test_no_key_is_left_out_above():
-    keys = {*Experiment.model_fields, *MonteCarlo.model_fields, *(a.key for a in AXES.values())}
+    keys = {*EXPERIMENT_KEYS, *MonteCarlo.model_fields, *(a.key for a in AXES.values())}
     assert keys - {part for key, *_ in EDITS for part in key.split(".")} == {"jobs"}
 
 
 def test_tied_and_damping_reach_the_library_as_they_are(here):
     compute(write(**BASE | {"network": NETWORK | {"tied": False}}, damping=0.3, monte_carlo=None))
-    seed = network_seed(1, dict.fromkeys(AXES) | NETWORK | {"c": 3.0, "instance": 0})
+    seed = network_seed(1, Point(n=8, c=3.0, epsilon=0.5))
     model = ki.Model(ki.random_network(**NETWORK, seed=seed, tied=False), 1, 0.1)
     expected = ki.predict(model, "naive", max_iter=4, damping=0.3).m
     assert list(tables("results/my")["e/magnetizations"].m) == list(expected)

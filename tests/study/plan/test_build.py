@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from studies import ROOT, SMALL, compute, plan_of, run_stage, tasks, write
 
+from kinetic_ising.algorithms import UPDATES
 from kinetic_ising.study import fingerprints
 
 PLUGIN = "import kinetic_ising as ki, {0}\nki.register_method('mine')(lambda model, past: {0}.m)\n"
@@ -15,11 +16,11 @@ PLUGIN = "import kinetic_ising as ki, {0}\nki.register_method('mine')(lambda mod
 
 def work(path):
     plan = plan_of(path)
-    networks, simulations = ({t["key"] for t in tasks(plan, s)} for s in ("network", "simulate"))
+    networks, simulations = ({t.key for t in tasks(plan, s)} for s in ("network", "simulate"))
     return (
         networks,
         simulations,
-        {(t["columns"]["method"], t["key"]) for t in tasks(plan, "predict")},
+        {(t.method, t.key) for t in tasks(plan, "predict")},
     )
 
 
@@ -61,13 +62,13 @@ def copy(here, monkeypatch):
             fingerprints, name, shutil.copytree(getattr(fingerprints, name), here / name)
         )
     yield fingerprints.PACKAGE
-    fingerprints.code.cache_clear()
+    fingerprints.of_code.cache_clear()
 
 
 @pytest.mark.parametrize(
     ("source", "text", "expected"),
     [
-        ("study/plots/style.py", "x = 1", NOTHING),
+        ("study/figures/drawing/style.py", "x = 1", NOTHING),
         ("algorithms/network.py", '# A comment.\n"""And a docstring."""', NOTHING),
         ("algorithms/methods/bp.py", "x = 1", (False, False, {"naive", "bp"})),
         ("algorithms/montecarlo/kernel.py", "x = 1", (False, True, set())),
@@ -81,7 +82,7 @@ def test_an_edit_to_the_library_repeats_just_what_depends_on_it(copy, source, te
     before = work(write())
     with (copy / source).open("a") as file:
         file.write(text)
-    fingerprints.code.cache_clear()
+    fingerprints.of_code.cache_clear()
     assert changed(before, work(write())) == expected
 
 
@@ -89,12 +90,21 @@ def test_an_edit_to_the_library_repeats_just_what_depends_on_it(copy, source, te
 def test_another_version_of_a_library_repeats_everything(copy, monkeypatch, library):
     before, version = work(write()), metadata.version
     monkeypatch.setattr(metadata, "version", lambda name: "0" if name == library else version(name))
-    fingerprints.code.cache_clear()
+    fingerprints.of_code.cache_clear()
     assert changed(before, work(write())) == ALL
 
 
-@pytest.mark.parametrize("stage", ["network", "simulate", "predict", "score", "tables"])
-def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage):
+@pytest.mark.parametrize(
+    ("stage", "code"),
+    [
+        ("network", fingerprints.DRAWING_NETWORKS),
+        ("simulate", fingerprints.SIMULATING),
+        ("predict", fingerprints.PREDICTING),
+        ("score", fingerprints.SCORING),
+        ("tables", fingerprints.TABULATING),
+    ],
+)
+def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage, code):
     settings = {"methods": ["tap", "loop", "pair"], "updates": ["parallel", "sequential"]}
     plan, called = compute(write(beta=1, **settings)), set()
     sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
@@ -103,7 +113,7 @@ def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage):
     finally:
         sys.setprofile(None)
     ours = {path for path in map(Path, called) if path.is_relative_to(fingerprints.PACKAGE)}
-    assert set() < ours <= set(fingerprints.sources(stage))
+    assert set() < ours <= set(fingerprints.sources(code))
 
 
 @pytest.mark.parametrize(
@@ -140,10 +150,11 @@ def test_a_long_simulation_is_split_into_jobs_that_cover_its_blocks(here):
     plan = plan_of(
         write(network={"n": 1e5, "c": 3, "epsilon": 0}, beta=1, monte_carlo={"sweeps": 1e8})
     )
-    parts = [task["options"] for task in tasks(plan, "simulate")]
+    parts = [task.call.part for task in tasks(plan, "simulate")]
     assert len(parts) == len(plan.jobs["simulate"]) > 1
-    blocks = [block for part in parts for block in range(*part["blocks"])]
-    assert blocks == list(range(parts[0]["layout"]["blocks"]))
+    layout = parts[0].request.layout(10**5, UPDATES["parallel"])
+    blocks = [block for part in parts for block in part.blocks(layout)]
+    assert blocks == list(range(layout.blocks))
 
 
 def test_5000_short_simulations_take_at_most_300_jobs(here):

@@ -58,7 +58,7 @@ def test_a_column_that_no_table_declares_is_an_error(here):
 def test_the_tables_hold_what_the_library_gives(network):
     (part,) = tasks(compute(write(**OWN)), "simulate")
     model, made = ki.Model(network, 1, 0.1), tables("results/my")
-    prediction, simulation = ki.predict(model, "tap"), ki.simulate(model, 50_000, part["seed"])
+    prediction, simulation = ki.predict(model, "tap"), ki.simulate(model, 50_000, part.seed)
     spins, score = made["e/magnetizations"], ki.score(prediction, simulation)
     assert list(spins.label) == ["NA", "007", "1e3"]
     assert spins[["c", "epsilon", "couplings"]].isna().all(axis=None)

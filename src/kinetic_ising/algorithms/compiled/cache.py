@@ -99,8 +99,9 @@ def _alone(lock: Path) -> Iterator[None]:
 def _roots() -> list[Path]:
     # Path.home() would raise for a user with no home, as in many containers. This leaves a ~.
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    chosen = [_settings.CACHE_DIR] if _settings.CACHE_DIR else []
-    roots = [*chosen, *[home] * Path(home).is_absolute()]
+    roots = [_settings.CACHE_DIR] if _settings.CACHE_DIR else []
+    if Path(home).is_absolute():
+        roots.append(home)
     with suppress(OSError):
         roots.append(tempfile.gettempdir())
     return [Path(root, f"kinetic-ising-{os.getuid()}") for root in roots]

@@ -24,12 +24,15 @@ def naive(recording: Recording, progress: Progress, corrected: bool = False) -> 
     if corrected:
         # TAP divides by 1 − F, where F(1 − F)² = (1 − m_i²) Σ_j J_ji² (1 − m_j²) ≤ 4/27.
         load = gain * ((1 - m_before**2) @ J**2)
-        if beyond := (load > 4 / 27).sum():
+        beyond = (load > 4 / 27).sum()
+        if beyond:
             doubt = f"for tap, {beyond} of {n} spins have too strong couplings. Use 'sparse'."
             warnings.warn(doubt, RuntimeWarning, stacklevel=4)
         F = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.minimum(load * 27 / 4, 1))) / 3) ** 2
         J /= 1 - F
-    theta = np.arctanh(m) - m_before @ J + corrected * m * ((1 - m_before**2) @ J**2)
+    theta = np.arctanh(m) - m_before @ J
+    if corrected:
+        theta += m * ((1 - m_before**2) @ J**2)
     noise = 1 / np.sqrt(gain) / (1 - F)
     progress(n)
     spread = np.sqrt(1 / steps + m_before @ inverse @ m_before)

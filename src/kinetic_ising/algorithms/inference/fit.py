@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -10,13 +9,14 @@ from tqdm import tqdm
 
 from .. import arguments
 from ..arrays import Vector
-from ..labels import aligned, places, warn_of_order
+from ..labels import places
 from ..machine import require_memory
 from ..model import Model
 from ..network import Network
-from ..results import Result
+from ..results import Columns, Result
+from ..spin_values import aligned, warn_of_order
 from . import dense, selection
-from .recording import Recording, as_recording
+from .recording import Recording, Trials, as_recording
 
 METHODS = {
     "naive": dense.naive,
@@ -40,7 +40,7 @@ class Fit(Result):
     stderr: sparse.csr_array
     theta_stderr: Vector
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         inputs = np.diff(self._network.offsets)
         return {"theta": self.model.theta, "theta_stderr": self.theta_stderr, "inputs": inputs}
 
@@ -48,7 +48,7 @@ class Fit(Result):
         return f"{len(self._network.sources):,} links"
 
 
-def infer(spins: Any, method: str = "sparse") -> Fit:
+def infer(spins: Trials, method: str = "sparse") -> Fit:
     """Fit the couplings and fields of a model with parallel updates to a recording.
 
     An inferred link is a statistical one: a hidden input that two spins share looks the same.
@@ -101,7 +101,7 @@ def _doubts(recording: Recording) -> list[str]:
     return doubts
 
 
-def log_likelihood(model: Model, spins: Any) -> float:
+def log_likelihood(model: Model, spins: Trials) -> float:
     """The mean over spins and steps of the log-probability of each state, given the one before.
 
     Args:

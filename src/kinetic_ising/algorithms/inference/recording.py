@@ -1,17 +1,23 @@
 """A recording, as pairs of one step and the next."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from ..frames import is_frame
 from ..labels import names_in, places
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Spins = NDArray[np.int8]
+Trial: TypeAlias = "ArrayLike | pd.DataFrame"  # a row for each step, and a column for each spin
+Trials: TypeAlias = "Trial | Sequence[Trial]"
 
 
 @dataclass(frozen=True)
@@ -20,19 +26,20 @@ class Recording:
 
     before: Spins
     after: Spins
-    labels: Sequence[Any] | None
+    labels: Sequence[Hashable] | None
 
 
-def as_spins(values: Any) -> Spins:
+def as_spins(values: Trial) -> Spins:
     """±1, from 0 and 1, from −1 and 1, or from false and true."""
     array = np.asarray(values)
-    if array.dtype == object and hasattr(values, "columns"):  # as from columns of several types
+    if array.dtype == object and is_frame(values):  # as from columns of several types
         with suppress(TypeError, ValueError):
             array = values.to_numpy(float, na_value=np.nan)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"spins must be numbers, or true and false; got {array.dtype}")
     up, zero, down = array == 1, array == 0, array == -1
-    if (odd := ~(up | zero | down)).any():
+    odd = ~(up | zero | down)
+    if odd.any():
         if not np.isfinite(array).all():
             odd = ~np.isfinite(array)
             cause = "gaps. Split the recording into trials at each gap, or drop that spin"
@@ -52,23 +59,31 @@ def as_spins(values: Any) -> Spins:
     return 2 * up.view(np.int8) - 1
 
 
-def trials_in(frame: Any) -> list[Any]:
-    """A trial ends where the first of several levels of the index changes."""
+def trials_in(frame: "pd.DataFrame") -> list["pd.DataFrame"]:
+    """The trials of a frame. One ends where the first of several levels of the index changes."""
     if frame.index.nlevels == 1:
         return [frame]
     ends = [0, *np.flatnonzero(np.diff(frame.index.codes[0])) + 1, len(frame)]
     return [frame.iloc[first:end].droplevel(0) for first, end in pairwise(ends)]
 
 
-def as_recording(spins: Any) -> Recording:
+def _each_trial(spins: Trials) -> Sequence[Trial]:
+    if is_frame(spins):
+        return trials_in(spins)
+    if isinstance(spins, list | tuple) and len(spins) > 0:
+        return spins if np.ndim(spins[0]) == 2 else [spins]
+    array = np.asarray(spins)
+    return list(array) if array.ndim == 3 else [array]
+
+
+def as_recording(spins: Trials) -> Recording:
     """From an array or DataFrame with a row for each step, or from several of them."""
-    spins = trials_in(spins) if hasattr(spins, "columns") else spins
-    listed = isinstance(spins, list | tuple) and len(spins) > 0
-    several = np.ndim(spins[0]) == 2 if listed else np.ndim(spins) == 3
-    trials, labels = [], None
-    for trial in spins if several else [spins]:
-        if hasattr(trial, "columns") and (names := names_in(trial.columns)):
-            trial = trial.iloc[:, places("a trial", names, labels := labels or names)]
+    trials = []
+    labels = None
+    for trial in _each_trial(spins):
+        if is_frame(trial) and (names := names_in(trial.columns)):
+            labels = labels or names
+            trial = trial.iloc[:, places("a trial", names, labels)]
         trials.append(as_spins(trial))
     shapes = {trial.shape[1:] for trial in trials}
     if len(shapes) != 1 or trials[0].ndim != 2 or not trials[0].shape[1]:
@@ -78,5 +93,6 @@ def as_recording(spins: Any) -> Recording:
         )
     if max(map(len, trials)) < 2:
         raise ValueError("spins must have at least two steps, one in each row")
-    before, after = (np.hstack([x[part].T for x in trials]) for part in (np.s_[:-1], np.s_[1:]))
+    before = np.hstack([trial[:-1].T for trial in trials])
+    after = np.hstack([trial[1:].T for trial in trials])
     return Recording(np.ascontiguousarray(before), np.ascontiguousarray(after), labels)

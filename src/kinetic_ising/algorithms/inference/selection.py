@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import erfc
 
 from ..arrays import Indices, Vector
@@ -39,7 +39,7 @@ class _Spin:
     ) -> "_Spin":
         """`old` has all of these inputs but the last."""
         steps = recording.before.shape[1]
-        rows: Any = old.rows if old else np.zeros(steps, np.intp)
+        rows: Indices = old.rows if old else np.zeros(steps, np.intp)
         for j in inputs[-1:] if old else inputs:
             rows = 2 * rows + (recording.before[j] > 0)
             rows = (np.cumsum(np.bincount(rows) > 0) - 1)[rows]
@@ -48,10 +48,10 @@ class _Spin:
         patterns = recording.before[inputs][:, examples] - means[inputs, None]
         start = np.r_[old.fit.coefficients, 0] if old else np.zeros(len(inputs) + 1)
         X = np.column_stack([np.ones(len(counts)), patterns.T])
-        sums: Any = np.bincount(rows, recording.after[i])
+        sums = np.bincount(rows, recording.after[i]).astype(float)
         return cls(recording, means, i, inputs, rows, regress(X, counts.astype(float), sums, start))
 
-    def residuals(self) -> Any:
+    def residuals(self) -> NDArray[np.floating]:
         return self.recording.after[self.i] - self.fit.means.astype(np.float32)[self.rows]
 
     def grown(self, scores: Vector, price: float) -> "_Spin | None":
@@ -68,7 +68,8 @@ class _Spin:
         return (self.fit.coefficients**2 / self.fit.covariance.diagonal())[1:] / 2
 
     def pruned(self, price: float) -> "_Spin":
-        for k in np.argsort(gains := self.gains()):
+        gains = self.gains()
+        for k in np.argsort(gains):
             if gains[k] < 2 * price:
                 rest = self.inputs[:k] + self.inputs[k + 1 :]
                 smaller = self.fitted(self.recording, self.means, self.i, rest)
@@ -83,7 +84,8 @@ def select(recording: Recording, progress: Progress) -> Estimate:
     price, X = math.log(steps * n) / 2, recording.before.astype(np.float32)
     X -= means[:, None]
     spread = np.where(np.abs(means) < 1, np.sqrt(1 - means**2), np.inf)
-    chosen, gains = {}, []
+    chosen = {}
+    gains: list[float] = []
     for first in range(0, n, _SPINS_AT_ONCE):
         batch = range(first, min(first + _SPINS_AT_ONCE, n))
         growing = [_Spin.fitted(recording, means, i, []) for i in batch]
@@ -94,8 +96,9 @@ def select(recording: Recording, progress: Progress) -> Estimate:
                 if larger := spin.grown(own, price):
                     growing.append(larger)
                 else:
-                    chosen[spin.i] = (spin := spin.pruned(price)).inputs
-                    gains += list(spin.gains())
+                    finished = spin.pruned(price)
+                    chosen[spin.i] = finished.inputs
+                    gains.extend(finished.gains())
                     progress(1)
     estimate, price = Estimate.empty(n), _fair_price(np.array(gains), price, n * n)
     for i, inputs in chosen.items():

@@ -4,12 +4,11 @@ Spins of low degree contract a table of tanh, eight spins at a time. Hubs go to 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Indices, Matrix, Number, Vector
 from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
@@ -55,7 +54,7 @@ def _packs(network: Network) -> _Packs:
     )
 
 
-def _by_pack(rows: NDArray[Any]) -> NDArray[Any]:
+def _by_pack(rows: NDArray[Number]) -> NDArray[Number]:
     return rows.reshape(len(rows) // _PACK, _PACK, rows.shape[1]).transpose(0, 2, 1).ravel()
 
 

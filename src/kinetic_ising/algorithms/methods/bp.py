@@ -39,7 +39,8 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
 
 def linearise(model: Model, past: Past) -> Linear | None:
     """Over m and the messages on two-way links, since each other message is its source's m."""
-    if (terms := _terms(model.network)) is None:
+    terms = _terms(model.network)
+    if terms is None:
         return None
     echo, network = echoes(model), model.network
     means = np.column_stack([echo, -echo])

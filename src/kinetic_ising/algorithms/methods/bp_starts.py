@@ -11,7 +11,7 @@ from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
-from ..field_values import group_spins, input_fields
+from ..field_values import Group, group_spins, input_fields
 from ..model import Model
 from .bp import BP, echoes, two_way_links
 from .flows import Steps
@@ -42,29 +42,57 @@ def head_starts(model: Model, starts: Matrix, steps: int, quiet: float, cycle: f
     groups, others = group_spins(network, _MOST_INPUTS, -1)
     if len(others) or len(starts) < _LEAST_STARTS or len(network.sources) > _MOST_LINKS:
         return pasts
+    wiring = _wiring(model, groups)
+    two_way = two_way_links(network)
+
+    # The first step differs from the others. If it is already quiet, nothing is to be gained.
+    moving: dict[int, Past] = {}  # by the number of the start
+    for number, past in enumerate(pasts):
+        second, delta = flow.advance(model, past)
+        if delta > quiet and steps > 1:
+            moving[number] = second
+
+    numbers = list(moving)
+    for first in range(0, len(numbers) - _LEAST_STARTS + 1, _LANES):
+        chosen = numbers[first : first + _LANES]
+        # Spare lanes repeat the first starts.
+        lanes = [_variables(moving[number], two_way) for number in np.resize(chosen, _LANES)]
+        ends, times = _run(wiring, np.stack(lanes, axis=2), steps, quiet, cycle)
+        for number, (before, now), t in zip(chosen, ends, times, strict=False):
+            messages = now[wiring.inputs], before[wiring.inputs]
+            pasts[number] = Past(now[: model.n], before[: model.n], int(t), messages)
+    return pasts
+
+
+def _wiring(model: Model, groups: list[Group]) -> _Wiring:
+    network = model.network
     tanh = np.zeros((model.n, 2 * max(group.degree for group in groups) + 1))
     for group in groups:
         K, field = model.couplings[group.links(network)], model.field[group.spins, None]
         for out in range(min(group.degree, 1) + 1):
             fields = field + input_fields(K[:, out:], counted=True)
             tanh[group.spins, out : 2 * group.degree + 1 : 2] = np.tanh(fields)
-    kept, inputs = two_way_links(network), network.sources.astype(np.int64)
-    inputs[kept], outputs = model.n + np.arange(len(kept)), np.full(len(inputs), -1)
-    outputs[kept] = inputs[network.reverses[kept]]
-    spins, signs = np.concatenate([group.spins for group in groups]), np.sign(network.weights)
-    wiring = _Wiring(spins, network.offsets, inputs, outputs, signs, echoes(model), tanh)
 
-    # The first step differs from the others. If it is already quiet, nothing is to be gained.
-    seconds = {k: flow.advance(model, past) for k, past in enumerate(pasts)}
-    moving = [k for k, (_, delta) in seconds.items() if delta > quiet and steps > 1]
-    for first in range(0, len(moving) - _LEAST_STARTS + 1, _LANES):
-        lanes = [seconds[k][0] for k in np.resize(moving[first : first + _LANES], _LANES)]
-        x = [(np.r_[p.m_before, p.state[1][kept]], np.r_[p.m, p.state[0][kept]]) for p in lanes]
-        ends, times = _run(wiring, np.stack(x, axis=2), steps, quiet, cycle)
-        for k, (before, now), t in zip(moving[first : first + _LANES], ends, times, strict=False):
-            messages = now[inputs], before[inputs]
-            pasts[k] = Past(now[: model.n], before[: model.n], int(t), messages)
-    return pasts
+    two_way = two_way_links(network)
+    inputs = network.sources.astype(np.int64)
+    inputs[two_way] = model.n + np.arange(len(two_way))
+    outputs = np.full(len(inputs), -1)
+    outputs[two_way] = inputs[network.reverses[two_way]]
+    return _Wiring(
+        spins=np.concatenate([group.spins for group in groups]),
+        offsets=network.offsets,
+        inputs=inputs,
+        outputs=outputs,
+        signs=np.sign(network.weights),
+        echo=echoes(model),
+        tanh=tanh,
+    )
+
+
+def _variables(past: Past, two_way: Indices) -> Matrix:
+    """Those of two steps before in row 0, and those of one step before in row 1."""
+    u, u_before = past.state
+    return np.array([np.r_[past.m_before, u_before[two_way]], np.r_[past.m, u[two_way]]])
 
 
 @helper
@@ -114,12 +142,13 @@ def _run(
     for t in range(2, steps + 1):
         squares = simd.splat(0.0, 16)
         for i in spins:
-            first, degree, messages = offsets[i], offsets[i + 1] - offsets[i], False
+            first, degree = offsets[i], offsets[i + 1] - offsets[i]
+            left_out = 0  # inputs to leave out in turn: all, if the spin sends any message
             for link in range(first, first + degree):
                 u = simd.load(now, 8 * inputs[link], 8)
                 means = simd.join(u, u)
                 if outputs[link] >= 0:
-                    messages = True
+                    left_out = degree
                     shift = simd.join(simd.splat(echo[link], 8), simd.splat(-echo[link], 8))
                     means = (means + shift) / (means * shift + 1.0)
                 simd.store(ups, 16 * (link - first), means * (signs[link] / 2) + 0.5)
@@ -127,9 +156,9 @@ def _run(
             for x in range(degree + 1):
                 simd.store(work, 16 * x, simd.splat(tanh[i, 2 * x], 16))
             _mix(_average(work, laws, degree), before, new, i)
-            for x in range(degree * messages):
+            for x in range(left_out):
                 simd.store(work, 16 * x, simd.splat(tanh[i, 2 * x + 1], 16))
-            for k in range(degree * messages - 1, -1, -1):  # `work` is averaged over later inputs
+            for k in range(left_out - 1, -1, -1):  # `work` is averaged over later inputs
                 if outputs[first + k] >= 0:
                     _mix(_average(work, laws, k), before, new, outputs[first + k])
                 for x in range(k):

@@ -4,7 +4,7 @@ Each link k→i keeps D_ki = ⟨σ_k(t−1) σ_i(t)⟩ and, whether or not i act
 s = σ_i(t−2), the neighbours of i at t−1 count as independent. A self-link is such a neighbour too.
 """
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..compiled.jit import kernel
 from ..model import Model, computed_once
 from ..network import Network
 from .averages import average, both_cases, mix
-from .interface import Method, Past, State
+from .interface import Method, Observed, Past, State
 
 _ALONG, _AGAINST = 0, 1
 _LEAST_WEIGHT = 1e-300
@@ -32,18 +32,21 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
     return m, (D,)
 
 
-def observe(model: Model, past: Past) -> dict[str, Any]:
-    """A self-link closes loops so short that the entropy production would be far off."""
+def observe(model: Model, past: Past) -> Observed:
+    """The delayed correlations, and the entropy production unless there are self-links.
+
+    A self-link closes loops so short that the entropy production would be far off.
+    """
     found = from_delayed(model, *past.state[0])
-    return found | {"entropy_production": None} if model.network.has_self_links else found
+    return replace(found, entropy_production=None) if model.network.has_self_links else found
 
 
-def from_delayed(model: Model, along: Vector, against: Vector) -> dict[str, Any]:
+def from_delayed(model: Model, along: Vector, against: Vector) -> Observed:
     """From ⟨σ_k(t−1) σ_i(t)⟩ and ⟨σ_i(t−1) σ_k(t)⟩ on each link k→i."""
-    return {
-        "delayed": model.network.on_links(along).tocsr(),
-        "entropy_production": float((model.couplings * (along - against)).sum() / model.n),
-    }
+    return Observed(
+        delayed=model.network.on_links(along).tocsr(),
+        entropy_production=float((model.couplings * (along - against)).sum() / model.n),
+    )
 
 
 @computed_once

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Matrix, Vector, frozen
 from ..compiled.jit import kernel
 from ..model import Model
+from ..updates import SEQUENTIAL
 from .interface import Linear, Method, Past, State
 from .registry import find_method
 
@@ -63,11 +64,14 @@ class Relaxation(Steps):
             if left == 1:
                 delta = float(np.square(a[: model.n]).mean())
             b = self._rate(model, past, x + h / 2 * a)
-            if (turn := 2 * math.sqrt(distance(a, b) / (np.square(a).mean() or 1))) > _MOST_TURN:
+            turn = 2 * math.sqrt(distance(a, b) / (np.square(a).mean() or 1))
+            if turn > _MOST_TURN:
                 h = min(h, max(h * _MOST_TURN / turn, longest / 16))
                 b = self._rate(model, past, x + h / 2 * a)
             c = self._rate(model, past, x + h / 2 * b)
-            x, left = x + h / 6 * (a + 2 * b + 2 * c + self._rate(model, past, x + h * c)), left - h
+            d = self._rate(model, past, x + h * c)
+            x = x + h / 6 * (a + 2 * b + 2 * c + d)
+            left -= h
         return *_parts(x, past), delta
 
     def follow(self, model: Model, past: Past) -> Past:
@@ -122,4 +126,6 @@ def _squares(a: Vector, b: Vector) -> float:
 
 
 def flow_of(model: Model, method: str) -> Steps:
-    return model.rule.load("flow")(find_method(method, model.updates))
+    """How the method of that name moves under the model's update rule."""
+    found = find_method(method, model.updates)
+    return Relaxation(found) if model.rule is SEQUENTIAL else Steps(found)

@@ -24,7 +24,8 @@ def growth_rate(model: Model, flow: Steps, steps: int) -> float:
     past, _ = flow.advance(model, past)  # the first step may differ from the others
     # A mode that does not decay has about 1/√n of the start. Far below that, there is none.
     extinct = math.log(_SIZE) - math.log(model.n) / 2 - 8
-    if linear := flow.linearise(model, past):
+    linear = flow.linearise(model, past)
+    if linear:
         sizes = _linear_sizes(linear, model.n, steps, extinct)
     else:
         sizes = _sizes(model, flow, past, steps, extinct)
@@ -54,12 +55,19 @@ def _sizes(model: Model, flow: Steps, past: Past, steps: int, extinct: float) ->
 
 def _linear_sizes(linear: Linear, n: int, steps: int, extinct: float) -> Vector:
     """The same for a matrix, whose rows go in packs of 8 that are about equally long."""
-    A, padding = linear.A, -len(linear.x) % 8
-    order = np.argsort(np.diff(A.indptr).clip(max=255).astype(np.uint8), kind="stable")
-    parts = np.array([linear.x_before, linear.x, linear.memory, np.arange(len(order)) < n])
-    parts = np.pad(parts[:, order], ((0, 0), (0, padding))).copy(order="C")
-    packs = _packed(A.indptr.astype(np.int64), A.indices.astype(np.int64), A.data, order)
-    return _iterate(*packs, parts[:2], parts[2], parts[3] / (2 * n), steps, extinct)
+    A = linear.A
+    lengths = np.diff(A.indptr).clip(max=255).astype(np.uint8)
+    order = np.argsort(lengths, kind="stable")
+    offsets, columns = A.indptr.astype(np.int64), A.indices.astype(np.int64)
+    starts, packed_columns, values = _packed(offsets, columns, A.data, order)
+
+    def in_packs(vector: Vector) -> Vector:
+        return np.pad(vector[order], (0, -len(order) % 8))
+
+    x = np.array([in_packs(linear.x_before), in_packs(linear.x)])
+    weights = in_packs(np.where(np.arange(len(order)) < n, 1 / (2 * n), 0.0))  # only m counts
+    memory = in_packs(linear.memory)
+    return _iterate(starts, packed_columns, values, x, memory, weights, steps, extinct)
 
 
 @kernel

@@ -4,10 +4,12 @@ Its state is the equal-time covariance C(t−1) and, on each link k→i, the cov
 σ_k(t−1) with σ_i(t−2) and L_ki of σ_k(t−2) with σ_i(t−1). Only `delayed` needs the last.
 """
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Indices, Matrix, Vector
 from ..compiled import simd
@@ -17,7 +19,7 @@ from ..model import Model, computed_once
 from ..network import Network
 from .coupled_inputs import coupled_average
 from .diamond import from_delayed
-from .interface import Method, Past, State
+from .interface import Method, Observed, Past, State
 
 _SIGNS = np.array([1.0, -1.0])[:, None, None]  # s, on a first axis
 _TINY = 1e-12  # keeps frozen and duplicate inputs from dividing by zero
@@ -46,7 +48,8 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
         v = 1 - a * a
         scale = ((w * v)[..., None] * v[..., None, :]).sum(axis=0)
         delta = (among - slope[:, :, None] * g[:, None, :]) / np.maximum(scale, _TINY)
-        delta *= 1 - (identity := np.eye(links.shape[1]))
+        identity = np.eye(links.shape[1])
+        delta *= 1 - identity
 
         # 3. Average tanh h, and regress it on the inputs.
         mean, with_inputs = coupled_average(model.field[spins], model.couplings[links], a, delta)
@@ -61,17 +64,17 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
     return m, (new_C, new_G, L)
 
 
-def _regress(covariance: Matrix, with_target: Matrix) -> Any:
+def _regress(covariance: Matrix, with_target: Matrix) -> NDArray[np.floating]:
     try:
         return np.linalg.solve(covariance, with_target[..., None])[..., 0]
     except np.linalg.LinAlgError:
         return (np.linalg.pinv(covariance) @ with_target[..., None])[..., 0]
 
 
-def observe(model: Model, past: Past) -> dict[str, Any]:
+def observe(model: Model, past: Past) -> Observed:
     (C, G, L), k, i = past.state, model.network.sources, model.network.targets
     along, against = L + past.m_before[k] * past.m[i], G + past.m_before[i] * past.m[k]
-    return from_delayed(model, along, against) | {"covariance": C.copy()}
+    return replace(from_delayed(model, along, against), covariance=C.copy())
 
 
 @computed_once
@@ -81,7 +84,7 @@ def _by_degree(network: Network) -> Sequence[tuple[Indices, Indices]]:
     for k in np.unique(degree[degree > 0]):
         alike = np.flatnonzero(degree == k)
         at_once = max(_AT_ONCE // max(k // 4, 1) ** 2, 1)
-        for spins in np.array_split(alike, -(-len(alike) // at_once)):
+        for spins in np.array_split(alike, math.ceil(len(alike) / at_once)):
             groups.append((spins, network.offsets[spins, None] + np.arange(k)))
     return groups
 

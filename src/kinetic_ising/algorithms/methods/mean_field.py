@@ -1,7 +1,6 @@
 """The mean-field family. g and V are the mean and variance of a spin's field; m' is m(t−1)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -72,7 +71,7 @@ def _solve(g: Vector, linear: Vector, quadratic: Vector) -> Vector:
     return result
 
 
-def _linear(model: Model, past: Past, gains: Any = 1.0) -> Linear:
+def _linear(model: Model, past: Past, gains: Vector | float = 1.0) -> Linear:
     """m_i = gains_i Σ_j K_ji m'_j."""
     values = model.couplings * np.broadcast_to(gains, model.n)[model.network.targets]
     return Linear(model.network.on_links(values).T, np.zeros(model.n), past.m, past.m_before)
@@ -82,5 +81,8 @@ def _linear_tap(model: Model, past: Past) -> Linear:
     return _linear(model, past, 1 / (1 + model.field_variance(np.zeros(model.n))))
 
 
-NAIVE, TAP = Method.on_spins(naive, linearise=_linear), Method.on_spins(tap, linearise=_linear_tap)
-GAUSSIAN, TAP3, PLEFKA3 = map(Method.on_spins, (gaussian, tap3, plefka3))
+NAIVE = Method.on_spins(naive, linearise=_linear)
+TAP = Method.on_spins(tap, linearise=_linear_tap)
+GAUSSIAN = Method.on_spins(gaussian)
+TAP3 = Method.on_spins(tap3)
+PLEFKA3 = Method.on_spins(plefka3)

@@ -6,15 +6,13 @@ average that `diamond` computes, with all times equal.
     dm_i/dt = −m_i + E tanh h_i        dD_ij/dt = −2 D_ij + E σ_j tanh h_i + E σ_i tanh h_j
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Vector
 from ..model import Model
 from . import diamond
-from .interface import Method, Past, State
+from .interface import Method, Observed, Past, State
 
 
 def first_correlations(model: Model, m: Vector) -> State:
@@ -34,16 +32,16 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
     return m, (np.where(model.network.sources == model.network.targets, 1.0, along + against - D),)
 
 
-def observe(model: Model, past: Past) -> dict[str, Any]:
+def observe(model: Model, past: Past) -> Observed:
     (D,), network = past.state, model.network
     j, i = network.sources, network.targets
-    on_links = (D - past.m[i] * past.m[j]) * (i != j)
-    halves = network.on_links(on_links / (1 + (network.reverses >= 0)))
+    on_links = np.where(i != j, D - past.m[i] * past.m[j], 0.0)
+    halves = network.on_links(np.where(network.reverses >= 0, on_links / 2, on_links))
     covariance = sparse.csr_array(halves + halves.T + sparse.diags_array(1 - past.m**2))
     m, along, _ = _averages(model, past)
     produced = (model.field * (m - past.m)).sum() + (model.couplings * (along - D)).sum()
     entropy = None if network.has_self_links else float(produced / model.n)
-    return {"covariance": covariance, "entropy_production": entropy}
+    return Observed(covariance=covariance, entropy_production=entropy)
 
 
 PAIR = Method(step, first_correlations, odd=(False,), observe=observe)

@@ -1,35 +1,100 @@
-"""Every method, by name. A method's module is imported only when the method is used."""
+"""Every method, by name.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+`--help` and the planning of a study read this list, and must not wait for Numba. So a method's
+module is imported only when the method is used, by its function in `BUILT_IN`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .interface import Method
 
 
-class Listing(NamedTuple):
-    """Where a built-in `Method` is, what it is for, and roughly what one step costs."""
+@dataclass(frozen=True)
+class StepCost:
+    """Roughly what one step of a method takes, in seconds. The defaults are for a plugin."""
 
-    place: str
+    per_spin: float = 6e-8
+    per_link: float = 1e-8
+    per_pair: float = 0  # for a method that keeps all pairs of spins
+
+
+@dataclass(frozen=True)
+class Listing:
+    load: Callable[[], "Method"]
     title: str
     updates: tuple[str, ...] = ("parallel",)
-    spin_seconds: float = 6e-8
-    link_seconds: float = 1e-8
-    pair_seconds: float = 0  # for one that keeps all pairs of spins
+    cost: StepCost = StepCost()
     linear: bool = False  # whether its thresholds come from a matrix, at a far lower cost
+
+
+def _naive() -> "Method":
+    from .mean_field import NAIVE
+
+    return NAIVE
+
+
+def _tap() -> "Method":
+    from .mean_field import TAP
+
+    return TAP
+
+
+def _gaussian() -> "Method":
+    from .mean_field import GAUSSIAN
+
+    return GAUSSIAN
+
+
+def _tap3() -> "Method":
+    from .mean_field import TAP3
+
+    return TAP3
+
+
+def _plefka3() -> "Method":
+    from .mean_field import PLEFKA3
+
+    return PLEFKA3
+
+
+def _bp() -> "Method":
+    from .bp import BP
+
+    return BP
+
+
+def _diamond() -> "Method":
+    from .diamond import DIAMOND
+
+    return DIAMOND
+
+
+def _loop() -> "Method":
+    from .loop import LOOP
+
+    return LOOP
+
+
+def _pair() -> "Method":
+    from .pair import PAIR
+
+    return PAIR
 
 
 _BOTH = ("parallel", "sequential")
 BUILT_IN = {
-    "naive": Listing("mean_field.NAIVE", "naive mean field", _BOTH, spin_seconds=0, linear=True),
-    "tap": Listing("mean_field.TAP", "TAP", _BOTH, linear=True),
-    "gaussian": Listing("mean_field.GAUSSIAN", "Gaussian field", _BOTH),
-    "tap3": Listing("mean_field.TAP3", "third-order TAP"),
-    "plefka3": Listing("mean_field.PLEFKA3", "third-order Plefka"),
-    "bp": Listing("bp.BP", "dynamic BP", spin_seconds=0, link_seconds=2e-8, linear=True),
-    "diamond": Listing("diamond.DIAMOND", "diamond closure", link_seconds=3e-8),
-    "loop": Listing("loop.LOOP", "loop closure", link_seconds=1e-6, pair_seconds=3e-9),
-    "pair": Listing("pair.PAIR", "pair approximation", ("sequential",), link_seconds=3e-8),
+    "naive": Listing(_naive, "naive mean field", _BOTH, StepCost(per_spin=0), linear=True),
+    "tap": Listing(_tap, "TAP", _BOTH, linear=True),
+    "gaussian": Listing(_gaussian, "Gaussian field", _BOTH),
+    "tap3": Listing(_tap3, "third-order TAP"),
+    "plefka3": Listing(_plefka3, "third-order Plefka"),
+    "bp": Listing(_bp, "dynamic BP", cost=StepCost(per_spin=0, per_link=2e-8), linear=True),
+    "diamond": Listing(_diamond, "diamond closure", cost=StepCost(per_link=3e-8)),
+    "loop": Listing(_loop, "loop closure", cost=StepCost(per_link=1e-6, per_pair=3e-9)),
+    "pair": Listing(_pair, "pair approximation", ("sequential",), StepCost(per_link=3e-8)),
 }
 LATER_NAMES = ("loop", "pair")  # plugins that were written before these methods may keep them
 TIME_COURSES_ONLY = ("history_bp", "mc", "exact")
@@ -37,7 +102,7 @@ PLUGINS: "dict[str, Method]" = {}
 
 
 def method_names(updates: str | None = None) -> list[str]:
-    """Those for an update rule, or all."""
+    """The names of the methods for an update rule, or of all."""
     known = BUILT_IN | PLUGINS
     return [name for name, method in known.items() if updates in (None, *method.updates)]
 
@@ -60,5 +125,4 @@ def find_method(name: str, updates: str) -> "Method":
     check_method(choice("method", name, method_names()), updates)
     if name in PLUGINS:
         return PLUGINS[name]
-    module, _, attribute = BUILT_IN[name].place.partition(".")
-    return getattr(import_module(f".{module}", __package__), attribute)
+    return BUILT_IN[name].load()

@@ -4,18 +4,17 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum, auto
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .. import arguments
 from ..arrays import Matrix, Vector
-from ..labels import aligned, per_spin
 from ..limits import MAX_ITER, TOL
 from ..model import Model
-from ..results import Result
+from ..results import Columns, Result
+from ..spin_values import SpinValues, aligned, per_spin
 from .flows import Steps, between, distance, flow_of
 from .interface import Past
 from .momentum import Momentum
@@ -52,19 +51,41 @@ class Prediction(Result):
     covariance: Matrix | sparse.csr_array | None = None
     entropy_production: float | None = None
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return {"m": self.m, "converged": self.converged, "stable": self.stable}
 
     def _summary(self) -> str:
-        state = "converged" if self.stable else "UNSTABLE" if self.converged else "NOT converged"
+        if self.stable:
+            state = "converged"
+        elif self.converged:
+            state = "UNSTABLE"
+        else:
+            state = "NOT converged"
         return f"mean m {self.m.mean():.4g}, {state} after {self.iterations} steps"
+
+
+@dataclass(frozen=True)
+class _Ending:
+    """Where an iteration stopped."""
+
+    past: Past
+    converged: bool
+    delta: float
+
+
+class _Fate(Enum):
+    """What a state does after a small push."""
+
+    RETURNS = auto()  # to a stable point
+    LEAVES = auto()  # an unstable one
+    STAYS = auto()  # near a frozen one, which is no fixed point
 
 
 def predict(
     model: Model,
     method: str | None = None,
     *,
-    start: ArrayLike = 0.0,
+    start: SpinValues = 0.0,
     max_iter: int = MAX_ITER,
     tol: float = TOL,
     damping: float = 0.0,
@@ -111,24 +132,31 @@ def _predict(
 ) -> Prediction:
     """From `first`, or from a `past` that it has already led to."""
 
-    def settle(flow: Steps) -> tuple[Past, bool, float]:
-        left = max_iter - (past.t - 1 if past else 0)
-        return _settle(model, flow, [past or flow.method.start(model, first)], left, tol, damping)
+    def settle(flow: Steps) -> _Ending:
+        steps_taken = past.t - 1 if past else 0
+        start = [past or flow.method.start(model, first)]
+        return _settle(model, flow, start, max_iter - steps_taken, tol, damping)
 
     plain = flow_of(model, method)
     flow = Momentum(plain.method) if plain.method.hurried and not damping else plain
-    last, converged, delta = settle(flow)
-    if last._strayed and flow is not plain:  # momentum may have thrown it out of bounds
-        last, converged, delta = settle(flow := plain)
-    stable, frozen = converged, converged and _may_freeze(model, last.m)
-    if frozen or (converged and (damping or not _shows_stability(first, last.m))):
-        steps, point = max(max_iter, MAX_ITER), last
+    end = settle(flow)
+    if end.past._strayed and flow is not plain:  # momentum may have thrown it out of bounds
+        flow = plain
+        end = settle(flow)
+
+    converged = stable = end.converged
+    may_be_frozen = converged and _may_freeze(model, end.past.m)
+    if may_be_frozen or (converged and (damping or not _shows_stability(first, end.past.m))):
+        steps = max(max_iter, MAX_ITER)
+        point = end.past
         if tol > TOL:  # the push must stand out from what is left to settle
-            point = _settle(model, flow, [last], steps, TOL, damping)[0]
-        stable = (fate := _after_a_push(model, flow, point, steps, 0.0)) == "returns"
-        if frozen and not stable:
-            fate = _after_a_push(model, flow, point, steps, damping) if damping else fate
-            converged = fate != "stays"
+            point = _settle(model, flow, [end.past], steps, TOL, damping).past
+        fate = _after_a_push(model, flow, point, steps, damping=0.0)
+        stable = fate is _Fate.RETURNS
+        if may_be_frozen and not stable:
+            if damping:
+                fate = _after_a_push(model, flow, point, steps, damping)
+            converged = fate is not _Fate.STAYS
     if converged and not stable:
         warnings.warn(
             f"{method} converged to an unstable state at beta={model.beta:g}: after a small push "
@@ -136,15 +164,32 @@ def _predict(
             RuntimeWarning,
             stacklevel=3,
         )
-    found = aligned(last.m.copy()), converged, last.t - 1, delta, stable
-    return Prediction(*found, **flow.method.observe(model, last), _network=model.network)
+
+    observed = flow.method.observe(model, end.past)
+    return Prediction(
+        m=aligned(end.past.m.copy()),
+        converged=converged,
+        iterations=end.past.t - 1,
+        delta=end.delta,
+        stable=stable,
+        delayed=observed.delayed,
+        covariance=observed.covariance,
+        entropy_production=observed.entropy_production,
+        _network=model.network,
+    )
 
 
 def _settle(
     model: Model, flow: Steps, start: list[Past], max_iter: int, tol: float, damping: float
-) -> tuple[Past, bool, float]:
-    """The start comes in a list, so that a large state is freed after the first step."""
-    past, still, cycling, has_field = start.pop(), 0, 0, model.field.any()
+) -> _Ending:
+    """Iterate until two steps in a row are quiet, or repeat those before them.
+
+    The start comes in a list, so that a large state is freed after the first step.
+    """
+    past = start.pop()
+    has_field = model.field.any()
+    state_tol = max(tol * (1 - damping), _ROUNDING)
+    quiet_steps = repeated_steps = 0
     for _ in range(max_iter):
         before = past
         past, delta = flow.advance(model, before, damping)
@@ -153,27 +198,29 @@ def _settle(
             size = math.sqrt(np.square(past.m).mean())
             quiet = math.sqrt(delta) <= max(tol * size / _SMALL, _ROUNDING)
         repeats = not quiet and distance(past.m, before.m_before) <= _CYCLE * delta
-        changes = map(distance, past.state, before.state)
-        quiet = quiet and all(math.sqrt(x) <= max(tol * (1 - damping), _ROUNDING) for x in changes)
-        still, cycling = (still + 1) * quiet, (cycling + 1) * repeats
-        if 2 in (still, cycling) or past._strayed:
+        if quiet:
+            changes = map(distance, past.state, before.state)
+            quiet = all(math.sqrt(change) <= state_tol for change in changes)
+        quiet_steps = quiet_steps + 1 if quiet else 0
+        repeated_steps = repeated_steps + 1 if repeats else 0
+        if quiet_steps == 2 or repeated_steps == 2 or past._strayed:
             break
-    return past, still == 2 and not past._strayed, delta
+    return _Ending(past, converged=quiet_steps == 2 and not past._strayed, delta=delta)
 
 
 def _shows_stability(start: Vector, m: Vector) -> bool:
-    """A run from a distant start with no symmetry has been pushed in every direction."""
+    """Whether the run began far away and with no symmetry, and so was pushed in every direction."""
     return distance(start, m) > 100 * _PUSH**2 and len(np.unique(np.abs(start))) == len(start) > 1
 
 
 def _may_freeze(model: Model, m: Vector) -> bool:
-    """With no field, m = 0 is right by symmetry, however strong the couplings."""
+    """Whether m may only seem to rest. With no field, m = 0 is right by symmetry."""
     strong = model.beta * model.network.strongest_input > _FREEZING
     return bool(strong and (model.field.any() or np.abs(m).max() > 0.1 * _PUSH))
 
 
-def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> str:
-    """A state returns to a stable point, leaves an unstable one, and stays near a frozen one."""
+def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> _Fate:
+    """Move `end` a little towards a random state, and follow it for up to `steps` steps."""
     past = flow.method.start(model, np.random.default_rng(0).uniform(-1, 1, model.n))
     m = between(end.m, past.m, _PUSH)
     state = tuple(between(*two, _PUSH) for two in zip(end.state, past.state, strict=True))
@@ -186,11 +233,11 @@ def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: flo
         past, _ = flow.advance(model, past, damping)
         gaps.append(distance(past.m, end.m))
         if max(gaps[-2:]) <= near:
-            return "returns"
+            return _Fate.RETURNS
         at_rest = distance(past.m, two_before) <= _CYCLE * gaps[-1]
         if at_rest and len(gaps) > 4 and min(gaps[-2:]) > near:
             break  # it has settled elsewhere
     else:
         if max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2):
-            return "returns"  # it is still on its way
-    return "leaves" if max(gaps) > 1000 * gaps[0] else "stays"
+            return _Fate.RETURNS  # it is still on its way
+    return _Fate.LEAVES if max(gaps) > 1000 * gaps[0] else _Fate.STAYS

@@ -39,8 +39,11 @@ def critical_beta(
     """
     arguments.instance("network", network, Network)
     beta_max = arguments.number("beta_max", beta_max, 0)
-    coldest = Model(network := _without_long_chains(network), beta_max, updates=updates)
-    flow = flow_of(coldest, method := coldest.rule.stationary_method if method is None else method)
+    network = _without_long_chains(network)
+    coldest = Model(network, beta_max, updates=updates)
+    if method is None:
+        method = coldest.rule.stationary_method
+    flow = flow_of(coldest, method)
     moved, _ = flow.method.step(coldest, flow.method.start(coldest, np.zeros(network.n)))
     if np.abs(moved).max() > 1e-12:
         raise ValueError(f"method {method!r} has no threshold, since it moves m = 0 at theta = 0")
@@ -55,7 +58,8 @@ def critical_beta(
     low, beta, growing = 0.0, min(1 / network.strongest_input, beta_max), []
     while True:
         rate = growth(beta)
-        growing += [beta] * (rate > 0)
+        if rate > 0:
+            growing.append(beta)
         # Slowly relaxing spins can swell for a while, so growth must be by a factor of e.
         if rate * _STEPS > 2:
             break
@@ -72,7 +76,7 @@ def critical_beta(
 
 
 def _root(growth: Callable[[float], float], low: float, high: float) -> float:
-    """The rate is smooth, so β is interpolated through the last three runs. Else it is halved."""
+    """The β at which the growth is 0, by interpolation through the last three runs, or halving."""
     known = {growth(beta): beta for beta in (low, high)}
     for attempt in range(60):
         rates = list(known)[-3:]
@@ -89,10 +93,11 @@ def _root(growth: Callable[[float], float], low: float, high: float) -> float:
 
 
 def _without_long_chains(network: Network) -> Network:
-    """A disturbance can grow along a one-way chain for as long as that lasts, yet never return.
+    """The network with its long one-way chains cut, if it has any.
 
-    If there is a long one, each link that is on no cycle is given a free spin as its source. Its
-    target then feels the same noise, but no disturbance passes.
+    A disturbance can grow along such a chain for as long as that lasts, yet never return. So each
+    link that is on no cycle is given a free spin as its source. Its target then feels the same
+    noise, but no disturbance passes.
     """
     from scipy.sparse.csgraph import connected_components
 

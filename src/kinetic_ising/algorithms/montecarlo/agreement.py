@@ -11,8 +11,10 @@ from ..limits import RHAT_LIMIT
 
 @dataclass(frozen=True)
 class Chains:
-    """A chain and its mirror can freeze in opposite wells, which leaves their mean perfectly
-    steady. So each counts here as a chain of its own.
+    """What shows whether some chains agree.
+
+    A chain and its mirror can freeze in opposite wells, which leaves their mean perfectly steady.
+    So each counts here as a chain of its own.
     """
 
     length: int
@@ -21,6 +23,10 @@ class Chains:
     ups: Vector  # for each spin: a chain's count of up states, summed over chains
     ups_squared: Vector
     first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
+
+    @property
+    def count(self) -> int:
+        return self.moments.shape[1]
 
     def __add__(self, other: "Chains") -> "Chains":
         moments = np.hstack([self.moments, other.moments])
@@ -34,7 +40,7 @@ class Chains:
 
     def _ratios(self) -> Vector:
         """For each spin, the variance between the chains' means over that within a chain."""
-        chains, length = self.moments.shape[1], self.length
+        chains, length = self.count, self.length
         within = (length * self.ups - self.ups_squared) / (chains * length * (length - 1))
         between = (self.ups_squared - self.ups**2 / chains) / ((chains - 1) * length**2)
         steady, agree = within <= 0, (self.ups == 0) | (self.ups == chains * length)
@@ -66,7 +72,7 @@ class Chains:
         the phase of their start. What chance gives in so many `independent` samples is taken off:
         three standard deviations for one spin, and two for all spins together.
         """
-        squares = np.square(2 * (self.first_ups - self.ups / self.length) / self.moments.shape[1])
+        squares = np.square(2 * (self.first_ups - self.ups / self.length) / self.count)
         excess = np.maximum(squares - 9 / independent, squares.mean() - 4 / independent)
         return np.sqrt(np.maximum(excess, 0))
 

@@ -6,11 +6,11 @@ same random numbers u. It is stored flipped, which makes it a chain in the field
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
+from ..arrays import Number
 from .kernel import sweep
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 from .tables import SweepTables
@@ -20,7 +20,7 @@ PACK = 8  # spins that the kernel for ±J updates together
 MOST_PENDING = 255  # sweeps that the kernels' small counters hold
 
 
-def counters(rows: int, columns: int, dtype: DTypeLike) -> Any:
+def counters(rows: int, columns: int, dtype: type[Number]) -> NDArray[Number]:
     """Zeros that start on a cache line, since a vector that straddles two costs double."""
     size = rows * columns * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
@@ -48,11 +48,14 @@ class Block:
     def __init__(self, start: SweepTables, seed: int, index: int) -> None:
         self._entropy = np.random.SeedSequence(seed, spawn_key=(index,))
         self.generator = self._entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
-        self.n, self.index, self.time = len(start.index_start), index, 0
+        self.n = len(start.index_start)
+        self.index = index
+        self.time = 0
         # The old and the new state, in whole packs and with a last word that stays 0.
         self.states = counters(2, (self.n // PACK + 2) * PACK, np.uint64)
-        nothing = NO_COUNTS.sums, NO_COUNTS.recent_ups, self.states[:0]
-        sweep(start, self.states, self.generator, 1, 1, *nothing, 1)
+        # One sweep from time 1 draws the state of time 0. It is neither counted nor kept.
+        sums, ups, no_history = NO_COUNTS.sums, NO_COUNTS.recent_ups, self.states[:0]
+        sweep(start, self.states, self.generator, 1, 1, sums, ups, no_history, 1)
 
     @property
     def spins(self) -> States:

@@ -8,6 +8,7 @@ least-squares slopes of each tanh h_i on its inputs.
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import Matrix, Vector, row_slices
@@ -85,7 +86,9 @@ def slope_matrix(network: Network, slopes: Vector) -> sparse.csr_array:
     return network.on_links(on_links).T
 
 
-def passed_on(R: sparse.csr_array, surplus: Matrix, most_terms: int) -> Matrix:
+def passed_on(
+    R: sparse.csr_array, surplus: NDArray[np.float32], most_terms: int
+) -> NDArray[np.float32]:
     """(R + R² + …) surplus. Where the series ends depends on R alone."""
     probe, sizes = np.random.default_rng(0).standard_normal(R.shape[0]), [1.0]
     while len(sizes) <= most_terms and _NEGLIGIBLE < sizes[-1] < 10:
@@ -103,7 +106,7 @@ def inherited(R: sparse.csr_array, own: Vector, of_inputs: Vector) -> Vector:
     return np.sqrt(own**2 + R.power(2) @ of_inputs**2)
 
 
-def correct(batches: Matrix, correction: Matrix) -> None:
+def correct(batches: Matrix, correction: NDArray[np.floating]) -> None:
     """Add to each batch that share of its correction, from 0 to 1, which suits the other batches.
 
     So a correction that does not pay is left out, and the choice biases nothing.

@@ -1,7 +1,6 @@
 """Standard errors that allow for what a run may not have seen."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ _ENOUGH = 12  # with each so many events that it did see, the allowance falls by
 
 
 def mean_and_stderr(batches: Matrix) -> tuple[Vector, Vector]:
-    """Of each row."""
+    """The mean of each row, and its standard error from the row's spread alone."""
     mean, stderr = np.empty((2, len(batches)))
     for part in row_slices(len(batches)):
         shifts = batches[part] - batches[part, :1]  # equal batches give a standard error of 0
@@ -23,7 +22,7 @@ def mean_and_stderr(batches: Matrix) -> tuple[Vector, Vector]:
     return mean, stderr
 
 
-def unseen(stderr: Any, event: Any) -> Any:
+def unseen(stderr: Vector, event: Vector | float) -> Vector:
     """What to add in quadrature to a `stderr`, if one rare event moves the mean by `event`.
 
     A chain seldom parts from its mirror in a weak field, and a saturated spin seldom flips. A run
@@ -43,10 +42,22 @@ def unsettled(memory: float, burn_in: int, length: int) -> float:
     return memory / 2 / length * remembered(memory, burn_in)
 
 
-def estimate(batches: Matrix, event: Any) -> tuple[Vector, Vector]:
+def estimate(batches: Matrix, event: Vector | float) -> tuple[Vector, Vector]:
     """The mean of each row, and its standard error with the allowance for rare events."""
     mean, stderr = mean_and_stderr(batches)
     return mean, np.hypot(stderr, unseen(stderr, event))
+
+
+def stderr_of_mean(batches: Matrix, stderr: Matrix) -> Vector:
+    """The error of the mean over spins, at each time of a time course.
+
+    `batches` has the axes time, spin and batch, and `stderr` the first two. What `stderr` allows
+    for beyond the spread of the batches counts as independent from spin to spin.
+    """
+    spread = np.array([mean_and_stderr(at_one_time)[1] for at_one_time in batches])
+    allowance = np.square(stderr).mean(axis=1) - np.square(spread).mean(axis=1)
+    _, of_mean = mean_and_stderr(batches.mean(axis=1))
+    return np.sqrt(of_mean**2 + allowance.clip(0) / batches.shape[1])
 
 
 def _largest(model: Model, on_links: Vector) -> Vector:
@@ -78,4 +89,5 @@ def leftover_swing(model: Model, m: Vector) -> Vector:
 
 def rounding(model: Model) -> Vector:
     """What rounding the probabilities may do to each tanh h_i that is not constant."""
-    return (np.diff(model.network.offsets) > 0) * (model.beta > 0) / CERTAIN
+    varies = (np.diff(model.network.offsets) > 0) & (model.beta > 0)
+    return np.where(varies, 1 / CERTAIN, 0.0)

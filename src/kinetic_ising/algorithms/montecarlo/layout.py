@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass
 
 from .. import arguments
+from ..limits import MOST_SWEEPS
+from ..network import Size
 from ..updates import UpdateRule
 
 REPLICAS_PER_BLOCK = BATCHES = 32
@@ -15,7 +17,6 @@ CHAINS_PER_BLOCK = 2 * REPLICAS_PER_BLOCK
 
 # Probabilities are whole numbers out of CERTAIN, whose sums are exact up to MOST_SWEEPS.
 CERTAIN = 1 << 30
-MOST_SWEEPS = 2e11
 
 _UPDATES_PER_BLOCK = 2e11  # about a minute of one core
 _LONG_CHAIN = 10_000
@@ -73,5 +74,17 @@ def memory_needed(
 ) -> float:
     """Bytes that `threads` threads need to run `blocks` blocks."""
     running = min(threads, blocks)
-    per_link = 100.0 + 64 * running + correlations * 256 * (running + 3)
-    return links * per_link + n * (400.0 + 600 * running + 300 * (blocks > running))
+    per_link = 100.0 + 64 * running
+    if correlations:
+        per_link += 256 * (running + 3)
+    per_spin = 400.0 + 600 * running
+    if blocks > running:  # the tally of the earlier blocks waits beside them
+        per_spin += 300
+    return links * per_link + n * per_spin
+
+
+def sweep_seconds(size: Size, rule: UpdateRule, sweeps: float) -> float:
+    """Roughly what so many sweeps, of all chains together, take on one core."""
+    out_of_cache = max(1, (size.n / 10_000) ** 0.3)
+    per_sweep = (0.1e-9 * size.n + 0.06e-9 * size.links) * out_of_cache
+    return sweeps * per_sweep * rule.sweep_effort

@@ -1,12 +1,13 @@
 """Parallel sweeps of a block, on the faster of the two kernels that suits the model."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Matrix, Vector, row_slices
+from ..arrays import Indices, Matrix, Number, Vector, row_slices
 from ..model import Model
 from . import control, errors, kernel, planes, snapshots
 from .block import MOST_PENDING, NO_COUNTS, PACK, Block, Counts, States
@@ -16,13 +17,27 @@ from .tables import Wiring, kernel_order, sweep_tables, wiring
 _LINKS_AT_ONCE = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
 
 
+@dataclass(frozen=True)
+class CourseStep:
+    """One step of a time course."""
+
+    batches: Matrix  # of m, for each spin and batch
+    correction: Matrix  # what the control variates would add to them
+    carried: Matrix  # what the sweeper needs on the next step
+
+
 class Parallel:
-    """Threads may share one. Each replica of a block is independent, and has its own batch."""
+    """Makes the sweeps of blocks. Threads may share one.
+
+    Each replica of a block is independent, and has its own batch.
+    """
 
     independent_chains = REPLICAS_PER_BLOCK
 
     def __init__(self, model: Model) -> None:
-        self.model, self.tables, order = model, sweep_tables(model), kernel_order(model.network)
+        self.model = model
+        self.tables = sweep_tables(model)
+        order = kernel_order(model.network)
         counted = not len(order.hubs) and all(group.counted for group in order.groups)
         self._planes = planes.plane_tables(self.tables) if counted else None
         size = model.n + len(order.sources)
@@ -31,6 +46,10 @@ class Parallel:
     @cached_property
     def wiring(self) -> Wiring:
         return wiring(self.model)
+
+    def laps(self, sweeps: int) -> list[int]:
+        """So many sweeps, in numbers that `advance` can make at once."""
+        return [min(self.at_once, sweeps - done) for done in range(0, sweeps, self.at_once)]
 
     def counts(self, sweeps: int) -> Counts:
         if self._planes is None:
@@ -43,12 +62,15 @@ class Parallel:
         self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
     ) -> States:
         """Up to `at_once` sweeps. Returns the states at the times that `every` divides."""
-        history, tick = block.history(sweeps, every), self._reserve(counts, sweeps)
-        run = block.states, block.generator, block.time, sweeps
+        history = block.history(sweeps, every)
+        tick = self._reserve(counts, sweeps)
+        states, generator, time = block.states, block.generator, block.time
         if self._planes is None:
-            kernel.sweep(self.tables, *run, counts.sums, counts.recent_ups, history, every)
+            sums, ups = counts.sums, counts.recent_ups
+            kernel.sweep(self.tables, states, generator, time, sweeps, sums, ups, history, every)
         else:
-            planes.sweep(self._planes, *run, counts.planes, tick, history, every)
+            tables, counters = self._planes, counts.planes
+            planes.sweep(tables, states, generator, time, sweeps, counters, tick, history, every)
         block.time += sweeps
         return history
 
@@ -61,6 +83,7 @@ class Parallel:
             planes.look(self._planes, history, counts.planes, tick)
 
     def _reserve(self, counts: Counts, sweeps: int) -> int:
+        """Make room in the small counters. Returns how many sweeps they already hold."""
         if counts is NO_COUNTS:
             return 0
         if counts.pending + sweeps > MOST_PENDING:
@@ -70,13 +93,13 @@ class Parallel:
 
     def flush(self, counts: Counts) -> None:
         if self._planes is not None:
-            counted = counts.planes, counts.pending, counts.sums, counts.recent_ups
-            planes.flush(self.tables, self._planes.offsets, *counted)
+            offsets, sums, ups = self._planes.offsets, counts.sums, counts.recent_ups
+            planes.flush(self.tables, offsets, counts.planes, counts.pending, sums, ups)
         counts.ups += counts.recent_ups
         counts.recent_ups.fill(0)
         counts.pending = 0
 
-    def batched(self, by_replica: Any, block: int) -> Any:
+    def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
         """What a block adds to each of the 32 batches, on the last axis."""
         return by_replica
 
@@ -85,9 +108,9 @@ class Parallel:
         return snapshots.parallel_entropy(self.wiring, history)
 
     def follow(
-        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Any
-    ) -> tuple[Matrix, Matrix, Any]:
-        """One step of a time course: batches of m, their corrections, and what to carry on."""
+        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Matrix | None
+    ) -> CourseStep:
+        """Make one step of a time course. `carried` comes from the step before, if any."""
         counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
         if carried is None:
             for block in blocks:
@@ -101,7 +124,7 @@ class Parallel:
         batches = field_means(self.model, counts.sums, samples)
         correction = control.slope_matrix(self.model.network, slopes) @ carried
         states = spin_means(self.model, both_chains(counts.ups), samples)
-        return batches, correction, correction + batches - states
+        return CourseStep(batches, correction, carried=correction + batches - states)
 
     def course_event(self, m: Matrix, blocks: int) -> Vector:
         """How far one rare event can move the last row of the time course `m`."""
@@ -112,11 +135,12 @@ class Parallel:
         return errors.rounding(self.model)
 
 
-def both_chains(by_chain: Any) -> Any:
-    return by_chain[..., :REPLICAS_PER_BLOCK] + by_chain[..., REPLICAS_PER_BLOCK:]
+def both_chains(by_chain: NDArray[Number]) -> NDArray[Number]:
+    """Add each chain's value to its mirror's, on the last axis."""
+    return np.add(by_chain[..., :REPLICAS_PER_BLOCK], by_chain[..., REPLICAS_PER_BLOCK:])
 
 
-def field_means(model: Model, sums: Any, samples: int) -> Matrix:
+def field_means(model: Model, sums: NDArray[np.uint64], samples: int) -> Matrix:
     """The mean of tanh h for each spin and batch, from sums of `samples` probabilities."""
     batches, half = np.empty(sums.shape), samples * CERTAIN // 2
     places = kernel_order(model.network).places
@@ -128,6 +152,6 @@ def field_means(model: Model, sums: Any, samples: int) -> Matrix:
     return batches
 
 
-def spin_means(model: Model, ups: Any, samples: int, part: slice = slice(None)) -> Matrix:
+def spin_means(model: Model, ups: Indices, samples: int, part: slice = slice(None)) -> Matrix:
     """The mean of σ for each spin and batch."""
     return (2.0 * ups[kernel_order(model.network).places[part]] - samples) / samples

@@ -1,8 +1,9 @@
 """Run a simulation's blocks on threads, and add up their tallies."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 from tqdm import tqdm
@@ -15,12 +16,14 @@ from .agreement import Chains
 from .block import Block, States, counters
 from .layout import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, memory_needed
 from .parallel import Parallel, both_chains
+from .sweepers import sweeper_of
 from .tables import start_tables
 from .tally import Tally
 
-Report = Callable[[int], None]
 _EVERY = 7  # sweeps between snapshots: odd, so that they see both phases of a two-step cycle
-_PILOT_STATES = 8, 128  # of 64 chains each, to fit the control variates
+# The states, of 64 chains each, on which the control variates are fitted.
+_LEAST_PILOT_STATES = 8
+_MOST_PILOT_STATES = 128
 
 
 def run_blocks(
@@ -39,68 +42,101 @@ def run_blocks(
         f"Simulating n={model.n} spins on threads={threads}",
         "Use fewer threads or a smaller network.",
     )
-    sweeper, first = model.rule.load("sweeper")(model), start_tables(model.network, start)
+    sweeper = sweeper_of(model)
+    first = start_tables(model.network, start)
+    indices = list(blocks)
     # One start cannot show equilibrium, so one more block sets out from random states.
-    indices = [*blocks, *[layout.blocks] * bool(0 in blocks and start.any())]
-    total = len(indices) * CHAINS_PER_BLOCK * (layout.burn_in + layout.length)
-    bar = tqdm(total=total, unit=" sweeps", unit_scale=True, delay=1, leave=False, disable=None)
-    stopped, reporting = threading.Event(), threading.Lock()
-
-    def report(sweeps: int) -> None:
-        if stopped.is_set():
-            raise CancelledError
-        with reporting:
-            bar.update(CHAINS_PER_BLOCK * sweeps)
+    checks_start = 0 in blocks and start.any()
+    if checks_start:
+        indices.append(layout.blocks)
+    progress = _Progress(len(indices) * (layout.burn_in + layout.length))
 
     def run(index: int) -> Tally:
         tables = first if index in blocks else start_tables(model.network, np.zeros(model.n))
         block = Block(tables, seed, index)
-        slopes = _burn_in(sweeper, block, layout, report)
-        tally = _measure(sweeper, block, layout, correlations, report)
+        slopes = _burn_in(sweeper, block, layout, progress)
+        tally = _measure(sweeper, block, layout, correlations, progress)
         tally.slopes = slopes
         return tally
 
-    with bar, ThreadPoolExecutor(threads) as pool:
-        try:
-            # A wave at a time, so that only `threads` tallies wait in memory.
-            firsts = range(0, len(indices), threads)
-            waves = (pool.map(run, indices[i : i + threads]) for i in firsts)
-            tallies = (tally for wave in waves for tally in wave)
-            result = next(tallies)
-            for _ in blocks[1:]:
-                result.add(next(tallies))
-            result.start, result.burn_in = start, layout.burn_in
-            result.others = next((tally.chains for tally in tallies), None)
-            return result
-        finally:
-            stopped.set()
+    with ThreadPoolExecutor(threads) as pool, closing(progress):
+        tallies = _in_waves(pool, run, indices, threads)
+        total = next(tallies)
+        for _ in blocks[1:]:
+            total.add(next(tallies))
+        total.start = start
+        total.burn_in = layout.burn_in
+        if checks_start:
+            total.others = next(tallies).chains
+        return total
 
 
-def laps(sweeper: Parallel, sweeps: int) -> list[int]:
-    return [min(sweeper.at_once, sweeps - done) for done in range(0, sweeps, sweeper.at_once)]
+class _Progress:
+    """A bar that all threads report to. Once it is closed, as by Ctrl-C, they stop there."""
+
+    def __init__(self, sweeps_of_blocks: int) -> None:
+        total = CHAINS_PER_BLOCK * sweeps_of_blocks
+        self._bar = tqdm(
+            total=total, unit=" sweeps", unit_scale=True, delay=1, leave=False, disable=None
+        )
+        self._closed = threading.Event()
+        self._lock = threading.Lock()
+
+    def report(self, sweeps: int) -> None:
+        if self._closed.is_set():
+            raise CancelledError
+        with self._lock:
+            self._bar.update(CHAINS_PER_BLOCK * sweeps)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._bar.close()
 
 
-def _burn_in(sweeper: Parallel, block: Block, layout: Layout, report: Report) -> Vector | None:
-    """The first block also gives the slopes of the control variates, from its second half."""
-    late = layout.burn_in // 2 if block.index == 0 else 0
-    wanted = int(np.clip((layout.burn_in + layout.length) // 100, *_PILOT_STATES))
+def _in_waves(
+    pool: ThreadPoolExecutor, run: Callable[[int], Tally], indices: list[int], threads: int
+) -> Iterator[Tally]:
+    """Each block's tally, in order. Only one for each thread waits in memory."""
+    for first in range(0, len(indices), threads):
+        yield from pool.map(run, indices[first : first + threads])
+
+
+def _burn_in(sweeper: Parallel, block: Block, layout: Layout, progress: _Progress) -> Vector | None:
+    """Make the sweeps that are discarded.
+
+    The first block returns the slopes of the control variates, from the second half of them.
+    """
+    watched = layout.burn_in // 2 if block.index == 0 else 0
+    for lap in sweeper.laps(layout.burn_in - watched):
+        sweeper.advance(block, lap)
+        progress.report(lap)
+    if not watched:
+        return None
+
+    wanted = (layout.burn_in + layout.length) // 100
+    wanted = min(max(wanted, _LEAST_PILOT_STATES), _MOST_PILOT_STATES)
+    every = watched // wanted | 1  # odd, to see both phases of a two-step cycle
     states: list[States] = []
-    for sweeps, every in ((layout.burn_in - late, 0), (late, late // wanted | 1)):
-        for lap in laps(sweeper, sweeps):
-            states += list(sweeper.advance(block, lap, every=every))
-            report(lap)
+    for lap in sweeper.laps(watched):
+        states.extend(sweeper.advance(block, lap, every=every))
+        progress.report(lap)
     return control.fit_slopes(sweeper.wiring, states[-wanted:]) if states else None
 
 
 def _measure(
-    sweeper: Parallel, block: Block, layout: Layout, correlations: bool, report: Report
+    sweeper: Parallel, block: Block, layout: Layout, correlations: bool, progress: _Progress
 ) -> Tally:
-    counts, moments = sweeper.counts(2 * layout.length), np.zeros((3, CHAINS_PER_BLOCK))
-    flips = counters(len(sweeper.tables.sources) * correlations, REPLICAS_PER_BLOCK, np.uint64)
-    entropy, seen = np.zeros(REPLICAS_PER_BLOCK), 0
+    """Make the sweeps that count."""
+    counts = sweeper.counts(2 * layout.length)
+    moments = np.zeros((3, CHAINS_PER_BLOCK))
+    links = len(sweeper.wiring.sources) if correlations else 0
+    flips = counters(links, REPLICAS_PER_BLOCK, np.uint64)
+    entropy = np.zeros(REPLICAS_PER_BLOCK)
     first_ups = np.bitwise_count(block.spins[: block.n]).astype(float)
     every = 1 if correlations or layout.length < 100 * _EVERY else _EVERY
-    for lap in laps(sweeper, layout.length):
+
+    seen = 0
+    for lap in sweeper.laps(layout.length):
         before = block.spins.copy() if correlations else None
         history = sweeper.advance(block, lap, counts, every)
         snapshots.add_moments(history, block.n, moments)
@@ -109,15 +145,24 @@ def _measure(
             history = np.vstack([before, history])
             snapshots.add_flips(sweeper.wiring, history, flips)
             entropy += sweeper.entropy(history)
-        report(lap)
+        progress.report(lap)
     sweeper.flush(counts)
 
-    ups, squares = counts.ups, np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float)
-    by_spin = ups.sum(axis=1, dtype=float), squares, first_ups
-    chains = Chains(layout.length, seen, moments / seen, *by_spin)
-    ups = both_chains(ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
-    totals = np.array([[both_chains(moments[2]), entropy]])
-    sums, ups, totals, flips = (
-        sweeper.batched(x, block.index) for x in (counts.sums, ups, totals, flips)
+    chains = Chains(
+        length=layout.length,
+        snapshots=seen,
+        moments=moments / seen,
+        ups=counts.ups.sum(axis=1, dtype=float),
+        ups_squared=np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float),
+        first_ups=first_ups,
     )
-    return Tally(chains, sums, ups, totals, flips if correlations else None)
+    ups = both_chains(counts.ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
+    _, _, abs_m = moments
+    return Tally(
+        chains=chains,
+        sums=sweeper.batched(counts.sums, block.index),
+        ups=sweeper.batched(ups, block.index),
+        abs_m=sweeper.batched(both_chains(abs_m), block.index)[None],
+        entropy=sweeper.batched(entropy, block.index)[None],
+        flips=sweeper.batched(flips, block.index) if correlations else None,
+    )

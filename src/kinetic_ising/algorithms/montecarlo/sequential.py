@@ -1,15 +1,15 @@
 """Sequential sweeps of a block. Its chains share one schedule, so together they are one batch."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Matrix, Vector
+from ..arrays import Matrix, Number, Vector
 from . import kernel, snapshots
 from .block import NO_COUNTS, Block, Counts, States
 from .layout import BATCHES, CERTAIN
-from .parallel import Parallel
+from .parallel import CourseStep, Parallel
 from .tables import kernel_order
 
 _NO_SLOPES, _NO_MEANS = np.empty(0), np.empty((0, 0))
@@ -40,7 +40,7 @@ class Sequential(Parallel):
         kernel.take_turns(self.tables, spins, block.generator, turns, ends, history, slopes, means)
         block.spins[:] = spins
 
-    def batched(self, by_replica: Any, block: int) -> Any:
+    def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
         result = np.zeros_like(by_replica)
         result[..., block % BATCHES] = by_replica.sum(axis=-1)
         return result
@@ -51,15 +51,15 @@ class Sequential(Parallel):
         return snapshots.sequential_entropy(self.wiring, history)
 
     def follow(
-        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Any
-    ) -> tuple[Matrix, Matrix, Any]:
+        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Matrix | None
+    ) -> CourseStep:
         order = kernel_order(self.model.network)
         means = np.tile(m0[order.spins], (len(blocks), 2, 1)) if carried is None else carried
         for block, own in zip(blocks, means, strict=True):
             self._take_turns(block, 1, block.history(1, 0), slopes, own)
         by_batch = means.reshape(-1, BATCHES, 2, len(m0)).mean(axis=0)
         plain, corrected = by_batch.transpose(1, 2, 0)[:, order.places]
-        return plain, corrected - plain, means
+        return CourseStep(plain, correction=corrected - plain, carried=means)
 
     def course_event(self, m: Matrix, blocks: int) -> Vector:
         """A spin may also wait long for its turn, in all of a block's chains at once."""

@@ -2,18 +2,22 @@
 
 import math
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import arguments, machine
-from ..labels import per_spin
+from ..arrays import Vector
 from ..limits import MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
 from ..model import Model
-from .layout import Layout, lay_out
+from ..spin_values import SpinValues, per_spin
+from .estimates import summarise
+from .layout import CHAINS_PER_BLOCK
+from .request import Part, Request
 from .running import run_blocks
-from .tally import Simulation, Tally
+from .simulation import Simulation
+from .tally import Tally
 
 _FIRST_LENGTH = 1000  # of each chain, in the first round towards a target
 _MOST_DOUBLINGS = 5  # from one round to the next
@@ -26,7 +30,7 @@ def simulate(
     *,
     stderr: float | None = None,
     burn_in: int | None = None,
-    start: ArrayLike = 0.0,
+    start: SpinValues = 0.0,
     threads: int | None = None,
     correlations: bool = False,
     replicas: int | None = None,
@@ -53,60 +57,105 @@ def simulate(
     if sweeps is None:
         sweeps = SWEEPS if stderr is None else MOST_SWEEPS_FOR_TARGET
 
-    def run(layout: Layout) -> Tally:
-        return run_blocks(model, layout, range(layout.blocks), seed, cores, first, correlations)
+    targeted = []
+    if not model.field.any():
+        targeted.append("abs_m")
+    if correlations:
+        targeted.append("entropy_production")
+    request = Request(sweeps, stderr, burn_in, replicas, correlations, tuple(targeted))
+    tally, simulation = _reach(model, request, seed, cores, first)
 
-    asked = ["abs_m"] * (not model.field.any()) + ["entropy_production"] * correlations
-    tally, simulation = reach(model, run, sweeps, stderr, burn_in, replicas, asked)
-    if not simulation.equilibrated:
-        doubt = (
+    if simulation.rhat.max() > RHAT_LIMIT:
+        warnings.warn(
             f"the chains did not equilibrate in {tally.chains.length:,} sweeps each: the largest "
             f"R-hat is {simulation.rhat.max():.4f}, above {RHAT_LIMIT}. Do not trust m or stderr. "
-            "More sweeps may help."
+            "More sweeps may help.",
+            RuntimeWarning,
+            stacklevel=2,
         )
-        steady = simulation.rhat.max() <= RHAT_LIMIT
-        warnings.warn(ONE_WELL if steady else doubt, RuntimeWarning, stacklevel=2)
+    elif simulation.one_well:
+        warnings.warn(ONE_WELL, RuntimeWarning, stacklevel=2)
     if correlations and simulation.entropy_production is None:
         warnings.warn(NO_ENTROPY, RuntimeWarning, stacklevel=2)
     return simulation
 
 
-def reach(
-    model: Model,
-    run: Callable[[Layout], Tally],
-    sweeps: int,
-    stderr: float | None,
-    burn_in: int | None,
-    replicas: int | None,
-    observables: Collection[str],
+@dataclass(frozen=True)
+class PartResult:
+    """What one part of a simulation counted. Only `join_parts` can make sense of it."""
+
+    _tally: Tally
+
+
+def run_part(model: Model, part: Part, seed: int, threads: int, start: float) -> PartResult:
+    """Run one of the parts from `split_simulation`, with all spins starting at the mean `start`."""
+    first = np.full(model.n, start)
+    if part.request.stderr is None:
+        return PartResult(_run(model, part, seed, threads, first))
+    tally, _ = _reach(model, part.request, seed, threads, first)
+    return PartResult(tally)
+
+
+def join_parts(model: Model, results: Iterable[PartResult]) -> Simulation:
+    """What `simulate` would have given, from the results of all parts in their order."""
+    tallies = (result._tally for result in results)
+    total = next(tallies)
+    for tally in tallies:
+        total.add(tally)
+    simulation = summarise(total, model)
+    if simulation.one_well and simulation.rhat.max() <= RHAT_LIMIT:
+        warnings.warn(ONE_WELL, stacklevel=2)
+    return simulation
+
+
+def _run(model: Model, part: Part, seed: int, threads: int, start: Vector) -> Tally:
+    layout = part.request.layout(model.n, model.rule)
+    blocks = part.blocks(layout)
+    return run_blocks(model, layout, blocks, seed, threads, start, part.request.correlations)
+
+
+def _reach(
+    model: Model, request: Request, seed: int, threads: int, start: Vector
 ) -> tuple[Tally, Simulation]:
-    """One run of `sweeps`, or rounds that double towards a target for m and the `observables`.
+    """One run, or with a target, rounds that double in length until they meet it.
 
     Each round starts afresh, so that its burn-in grows with it and owes nothing to the cap. Rounds
     that could not reach the target are skipped.
     """
-    cap = lay_out(model.n, model.rule, sweeps, burn_in, replicas)
-    if stderr is not None:
-        if arguments.number("stderr", stderr, 0) == 0:
-            raise ValueError("stderr must be above 0")
-        blocks = lay_out(1, model.rule, SWEEPS, burn_in, replicas).blocks
-        sweeps = Layout(blocks, _FIRST_LENGTH, 0).sweeps
+    cap = request.layout(model.n, model.rule).sweeps
+    target = request.stderr
+    if target is None:
+        tally = _run(model, Part(request), seed, threads, start)
+        return tally, summarise(tally, model)
+    if arguments.number("stderr", target, 0) == 0:
+        raise ValueError("stderr must be above 0")
+
+    usual_blocks = replace(request, sweeps=SWEEPS).layout(1, model.rule).blocks
+    sweeps = usual_blocks * CHAINS_PER_BLOCK * _FIRST_LENGTH
     while True:
-        last = sweeps >= cap.sweeps or stderr is None
-        layout = cap if last else lay_out(model.n, model.rule, sweeps, burn_in, replicas)
-        simulation = (tally := run(layout)).summarise(model)
-        if stderr is None:
-            return tally, simulation
-        others = (getattr(simulation, f"{name}_stderr") or 0 for name in observables)
-        error = max([math.sqrt(np.square(simulation.stderr).mean()), *others])
-        if last and error > stderr:
+        is_last = sweeps >= cap
+        this_round = request if is_last else replace(request, sweeps=sweeps)
+        tally = _run(model, Part(this_round), seed, threads, start)
+        simulation = summarise(tally, model)
+        error = _largest_error(simulation, request.targeted)
+        if is_last and error > target:
             warnings.warn(
-                f"the cap of {cap.sweeps:,} sweeps came first: the standard error is {error:.2g}, "
-                f"above the target of {stderr:g}. Raise sweeps.",
+                f"the cap of {cap:,} sweeps came first: the standard error is {error:.2g}, "
+                f"above the target of {target:g}. Raise sweeps.",
                 RuntimeWarning,
                 stacklevel=3,
             )
-        if last or (error <= stderr and simulation.rhat.max() <= RHAT_LIMIT):
+        if is_last or (error <= target and simulation.rhat.max() <= RHAT_LIMIT):
             return tally, simulation
-        needed = math.floor(2 * math.log2(max(error / stderr, 1)) + 0.8)
-        sweeps <<= min(max(needed, 1), _MOST_DOUBLINGS)
+        doublings = math.floor(2 * math.log2(max(error / target, 1)) + 0.8)
+        sweeps *= 2 ** min(max(doublings, 1), _MOST_DOUBLINGS)
+
+
+def _largest_error(simulation: Simulation, observables: tuple[str, ...]) -> float:
+    """The largest of the standard errors that a target covers."""
+    found = [math.sqrt(np.square(simulation.stderr).mean())]
+    if "abs_m" in observables:
+        found.append(simulation.abs_m_stderr)
+    if "entropy_production" in observables and simulation.entropy_production_stderr:
+        found.append(simulation.entropy_production_stderr)
+    return max(found)

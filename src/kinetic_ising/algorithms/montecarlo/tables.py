@@ -1,13 +1,14 @@
 """A model as the kernels read it: renumbered, with a table of probabilities for each spin."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Indices, Matrix, Number, Vector
 from ..field_values import Group, group_spins, input_fields
 from ..model import Model, computed_once
 from ..network import Network
@@ -62,8 +63,15 @@ def kernel_order(network: Network) -> Order:
     degree = np.diff(network.offsets)[spins]
     offsets = np.concatenate([[0], np.cumsum(degree)])
     links = np.arange(offsets[-1]) + np.repeat(network.offsets[spins] - offsets[:-1], degree)
-    arrays = offsets.astype(np.uint32), links.astype(np.int32), places[network.sources[links]]
-    return Order(groups, hubs, spins, places, *arrays)
+    return Order(
+        groups=groups,
+        hubs=hubs,
+        spins=spins,
+        places=places,
+        offsets=offsets.astype(np.uint32),
+        links=links.astype(np.int32),
+        sources=places[network.sources[links]],
+    )
 
 
 def _probabilities(m: Matrix) -> NDArray[np.uint32]:
@@ -71,7 +79,7 @@ def _probabilities(m: Matrix) -> NDArray[np.uint32]:
     return np.ravel(np.rint(m * (CERTAIN // 2)) + CERTAIN // 2).astype(np.uint32)
 
 
-def _joined(parts: list[Any], dtype: DTypeLike, padding: int = 0) -> Any:
+def _joined(parts: Sequence[ArrayLike], dtype: type[Number], padding: int = 0) -> NDArray[Number]:
     flat = [np.ravel(part).astype(dtype) for part in parts]
     return np.concatenate([*flat, np.zeros(padding, dtype)])
 
@@ -85,7 +93,7 @@ def sweep_tables(model: Model) -> SweepTables:
         stride = 1 if group.counted else 1 << np.arange(group.degree)
         # An input with a negative coupling pushes up when it is down. Bytes wrap around.
         strides.append(np.where(couplings < 0, -stride, stride))
-        index_start.append(((couplings < 0) * stride).sum(axis=1))
+        index_start.append(np.where(couplings < 0, stride, 0).sum(axis=1))
         sizes.append(np.full(len(group.spins), group.size))
         fields = model.field[group.spins, None] + input_fields(couplings, group.counted)
         tables.append(_probabilities(np.tanh(fields)))

@@ -1,16 +1,20 @@
 """How cases for and against a claim become a verdict, and how verdicts are written."""
 
-from argparse import Namespace
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
-from ..axes import AXES, FIRST_AXES
+from ..axes import AXES, FIRST_AXES, KEY_COLUMNS
 from ..files import write_text
-from ..tables.query import Tables, open_tables
-from ..tables.store import KEYS, columns_of, metadata, writing_table
-from .rules import CLAIMS, LEAST_INSTANCES, Case, Evidence
+from ..jobs.orders import ClaimsOrder
+from ..tables.query import Tables
+from ..tables.store import columns_of, metadata, read_pieces, writing_table
+from .cases import Case, Evidence
+from .rules import CLAIMS
+from .thresholds import LEAST_INSTANCES
 
 METHOD = (
     "Each rule sorts its cases into for, against and open. A claim holds if no case is against it "
@@ -21,40 +25,60 @@ METHOD = (
     f"need {LEAST_INSTANCES} instances. SE is a standard error. A margin is Student's t times SE, "
     "at the confidence of three standard deviations."
 )
-COLUMNS = dict.fromkeys(("claim", "verdict", "evidence", "rule"), str)
+_COLUMNS: dict[str, type] = {"claim": str, "verdict": str, "evidence": str, "rule": str}
+_SIDES = {"for": True, "against": False, "open": None}
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """A row of the table of claims."""
+
     claim: str
     verdict: str
-    evidence: str
+    evidence: str  # a table in Markdown, or a sentence if there is no case
     rule: str
+
+    def evidence_cells(self) -> list[list[str]]:
+        """The rows of that table, with its header first."""
+        lines = [line for line in self.evidence.splitlines() if line.startswith("|")]
+        rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+        return [row for row in rows if row[0] != "---"]
 
 
 def decide(cases: Iterable[Case]) -> str:
     outcomes = [case.supports for case in cases]
-    pro, contra, undecided = map(outcomes.count, (True, False, None))
+    pro, contra, still_open = outcomes.count(True), outcomes.count(False), outcomes.count(None)
     if contra:
         return "holds in part" if pro else "fails"
-    return "holds" if pro >= max(undecided, 1) else "undecided"
+    return "holds" if pro >= max(still_open, 1) else "undecided"
 
 
 def _describe(cases: list[Case]) -> str:
     """A table in Markdown: for each reading and side, the number of cases and the middle one."""
+    if not cases:
+        return "The tables hold no case."
     lines = ["| reading | side | cases | for example |", "| --- | --- | --- | --- |"]
     for reading in dict.fromkeys(case.reading for case in cases):
         own = [case for case in cases if case.reading == reading]
-        name = f"{reading or 'All'}{' (beside the verdict)' * own[0].aside}: {decide(own)}"
-        for side, outcome in (("for", True), ("against", False), ("open", None)):
-            if texts := [case.text for case in own if case.supports is outcome]:
+        name = reading or "All"
+        if own[0].aside:
+            name += " (beside the verdict)"
+        name += f": {decide(own)}"
+        for side, supports in _SIDES.items():
+            texts = [case.text for case in own if case.supports is supports]
+            if texts:
                 lines.append(f"| {name} | {side} | {len(texts)} | {texts[len(texts) // 2]} |")
                 name = ""
-    return "\n".join(lines) if cases else "The tables hold no case."
+    return "\n".join(lines)
 
 
 def judge(evidence: Evidence) -> list[Verdict]:
-    evidence, verdicts = Evidence(*map(_of_the_paper, vars(evidence).values())), []
+    evidence = Evidence(
+        thresholds=_of_the_paper(evidence.thresholds),
+        scores=_of_the_paper(evidence.scores),
+        exact_scores=_of_the_paper(evidence.exact_scores),
+    )
+    verdicts = []
     for number, claim in enumerate(CLAIMS, 1):
         cases = list(claim.cases(evidence))
         verdict = decide(case for case in cases if not case.aside)
@@ -63,42 +87,55 @@ def judge(evidence: Evidence) -> list[Verdict]:
 
 
 def _of_the_paper(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows in which every axis that the paper lacks is at its default."""
     for name, axis in AXES.items():
         if name not in FIRST_AXES:
             rows = rows[rows[name] == axis.default]
     return rows
 
 
-def _evidence(experiments: list[Tables]) -> Evidence:
-    def rows(kind: str, table: str, reference: str | None = None) -> pd.DataFrame:
-        """From all experiments of this kind that are scored against this reference."""
-        frames = []
-        for tables in sorted(experiments, key=lambda tables: tables.experiment.name):
-            if (tables.experiment.kind, tables.experiment.reference) == (kind, reference):
-                frames.append(
-                    tables.flags().merge(tables.spin_means(), on=list(KEYS))
-                    if reference
-                    else tables.read(table)
-                )
-        if not frames:
-            return pd.DataFrame(columns=[*columns_of(kind, table), "stable", "equilibrated"])
-        return pd.concat(frames, ignore_index=True).drop_duplicates(list(KEYS))
+def gather_evidence(experiments: list[Tables]) -> Evidence:
+    """The rows of all experiments together. A point that several have counts once."""
+    thresholds = []
+    scores: dict[str, list[pd.DataFrame]] = {"mc": [], "exact": []}
+    for tables in sorted(experiments, key=lambda tables: tables.experiment.name):
+        if "thresholds" in tables.files:
+            thresholds.append(tables.read("thresholds"))
+        elif "scores" in tables.files and tables.experiment.reference:
+            rows = tables.flags().merge(tables.spin_means(), on=KEY_COLUMNS)
+            scores[tables.experiment.reference].append(rows)
 
-    scores = (rows("stationary", "scores", reference) for reference in ("mc", "exact"))
-    return Evidence(rows("threshold", "thresholds"), *scores)
+    score_columns = [*columns_of("stationary", "scores"), "stable", "equilibrated"]
+    return Evidence(
+        thresholds=_together(thresholds, list(columns_of("threshold", "thresholds"))),
+        scores=_together(scores["mc"], score_columns),
+        exact_scores=_together(scores["exact"], score_columns),
+    )
 
 
-def write_claims(job: Namespace) -> None:
-    experiments, fingerprint = job.params["experiments"], job.params["fingerprint"]
-    verdicts, (page, table) = judge(_evidence(open_tables(experiments, job.tables))), job.output
-    settings = {experiment["name"]: experiment["settings"] for experiment in experiments}
-    about = metadata(settings, job.params["seed"], fingerprint=fingerprint)
-    with writing_table(table, COLUMNS, about) as writer:
+def _together(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    if not frames:
+        return pd.DataFrame(columns=columns)
+    return pd.concat(frames, ignore_index=True).drop_duplicates(KEY_COLUMNS)
+
+
+def save_verdicts(verdicts: list[Verdict], order: ClaimsOrder, paths: Sequence[Path]) -> None:
+    """Write them as a page and as a table."""
+    page, table = paths
+    settings = {each.name: json.loads(each.settings) for each in order.experiments}
+    about = metadata(json.dumps(settings), order.seed, order.fingerprint)
+    with writing_table(table, _COLUMNS, about) as writer:
         for verdict in verdicts:
             writer.add(vars(verdict))
+
     lines = ["# The paper's claims", "", METHOD, "", "| claim | verdict |", "| --- | --- |"]
-    lines += [f"| {v.claim} | {v.verdict} |" for v in verdicts]
-    for v in verdicts:
-        lines += ["", f"## {v.claim}", "", f"**Verdict: {v.verdict}.**"]
-        lines += ["", f"**Rule.** {v.rule}", "", v.evidence]
-    write_text(page, "\n".join([*lines, "", f"<!-- {fingerprint} -->", ""]))
+    lines += [f"| {each.claim} | {each.verdict} |" for each in verdicts]
+    for each in verdicts:
+        lines += ["", f"## {each.claim}", "", f"**Verdict: {each.verdict}.**"]
+        lines += ["", f"**Rule.** {each.rule}", "", each.evidence]
+    lines += ["", f"<!-- {order.fingerprint} -->", ""]
+    write_text(page, "\n".join(lines))
+
+
+def load_verdicts(table: Path) -> list[Verdict]:
+    return [Verdict(**row) for piece in read_pieces(table, _COLUMNS) for row in piece.to_pylist()]

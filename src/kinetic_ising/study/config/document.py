@@ -27,10 +27,10 @@ class ConfigError(ValueError):
 class _Loader(yaml.SafeLoader):
     """Without YAML's guesses that `no` is false, `010` is 8 and `1:30` is 90."""
 
-    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+    yaml_implicit_resolvers: dict[str | None, list[tuple[str, re.Pattern[str]]]] = {}  # noqa: RUF012
     _depth = 0
 
-    def compose_node(self, parent: Any, index: Any) -> Any:
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
         self._depth += 1
         if self._depth > MOST_DEPTH:
             raise ConfigError(_TOO_DEEP)
@@ -57,30 +57,24 @@ class Document:
     data: dict[str, Any] = field(default_factory=dict)
     lines: dict[Location, int] = field(default_factory=dict)
 
-    def mistake(self, location: Sequence[str | int], problem: object) -> ConfigError:
-        known = (tuple(location[:end]) for end in range(len(location), 0, -1))
-        line = next((f", line {self.lines[keys]}" for keys in known if keys in self.lines), "")
-        keys = f"{'.'.join(map(str, location))}: " if location else ""
-        return ConfigError(f"{self.path or 'config'}{line}: {keys}{problem}")
+    def mistake(self, location: Sequence[str | int], problem: str | Exception) -> ConfigError:
+        """An error that names the file, and the line and the path of the key at `location`."""
+        place = str(self.path or "config")
+        for length in range(len(location), 0, -1):  # a missing key has only its section's line
+            if tuple(location[:length]) in self.lines:
+                place += f", line {self.lines[tuple(location[:length])]}"
+                break
+        if location:
+            place += f": {'.'.join(map(str, location))}"
+        return ConfigError(f"{place}: {problem}")
 
 
 def read_document(path: Path) -> Document:
     document = Document(path, _read(path))
     try:
-        loader = _Loader(document.text)
-        try:
-            check_size(root := loader.get_single_node())
-        except ConfigError as error:
-            raise document.mistake([], error) from None
-        if root:
-            _note_keys(document, root, ())
-        document.data = loader.construct_document(root) if root else {}
+        _parse(document)
     except yaml.MarkedYAMLError as error:
-        marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
-        context = f" ({error.context}, from line {marks[-1]})" if error.context else ""
-        tabs = " Indent with spaces." if "'\\t'" in str(error.problem) else ""
-        problem = f"broken YAML: {error.problem}{context}.{tabs}"
-        raise ConfigError(f"{path}, line {marks[0]}: {problem}") from None
+        raise _broken(path, error) from None
     except yaml.YAMLError as error:
         raise ConfigError(f"{path}: broken YAML: {error}") from None
     if not document.data or not isinstance(document.data, dict):
@@ -91,6 +85,30 @@ def read_document(path: Path) -> Document:
             stacklevel=1,
         )
     return document
+
+
+def _parse(document: Document) -> None:
+    """Fill in a document's data and lines from its text."""
+    loader = _Loader(document.text)
+    try:
+        root = loader.get_single_node()
+        check_size(root)
+    except ConfigError as error:
+        raise document.mistake([], error) from None
+    if root:
+        _note_keys(document, root, ())
+        document.data = loader.construct_document(root)
+
+
+def _broken(path: Path, error: yaml.MarkedYAMLError) -> ConfigError:
+    lines = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
+    problem = f"broken YAML: {error.problem}"
+    if error.context:
+        problem += f" ({error.context}, from line {lines[-1]})"
+    problem += "."
+    if "'\\t'" in str(error.problem):
+        problem += " Indent with spaces."
+    return ConfigError(f"{path}, line {lines[0]}: {problem}")
 
 
 def _read(path: Path) -> str:
@@ -106,29 +124,40 @@ def _read(path: Path) -> str:
 
 def check_size(root: Any) -> None:
     """Refuse data, or YAML's nodes, that aliases make too large or too deep to walk."""
-    waiting, count = [(root, 1)], 0
+    waiting = [(root, 1)]
+    count = 0
     while waiting:
         item, depth = waiting.pop()
-        if isinstance(item, yaml.MappingNode):
-            item = [value for _, value in item.value]
-        item = item.value if isinstance(item, yaml.Node) else item
-        parts = item.values() if isinstance(item, Mapping) else item
-        if isinstance(item, Mapping | list | tuple):
-            waiting += [(part, depth + 1) for part in parts]
-            count += len(parts)
+        parts = _parts(item)
+        waiting += [(part, depth + 1) for part in parts]
+        count += len(parts)
         if depth > MOST_DEPTH:
             raise ConfigError(_TOO_DEEP)
         if count > MOST_VALUES:
             raise ConfigError(f"with aliases written out, it has over {MOST_VALUES:,} values")
 
 
+def _parts(item: Any) -> list[Any]:
+    """The values in a mapping or a list."""
+    if isinstance(item, yaml.MappingNode):
+        return [value for _, value in item.value]
+    if isinstance(item, yaml.SequenceNode):
+        return item.value
+    if isinstance(item, Mapping):
+        return list(item.values())
+    return list(item) if isinstance(item, list | tuple) else []
+
+
 def _note_keys(document: Document, node: yaml.Node, location: Location) -> None:
     """Record each key's line, refuse repeats, and keep keys as the text that was typed."""
-    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+    if not isinstance(node, yaml.MappingNode):
+        return
+    for key, value in node.value:
         here = (*location, str(key.value))
-        first, document.lines[here] = document.lines.get(here), key.start_mark.line + 1
-        if first:
-            raise document.mistake(here, f"the key is repeated; it is also on line {first}")
+        earlier = document.lines.get(here)
+        document.lines[here] = key.start_mark.line + 1
+        if earlier:
+            raise document.mistake(here, f"the key is repeated; it is also on line {earlier}")
         if isinstance(key, yaml.ScalarNode) and key.value != "<<":
             key.tag = "tag:yaml.org,2002:str"
         _note_keys(document, value, here)

@@ -1,76 +1,96 @@
 """Recovery: sample from a known network, infer it, and compare."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-import kinetic_ising as ki
-
-from ...algorithms.model import Model
+from ... import algorithms
+from ...algorithms import Cost, Model, Size
+from .. import values
 from ..axes import Point
-from ..config import values as v
-from ..plots.kinds import FigureKind, Layer
-from ..work import Cost, Size, Work
-from .kind import Arrays, Kind, Rows
+from ..values import Section
+from .calls import Answer, Prediction, Work
+from .experiment import Experiment
+from .rows import Floats, Ints, Rows, Texts
 
 _BURN_IN = 200
 
 
-class Recovery(v.Section):
+@dataclass(frozen=True)
+class Recovery(Rows):
+    table = "recovery"
+
+    steps: Ints
+    error: Floats
+    false_links: Ints
+    missed_links: Ints
+
+
+@dataclass(frozen=True)
+class Recovered(Answer):
+    by_length: tuple[Recovery, ...]
+
+    def rows(self, labels: Texts) -> Iterator[Rows]:
+        return iter(self.by_length)
+
+
+@dataclass(frozen=True)
+class Recover(Prediction):
+    lengths: tuple[int, ...]
+
+    def run(self, model: Model, method: str, seed: int) -> Recovered:
+        (spins,) = algorithms.sample(model, max(self.lengths), seed=seed, burn_in=_BURN_IN)
+        true = model.beta * model.network.to_matrix().toarray()
+        size = np.linalg.norm(true) or np.nan
+        rows = []
+        for steps in self.lengths:
+            fit = algorithms.infer(spins[: steps + 1], method)
+            found = fit.model.network.to_matrix().toarray()
+            rows.append(
+                Recovery(
+                    steps=steps,
+                    error=np.linalg.norm(found - true) / size,
+                    false_links=np.sum((found != 0) & (true == 0)),
+                    missed_links=np.sum((found == 0) & (true != 0)),
+                )
+            )
+        return Recovered(tuple(rows))
+
+
+class Recordings(Section):
     """Infer each network from its own spins, in place of predicting them."""
 
-    steps: v.SpinCounts
+    steps: values.Counts
     """The lengths of the recordings. Each is the start of the longest."""
 
 
-class InferSettings(v.Section):
-    infer: Recovery | None = None
+class Infer(Experiment):
+    """How well each network is recovered from its own spins."""
 
-
-class Infer(Kind):
+    kind = "infer"
     key = "infer"
-    Settings = InferSettings
+    tables = (Recovery,)
     refuses = ("monte_carlo", "exact")
-    predicting = "plugin"  # it samples, too
-    tables = {"recovery": {"steps": int, "error": float, "false_links": int, "missed_links": int}}
-    figures = {
-        "recovery": FigureKind(
-            "recovery",
-            (Layer("recovery", r"$\Vert \hat{J} - J \Vert \,/\, \Vert J \Vert$", "log"),),
-            (
-                "The relative error of the inferred couplings against the length of the recording: "
-                "the mean over instances, with bars that span them. One instance has no bars.",
-            ),
-            x=("steps", "steps"),
-            spread=("instance",),
-        )
-    }
+    samples = True
 
-    def methods(self, plugins: Sequence[str]) -> list[str]:
+    infer: Recordings
+
+    @classmethod
+    def known_methods(cls, plugins: Sequence[str]) -> list[str]:
         return ["naive", "tap", "ml", "sparse"]
 
-    def obstacle(self, method: str, point: Point) -> str | None:
-        return None if point["updates"] == "parallel" else "inference assumes parallel updates"
+    def obstacle(self, method: str, updates: str) -> str | None:
+        return None if updates == "parallel" else "inference assumes parallel updates"
 
-    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
-        steps = experiment.infer.steps
-        per_step = size.n**2 * (4e-10 + 5e-10 * size.n * (method == "ml")) + 1e-7 * size.n
-        memory = 40.0 * size.n * max(steps) + 64.0 * size.n**2
-        return Work({"steps": steps}, Cost(per_step * sum(steps) + 3e-3 * size.n, memory, 2000))
-
-    def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
-        (spins,) = ki.sample(model, max(options["steps"]), seed=seed, burn_in=_BURN_IN)
-        true, rows = model.beta * model.network.to_matrix().toarray(), []
-        for steps in options["steps"]:
-            found = ki.infer(spins[: steps + 1], method).model.network.to_matrix().toarray()
-            error = np.linalg.norm(found - true) / (np.linalg.norm(true) or np.nan)
-            kept, real = found != 0, true != 0
-            rows.append((steps, error, np.sum(kept & ~real), np.sum(real & ~kept)))
-        return dict(zip(self.tables["recovery"], zip(*rows, strict=True), strict=True))
-
-    def rows(self, arrays: Arrays, labels: Any) -> Rows:
-        yield "recovery", arrays
+    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+        lengths = self.infer.steps
+        per_step = 4e-10 * size.n**2 + 1e-7 * size.n
+        if method == "ml":
+            per_step += 5e-10 * size.n**3
+        seconds = per_step * sum(lengths) + 3e-3 * size.n
+        memory = 40.0 * size.n * max(lengths) + 64.0 * size.n**2
+        return Work(Recover(lengths), Cost(seconds, memory, stored=2000))
 
 
-KIND = Infer()
+KIND = Infer

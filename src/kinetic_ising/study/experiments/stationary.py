@@ -1,69 +1,246 @@
 """Stationary states: each method's fixed point, against Monte Carlo or the exact chain."""
 
-import math
 import warnings
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from itertools import chain, islice, pairwise
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
-import kinetic_ising as ki
-
-from ...algorithms.arguments import choice
-from ...algorithms.limits import MAX_ITER, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, TOL
-from ...algorithms.model import Model
-from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, Layout, lay_out, memory_needed
-from ...algorithms.network import Network
-from ...algorithms.updates import UPDATES
+from ... import algorithms
+from ...algorithms import Model, Network, Part, Request, Score, Size, arguments, limits
+from ...algorithms.arrays import Matrix, Vector
+from .. import values
+from ..archive import Stored
 from ..axes import AXES, Point
-from ..config import values as v
-from ..plots import kinds
-from ..work import Cost, Size, Work
-from .kind import SPIN_COLUMNS, Arrays, Kind, Rows, Scorer, step_cost
-from .references import SCORE_COLUMNS, exact_chain, score_arrays, score_exactly, sweep_seconds
+from ..records import Record
+from ..values import numeric, spell
+from .calls import Answer, Prediction, Reference, Work
+from .experiment import Experiment, exact_cost
+from .outline import Details
+from .rows import Bools, Floats, Ints, Rows, Texts
 
-_RUN_COLUMNS = {"delta": float, "iterations": int, "converged": bool, "stable": bool}
-_PART_SECONDS = 1200.0
-_MOST_THREADS = 4
-_WORTH_THREADS = 30.0  # seconds; shorter jobs fill the cores better side by side
+OBSERVABLES = ("abs_m", "entropy_production")
 
-if TYPE_CHECKING:
-    Observables = tuple[str, ...]
-else:
-    Observables = v.choices(kinds.OBSERVABLES)
+# The tables
 
 
-class Iteration(v.Section):
-    starts: v.Repeats | None = None
+@dataclass(frozen=True)
+class Convergence(Rows):
+    table = "convergence"
+
+    start: Ints
+    delta: Floats
+    iterations: Ints
+    converged: Bools
+    stable: Bools
+
+
+@dataclass(frozen=True)
+class Magnetizations(Rows):
+    table = "magnetizations"
+
+    spin: Ints
+    label: Texts
+    m: Floats
+    m_mc: Floats = None
+    m_mc_stderr: Floats = None
+
+
+@dataclass(frozen=True)
+class Scores(Rows):
+    table = "scores"
+
+    converged: Bools
+    mse: Floats
+    mse_stderr: Floats
+    mse_raw: Floats
+    noise_floor: Floats
+    resolved: Bools
+    rhat: Floats
+
+
+@dataclass(frozen=True)
+class Observables(Rows):
+    table = "observables"
+
+    observable: Texts
+    value: Floats
+    stderr: Floats
+
+
+# What the calls give
+
+
+@dataclass(frozen=True)
+class Run:
+    """How the iteration from one start ended."""
+
+    delta: float
+    iterations: int
+    converged: bool
+    stable: bool
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float | None  # None if it cannot be had
+    stderr: float | None = 0.0
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The reference at one point."""
+
+    m: Vector
+    stderr: Vector
+    rhat: float | None  # the largest of any spin
+    observables: dict[str, Estimate]
+
+
+@dataclass(frozen=True)
+class FixedPoint(Answer):
+    m: Vector  # from the first start
+    runs: tuple[Run, ...]
+    tol: float
+    observables: dict[str, Estimate]  # those that were asked for
+    truth: Truth | None = None
+    score: Score | None = None
+
+    def rows(self, labels: Texts) -> Iterator[Rows]:
+        yield Convergence(
+            start=np.arange(len(self.runs)),
+            delta=[run.delta for run in self.runs],
+            iterations=[run.iterations for run in self.runs],
+            converged=[run.converged for run in self.runs],
+            stable=[run.stable for run in self.runs],
+        )
+        by_spin = Magnetizations(spin=np.arange(len(self.m)), label=labels, m=self.m)
+        if self.truth and self.score:
+            by_spin = replace(by_spin, m_mc=self.truth.m, m_mc_stderr=self.truth.stderr)
+            yield Scores(
+                converged=self.runs[0].converged,
+                mse=self.score.mse,
+                mse_stderr=self.score.mse_stderr,
+                mse_raw=self.score.mse_raw,
+                noise_floor=self.score.noise_floor,
+                resolved=self.score.resolved,
+                rhat=self.truth.rhat,
+            )
+        yield by_spin
+        yield from self._observable_rows(self.observables)
+
+    def reference_rows(self) -> Iterator[Rows]:
+        if self.truth:
+            yield from self._observable_rows(self.truth.observables)
+
+    def _observable_rows(self, estimates: dict[str, Estimate]) -> Iterator[Rows]:
+        for name in self.observables:
+            if estimates[name].value is not None:
+                yield Observables(name, estimates[name].value, estimates[name].stderr)
+
+
+# The calls
+
+
+@dataclass(frozen=True)
+class Iterate(Prediction):
+    random_starts: int | None
+    start: float
+    max_iter: int
+    tol: float
+    damping: float
+    observables: tuple[str, ...]
+
+    def run(self, model: Model, method: str, seed: int) -> FixedPoint:
+        starts = self._starts(model, seed)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
+            results = algorithms.predict_each(
+                model, method, starts, self.max_iter, self.tol, self.damping
+            )
+            first = next(results)
+            runs = [_as_run(first), *map(_as_run, results)]
+        known = {
+            "abs_m": Estimate(abs(first.m.mean())),
+            "entropy_production": Estimate(first.entropy_production),
+        }
+        observables = {name: known[name] for name in self.observables}
+        return FixedPoint(first.m, tuple(runs), self.tol, observables)
+
+    def _starts(self, model: Model, seed: int) -> Matrix:
+        """A row for each start. Without a field m = 0 is a fixed point, and would tell nothing."""
+        at_rest = not model.theta.any() and self.start == 0
+        if self.random_starts or at_rest:
+            return np.random.default_rng(seed).uniform(-1, 1, (self.random_starts or 1, model.n))
+        return np.full((1, model.n), self.start)
+
+
+def _as_run(result: "algorithms.Prediction") -> Run:
+    return Run(result.delta, result.iterations, result.converged, result.stable)
+
+
+@dataclass(frozen=True)
+class SolveExactly(Reference):
+    def run(self, model: Model, seed: int, threads: int) -> Truth:
+        exact = algorithms.solve_exact(model)
+        observables = {
+            "abs_m": Estimate(exact.abs_m),
+            "entropy_production": Estimate(exact.entropy_production),
+        }
+        return Truth(exact.m, stderr=np.zeros(model.n), rhat=None, observables=observables)
+
+    def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
+        (truth,) = parts.each(Truth)
+        for answer in answers.each(FixedPoint):
+            score = algorithms.score_exactly(answer.m, truth.m, answer.tol)
+            yield replace(answer, truth=truth, score=score)
+
+
+@dataclass(frozen=True)
+class Simulate(Reference):
+    part: Part
+    start: float
+
+    def run(self, model: Model, seed: int, threads: int) -> Record:
+        return algorithms.run_part(model, self.part, seed, threads, self.start)
+
+    def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
+        mc = algorithms.join_parts(model, parts.each(algorithms.PartResult))
+        observables = {
+            "abs_m": Estimate(mc.abs_m, mc.abs_m_stderr),
+            "entropy_production": Estimate(mc.entropy_production, mc.entropy_production_stderr),
+        }
+        truth = Truth(mc.m, mc.stderr, float(mc.rhat.max()), observables)
+        for answer in answers.each(FixedPoint):
+            yield replace(answer, truth=truth, score=algorithms.score(answer.m, mc))
+
+
+# The settings
+
+
+class Stationary(Experiment):
+    """Stationary states, for every combination of the networks, beta, theta and methods."""
+
+    kind = "stationary"
+    key = None
+    tables = (Convergence, Magnetizations, Scores, Observables)
+
+    starts: values.Repeats | None = None
     """Random initial conditions. Only the first is scored."""
-    max_iter: v.Count = MAX_ITER
-    tol: v.Size = TOL
-    damping: v.Damping = 0.0
-    observables: Observables = ()
+    max_iter: values.Count = limits.MAX_ITER
+    tol: values.Size = limits.TOL
+    damping: values.Damping = 0.0
+    observables: Annotated[tuple[str, ...], values.choices(OBSERVABLES)] = ()
     """What goes into the table of that name."""
 
+    @property
+    def _start(self) -> float:
+        return (self.monte_carlo.start if self.monte_carlo else None) or 0.0
 
-class Stationary(Kind):
-    key = None
-    Settings = Iteration
-    tables = {
-        "convergence": {"start": int, **_RUN_COLUMNS},
-        "magnetizations": SPIN_COLUMNS,
-        "scores": {"converged": bool, **SCORE_COLUMNS, "rhat": float},
-        "observables": {"observable": str, "value": float, "stderr": float},
-    }
-    figures = {
-        "error": kinds.ERROR,
-        "scatter": kinds.SCATTER,
-        "magnetization": kinds.MAGNETIZATION,
-        "convergence": kinds.CONVERGENCE,
-        "observable": kinds.OBSERVABLE,
-    }
-
-    def check(self, experiment: Any) -> None:
-        if not (mc := experiment.monte_carlo):
+    def check(self) -> None:
+        mc = self.monte_carlo
+        if mc is None:
             return
         if not mc.sweeps and not mc.stderr:
             raise ValueError("monte_carlo needs sweeps or stderr, as in monte_carlo: {sweeps: 1e6}")
@@ -73,142 +250,55 @@ class Stationary(Kind):
             raise ValueError(
                 "a run towards stderr decides its own length, so it cannot have jobs above 1"
             )
-        given = dict(experiment.network) | dict(experiment)
         for axis, factors in (mc.effort or {}).items():
-            listed = given.get(AXES[choice("axis under effort:", axis, AXES)].key)
-            listed = range(listed) if isinstance(listed, int) else listed or ()
-            if absent := [x for x in factors if v.numeric(x) not in map(v.numeric, listed)]:
-                raise ValueError(
-                    f"effort names {axis}: {absent[0]}, which the experiment does not have"
-                )
+            arguments.choice("axis under effort:", axis, AXES)
+            present = [numeric(value) for value in self.values_of(axis)]
+            for value in factors:
+                if numeric(value) not in present:
+                    raise ValueError(
+                        f"effort names {axis}: {value}, which the experiment does not have"
+                    )
 
-    def check_networks(self, experiment: Any, networks: Iterator[Network]) -> None:
-        wanted = "entropy_production" in experiment.observables
-        wanted = wanted and "sequential" in experiment.updates
-        if wanted and not experiment.exact and any(x.has_self_links for x in islice(networks, 1)):
-            raise ValueError(NO_ENTROPY)
+    def check_networks(self, networks: Iterator[Network]) -> None:
+        needs_plain_links = (
+            "entropy_production" in self.observables
+            and "sequential" in self.values_of("updates")
+            and not self.exact
+        )
+        if needs_plain_links and next(networks).has_self_links:  # only a file can have any
+            raise ValueError(limits.NO_ENTROPY)
 
-    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
-        options = {key: getattr(experiment, key) for key in Iteration.model_fields}
-        options["start"] = experiment.monte_carlo and experiment.monte_carlo.start
-        steps = (experiment.starts or 1) * min(experiment.max_iter, 500) / 2  # most converge early
-        return Work(options, step_cost(method, size, point, steps))
+    def details(self) -> Details:
+        conditions = []
+        if self._start:
+            conditions.append(f"from m = {spell(self._start)}, which may show one well only")
+        return Details(self.observables, self.starts, self.tol, tuple(conditions))
 
-    def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
-        """Without a field m = 0 is a fixed point, so only a random start tells anything."""
-        from ...algorithms.methods.stationary import predict_each
+    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+        call = Iterate(
+            self.starts, self._start, self.max_iter, self.tol, self.damping, self.observables
+        )
+        steps = (self.starts or 1) * min(self.max_iter, 500) / 2  # most converge early
+        return Work(call, algorithms.method_cost(method, size, point.updates, steps))
 
-        iteration, rng = dict(options), np.random.default_rng(seed)
-        starts, start, wanted = (iteration.pop(key) for key in ("starts", "start", "observables"))
-        random = starts or not (model.theta.any() or start)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
-            shape = starts or 1, model.n
-            firsts = rng.uniform(-1, 1, shape) if random else np.full(shape, start or 0.0)
-            runs = predict_each(model, method, firsts, **iteration)
-            first = next(runs)
-            rows = [[getattr(run, key) for key in _RUN_COLUMNS] for run in chain([first], runs)]
-        values = {"abs_m": abs(first.m.mean()), "entropy_production": first.entropy_production}
-        observed = {f"observed.{x}": [values[x], 0] for x in wanted if values[x] is not None}
-        columns = dict(zip(_RUN_COLUMNS, zip(*rows, strict=True), strict=True))
-        return {"m": first.m} | columns | observed
-
-    def references(self, experiment: Any, size: Size, point: Point) -> list[Work]:
-        if not (mc := experiment.monte_carlo):
-            return [exact_chain(size)] if experiment.exact else []
-        sweeps, rule = mc.sweeps_at(point), UPDATES[point["updates"]]
-        layout = lay_out(size.n, rule, sweeps, mc.burn_in, mc.replicas)
-        common: dict[str, Any] = {
-            "start": mc.start or 0.0,
-            "correlations": "entropy_production" in experiment.observables,
-        }
-        whole = _simulation_cost(size, point, layout, layout.blocks, common["correlations"])
-        if mc.stderr:
-            target = [sweeps, mc.stderr, mc.burn_in, mc.replicas, experiment.observables]
-            return [Work(common | {"target": target}, whole)]
-        jobs = mc.jobs or min(layout.blocks, math.ceil(whole.seconds / _PART_SECONDS))
-        if jobs > layout.blocks:
-            raise ValueError(f"jobs: {jobs} needs replicas: {jobs * REPLICAS_PER_BLOCK} or more")
+    def references(self, point: Point, size: Size) -> list[Work[Reference]]:
+        if self.exact:
+            return [Work(SolveExactly(), exact_cost(size))]
+        mc = self.monte_carlo
+        if mc is None:
+            return []
+        request = Request(
+            sweeps=mc.sweeps_at(point),
+            stderr=mc.stderr,
+            burn_in=mc.burn_in,
+            replicas=mc.replicas,
+            correlations="entropy_production" in self.observables,
+            targeted=self.observables if mc.stderr else (),
+        )
         return [
-            Work(
-                common | {"layout": asdict(layout), "blocks": [a, b]},
-                _simulation_cost(size, point, layout, b - a, common["correlations"]),
-            )
-            for a, b in pairwise(layout.blocks * job // jobs for job in range(jobs + 1))
+            Work(Simulate(part, self._start), algorithms.part_cost(part, size, point.updates))
+            for part in algorithms.split_simulation(request, size, point.updates, mc.jobs)
         ]
 
-    def simulate(self, model: Model, seed: int, threads: int, options: Mapping[str, Any]) -> Arrays:
-        if "exact" in options:
-            exact = ki.solve_exact(model)
-            return {"exact": exact.m} | {name: getattr(exact, name) for name in kinds.OBSERVABLES}
-        from ...algorithms.montecarlo.running import run_blocks
-        from ...algorithms.montecarlo.stationary import reach
 
-        def run(layout: Layout) -> Any:
-            blocks = range(*options.get("blocks", [layout.blocks]))
-            start = np.full(model.n, options["start"])
-            return run_blocks(model, layout, blocks, seed, threads, start, options["correlations"])
-
-        if "target" in options:
-            return reach(model, run, *options["target"])[0].to_arrays()
-        return run(Layout(**options["layout"])).to_arrays()
-
-    def scorer(self, model: Model, parts: Iterator[Arrays]) -> Scorer:
-        if "exact" in (first := next(parts)):
-            exact = {"m_mc": first["exact"], "m_mc_stderr": np.zeros(model.n)}
-            return lambda answer, options: (
-                exact
-                | {f"exact.{name}": [first[name], 0] for name in options["observables"]}
-                | score_arrays([score_exactly(answer["m"], exact["m_mc"], options["tol"])])
-            )
-        from ...algorithms.montecarlo.tally import Tally
-
-        tally = Tally.from_arrays(first)
-        for part in parts:
-            tally.add(Tally.from_arrays(part))
-        mc = tally.summarise(model)
-        if mc.one_well and mc.rhat.max() <= RHAT_LIMIT:
-            warnings.warn(ONE_WELL, stacklevel=1)
-        return lambda answer, options: (
-            {"m_mc": mc.m, "m_mc_stderr": mc.stderr, "rhat": mc.rhat.max()}
-            | {
-                f"mc.{x}": [getattr(mc, x), getattr(mc, f"{x}_stderr")]
-                for x in options["observables"]
-            }
-            | score_arrays([ki.score(answer["m"], mc)])
-        )
-
-    def rows(self, arrays: Arrays, labels: Any) -> Rows:
-        def given(*columns: str) -> Arrays:
-            return {column: arrays[column] for column in columns if column in arrays}
-
-        yield "convergence", {"start": np.arange(len(arrays["delta"])), **given(*_RUN_COLUMNS)}
-        spins = {"spin": np.arange(len(labels)), "label": labels}
-        yield "magnetizations", spins | given(*SPIN_COLUMNS)
-        if "mse" in arrays:
-            yield "scores", given(*self.tables["scores"]) | {"converged": arrays["converged"][:1]}
-        yield from _observed(arrays, "observed")
-
-    def point_rows(self, arrays: Arrays) -> Rows:
-        for reference in ("mc", "exact"):
-            yield from _observed(arrays, reference, method=reference)
-
-
-def _observed(arrays: Arrays, source: str, **more: str) -> Rows:
-    for name in kinds.OBSERVABLES:
-        if (pair := arrays.get(f"{source}.{name}")) is not None:
-            yield "observables", {"observable": name, "value": pair[0], "stderr": pair[1], **more}
-
-
-def _simulation_cost(
-    size: Size, point: Point, layout: Layout, blocks: int, correlations: bool
-) -> Cost:
-    seconds = sweep_seconds(size, point, blocks, layout.burn_in + layout.length)
-    seconds *= 3 if correlations else 1
-    threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
-    memory = memory_needed(size.n, int(size.links), threads, blocks, correlations)
-    stored = 400.0 * size.n + 260 * size.links * correlations
-    return Cost(seconds + 5e-3 + 1e-6 * size.links, memory, stored, threads)
-
-
-KIND = Stationary()
+KIND = Stationary

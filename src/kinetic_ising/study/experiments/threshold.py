@@ -1,48 +1,68 @@
 """Thresholds: the β at which each method's state m = 0 loses its stability."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-import kinetic_ising as ki
-
-from ...algorithms.limits import BETA_MAX
-from ...algorithms.methods.registry import BUILT_IN
-from ...algorithms.model import Model
+from ... import algorithms
+from ...algorithms import Model, Size, limits
+from .. import values
 from ..axes import Point
-from ..config import values as v
-from ..plots import kinds
-from ..work import Size, Work
-from .kind import Arrays, Kind, Rows, step_cost
+from ..values import Section
+from .calls import Answer, Prediction, Work
+from .experiment import Experiment
+from .rows import Floats, Rows, Texts
 
 
-class CriticalBeta(v.Section):
+@dataclass(frozen=True)
+class Thresholds(Rows):
+    table = "thresholds"
+
+    beta_cr: Floats
+    beta_max: Floats
+
+
+@dataclass(frozen=True)
+class Found(Answer):
+    beta_cr: float
+    beta_max: float
+
+    def rows(self, labels: Texts) -> Iterator[Rows]:
+        yield Thresholds(self.beta_cr, self.beta_max)
+
+
+@dataclass(frozen=True)
+class FindThreshold(Prediction):
+    beta_max: float
+
+    def run(self, model: Model, method: str, seed: int) -> Found:
+        beta_cr = algorithms.critical_beta(
+            model.network, method, beta_max=self.beta_max, updates=model.updates
+        )
+        return Found(beta_cr, self.beta_max)
+
+
+class CriticalBeta(Section):
     """Find each method's threshold, in place of stationary states."""
 
-    beta_max: v.Size = BETA_MAX
+    beta_max: values.Size = limits.BETA_MAX
 
 
-class ThresholdSettings(v.Section):
-    critical_beta: CriticalBeta | None = None
+class Threshold(Experiment):
+    """Each method's threshold on every network."""
 
-
-class Threshold(Kind):
+    kind = "threshold"
     key = "critical_beta"
-    Settings = ThresholdSettings
+    tables = (Thresholds,)
     refuses = ("beta", "theta", "theta_std", "monte_carlo", "exact")
-    tables = {"thresholds": {"beta_cr": float, "beta_max": float}}
-    figures = {"threshold": kinds.THRESHOLD}
 
-    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
-        linear = method in BUILT_IN and BUILT_IN[method].linear and point["updates"] == "parallel"
-        cost = step_cost(method, size, point, 350 if linear else 6000, stored_rows=0)
-        return Work(dict(experiment.critical_beta), cost)
+    critical_beta: CriticalBeta
 
-    def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
-        found = ki.critical_beta(model.network, method, updates=model.updates, **options)
-        return {"beta_cr": found, **options}
-
-    def rows(self, arrays: Arrays, labels: Any) -> Rows:
-        yield "thresholds", arrays
+    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+        listing = algorithms.BUILT_IN.get(method)
+        by_matrix = listing is not None and listing.linear and point.updates == "parallel"
+        steps = 350 if by_matrix else 6000
+        cost = algorithms.method_cost(method, size, point.updates, steps, stored_rows=0)
+        return Work(FindThreshold(self.critical_beta.beta_max), cost)
 
 
-KIND = Threshold()
+KIND = Threshold

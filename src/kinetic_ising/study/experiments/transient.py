@@ -1,120 +1,225 @@
 """Time courses from a given start, under a field that may change."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
-import kinetic_ising as ki
-
-from ...algorithms.history_bp import check_horizon
-from ...algorithms.labels import aligned
-from ...algorithms.model import Model
-from ...algorithms.montecarlo.errors import mean_and_stderr
-from ...algorithms.montecarlo.layout import REPLICAS_PER_BLOCK, blocks_for
-from ...algorithms.network import Network
-from ...algorithms.scoring import score_batches
-from ...algorithms.updates import UPDATES
+from ... import algorithms
+from ...algorithms import Model, Network, Score, Size
+from ...algorithms.arrays import Matrix, Vector
+from .. import values
+from ..archive import Stored
 from ..axes import Point
-from ..config import values as v
-from ..plots import kinds
-from ..work import Cost, Size, Work
-from .kind import SPIN_COLUMNS, Arrays, Kind, Rows, Scorer, step_cost
-from .references import SCORE_COLUMNS, exact_chain, score_arrays, score_exactly, sweep_seconds
+from ..values import Section, spell
+from .calls import Answer, Prediction, Reference, Work
+from .experiment import Experiment, exact_cost
+from .outline import Details
+from .rows import Bools, Floats, Ints, Rows, Texts
 
-_MEANS = ("m", "m_mc", "m_mc_stderr")
+# The tables
 
 
-class Evolve(v.Section):
+@dataclass(frozen=True)
+class Means(Rows):
+    table = "transient"
+
+    t: Ints
+    m: Floats
+    m_mc: Floats = None
+    m_mc_stderr: Floats = None
+    mse: Floats = None
+    mse_stderr: Floats = None
+    mse_raw: Floats = None
+    noise_floor: Floats = None
+    resolved: Bools = None
+
+
+@dataclass(frozen=True)
+class Trajectories(Rows):
+    table = "trajectories"
+
+    t: Ints
+    spin: Ints
+    label: Texts
+    m: Floats
+    m_mc: Floats = None
+    m_mc_stderr: Floats = None
+
+
+# What the calls give. Each matrix has a row for each time, and a column for each spin.
+
+
+@dataclass(frozen=True)
+class TrueCourse:
+    m: Matrix
+    stderr: Matrix
+    stderr_of_mean: Vector  # over the spins
+
+
+@dataclass(frozen=True)
+class SimulatedCourse:
+    m: Matrix
+    stderr: Matrix
+    batches: Matrix  # on a last axis
+
+
+@dataclass(frozen=True)
+class PredictedCourse(Answer):
+    m: Matrix
+    truth: TrueCourse | None = None
+    scores: tuple[Score, ...] = ()  # for each time
+
+    def rows(self, labels: Texts) -> Iterator[Rows]:
+        times, spins = self.m.shape
+        means = Means(t=np.arange(times), m=self.m.mean(axis=1))
+        if self.truth:
+            means = replace(
+                means,
+                m_mc=self.truth.m.mean(axis=1),
+                m_mc_stderr=self.truth.stderr_of_mean,
+                mse=[score.mse for score in self.scores],
+                mse_stderr=[score.mse_stderr for score in self.scores],
+                mse_raw=[score.mse_raw for score in self.scores],
+                noise_floor=[score.noise_floor for score in self.scores],
+                resolved=[score.resolved for score in self.scores],
+            )
+        yield means
+        for t in range(times):
+            by_spin = Trajectories(t=t, spin=np.arange(spins), label=labels, m=self.m[t])
+            if self.truth:
+                by_spin = replace(by_spin, m_mc=self.truth.m[t], m_mc_stderr=self.truth.stderr[t])
+            yield by_spin
+
+
+# The calls
+
+
+@dataclass(frozen=True)
+class Course:
+    """What all calls at one point share."""
+
+    steps: int
+    m0: float
+    drive: tuple[float, ...]
+
+    def fields(self, model: Model) -> Matrix:
+        """θ for each step and spin."""
+        return algorithms.aligned(np.outer(np.resize(self.drive, self.steps), model.theta))
+
+    def follow(self, model: Model, method: str) -> Matrix:
+        return algorithms.evolve(model, method, self.m0, self.steps, theta=self.fields(model)).m
+
+
+@dataclass(frozen=True)
+class PredictCourse(Prediction):
+    course: Course
+
+    def run(self, model: Model, method: str, seed: int) -> PredictedCourse:
+        return PredictedCourse(self.course.follow(model, method))
+
+
+@dataclass(frozen=True)
+class SolveCourse(Reference):
+    course: Course
+
+    def run(self, model: Model, seed: int, threads: int) -> TrueCourse:
+        m = self.course.follow(model, "exact")
+        return TrueCourse(m, stderr=np.zeros(m.shape), stderr_of_mean=np.zeros(len(m)))
+
+    def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
+        (truth,) = parts.each(TrueCourse)
+        for answer in answers.each(PredictedCourse):
+            scores = map(algorithms.score_exactly, answer.m, truth.m)
+            yield replace(answer, truth=truth, scores=tuple(scores))
+
+
+@dataclass(frozen=True)
+class SimulateCourse(Reference):
+    course: Course
+    replicas: int
+
+    def run(self, model: Model, seed: int, threads: int) -> SimulatedCourse:
+        course = self.course
+        theta = course.fields(model)
+        path = algorithms.evolve(
+            model, "mc", course.m0, course.steps, theta=theta, replicas=self.replicas, seed=seed
+        )
+        assert path.stderr is not None  # Monte Carlo gives both
+        assert path.batches is not None
+        return SimulatedCourse(path.m, path.stderr, path.batches)
+
+    def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
+        (path,) = parts.each(SimulatedCourse)
+        of_mean = algorithms.stderr_of_mean(path.batches, path.stderr)
+        truth = TrueCourse(path.m, path.stderr, of_mean)
+        for answer in answers.each(PredictedCourse):
+            scores = map(algorithms.score_batches, answer.m, path.batches, path.stderr)
+            yield replace(answer, truth=truth, scores=tuple(scores))
+
+
+# The settings
+
+
+class Evolve(Section):
     """Follow time courses, in place of stationary states."""
 
-    steps: v.Repeats
-    m0: v.Magnetization = 0.0
-    drive: v.Series = (1.0,)
+    steps: values.Repeats
+    m0: values.Magnetization = 0.0
+    drive: values.Series = (1.0,)
     """Multiplies theta on steps 1, 2, …, and repeats."""
 
 
-class TransientSettings(v.Section):
-    evolve: Evolve | None = None
+class Transient(Experiment):
+    """Time courses, for every combination of the networks, beta, theta and methods."""
 
-
-class Transient(Kind):
+    kind = "transient"
     key = "evolve"
-    Settings = TransientSettings
-    tables = {
-        "transient": {"t": int, **dict.fromkeys(_MEANS, float), **SCORE_COLUMNS},
-        "trajectories": {"t": int, **SPIN_COLUMNS},
-    }
-    figures = {"transient": kinds.TRANSIENT}
+    tables = (Means, Trajectories)
 
-    def methods(self, plugins: Sequence[str]) -> list[str]:
-        return super().methods(["history_bp", *plugins])
+    evolve: Evolve
 
-    def check(self, experiment: Any) -> None:
-        if experiment.monte_carlo and experiment.monte_carlo.model_fields_set != {"replicas"}:
+    @classmethod
+    def known_methods(cls, plugins: Sequence[str]) -> list[str]:
+        return super().known_methods(["history_bp", *plugins])
+
+    def check(self) -> None:
+        mc = self.monte_carlo
+        if mc and (mc.model_fields_set != {"replicas"} or mc.replicas is None):
             raise ValueError("beside evolve, monte_carlo takes replicas and nothing else")
 
-    def check_networks(self, experiment: Any, networks: Iterator[Network]) -> None:
-        for network in networks if "history_bp" in experiment.methods else ():
-            check_horizon(network, experiment.evolve.steps)
+    def check_networks(self, networks: Iterator[Network]) -> None:
+        if "history_bp" in self.methods:
+            for network in networks:
+                algorithms.check_horizon(network, self.evolve.steps)
 
-    def prediction(self, experiment: Any, method: str, size: Size, point: Point) -> Work:
-        steps = experiment.evolve.steps
-        cost = step_cost(method, size, point, 10 * steps, stored_rows=steps + 1)
+    def details(self) -> Details:
+        conditions = [f"from m = {spell(self.evolve.m0)}"]
+        if self.evolve.drive != (1,):
+            stretches = groupby(self.evolve.drive)
+            said = [f"{spell(factor)} for {len(list(steps))}" for factor, steps in stretches]
+            conditions.append(f"θ times {', then '.join(said)} steps, repeating")
+        return Details(conditions=tuple(conditions))
+
+    def _course(self) -> Course:
+        return Course(self.evolve.steps, self.evolve.m0, self.evolve.drive)
+
+    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+        steps = self.evolve.steps
+        cost = algorithms.method_cost(method, size, point.updates, 10 * steps, steps + 1)
         if method == "history_bp":
             cost = replace(cost, seconds=0.5 * size.n, memory=cost.memory + 1e9)
-        return Work(dict(experiment.evolve), cost)
+        return Work(PredictCourse(self._course()), cost)
 
-    def predict(self, model: Model, method: str, seed: int, options: Mapping[str, Any]) -> Arrays:
-        return {"m": _evolve(model, method, options).m}
-
-    def references(self, experiment: Any, size: Size, point: Point) -> list[Work]:
-        course, steps = dict(experiment.evolve), experiment.evolve.steps
-        if not experiment.monte_carlo:
-            return [exact_chain(size, **course)] if experiment.exact else []
-        blocks = blocks_for(experiment.monte_carlo.replicas, UPDATES[point["updates"]])
-        seconds = sweep_seconds(size, point, blocks, steps) + 1e-6 * steps * (size.n + 5 * blocks)
-        memory = size.n * (16 * blocks + 800 * steps) + 150 * size.links
-        cost = Cost(seconds, memory, stored=256.0 * size.n * steps)
-        return [Work(course | {"replicas": blocks * REPLICAS_PER_BLOCK}, cost)]
-
-    def simulate(self, model: Model, seed: int, threads: int, options: Mapping[str, Any]) -> Arrays:
-        if "exact" in options:
-            return {"exact": _evolve(model, "exact", options).m}
-        mc = _evolve(model, "mc", options, replicas=options["replicas"], seed=seed)
-        return {"batches": mc.batches, "stderr": mc.stderr}
-
-    def scorer(self, model: Model, parts: Iterator[Arrays]) -> Scorer:
-        (reference,) = parts
-        if "exact" in reference:
-            m = reference["exact"]
-            summary = {"m_mc": m, "m_mc_stderr": 0 * m, "stderr_of_mean": np.zeros(len(m))}
-            return lambda answer, _: summary | score_arrays(map(score_exactly, answer["m"], m))
-        batches, stderr = reference["batches"], reference["stderr"]
-        m, spread = np.stack(list(map(mean_and_stderr, batches)), axis=1)
-        unseen = np.square(stderr).mean(axis=1) - np.square(spread).mean(axis=1)
-        of_mean = np.sqrt(mean_and_stderr(batches.mean(axis=1))[1] ** 2 + unseen.clip(0) / model.n)
-        summary = {"m_mc": m, "m_mc_stderr": stderr, "stderr_of_mean": of_mean}
-        return lambda answer, _: (
-            summary | score_arrays(map(score_batches, answer["m"], batches, stderr))
-        )
-
-    def rows(self, arrays: Arrays, labels: Any) -> Rows:
-        by_spin = {column: arrays[column] for column in _MEANS if column in arrays}
-        means = {column: values.mean(axis=1) for column, values in by_spin.items()}
-        if "mse" in arrays:
-            means |= {column: arrays[column] for column in SCORE_COLUMNS}
-            means["m_mc_stderr"] = arrays["stderr_of_mean"]
-        yield "transient", {"t": np.arange(len(arrays["m"])), **means}
-        for t in range(len(arrays["m"])):
-            spins = {"t": t, "spin": np.arange(len(labels)), "label": labels}
-            yield "trajectories", spins | {column: values[t] for column, values in by_spin.items()}
+    def references(self, point: Point, size: Size) -> list[Work[Reference]]:
+        if self.exact:
+            return [Work(SolveCourse(self._course()), exact_cost(size))]
+        if self.monte_carlo and self.monte_carlo.replicas:
+            replicas = self.monte_carlo.replicas
+            cost = algorithms.course_cost(size, point.updates, self.evolve.steps, replicas)
+            return [Work(SimulateCourse(self._course(), replicas), cost)]
+        return []
 
 
-def _evolve(model: Model, method: str, course: Mapping[str, Any], **more: Any) -> Any:
-    theta = np.outer(np.resize(course["drive"], course["steps"]), model.theta)
-    return ki.evolve(model, method, course["m0"], course["steps"], theta=aligned(theta), **more)
-
-
-KIND = Transient()
+KIND = Transient

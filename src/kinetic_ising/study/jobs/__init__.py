@@ -1,1 +1,1 @@
-"""What each of the pipeline's numerical stages computes, and how its files are kept."""
+"""What each job is told, and what the jobs on networks and models do."""

@@ -1,56 +1,49 @@
-"""Draw or read networks, with any fields from a file, and load them again."""
+"""Draw or read networks, with any fields from a file."""
 
-import json
 import warnings
-from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 import kinetic_ising as ki
 
+from ...algorithms import Network
 from ...algorithms.arrays import Vector
-from ...algorithms.network import Network
-from ..config.values import numeric
-from .archive import Entry
+from ..archive import Entry
+from ..axes import NETWORK_ROLES, axes_with
+from ..values import numeric
+from .orders import DrawnNetwork, NetworkOrder, NetworkTask
 from .runner import unchanged
 
-_LINKS = ("offsets", "sources", "weights")
+
+@dataclass(frozen=True)
+class MadeNetwork:
+    network: Network
+    theta: Vector | None  # if the fields come from a file
 
 
-def make_network(recipe: Mapping[str, Any], files: Mapping[str, Path]) -> dict[str, Any]:
-    """The arrays of a network, from the arguments of the calls that make it."""
-
-    def split(call: str) -> tuple[Path, dict[str, Any]]:
-        options = dict(recipe[call])
-        return files[options.pop("file")], options
-
-    if "read" in recipe:
-        path, options = split("read")
-        network = ki.read_network(path, scale=float(options.pop("scale")), **options)
-    else:
-        network = ki.random_network(**{key: numeric(x) for key, x in recipe["draw"].items()})
-    arrays = {name: getattr(network, name) for name in _LINKS}
-    if network.names:
-        arrays["names"] = np.frombuffer(json.dumps(network.names).encode(), np.uint8)
-    if "fields" in recipe:
-        path, options = split("fields")
-        arrays["theta"] = ki.read_fields(path, network, **options)
-    return arrays
-
-
-def make_networks(job: Namespace) -> Iterator[Entry]:
-    files = unchanged(job)
-    for task in job.params["tasks"]:
+def make_networks(order: NetworkOrder, users_files: Sequence[Path]) -> Iterator[Entry]:
+    files = unchanged(order.files, users_files)
+    for task in order.tasks:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # given while planning
-            arrays = make_network(task["recipe"], files)
-        yield Entry(task["key"], arrays)
+            made = make_network(task, files)
+        yield Entry(task.key, made)
 
 
-def restore(arrays: Mapping[str, Any]) -> tuple[Network, Vector | None]:
-    """The network, and its fields if they came from a file."""
-    names = tuple(json.loads(arrays["names"].tobytes())) if "names" in arrays else None
-    offsets, sources, weights = (arrays[name] for name in _LINKS)
-    return Network(offsets, sources, weights, names), arrays.get("theta")
+def make_network(task: NetworkTask, files: Mapping[str, Path]) -> MadeNetwork:
+    """`files` are the user's, by their digests."""
+    if isinstance(task.source, DrawnNetwork):
+        network = _draw(task.source)
+    else:
+        network = ki.read_network(files[task.source.file], **vars(task.source.options))
+    if task.fields is None:
+        return MadeNetwork(network, theta=None)
+    theta = ki.read_fields(files[task.fields.file], network, **vars(task.fields.options))
+    return MadeNetwork(network, theta)
+
+
+def _draw(source: DrawnNetwork) -> Network:
+    """Each axis of the network is an argument of `random_network`. The instance is in the seed."""
+    names = [axis.name for axis in axes_with(*NETWORK_ROLES) if axis.name != "instance"]
+    arguments = {name: numeric(getattr(source.point, name)) for name in names}
+    return ki.random_network(**arguments, tied=source.tied, seed=source.seed)  # type: ignore[arg-type]

@@ -1,42 +1,65 @@
-"""What every script starts with: its rule's files and params, a log, and a word on failure."""
+"""What every script starts with: its order, its rule's files, a log, and a word on failure."""
 
 import gc
-import json
 import logging
 import sys
 import warnings
-from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from pathlib import Path
 
+from ..files import DamagedFileError
 from ..fingerprints import content
+from ..records import Expected, decode
 
 DONE, FAILED, WARNING = "Done.", "Failed: ", "Warning: "
 
 log = logging.getLogger("kinetic_ising")
 
 
-@contextmanager
-def running(*inputs: str) -> Iterator[Namespace]:
-    """The job: `params`, `output`, `threads`, and a list of files for each of the `inputs`.
+@dataclass(frozen=True)
+class Rule:
+    """What a rule's command line gives. Each field is a flag."""
 
-    The params come as JSON on standard input, since a batch can outgrow a command line.
+    output: Sequence[Path]
+    users_files: Sequence[Path] = ()
+    networks: Sequence[Path] = ()
+    simulations: Sequence[Path] = ()
+    predictions: Sequence[Path] = ()
+    answers: Sequence[Path] = ()  # the scores, or the predictions where there is no reference
+    tables: Sequence[Path] = ()
+    figures: Sequence[Path] = ()
+    claims: Sequence[Path] = ()
+    threads: int = 1
+
+
+@contextmanager
+def running(expected: type[Expected]) -> Iterator[tuple[Expected, Rule]]:
+    """Read the command line, and the order that it names. The log ends with how the job went.
+
+    The order comes in a file, since a batch can outgrow a command line.
     """
     parser = ArgumentParser()
-    for name in (*inputs, "output"):
-        parser.add_argument(f"--{name}", nargs="*", type=Path, default=[])
-    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("order", type=Path)
     parser.add_argument("--log", type=Path)
-    job = parser.parse_args()
+    parser.add_argument("--threads", type=int, default=1)
+    for field in fields(Rule):
+        if field.name != "threads":
+            parser.add_argument(
+                f"--{field.name.replace('_', '-')}", nargs="*", type=Path, default=[]
+            )
+    given = vars(parser.parse_args())
+    order_file, log_file = given.pop("order"), given.pop("log")
+
     gc.freeze()  # the imported libraries hold no garbage, and looking costs a tenth of a second
     logging.raiseExceptions = False  # a full disk must not bury its own message
-    warnings.showwarning = lambda text, *_, **__: log.warning("%s%s", WARNING, text)
+    log_warnings()
     try:
-        logging.basicConfig(filename=job.log, filemode="w", encoding="utf-8", format="%(message)s")
+        logging.basicConfig(filename=log_file, filemode="w", encoding="utf-8", format="%(message)s")
         log.setLevel(logging.INFO)
-        job.params = json.load(sys.stdin)
-        yield job
+        yield _read_order(order_file, expected), Rule(**given)
     except KeyboardInterrupt:
         log.error("%sinterrupted", FAILED)
         sys.exit(130)
@@ -48,10 +71,23 @@ def running(*inputs: str) -> Iterator[Namespace]:
     log.info(DONE)
 
 
-def unchanged(job: Namespace) -> dict[str, Path]:
-    """The job's files of the user's, by the digest that the plan knows them by."""
-    files = dict(zip(job.params["files"], job.files, strict=True))
-    for known, path in files.items():
-        if content(path) != known:
+def _read_order(path: Path, expected: type[Expected]) -> Expected:
+    try:
+        return decode(path.read_bytes(), expected)
+    except (ValueError, TypeError, LookupError) as error:
+        raise DamagedFileError(path, error) from error
+
+
+def log_warnings(place: str = "") -> None:
+    """From now on, send warnings to the log, each with the `place` in the grid that it concerns."""
+    prefix = f"{WARNING}{place}: " if place else WARNING
+    warnings.showwarning = lambda text, *_, **__: log.warning("%s%s", prefix, text)
+
+
+def unchanged(digests: Sequence[str], files: Sequence[Path]) -> dict[str, Path]:
+    """The user's files by their digests. They must still be as they were during the planning."""
+    by_digest = dict(zip(digests, files, strict=True))
+    for digest, path in by_digest.items():
+        if content(path) != digest:
             raise ValueError(f"{path} changed during the run. Run the same command again.")
-    return files
+    return by_digest

@@ -1,74 +1,71 @@
-"""Simulate, predict or score each task of a batch, as its kind of experiment does."""
+"""Simulate, predict or score each task of a batch, by the call that its experiment chose."""
 
-import warnings
-from argparse import Namespace
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
-from ...algorithms.labels import aligned
-from ...algorithms.model import Model
-from ..axes import MODEL_AXES, spell_span
-from ..experiments import KINDS
-from .archive import Archives, Entry
-from .networks import restore
-from .runner import WARNING, log, unchanged
+from ...algorithms import Model, aligned
+from ..archive import Archives, Entry, Stored
+from ..axes import Role, axes_with, spell_span
+from ..experiments.calls import Heading
+from ..plugins import load_plugin
+from .networks import MadeNetwork
+from .orders import ModelRecipe, PredictOrder, ScoreOrder, SimulateOrder
+from .runner import log, log_warnings, unchanged
 
-Task = Mapping[str, Any]
+
+def simulate(order: SimulateOrder, networks: Archives, threads: int) -> Iterator[Entry]:
+    models = _Models(networks)
+    for task in order.tasks:
+        yield Entry(task.key, task.call.run(models.make(task.model), task.seed, threads))
 
 
-def _models(job: Namespace) -> Callable[[Task], Model]:
-    """What gives a task's model, and notes the task in the log and in its warnings."""
-    networks = Archives(job.networks)
-    load = lru_cache(1)(lambda key: restore(networks[key]))
+def predict(
+    order: PredictOrder, networks: Archives, users_files: Sequence[Path]
+) -> Iterator[Entry]:
+    if order.files:
+        plugin, *_ = unchanged(order.files, users_files).values()
+        load_plugin(plugin.resolve())
+    models = _Models(networks)
+    for task in order.tasks:
+        model = models.make(task.model, task.method)
+        answer = task.call.run(model, task.method, task.seed)
+        yield Entry(task.key, answer, Heading(task.model.point, task.method, model.network.names))
 
-    def model_of(task: Task) -> Model:
-        given = {name: value for name, value in task["columns"].items() if value is not None}
-        place = " ".join(filter(None, (spell_span(name, [x]) for name, x in given.items())))
+
+def score(
+    order: ScoreOrder, networks: Archives, simulations: Archives, predictions: Archives
+) -> Iterator[Entry]:
+    """Each prediction again, with its reference and its score beside it."""
+    models = _Models(networks)
+    for task in order.tasks:
+        parts, answers = Stored(simulations, task.parts), Stored(predictions, task.predictions)
+        scored = task.reference.score(models.make(task.model), parts, answers)
+        for key, answer in zip(task.predictions, scored, strict=True):
+            yield Entry(key, answer, predictions.heading(key, Heading))
+
+
+class _Models:
+    """Makes the model of each task. Tasks on one network follow one another, and share it."""
+
+    def __init__(self, networks: Archives) -> None:
+        self._load = lru_cache(1)(lambda key: networks.load(key, MadeNetwork))
+
+    def make(self, recipe: ModelRecipe, method: str | None = None) -> Model:
+        """The model. Its place in the grid goes into the log, and into the warnings that follow."""
+        values = recipe.point.by_name() | {"method": method}
+        place = " ".join(filter(None, (spell_span(name, [values[name]]) for name in values)))
         log.info("%s", place)
-        warnings.showwarning = lambda text, *_, **__: log.warning("%s%s: %s", WARNING, place, text)
-        network, fields = load(task["network"])
-        arguments: dict[str, Any] = {"beta": 0, "theta": fields}
-        arguments |= {axis.name: given[axis.name] for axis in MODEL_AXES if axis.name in given}
-        random = np.random.default_rng([task["field_seed"], 1]).standard_normal(network.n)
-        arguments["theta"] = aligned(arguments["theta"] + arguments.pop("theta_std") * random)
-        return Model(network, **arguments)
+        log_warnings(place)
 
-    return model_of
-
-
-def simulate(job: Namespace) -> Iterator[Entry]:
-    kind, model_of = KINDS[job.params["kind"]], _models(job)
-    for task in job.params["tasks"]:
-        yield Entry(
-            task["key"], kind.simulate(model_of(task), task["seed"], job.threads, task["options"])
-        )
-
-
-def predict(job: Namespace) -> Iterator[Entry]:
-    if files := list(unchanged(job).values()):
-        from ..plugins import load_plugin
-
-        load_plugin(files[0].resolve())
-    kind, model_of = KINDS[job.params["kind"]], _models(job)
-    for task in job.params["tasks"]:
-        model, method = model_of(task), task["columns"]["method"]
-        about = {"columns": task["columns"], "labels": model.network.names}
-        yield Entry(task["key"], kind.predict(model, method, task["seed"], task["options"]), about)
-
-
-def score(job: Namespace) -> Iterator[Entry]:
-    """Each prediction again, with its reference and its scores beside it."""
-    kind, model_of = KINDS[job.params["kind"]], _models(job)
-    predictions, simulations = Archives(job.predictions), Archives(job.simulations)
-    for parts, group in groupby(job.params["tasks"], lambda task: task["references"]):
-        tasks = list(group)
-        model = model_of(tasks[0] | {"columns": tasks[0]["columns"] | {"method": None}})
-        scorer = kind.scorer(model, (simulations[part] for part in parts))
-        for task in tasks:
-            answer, about = predictions[task["key"]], predictions.about(task["key"])
-            del about["arrays"]
-            yield Entry(task["key"], answer | scorer(answer, task["options"]), about)
+        made = self._load(recipe.network)
+        point = recipe.point
+        theta = made.theta if point.theta is None else point.theta
+        random = np.random.default_rng([recipe.field_seed, 1]).standard_normal(made.network.n)
+        # Each other axis of the model is an argument of `Model`.
+        arguments = {axis.name: getattr(point, axis.name) for axis in axes_with(Role.MODEL)}
+        arguments["theta"] = aligned(theta + arguments.pop("theta_std") * random)
+        arguments["beta"] = point.beta or 0  # the search for a threshold sets its own
+        return Model(made.network, **arguments)

@@ -4,57 +4,52 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
-from ..axes import MODEL_AXES, NETWORK_AXES, spell_span
-from ..fingerprints import digest
-from ..work import Cost
+from ...algorithms import Cost
+from ..axes import NETWORK_ROLES, Role, axes_with, spell_span
+from ..jobs.orders import NetworkTask, PredictTask, SimulateTask
+from ..values import Value
 
 _BATCH_SECONDS = 30.0
 _BATCH_BYTES = 2e8
 _BATCH_TASKS = 1000
 # A task that takes longer has a job of its own, whose name no change to the grid can alter.
-COSTLY_SECONDS = {"simulate": 2.0, "predict": 15.0}
+COSTLY_SIMULATION_SECONDS = 2.0
+COSTLY_PREDICTION_SECONDS = 15.0
 _LONGEST = 90  # Slurm's executor joins both parts of a name into one part of a path
 
-_FOLDER = ("file", *(axis.name for axis in NETWORK_AXES))
-_FILE = (*(axis.name for axis in MODEL_AXES), "method", "part")
+_IN_FOLDER = ("file", *(axis.name for axis in axes_with(*NETWORK_ROLES)))
+_IN_FILE = (*(axis.name for axis in axes_with(Role.MODEL)), "method", "part")
+
+Task = TypeVar("Task", NetworkTask, SimulateTask, PredictTask)
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """One entry of an archive."""
+class Planned(Generic[Task]):
+    """A task, with what only the planning needs to know of it."""
 
-    params: dict[str, Any]  # all that the job needs for it, with its fingerprint as `key`
-    place: Mapping[str, Any]  # in the grid
+    task: Task
+    place: Mapping[str, Value]  # in the grid, for the name of its job
     cost: Cost
-    network: "Task | None" = None
+    network: "Planned[NetworkTask] | None" = None
     files: Mapping[str, Path] = field(default_factory=dict)  # the user's, by their digests
 
-    @property
-    def key(self) -> str:
-        return self.params["key"]
 
-
-def keyed(params: dict[str, Any], *context: object) -> dict[str, Any]:
-    """`params`, with a fingerprint of them and of the `context` that they leave out."""
-    return {"key": digest(params, *context), **params}
-
-
-def batches(stage: str, tasks: Sequence[Task]) -> Iterator[list[Task]]:
-    """Costly tasks and the parts of a split simulation go alone, and the rest in runs."""
+def batches(tasks: Sequence[Planned[Task]], costly: float) -> Iterator[list[Planned[Task]]]:
+    """Tasks of over `costly` seconds and the parts of a simulation go alone, the rest in runs."""
     cheap = []
     for task in tasks:
-        if task.cost.seconds > COSTLY_SECONDS[stage] or "part" in task.place:
+        if task.cost.seconds > costly or "part" in task.place:
             yield [task]
         else:
             cheap.append(task)
-    yield from _runs(cheap, (*_FOLDER, *_FILE))
+    yield from _runs(cheap, (*_IN_FOLDER, *_IN_FILE))
 
 
-def _runs(tasks: list[Task], axes: Sequence[str]) -> Iterator[list[Task]]:
+def _runs(tasks: list[Planned[Task]], axes: Sequence[str]) -> Iterator[list[Planned[Task]]]:
     """As many whole values of the first axis as fit. A value that does not is cut by the next."""
-    run: list[Task] = []
+    run: list[Planned[Task]] = []
     for _, members in groupby(tasks, lambda task: task.place.get(axes[0])):
         group = list(members)
         if run and not _fits(run + group):
@@ -68,7 +63,7 @@ def _runs(tasks: list[Task], axes: Sequence[str]) -> Iterator[list[Task]]:
         yield run
 
 
-def _fits(tasks: list[Task]) -> bool:
+def _fits(tasks: list[Planned[Task]]) -> bool:
     return (
         len(tasks) <= _BATCH_TASKS
         and sum(task.cost.seconds for task in tasks) <= _BATCH_SECONDS
@@ -76,11 +71,11 @@ def _fits(tasks: list[Task]) -> bool:
     )
 
 
-def name_of(tasks: Sequence[Task], fingerprint: str) -> str:
+def name_of(tasks: Sequence[Planned[Task]], fingerprint: str) -> str:
     """Such as `n=1000_c=3_epsilon=0.5/beta=0.5..2_theta=0.1-3fa9c1d2`."""
-
-    def part(axes: Sequence[str]) -> str:
-        spans = (spell_span(axis, [task.place.get(axis) for task in tasks]) for axis in axes)
-        return "_".join(filter(None, spans))[:_LONGEST]
-
-    return f"{'/'.join(filter(None, map(part, (_FOLDER, _FILE))))}-{fingerprint[:8]}"
+    parts = []
+    for axes in (_IN_FOLDER, _IN_FILE):
+        spans = [spell_span(axis, [task.place.get(axis) for task in tasks]) for axis in axes]
+        if any(spans):
+            parts.append("_".join(span for span in spans if span)[:_LONGEST])
+    return f"{'/'.join(parts)}-{fingerprint[:8]}"

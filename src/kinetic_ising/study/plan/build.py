@@ -1,214 +1,171 @@
-"""Expand a study's experiments into points, and its points into the jobs of each rule."""
+"""From a checked study to the jobs of every rule."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from itertools import product
+from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
-from typing import Any
 
-from ..axes import AXES, MODEL_AXES, NETWORK_AXES, network_seed, point_seed
+from ...algorithms import Cost
+from .. import fingerprints
 from ..config.load import Study
-from ..config.model import FieldFile, settings_of
-from ..config.values import MOST_POINTS
-from ..experiments import kind_of
-from ..fingerprints import code, digest
-from ..work import Cost, ExperimentPlan, FigurePlan, Size
-from . import inputs
-from .batches import Task, batches, keyed, name_of
+from ..fingerprints import digest, of_code
+from ..jobs import orders
+from ..jobs.orders import NetworkTask, PredictTask, SimulateTask
+from ..records import Record
+from ..values import MOST_POINTS
+from .batches import (
+    COSTLY_PREDICTION_SECONDS,
+    COSTLY_SIMULATION_SECONDS,
+    Planned,
+    Task,
+    batches,
+    name_of,
+)
 from .figures import plan_figures
-
-
-@dataclass(frozen=True)
-class Job:
-    params: dict[str, Any]
-    fingerprint: str
-    cost: Cost
-    needs: Mapping[str, Sequence[str]]  # for each earlier stage, the names of its jobs
-    files: Sequence[Path] = ()  # the user's
-
-
-@dataclass(frozen=True)
-class Plan:
-    study: Study
-    experiments: dict[str, ExperimentPlan] = field(default_factory=dict)
-    figures: dict[str, FigurePlan] = field(default_factory=dict)
-    jobs: dict[str, dict[str, Job]] = field(default_factory=lambda: defaultdict(dict))  # by stage
-
-    def add_batch(self, stage: str, tasks: Sequence[Task], kind: str | None = None) -> str:
-        """Add the job for some tasks, and that for their networks. Returns its name."""
-        files = {known: path for task in tasks for known, path in task.files.items()}
-        params = {"kind": kind, "files": list(files), "tasks": [task.params for task in tasks]}
-        networks = list(dict.fromkeys(task.network for task in tasks if task.network))
-        needs = {"network": [self.add_batch("network", networks)]} if networks else {}
-        fingerprint = digest(*(task.key for task in tasks))
-        cost = Cost.in_turn(task.cost for task in tasks)
-        name = name_of(tasks, fingerprint)
-        self.jobs[stage][name] = Job(params, fingerprint, cost, needs, list(files.values()))
-        return name
-
-    def add_summary(
-        self, stage: str, name: str, params: dict[str, Any], **needs: Iterable[str]
-    ) -> None:
-        """Add a job whose files have fixed names, and so hold their fingerprint inside."""
-        names = {earlier: list(some) for earlier, some in needs.items()}
-        before = [self.jobs[earlier][name] for earlier, some in names.items() for name in some]
-        fingerprint = digest(params, *(job.fingerprint for job in before), code(stage))
-        size = sum(job.cost.stored for job in before)
-        cost = Cost(2 + 2e-7 * size, 3e8 + min(20 * size, 2e9), size * (stage == "tables"))
-        self.jobs[stage][name] = Job(
-            params | {"fingerprint": fingerprint}, fingerprint, cost, names
-        )
+from .grid import PointWork, blaming, count_points, expand
+from .jobs import ONLY_JOB, Job, Needs, Plan, Stage
+from .methods import load_plugins
 
 
 def make_plan(study: Study) -> Plan:
-    config, plan = study.config, Plan(study)
-    sizes = {name: _grid_size(experiment) for name, experiment in config.experiments.items()}
-    if (total := sum(sizes.values())) > MOST_POINTS:
-        raise study.document.mistake(
-            ["experiments", max(sizes, key=sizes.__getitem__)],
-            f"the study has {total:,} points, past the limit of {MOST_POINTS:,}. "
-            "Use a coarser grid, or several configs.",
-        )
-    with _blaming(study, "plugins"):
-        plugins = inputs.load_plugins(study)
+    config = study.config
+    _check_size(study)
+    with blaming(study, "plugins"):
+        plugins = load_plugins(config.plugins)
+
+    plan = Plan(study)
     for name in config.experiments:
-        _plan_experiment(plan, name, plugins)
+        outline, work = expand(study, name, plugins)
+        plan.experiments[name] = outline
+        answers = _add_computing(plan, work)
+        tables = orders.TablesOrder(outline, config.seed)
+        plan.add_summary(Stage.TABLES, name, tables, fingerprints.TABULATING, answers)
+
     plan.figures.update(plan_figures(study, plan.experiments))
     for name, figure in plan.figures.items():
-        params: dict[str, Any] = {"figure": figure.model_dump()}
-        shown = [each.name for each in (figure.experiment, figure.thresholds) if each]
-        plan.add_summary("figure", name, params, tables=shown)
-    params = {"experiments": [each.model_dump() for each in plan.experiments.values()]}
-    params |= {"seed": config.seed}
+        needs = {Stage.TABLES: [experiment.name for experiment in figure.sources]}
+        order = orders.FigureOrder(figure)
+        plan.add_summary(Stage.FIGURE, name, order, fingerprints.DRAWING_FIGURES, needs)
+
     if study.tests_claims:
-        plan.add_summary("claims", "all", params, tables=plan.experiments)
-    source = study.document
-    params |= {"figures": [figure.model_dump() for figure in plan.figures.values()]}
-    params |= {"config_name": source.path.name if source.path else "study.yaml"}
-    params |= {"title": config.title, "caption": config.caption}
-    needs = {stage: plan.jobs[stage] for stage in ("tables", "figure", "claims")}
-    plan.add_summary("report", "all", params | {"config_text": source.text}, **needs)
+        claims = orders.ClaimsOrder(tuple(plan.experiments.values()), config.seed)
+        needs = {Stage.TABLES: list(plan.experiments)}
+        plan.add_summary(Stage.CLAIMS, ONLY_JOB, claims, fingerprints.JUDGING, needs)
+    _add_report(plan)
     return plan
 
 
-@contextmanager
-def _blaming(study: Study, *location: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise study.document.mistake(location, error) from None
-
-
-def _grid_size(experiment: Any) -> int:
-    given = {**dict(experiment.network), **dict(experiment)}
-    values: list[Any] = [given.get(axis.key) for axis in AXES.values()]
-    return math.prod([x if isinstance(x, int) else len(x) for x in values if _is_listed(x)])
-
-
-def _is_listed(values: Any) -> bool:
-    return bool(values) and not isinstance(values, FieldFile)
-
-
-def _points(experiment: Any, network: Task, size: Size) -> Iterator[dict[str, Any]]:
-    """Every axis's value at each point on a network, in the order of the grid."""
-    fixed = {axis.name: network.place.get(axis.name) for axis in NETWORK_AXES}
-    fixed |= {"n": size.n, "instance": fixed["instance"] or 0}
-    listed = (axis.listed(experiment) for axis in MODEL_AXES)
-    for values in product(*(x if _is_listed(x) else [None] for x in listed)):
-        yield fixed | {axis.name: value for axis, value in zip(MODEL_AXES, values, strict=True)}
-
-
-def _plan_experiment(plan: Plan, name: str, plugins: Mapping[str, inputs.Plugin]) -> None:
-    study, experiment = plan.study, plan.study.config.experiments[name]
-    kind, reference = kind_of(experiment), "mc" if experiment.monte_carlo else None
-    reference = "exact" if experiment.exact else reference
-
-    def checking(key: str | None) -> Any:
-        return _blaming(study, "experiments", name, *filter(None, [key]))
-
-    with checking("methods"):
-        methods = inputs.ordered_methods(experiment, plugins)
-    with checking("network"):
-        networks = inputs.networks(study, experiment, with_fields=False)
-    if isinstance(experiment.theta, FieldFile):
-        with checking("theta"):
-            networks = inputs.networks(study, experiment)
-    with checking(kind.key):
-        kind.check_networks(experiment, inputs.made(study, list(networks)))
-
-    points: list[dict[str, Any]] = []
-    references: dict[Task, list[Task]] = {}  # for each prediction
-    by_plugin: dict[inputs.Plugin | None, list[Task]] = defaultdict(list)
-    for network, size in networks.items():
-        for point in _points(experiment, network, size):
-            with checking("exact" if experiment.exact else "monte_carlo"):
-                parts = kind.references(experiment, size, point)
-            with checking("methods"):
-                calls = {
-                    method: kind.prediction(experiment, method, size, point)
-                    for method in inputs.fitting_methods(experiment, methods, point)
-                }
-            points.append(point)
-            place = {**network.place, **{axis.name: point[axis.name] for axis in MODEL_AXES}}
-            common = {"network": network.key, "seed": point_seed(study.config.seed, point)}
-            common["field_seed"] = network_seed(study.config.seed, point)  # the same at every β
-            simulated = []
-            for i, (options, cost) in enumerate(parts, 1):
-                params = common | {"columns": point, "options": options}
-                part = {"part": f"{i}of{len(parts)}"} if len(parts) > 1 else {}
-                params = keyed(params, kind.name, code("simulate"))
-                simulated.append(Task(params, place | part, cost, network))
-            for method, (options, cost) in calls.items():
-                plugin = plugins.get(method)
-                params = common | {"columns": point | {"method": method}, "options": options}
-                params = keyed(
-                    params, kind.name, plugin.fingerprint if plugin else code(kind.predicting)
-                )
-                files = plugin.files if plugin else {}
-                task = Task(params, place | {"method": method}, cost, network, files)
-                by_plugin[plugin].append(task)
-                references[task] = simulated
-
-    axes = {axis: tuple(dict.fromkeys(point[axis] for point in points)) for axis in AXES}
-    axes |= {"method": methods, "start": tuple(range(experiment.starts or 1))}
-    settings = settings_of(experiment) | {"methods": list(methods)}
-    summary = ExperimentPlan(
-        name=name, kind=kind.name, axes=axes, reference=reference, settings=settings
-    )
-    plan.experiments[name] = summary
-    # Each plugin has batches of its own, so that its failure or its edit costs no other work.
-    predictions = [batch for tasks in by_plugin.values() for batch in batches("predict", tasks)]
-    results = _add_jobs(plan, kind.name, predictions, references)
-    params = {"experiment": summary.model_dump(), "seed": study.config.seed}
-    plan.add_summary("tables", name, params, **results)
-
-
-def _add_jobs(
-    plan: Plan, kind: str, predictions: list[list[Task]], references: Mapping[Task, list[Task]]
-) -> dict[str, list[str]]:
-    """Returns the stage and the names of the jobs whose results go into the tables."""
-    simulations = list(dict.fromkeys(part for parts in references.values() for part in parts))
-    homes: dict[Task, str] = {}
-    for batch in batches("simulate", simulations):
-        homes |= dict.fromkeys(batch, plan.add_batch("simulate", batch, kind))
-    names = [plan.add_batch("predict", batch, kind) for batch in predictions]
-    if not simulations:
-        return {"predict": names}
-    scored = []
-    for name, batch in zip(names, predictions, strict=True):
-        tasks = [t.params | {"references": [part.key for part in references[t]]} for t in batch]
-        parts = list(dict.fromkeys(part for task in batch for part in references[task]))
-        needs = {**plan.jobs["predict"][name].needs, "predict": [name]}
-        needs["simulate"] = list(dict.fromkeys(homes[part] for part in parts))
-        size = sum(task.cost.stored for task in batch)
-        read = [part.cost.stored for part in parts]
-        cost = Cost(2e-3 * len(batch) + 2e-8 * sum(read), 6 * max(read), 3 * size)
-        fingerprint = digest(needs, code("score"))
-        scored.append(name_of(batch, fingerprint))
-        plan.jobs["score"][scored[-1]] = Job(
-            {"kind": kind, "tasks": tasks}, fingerprint, cost, needs
+def _check_size(study: Study) -> None:
+    counts = {name: count_points(each) for name, each in study.config.experiments.items()}
+    total = sum(counts.values())
+    if total > MOST_POINTS:
+        largest = max(counts, key=lambda name: counts[name])
+        raise study.document.mistake(
+            ["experiments", largest],
+            f"the study has {total:,} points, past the limit of {MOST_POINTS:,}. "
+            "Use a coarser grid, or several configs.",
         )
-    return {"score": scored}
+
+
+def _add_report(plan: Plan) -> None:
+    config, document = plan.study.config, plan.study.document
+    order = orders.ReportOrder(
+        experiments=tuple(plan.experiments.values()),
+        figures=tuple(plan.figures.values()),
+        seed=config.seed,
+        title=config.title,
+        caption=config.caption,
+        config_name=document.path.name if document.path else "study.yaml",
+        config_text=document.text,
+    )
+    needs = {stage: list(plan.jobs[stage]) for stage in (Stage.TABLES, Stage.FIGURE, Stage.CLAIMS)}
+    plan.add_summary(Stage.REPORT, ONLY_JOB, order, fingerprints.REPORTING, needs)
+
+
+def _add_computing(plan: Plan, work: list[PointWork]) -> Needs:
+    """Add the jobs for one experiment's points. Returns those whose answers go into its tables."""
+    simulation_jobs: dict[str, str] = {}  # the name of the job of each task, by its key
+    parts = [part for point in work for part in point.reference]
+    for simulations in batches(parts, COSTLY_SIMULATION_SECONDS):
+        order = orders.SimulateOrder(tuple(planned.task for planned in simulations))
+        name = _add_batch(plan, Stage.SIMULATE, simulations, order)
+        simulation_jobs |= {planned.task.key: name for planned in simulations}
+
+    # Each plugin has batches of its own, so that its failure or its edit costs no other work.
+    by_plugin = defaultdict(list)
+    work_at = {}  # by the key of each prediction
+    for point in work:
+        for planned in point.predictions:
+            by_plugin[tuple(planned.files)].append(planned)
+            work_at[planned.task.key] = point
+
+    names = []
+    for files, predictions in by_plugin.items():
+        for batch in batches(predictions, COSTLY_PREDICTION_SECONDS):
+            tasks = tuple(planned.task for planned in batch)
+            name = _add_batch(plan, Stage.PREDICT, batch, orders.PredictOrder(tasks, files))
+            if parts:
+                name = _add_scoring(plan, name, batch, work_at, simulation_jobs)
+            names.append(name)
+    return {Stage.SCORE if parts else Stage.PREDICT: names}
+
+
+def _add_batch(plan: Plan, stage: Stage, batch: Sequence[Planned[Task]], order: Record) -> str:
+    """Add the job for some tasks, and that for their networks. Returns its name."""
+    needs = {}
+    networks = list(dict.fromkeys(planned.network for planned in batch if planned.network))
+    if networks:
+        needs[Stage.NETWORK] = [_add_networks(plan, networks)]
+    fingerprint = digest(*(planned.task.key for planned in batch))
+    cost = Cost.in_turn(planned.cost for planned in batch)
+    name = name_of(batch, fingerprint)
+    plan.jobs[stage][name] = Job(order, fingerprint, cost, needs, list(_files(batch).values()))
+    return name
+
+
+def _add_networks(plan: Plan, networks: list[Planned[NetworkTask]]) -> str:
+    tasks = tuple(planned.task for planned in networks)
+    order = orders.NetworkOrder(tasks, tuple(_files(networks)))
+    return _add_batch(plan, Stage.NETWORK, networks, order)
+
+
+def _files(batch: Sequence[Planned[Task]]) -> dict[str, Path]:
+    """The user's files that some tasks read, by their digests."""
+    return {known: path for planned in batch for known, path in planned.files.items()}
+
+
+def _add_scoring(
+    plan: Plan,
+    prediction_job: str,
+    batch: list[Planned[PredictTask]],
+    work_at: dict[str, PointWork],
+    simulation_jobs: dict[str, str],
+) -> str:
+    """Add the job that scores one batch of predictions. Returns its name."""
+    tasks = []
+    parts: list[Planned[SimulateTask]] = []
+    for point, at_point in groupby(batch, lambda planned: work_at[planned.task.key]):
+        parts += point.reference
+        tasks.append(
+            orders.ScoreTask(
+                model=point.model,
+                reference=point.reference[0].task.call,
+                parts=tuple(part.task.key for part in point.reference),
+                predictions=tuple(planned.task.key for planned in at_point),
+            )
+        )
+    needs = {
+        Stage.NETWORK: plan.jobs[Stage.PREDICT][prediction_job].needs[Stage.NETWORK],
+        Stage.PREDICT: [prediction_job],
+        Stage.SIMULATE: list(dict.fromkeys(simulation_jobs[part.task.key] for part in parts)),
+    }
+    read = [part.cost.stored for part in parts]
+    cost = Cost(
+        seconds=2e-3 * len(batch) + 2e-8 * sum(read),
+        memory=6 * max(read),
+        stored=3 * sum(planned.cost.stored for planned in batch),
+    )
+    fingerprint = digest(needs, of_code(fingerprints.SCORING))
+    name = name_of(batch, fingerprint)
+    plan.jobs[Stage.SCORE][name] = Job(orders.ScoreOrder(tuple(tasks)), fingerprint, cost, needs)
+    return name

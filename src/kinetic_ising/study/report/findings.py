@@ -6,12 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ...algorithms.scoring import upper_bound
-from ..plots.words import naming
-from ..tables.query import Tables
-from ..tables.store import KEYS
+from ..axes import POINT_COLUMNS
+from ..figures.words import naming
+from ..tables.query import Tables, error_or_bound
 
-_POINT = [key for key in KEYS if key != "method"]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _VERBS = {
     "holds": ("holds", "hold"),
@@ -23,24 +21,34 @@ _VERBS = {
 
 def of_claims(verdicts: Sequence[str]) -> str:
     counts = Counter(verdicts)
-    said = [
-        f"{counts[verdict]} {words[counts[verdict] > 1]}"
-        for verdict, words in _VERBS.items()
-        if counts[verdict]
-    ]
+    said = []
+    for verdict, (singular, plural) in _VERBS.items():
+        if counts[verdict]:
+            said.append(f"{counts[verdict]} {singular if counts[verdict] == 1 else plural}")
     return f"Of the paper's {len(verdicts)} claims, {_listed(said)}."
 
 
 def of_experiment(tables: Tables) -> str:
-    tellers = (tell for table, tell in _TELLERS.items() if table in tables.files)
-    return " ".join(sentence for tell in tellers for sentence in tell(tables))
+    sentences: list[str] = []
+    if "scores" in tables.files:
+        sentences += _stationary(tables)
+    if "transient" in tables.files:
+        sentences += _transient(tables)
+    if "thresholds" in tables.files:
+        sentences += _thresholds(tables)
+    if "recovery" in tables.files:
+        sentences += _recovery(tables)
+    return " ".join(sentences)
 
 
 def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    """Such as "a, b and c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
-def _name(method: object) -> str:
+def _name(method: str) -> str:
     return naming("method", method)
 
 
@@ -50,26 +58,30 @@ def _power(value: float) -> str:
 
 
 def _accuracy(rows: pd.DataFrame, unit: str, by: list[str]) -> Iterator[str]:
-    """Unresolved errors count as their upper bounds, so a method is never ranked by noise."""
-    rows = rows.assign(error=rows.mse.where(rows.resolved, upper_bound(rows.mse, rows.mse_stderr)))
+    """The median errors of the two best methods and of the worst, where all can be compared.
+
+    An unresolved error counts as its upper bound, so that no method is ranked by noise.
+    """
+    rows = rows.assign(error=error_or_bound(rows))
     errors = rows.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
     if errors.empty:
         yield f"There are no {unit} at which all methods can be compared."
         return
-    medians, exact = errors.median().sort_values(), rows.groupby("method").resolved.all()
-    shown = medians if len(medians) < 4 else medians.iloc[[0, 1, -1]]
-    said = [
-        f"{'' if exact[method] else 'at most '}{_power(error)} for {_name(method)}"
-        for method, error in shown.items()
-    ]
+    medians = errors.median().sort_values()
+    if len(medians) > 3:
+        medians = medians.iloc[[0, 1, -1]]
+    all_resolved = rows.groupby("method").resolved.all()
+    said = []
+    for method, error in medians.items():
+        size = _power(error) if all_resolved[method] else f"at most {_power(error)}"
+        said.append(f"{size} for {_name(method)}")
     yield f"Over {len(errors):,} {unit}, the median squared error is {_listed(said)}."
 
 
 def _stationary(tables: Tables) -> Iterator[str]:
     if tables.experiment.reference:
-        yield from _accuracy(
-            tables.flags().query("stable and equilibrated"), "trusted points", _POINT
-        )
+        trusted = tables.flags().query("stable and equilibrated")
+        yield from _accuracy(trusted, "trusted points", POINT_COLUMNS)
         return
     runs = tables.read("convergence")
     yield f"{runs.converged.sum():,} of {len(runs):,} runs converged."
@@ -80,12 +92,13 @@ def _stationary(tables: Tables) -> Iterator[str]:
 def _transient(tables: Tables) -> Iterator[str]:
     if tables.experiment.reference:
         rows = tables.read("transient").query("t > 0").astype({"resolved": bool})
-        yield from _accuracy(rows, "time steps", [*_POINT, "t"])
+        yield from _accuracy(rows, "time steps", [*POINT_COLUMNS, "t"])
 
 
 def _thresholds(tables: Tables) -> Iterator[str]:
     for method, rows in tables.read("thresholds").groupby("method", sort=False):
-        found, under = rows.beta_cr[np.isfinite(rows.beta_cr)], f"Under {_name(method)}, m = 0"
+        found = rows.beta_cr[np.isfinite(rows.beta_cr)]
+        under = f"Under {_name(method)}, m = 0"
         if found.empty:
             yield f"{under} stays stable up to β = {rows.beta_max.max():g} in every network."
         else:
@@ -98,11 +111,3 @@ def _recovery(tables: Tables) -> Iterator[str]:
     errors = rows.groupby("method").error.median().sort_values()
     listed = _listed([f"{error:.2g} for {_name(method)}" for method, error in errors.items()])
     yield f"From {rows.steps.max():,} steps, the couplings' median relative error is {listed}."
-
-
-_TELLERS = {
-    "scores": _stationary,
-    "transient": _transient,
-    "thresholds": _thresholds,
-    "recovery": _recovery,
-}

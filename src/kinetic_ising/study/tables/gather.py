@@ -1,40 +1,56 @@
-"""Gather an experiment's results into its tables, one prediction at a time."""
+"""Gather an experiment's answers into its tables, one at a time."""
 
-from argparse import Namespace
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import cache
-from itertools import groupby
+from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
-from ..experiments import KINDS
-from ..jobs.archive import Archives
-from ..work import ExperimentPlan
-from .store import KEYS, columns_of, metadata, writing_table
+from ..archive import Archives
+from ..axes import AXES
+from ..experiments.calls import Answer, Heading
+from ..experiments.outline import Outline
+from ..experiments.rows import Rows
+from .store import columns_of, writing_table
 
 
-def gather(job: Namespace) -> None:
-    experiment, results = ExperimentPlan(**job.params["experiment"]), Archives(job.results)
-    kind = KINDS[experiment.kind]
-    ranks = {key: {value: i for i, value in enumerate(experiment.axes[key])} for key in KEYS}
-
-    @cache
-    def place(entry: str) -> list[int]:
-        columns = results.about(entry)["columns"]
-        return [ranks[key][columns[key]] for key in KEYS]
-
-    made = metadata(experiment.settings, job.params["seed"], fingerprint=job.params["fingerprint"])
+def gather(
+    experiment: Outline, answers: Archives, paths: Sequence[Path], about: dict[str, str]
+) -> None:
+    """Write each of the experiment's tables to its path, with the metadata `about`."""
     with ExitStack() as files:
-        tables = {
-            table: files.enter_context(writing_table(path, columns_of(kind.name, table), made))
-            for table, path in zip(kind.tables, job.output, strict=True)
-        }
-        for _, entries in groupby(sorted(results, key=place), lambda entry: place(entry)[:-1]):
-            for index, entry in enumerate(entries):
-                about, arrays = results.about(entry), results[entry]
-                names = about["labels"] or np.arange(about["columns"]["n"])
-                labels = pa.array(names).cast(pa.string())
-                once = () if index else kind.point_rows(arrays)
-                for table, values in (*once, *kind.rows(arrays, labels)):
-                    tables[table].add(about["columns"] | values)
+        writers = {}
+        for table, path in zip(experiment.tables, paths, strict=True):
+            columns = columns_of(experiment.kind, table)
+            writers[table] = files.enter_context(writing_table(path, columns, about))
+        for heading, rows in _all_rows(experiment, answers):
+            key = heading.point.by_name() | {"method": heading.method}
+            writers[rows.table].add({**key, **vars(rows)})
+
+
+def _all_rows(experiment: Outline, answers: Archives) -> Iterator[tuple[Heading, Rows]]:
+    last_point = None
+    for key in _in_order_of_grid(experiment, answers):
+        heading = answers.heading(key, Heading)
+        answer = answers.load(key, Answer)  # type: ignore[type-abstract]
+        if experiment.reference and heading.point != last_point:
+            for rows in answer.reference_rows():
+                yield Heading(heading.point, experiment.reference, heading.labels), rows
+        last_point = heading.point
+        for rows in answer.rows(heading.labels or np.arange(heading.point.n)):
+            yield heading, rows
+
+
+def _in_order_of_grid(experiment: Outline, answers: Archives) -> list[str]:
+    """The keys of the answers, by point and then by method."""
+    ranks = {
+        column: {value: rank for rank, value in enumerate(values)}
+        for column, values in experiment.axes.items()
+    }
+
+    def place(key: str) -> list[int]:
+        heading = answers.heading(key, Heading)
+        of_point = [ranks[axis][getattr(heading.point, axis)] for axis in AXES]
+        return [*of_point, ranks["method"][heading.method]]
+
+    return sorted(answers, key=place)

@@ -4,19 +4,19 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import ArrayLike
 
 from ... import __version__
 from ..axes import AXES, FIRST_AXES
-from ..experiments import KINDS
+from ..experiments.kinds import experiment_kinds
 from ..files import DamagedFileError, writing
 from ..provenance import commit, versions
 
 FORMAT_VERSION = 1
-KEYS = (*AXES, "method")
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _ROWS_AT_ONCE = 200_000
@@ -24,33 +24,43 @@ _PIECES_AT_ONCE = 2000
 
 
 def columns_of(kind: str, table: str) -> dict[str, type]:
-    """Later axes come last, so that every column of the first release keeps its place."""
-    axes = {name: axis.column for name, axis in AXES.items()}
-    first = {name: axes[name] for name in FIRST_AXES}
-    return {**first, "method": str, **KINDS[kind].tables[table], **axes}
+    """The name and type of each column of a table of this kind of experiment.
+
+    Later axes come last, so that every column of the first release keeps its place.
+    """
+    (rows,) = (rows for rows in experiment_kinds()[kind].tables if rows.table == table)
+    first = {name: AXES[name].column for name in FIRST_AXES}
+    later = {name: axis.column for name, axis in AXES.items() if name not in FIRST_AXES}
+    return first | {"method": str} | rows.columns() | later
 
 
 class Writer:
     """Takes rows as they come, and holds only a bounded number of them."""
 
     def __init__(self, file: pq.ParquetWriter) -> None:
-        self._file, self._rows = file, 0
+        self._file = file
         self._pieces: list[pa.RecordBatch] = []
+        self._rows = 0
 
-    def add(self, values: Mapping[str, Any]) -> None:
-        """Each column has a value for each row, or one for all. One that is not given is null."""
+    def add(self, values: Mapping[str, ArrayLike | None]) -> None:
+        """Add rows. Each column has a value for each, or one for all. One left out is null."""
         schema = self._file.schema
-        if undeclared := set(values) - set(schema.names):
+        undeclared = set(values) - set(schema.names)
+        if undeclared:
             raise ValueError(f"the table declares no column {min(undeclared)!r}")
-        several = {k for k, x in values.items() if not isinstance(x, str | int | float | None)}
-        rows = max((len(values[name]) for name in several), default=1)
-        arrays = [
-            pa.array(values[field.name], field.type)
-            if field.name in several
-            else pa.repeat(pa.scalar(values.get(field.name), field.type), rows)
-            for field in schema
-        ]
-        self._pieces.append(pa.record_batch(arrays, schema=schema))
+        for_each_row = {
+            name: value
+            for name, value in values.items()
+            if isinstance(value, np.ndarray | list | tuple)
+        }
+        rows = max(map(len, for_each_row.values()), default=1)
+        columns = []
+        for field in schema:
+            if field.name in for_each_row:
+                columns.append(pa.array(for_each_row[field.name]).cast(field.type))
+            else:
+                columns.append(pa.repeat(pa.scalar(values.get(field.name), field.type), rows))
+        self._pieces.append(pa.record_batch(columns, schema=schema))
         self._rows += rows
         if self._rows >= _ROWS_AT_ONCE or len(self._pieces) >= _PIECES_AT_ONCE:
             self.flush()
@@ -58,19 +68,22 @@ class Writer:
     def flush(self) -> None:
         if self._pieces:
             self._file.write_table(pa.Table.from_batches(self._pieces), _ROWS_AT_ONCE * 2)
-        self._pieces, self._rows = [], 0
+        self._pieces = []
+        self._rows = 0
 
 
-def metadata(settings: Mapping[str, Any], seed: int | None, **more: str) -> dict[str, str]:
-    return {
+def metadata(settings: str, seed: int | None, fingerprint: str | None = None) -> dict[str, str]:
+    """What made a table. `settings` is JSON."""
+    about = {
         "format_version": str(FORMAT_VERSION),
-        "settings": json.dumps(settings),
+        "settings": settings,
         "seed": json.dumps(seed),
         "library_version": __version__,
         "versions": json.dumps(versions()),
-        **({"commit": known} if (known := commit()) else {}),
-        **more,
+        "commit": commit(),
+        "fingerprint": fingerprint,
     }
+    return {name: text for name, text in about.items() if text is not None}
 
 
 @contextmanager

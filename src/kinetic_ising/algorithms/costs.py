@@ -1,0 +1,77 @@
+"""What work is expected to take, from the size of a network alone. Nothing is timed.
+
+The figures are for one core of a recent x86-64 processor, and are good to about a factor of two.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .methods.registry import BUILT_IN, StepCost
+from .montecarlo.layout import CHAINS_PER_BLOCK, blocks_for, memory_needed, sweep_seconds
+from .montecarlo.request import Part
+from .network import Size
+from .updates import UPDATES
+
+_MOST_THREADS = 4
+_WORTH_THREADS = 30.0  # seconds; shorter jobs fill the cores better side by side
+_SMALL_RESULT = 2000  # bytes
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float  # on one core
+    memory: float  # bytes, at its peak
+    stored: float = 0  # bytes of results
+    threads: int = 1
+
+    @classmethod
+    def in_turn(cls, costs: Iterable["Cost"]) -> "Cost":
+        """The cost of doing several things, one after another."""
+        costs = list(costs)
+        return cls(
+            seconds=sum(cost.seconds for cost in costs),
+            memory=max(cost.memory for cost in costs),
+            stored=sum(cost.stored for cost in costs),
+            threads=max(cost.threads for cost in costs),
+        )
+
+
+def method_cost(method: str, size: Size, updates: str, steps: float, stored_rows: int = 1) -> Cost:
+    """The cost of `steps` steps of a method, of which `stored_rows` values of m are kept."""
+    step = BUILT_IN[method].cost if method in BUILT_IN else StepCost()
+    pairs = float(size.n) ** 2
+    per_link = step.per_link * max(1, size.links / size.n / 2) ** 0.5
+    seconds = 2e-5 + step.per_spin * size.n + per_link * size.links + step.per_pair * pairs
+    stored = 8.0 * size.n * stored_rows + _SMALL_RESULT
+    memory = 200 * size.n + 350 * size.links + 3 * stored
+    if step.per_pair:
+        memory += 32 * pairs
+    return Cost(steps * seconds * UPDATES[updates].method_effort, memory, stored)
+
+
+def exact_cost(size: Size) -> Cost:
+    """The cost of solving the exact chain."""
+    return Cost(2e-3 + 1e-10 * 8**size.n, 32.0 * 4**size.n, _SMALL_RESULT)
+
+
+def part_cost(part: Part, size: Size, updates: str) -> Cost:
+    """The cost of a part of a simulation. With a target, it is that of reaching the cap."""
+    rule, request = UPDATES[updates], part.request
+    layout = request.layout(size.n, rule)
+    blocks = len(part.blocks(layout))
+    seconds = request.seconds(size, rule, blocks)
+    threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
+    memory = memory_needed(size.n, int(size.links), threads, blocks, request.correlations)
+    stored = 400.0 * size.n
+    if request.correlations:
+        stored += 260 * size.links
+    return Cost(seconds + 5e-3 + 1e-6 * size.links, memory, stored, threads)
+
+
+def course_cost(size: Size, updates: str, steps: int, replicas: int) -> Cost:
+    """The cost of a time course by Monte Carlo."""
+    blocks = blocks_for(replicas, UPDATES[updates])
+    sweeping = sweep_seconds(size, UPDATES[updates], blocks * steps * CHAINS_PER_BLOCK)
+    bookkeeping = 1e-6 * steps * (size.n + 5 * blocks)
+    memory = size.n * (16 * blocks + 800 * steps) + 150 * size.links
+    return Cost(sweeping + bookkeeping, memory, stored=256.0 * size.n * steps)

@@ -1,0 +1,1 @@
+"""From bytes to an array, with one module for each format."""

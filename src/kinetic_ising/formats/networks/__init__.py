@@ -1,0 +1,1 @@
+"""Networks from files. A module here that defines `FORMAT` adds a format."""

@@ -1,0 +1,1 @@
+"""Edge lists: tables with a row for each link."""

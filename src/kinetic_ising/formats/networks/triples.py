@@ -1,0 +1,55 @@
+"""Lines of a source, a kind of link, and any number of targets, as in Cytoscape's SIF."""
+
+from ...algorithms.network import Network
+from ..options import NetworkOptions
+from ..source import Source
+from ..tables.table import Table
+from ..text import decode
+from .graph import Edge, Graph
+from .weights import SIGN_WORDS
+
+_CYTOSCAPE_KINDS = ("pp", "pd")  # protein with protein, and with DNA
+
+
+def looks_like_triples(table: Table) -> bool:
+    """Whether a table's second column holds words for links, where targets would be."""
+    if table.width < 3:
+        return False
+    return all(SIGN_WORDS.fullmatch(word) or word in _CYTOSCAPE_KINDS for word in table.sample(1))
+
+
+def read_triples(source: Source, options: NetworkOptions) -> Network:
+    text = decode(source.data, source.path, options.encoding)
+    delimiter = _delimiter(text)
+    graph = Graph(labels={}, edges=[])
+    kinds = set()
+    for number, line in enumerate(text.split("\n"), 1):
+        cells = [cell.strip() for cell in line.split(delimiter) if cell.strip()]
+        if not cells or line.startswith("#"):
+            continue
+        if len(cells) == 2:
+            problem = "SIF needs a source, a kind of link and a target."
+            raise ValueError(f"{source.path}, line {number}: {problem}")
+        graph.labels[cells[0]] = cells[0]
+        for target in cells[2:]:
+            graph.labels[target] = target
+            graph.edges.append(Edge(cells[0], target, {"interaction": cells[1]}))
+            kinds.add(cells[1])
+
+    kinds_matter = len(kinds) > 1 or any(map(SIGN_WORDS.fullmatch, kinds))
+    if kinds_matter and not options.signs and options.weight is not False:
+        listed = ", ".join(map(repr, sorted(kinds)[:9]))
+        raise ValueError(
+            f"{source.path}: its links are of the kinds {listed}. Give each a number with the "
+            "option signs, or set the option weight to false."
+        )
+    return graph.to_network(source.path, options)
+
+
+def _delimiter(text: str) -> str | None:
+    """None stands for any white space."""
+    if "\t" in text:
+        return "\t"
+    if all("," in word for word in text.split()[:9]):
+        return ","
+    return None

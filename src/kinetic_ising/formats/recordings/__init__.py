@@ -1,0 +1,1 @@
+"""Recordings of spins from files: rasters, and lists of events."""

@@ -1,0 +1,1 @@
+"""From bytes to a table: delimiters, comments, headers, numbers and spreadsheets."""

@@ -1,0 +1,104 @@
+"""Cells as finite numbers, with either decimal mark."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...algorithms import arguments
+from ...algorithms.arrays import Mask, Vector
+from .arrow import as_mask, matches
+
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity")
+_NUMBER = re.compile(r"[-+−–]?(\d[\d.,]*|[.,]\d+)([eE][-+−–]?\d+)?")
+_OTHER_MARK = {".": ",", ",": "."}
+
+Blame = Callable[[str, int], ValueError]
+"""Turns a message and the index of a cell into an error that names the line."""
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def parse_numbers(
+    cells: pa.Array, what: str, blame: Blame, decimal: str | None, delimiter: str, remedy: str = ""
+) -> Vector:
+    """The number in each cell. `what` they are, and the `remedy` for words, go into messages."""
+    if decimal is not None:
+        arguments.choice("decimal", decimal, (".", ","))
+    text = _without_typography(cells)
+    decimal = decimal or _decimal_mark(text, blame, delimiter)
+
+    thousands = _OTHER_MARK[decimal]
+    grouped = as_mask(pc.match_substring(text, thousands))
+    if grouped.any():
+        proper = matches(text, rf"^[-+]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal}]\d*)?$")
+        numeric = matches(text, r"^[-+]?[\d.,]+([eE].*)?$")
+        why = f"does not fit the decimal mark {decimal!r}. Mend it, or set the option decimal."
+        _refuse(grouped & numeric & ~proper, cells, blame, why)
+        text = pc.replace_substring(text, thousands, "")
+    if decimal == ",":
+        text = pc.replace_substring(text, ",", ".")
+
+    values = _floats_or_nan(text)
+    bad = np.flatnonzero(~np.isfinite(values))
+    if len(bad):
+        raise blame(_why_no_number(cells.take(bad), what, remedy), bad[0])
+    return values
+
+
+def _without_typography(cells: pa.Array) -> pa.Array:
+    """With plain minus signs, and without spaces or apostrophes between thousands."""
+    if pc.all(pc.string_is_ascii(cells)).as_py():
+        return cells
+    cells = pc.replace_substring_regex(cells, "[−–]", "-")
+    return pc.replace_substring_regex(cells, "[\u00a0\u202f\u2009’](\\d{3})", r"\1")
+
+
+def _decimal_mark(text: pa.Array, blame: Blame, delimiter: str) -> str:
+    # Semicolons mostly come from places where 1.234 is a thousand and more.
+    if delimiter != ";" and not pc.any(pc.match_substring(text, ",")).as_py():
+        return "."
+    doubtful = matches(text, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
+    for mark in ".,":
+        comes_last = matches(text, rf"^[-+]?[\d.,]*[{mark}]\d+([eE].*)?$")
+        if (comes_last & ~doubtful).any():
+            comes_twice = matches(text, rf"[{mark}].*[{mark}]").any()
+            return _OTHER_MARK[mark] if comes_twice else mark
+    _refuse(
+        doubtful,
+        text,
+        blame,
+        "could have a decimal mark or a thousands separator. Set the option decimal to '.' or ','.",
+    )
+    return "."
+
+
+def _floats_or_nan(text: pa.Array) -> Vector:
+    try:
+        return text.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        plain = matches(text, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
+        values = np.full(len(text), np.nan)
+        values[plain] = text.filter(plain).cast(pa.float64()).to_numpy()
+        return values
+
+
+def _why_no_number(bad_cells: pa.Array, what: str, remedy: str) -> str:
+    first, *others = bad_cells.unique()[:9].to_pylist()
+    if not first:
+        return f"the {what} is missing. Fill it in."
+    problem = f"the {what} {first!r} is not a finite number"
+    if others:
+        problem += f", nor {', '.join(map(repr, others))}"
+    return f"{problem}. {remedy}".strip()
+
+
+def _refuse(bad: Mask, cells: pa.Array, blame: Blame, why: str) -> None:
+    if bad.any():
+        first = int(bad.argmax())
+        raise blame(f"{cells[first].as_py()!r} {why}", first)

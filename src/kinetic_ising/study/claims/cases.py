@@ -1,0 +1,52 @@
+"""What a claim is judged on, and what all its rules share."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy.special import ndtr, stdtrit
+
+from ...algorithms import RESOLVED_AT
+from ..axes import KEY_COLUMNS
+
+_SYMBOLS = {"epsilon": "ε", "beta": "β", "theta": "θ"}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    thresholds: pd.DataFrame
+    scores: pd.DataFrame  # against Monte Carlo, with `equilibrated` and `m_mc_squared`
+    exact_scores: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Case:
+    supports: bool | None  # None leaves it open
+    text: str
+    reading: str = ""  # where a claim can be read in several ways
+    aside: bool = False  # reported beside the verdict, and no part of it
+
+
+def outcome(pro: bool, contra: bool) -> bool | None:
+    """Whether a case supports its claim. It is open if nothing speaks for it or against it."""
+    if pro:
+        return True
+    if contra:
+        return False
+    return None
+
+
+def student(freedom: float) -> float:
+    """The multiple of an estimated standard error that is as rare as three known ones."""
+    return float(stdtrit(freedom, ndtr(RESOLVED_AT)))
+
+
+def groups(rows: pd.DataFrame, *over: str) -> list[pd.DataFrame]:
+    """The rows that differ only in the columns `over`."""
+    alike = [column for column in KEY_COLUMNS if column not in over]
+    return [group for _, group in rows.groupby(alike, dropna=False)]
+
+
+def at(rows: pd.DataFrame, *columns: str) -> str:
+    """Where some rows lie, as in "c=3 ε=0.5"."""
+    first = rows.iloc[0]
+    return " ".join(f"{_SYMBOLS.get(column, column)}={first[column]:g}" for column in columns)

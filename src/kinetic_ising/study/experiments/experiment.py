@@ -1,0 +1,114 @@
+"""What every kind of experiment has, and what each must declare."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Discriminator, Tag, model_validator
+
+from ... import algorithms
+from ...algorithms import Cost, Network, Size, limits
+from .. import values
+from ..axes import AXES, Point, Role, with_axes
+from ..values import Section, Value
+from .calls import Prediction, Reference, Work
+from .inputs import FieldFile, NetworkFile, RandomNetworks
+from .monte_carlo import MonteCarlo
+from .outline import Details, ReferenceName
+from .rows import Rows
+
+# Pydantic puts these in an error's location, where they are not keys.
+FROM_FILE, INLINE = "<file>", "<inline>"
+
+
+def _inline_or_file(given: object) -> str:
+    return FROM_FILE if isinstance(given, dict) and "file" in given else INLINE
+
+
+@with_axes(Role.MODEL)
+class Experiment(Section):
+    """Every combination of the networks, beta, theta and methods."""
+
+    # A kind of experiment sets these, adds its own keys, and overrides the methods below.
+    kind: ClassVar[str]  # its name
+    key: ClassVar[str | None]  # the key of the config that chooses it
+    tables: ClassVar[tuple[type[Rows], ...]]
+    refuses: ClassVar[tuple[str, ...]] = ()  # the shared keys that have no meaning for it
+    samples: ClassVar[bool] = False  # whether its predictions run Monte Carlo
+
+    network: Annotated[
+        Annotated[RandomNetworks, Tag(INLINE)] | Annotated[NetworkFile, Tag(FROM_FILE)],
+        Discriminator(_inline_or_file),
+    ]
+    theta: Annotated[
+        Annotated[values.Reals, Tag(INLINE)] | Annotated[FieldFile, Tag(FROM_FILE)],
+        Discriminator(_inline_or_file),
+    ] = (0.0,)
+    """The field."""
+    methods: values.Words
+    monte_carlo: MonteCarlo | None = None
+    exact: bool = False
+    """Score against the exact chain, for up to 12 spins."""
+
+    @abstractmethod
+    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+        """The call for one method at one point."""
+
+    def references(self, point: Point, size: Size) -> list[Work[Reference]]:
+        """The calls that together give one point's reference, if it has one."""
+        return []
+
+    @classmethod
+    def known_methods(cls, plugins: Sequence[str]) -> list[str]:
+        """The methods that it takes, in the order of its tables' rows."""
+        return list(dict.fromkeys([*algorithms.BUILT_IN, *plugins]))
+
+    def obstacle(self, method: str, updates: str) -> str | None:
+        """Why a method is left out under an update rule, if it is."""
+        try:
+            algorithms.check_method(method, updates)
+        except ValueError as error:
+            return str(error)
+        return None
+
+    def check(self) -> None:
+        """Raise a ValueError if its own keys do not agree."""
+
+    def check_networks(self, networks: Iterator[Network]) -> None:
+        """Raise a ValueError if a network does not suit it. Each is made when it is asked for."""
+
+    def details(self) -> Details:
+        return Details()
+
+    # The rest is the same for every kind.
+
+    @property
+    def reference(self) -> ReferenceName | None:
+        if self.exact:
+            return "exact"
+        return "mc" if self.monte_carlo else None
+
+    def values_of(self, name: str) -> tuple[Value, ...]:
+        """The values that the config gives for an axis. There are none if it does not apply."""
+        axis = AXES[name]
+        section = self if axis.role is Role.MODEL else self.network
+        given = getattr(section, axis.key, ())
+        return given if isinstance(given, tuple) else ()
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if not self.values_of("beta") and "beta" not in self.refuses:
+            raise ValueError("the key beta is missing. Give a number, a list or a range.")
+        if self.monte_carlo and self.exact:
+            raise ValueError("monte_carlo and exact are both references. Keep one of them.")
+        self.check()
+        return self
+
+
+def exact_cost(size: Size) -> Cost:
+    """The cost of the exact chain, for a network that is small enough to have one."""
+    if size.n > limits.MOST_EXACT_SPINS:
+        raise ValueError(
+            f"n must be at most {limits.MOST_EXACT_SPINS}, got {size.n}. Use monte_carlo."
+        )
+    return algorithms.exact_cost(size)

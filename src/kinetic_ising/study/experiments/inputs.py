@@ -1,0 +1,90 @@
+"""The sections of a config that say where networks and fields come from."""
+
+from collections.abc import Callable
+from itertools import islice, product
+from typing import Self, TypeVar
+
+from pydantic import StrictBool, StrictInt, model_validator
+
+from ... import algorithms
+from ...formats.options import FieldOptions, NetworkOptions, TableOptions, declared
+from .. import values
+from ..axes import NETWORK_ROLES, with_axes
+from ..values import AnySection, Key, Section, with_keys
+
+_Options = TypeVar("_Options", bound=TableOptions)
+
+# A config may give a number as text, and a column or a sheet may be named "1".
+_IN_A_CONFIG: dict[object, object] = {
+    str | None: values.Text | None,
+    float | None: values.Real | None,
+    int | str | None: StrictInt | str | None,
+    bool | int | str | None: StrictBool | StrictInt | str | None,
+    dict[str, float] | None: dict[str, values.Real] | None,
+}
+
+
+@with_axes(*NETWORK_ROLES)
+class RandomNetworks(Section):
+    """Networks drawn from an ensemble."""
+
+    tied: bool = True
+    """Whether J_ij = J_ji on two-way links."""
+
+    @model_validator(mode="after")
+    def _degree_fits(self) -> Self:
+        given = dict(self)
+        combinations = product(given["graph"], given["n"], given["c"])
+        for graph, n, c in islice(combinations, values.MOST_POINTS):
+            if c > n:
+                raise ValueError(f"c must be at most n={n}, got {c:g}")
+            algorithms.check_topology(graph, n, c)
+        return self
+
+
+def _with_options(options: type[TableOptions]) -> Callable[[type[AnySection]], type[AnySection]]:
+    """Give a section a key for each option of a reader, unless it has one."""
+
+    def add_keys(section: type[AnySection]) -> type[AnySection]:
+        keys = []
+        for option in declared(options):
+            if option.name not in section.model_fields:
+                annotation = _IN_A_CONFIG.get(option.annotation, option.annotation)
+                keys.append(Key(option.name, annotation, option.about, option.default))
+        return with_keys(section, keys)
+
+    return add_keys
+
+
+class UsersFile(Section):
+    file: values.InputFile
+    """Relative to the config file."""
+
+    def _options(self, kind: type[_Options], but: str = "") -> _Options:
+        """The options of its reader. A mapping is sorted, so that its order changes nothing."""
+        given = {}
+        for option in declared(kind):
+            if option.name != but:
+                value = getattr(self, option.name)
+                given[option.name] = dict(sorted(value.items())) if type(value) is dict else value
+        return kind(**given)  # type: ignore[arg-type]  # the keys were made from these options
+
+
+@_with_options(NetworkOptions)
+class NetworkFile(UsersFile):
+    """A network of your own."""
+
+    scale: values.Factors = ("1",)
+    """Multiplies the weights."""
+
+    def options(self) -> NetworkOptions:
+        """All but `scale`, which is an axis here."""
+        return self._options(NetworkOptions, but="scale")
+
+
+@_with_options(FieldOptions)
+class FieldFile(UsersFile):
+    """A field for each spin, as rows of label and value."""
+
+    def options(self) -> FieldOptions:
+        return self._options(FieldOptions)

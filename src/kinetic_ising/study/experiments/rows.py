@@ -1,0 +1,26 @@
+"""How an experiment declares a table."""
+
+from dataclasses import dataclass, fields
+from typing import Annotated, ClassVar, get_args
+
+from numpy.typing import ArrayLike
+
+# A column holds a value for each row, or one for all of them. None leaves it null.
+Floats = Annotated[ArrayLike | None, float]
+Ints = Annotated[ArrayLike | None, int]
+Bools = Annotated[ArrayLike | None, bool]
+Texts = Annotated[ArrayLike | None, str]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some rows of a table. Each field of a subclass is a column, beside the point and the method.
+
+    A new field comes last, so that every column keeps its place.
+    """
+
+    table: ClassVar[str]
+
+    @classmethod
+    def columns(cls) -> dict[str, type]:
+        return {field.name: get_args(field.type)[1] for field in fields(cls)}

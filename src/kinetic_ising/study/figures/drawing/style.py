@@ -1,0 +1,139 @@
+"""How curves look, and what their marks mean. No meaning rests on colour alone."""
+
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.typing import LineStyleType, RcKeyType
+from numpy.typing import ArrayLike
+
+from ...values import Value
+from ..marks import Doubt
+
+RC: dict[RcKeyType, float | str] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.labelsize": 9,
+    "axes.linewidth": 0.6,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 2.4,
+    "legend.handletextpad": 0.4,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one curve looks."""
+
+    color: str
+    marker: str
+    line: LineStyleType
+    size: float = 3.8
+
+    def handle(self, line: bool = True) -> Line2D:
+        return Line2D([], [], color=self.color, marker=self.marker, ls=self.line if line else "")
+
+
+_BLUE = Style("#1559b7", "o", "-", 4.6)  # larger than the diamond that often lies on it
+_RED = Style("#d62728", "s", "--")
+_GREEN = Style("#2ca02c", "^", ":")
+_BLACK = Style("#000000", "D", "-.", 2.9)
+_ORANGE = Style("#e08a00", "p", (0, (5, 1)))
+_PURPLE = Style("#8e44ad", "<", (0, (3, 1, 1, 1, 1, 1)))
+_BROWN = Style("#8c564b", ">", (0, (2, 2)))
+_CYAN = Style("#00a0b0", "*", (0, (6, 2, 1, 2)), 5.2)
+_PINK = Style("#d6559f", "h", (0, (1, 2.5)))
+_OLIVE = Style("#6b8e23", "v", (0, (4, 1, 1, 1)))
+_GREY = Style("#777777", "P", (0, (8, 2)))
+_IN_TURN = (_BLACK, _ORANGE, _PURPLE, _BLUE, _RED, _GREEN, _BROWN, _CYAN, _PINK, _OLIVE, _GREY)
+_OF_METHOD = {
+    "bp": _BLUE,
+    "tap": _RED,
+    "naive": _GREEN,
+    "diamond": _BLACK,
+    "gaussian": _ORANGE,
+    "plefka3": _PURPLE,
+    "tap3": _BROWN,
+    "loop": _CYAN,
+    "pair": _PINK,
+}
+
+
+def styles(column: str | None, values: tuple[Value, ...]) -> list[Style]:
+    """A style for each value of a column.
+
+    A method keeps its look in every figure, and other curves avoid those of the paper's three.
+    """
+    if column != "method":
+        return list(_IN_TURN[: len(values)])
+    taken = [_OF_METHOD.get(str(method)) for method in values]
+    spare = cycle(style for style in (_OLIVE, _GREY, *_OF_METHOD.values()) if style not in taken)
+    return [style or next(spare) for style in taken]
+
+
+def _arrow(direction: int) -> Path:
+    """A bar at the bound, and an arrow that leaves it."""
+    lines = [
+        (-0.4, 0),
+        (0.4, 0),
+        (0, 0),
+        (0, 0.55),
+        (-0.3, 0.55),
+        (0.3, 0.55),
+        (0, 1),
+        (-0.3, 0.55),
+    ]
+    moves = [Path.MOVETO, Path.LINETO] * 3 + [Path.LINETO, Path.CLOSEPOLY]
+    return Path(np.array(lines) * [1, direction], moves)
+
+
+@dataclass(frozen=True)
+class Look:
+    """A mark, as a legend shows it."""
+
+    marker: str | Path
+    size: float = 3.8
+    face: str | None = None  # by default, its colour
+    color: str = "0.15"
+
+    def plot(self, axes: Axes, x: ArrayLike, y: ArrayLike, zorder: float, alpha: float = 1) -> None:
+        axes.plot(
+            x,
+            y,
+            ls="",
+            marker=self.marker,
+            ms=self.size,
+            color=self.color,
+            mfc=self.face or self.color,
+            zorder=zorder,
+            alpha=alpha,
+        )
+
+    def handle(self) -> Line2D:
+        face = self.face or self.color
+        return Line2D([], [], ls="", marker=self.marker, ms=self.size, color=self.color, mfc=face)
+
+
+LOOKS = {
+    Doubt.UPPER_BOUND: Look(_arrow(-1), size=13),
+    Doubt.LOWER_BOUND: Look(_arrow(1), size=13),
+    Doubt.NOT_CONVERGED: Look("o", face="white"),
+    Doubt.UNSTABLE: Look("o", size=8.5, face="none"),
+    Doubt.NOT_EQUILIBRATED: Look("x", size=5.5),
+}
+THRESHOLD = Look("v", size=5, face="white")
+REFERENCE_COLOR, REFERENCE_WIDTH = "0.72", 2.6
