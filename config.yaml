@@ -8,7 +8,7 @@ caption: >-
 seed: 1
 
 # An experiment is every combination of its networks, beta, theta and methods.
-# Each of n, c, epsilon, couplings, scale, beta and theta takes a value, a list or a range.
+# Every setting that changes a number takes a value, a list or a range.
 experiments:
   convergence:
     network: &converging {n: 1000, c: [2, 3, 4], epsilon: [0, 0.5, 1], instances: 3}
@@ -48,7 +48,7 @@ experiments:
     monte_carlo: {sweeps: 5e6}
 
   size:  # the error of an exact method falls as 1/N
-    network: {n: [125, 250, 500, 1000, 2000], c: 3, epsilon: 0, instances: 4}
+    network: {n: [125, 250, 500, 1000, 2000], c: 3, epsilon: 0, instances: 8}
     beta: 2
     theta: 0.1
     methods: [tap, gaussian, bp, diamond, loop]
@@ -69,7 +69,7 @@ experiments:
     monte_carlo: {replicas: 100_000}
 
   order:  # how each error falls with the couplings
-    network: {n: 8, c: 3, epsilon: 0.5, scale: [0.01, 0.02, 0.04], instances: 3}
+    network: {n: 8, c: 3, epsilon: 0.5, scale: [0.01, 0.02, 0.04], instances: 12}
     beta: 1
     theta: 0.5
     methods: [naive, tap, tap3, plefka3, diamond, loop]
@@ -129,12 +129,12 @@ figures:
     columns: 3
   size:
     title: "Error against the size of the network"
-    caption: An exact method's error falls as 1/N, and any other's levels off. Each panel is one series of networks.
+    caption: An exact method's error falls as 1/N, and any other's levels off.
     kind: error
     experiment: size
     x: n
     curves: method
-    panels: instance
+    average: instance
   transient:
     title: "Time courses"
     caption: The response to a field that reverses.
@@ -149,5 +149,4 @@ figures:
     experiment: order
     x: scale
     curves: method
-    panels: instance
-    columns: 3
+    average: instance

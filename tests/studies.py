@@ -65,7 +65,7 @@ def outputs(plan, stage, name):
         case "tables":
             files = [f"tables/{name}/{table}.parquet" for table in plan.experiments[name].tables]
         case "figure":
-            files = [f"figures/{name}.pdf", f"figures/{name}.png"]
+            files = [f"figures/{name}.{end}" for end in (*plan.study.config.formats, "csv")]
         case "claims":
             files = ["claims.md", "tables/claims.parquet"]
         case "report":

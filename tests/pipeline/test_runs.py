@@ -24,6 +24,7 @@ from studies import (
 )
 
 BARE = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
+HUGE = {"network": {"n": 1000, "c": 3, "epsilon": 0}, "monte_carlo": {"sweeps": 5e10, "jobs": 1}}
 
 
 def times(pattern):
@@ -38,7 +39,9 @@ def test_a_study_runs_from_end_to_end_and_then_has_nothing_to_do(here):
     assert len(first.stderr.splitlines()) < 8
     assert_same_tables("reference", "results/my")  # which was made on one thread
     figures = {path.name for path in times("figures/*")}
-    assert figures == {f"e_{kind}.{end}" for kind in ("error", "scatter") for end in ("pdf", "png")}
+    assert figures == {
+        f"e_{kind}.{end}" for kind in ("error", "scatter") for end in ("pdf", "png", "csv")
+    }
     assert not Path("results/my/claims.md").exists()
 
     second = command("run", "my.yaml", "--cores", 1, launcher=awkward_checkout(here))  # moved
@@ -147,3 +150,27 @@ def test_a_mistake_stops_the_run_before_any_job(here):
     done = command("run", write(methods=["tapp"]), succeeds=False)
     assert "Did you mean 'tap'" in done.stderr
     assert not Path("results").exists()
+
+
+def test_a_dry_run_ends_with_the_cost_of_what_is_left_and_a_style_only_redraws(here):
+    def estimate(*options, **changes):
+        done = command("run", write(**changes), "-n", *options)
+        return done.stdout.splitlines()[-1]
+
+    assert re.search(r"\d hours of core time, .* MB of memory.*B of disk", estimate(**HUGE))
+    assert estimate("--quiet", **HUGE) == estimate(**HUGE)
+    assert "seconds of core time" in estimate()
+    Path("j.mplstyle").write_text("font.size: 7")
+    top = {"style": "j.mplstyle", "formats": ["svg"]}
+    command("run", write(top=top))
+    assert "no work" in estimate(top=top)
+    assert {path.suffix for path in times("figures/*")} == {".svg", ".csv"}
+    assert 'href="figures/e_error.svg"' in Path("results/my/report.html").read_text()
+
+    computed, drawn = times("*/*/*.*") | times("tables/*"), times("figures/*")
+    computed = {path: time for path, time in computed.items() if path.suffix != ".log"}
+    Path("j.mplstyle").write_text("font.size: 9")
+    command("run", "my.yaml")
+    assert all(path.stat().st_mtime_ns == time for path, time in computed.items())
+    assert all(path.stat().st_mtime_ns > time for path, time in drawn.items())
+    assert "font-size: 9px" in Path("results/my/figures/e_error.svg").read_text()

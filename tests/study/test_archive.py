@@ -5,7 +5,9 @@ from kinetic_ising.study import archive, records
 from kinetic_ising.study.experiments.stationary import Estimate, Truth
 from kinetic_ising.study.files import DamagedFileError
 
-RECORD = Truth(np.arange(5.0), np.array([True]), None, {"<array>": Estimate(0.1, np.inf)})
+RECORD = Truth(
+    np.arange(5.0), np.array([True]), 0.0, None, True, {"<array>": Estimate(0.1, np.inf)}
+)
 
 
 def test_no_flipped_bit_and_no_cut_changes_a_number(tmp_path):

@@ -49,7 +49,7 @@ experiments:
     evolve: {m0: 0.6, steps: 20, drive: [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -1, -1, -1, -1, -1]}
     monte_carlo: {replicas: 30_000}
   order:
-    network: {n: 8, c: 3, epsilon: 0.5, scale: [0.01, 0.02, 0.04]}
+    network: {n: 8, c: 3, epsilon: 0.5, scale: [0.01, 0.02, 0.04], instances: 3}
     beta: 1
     theta: 0.5
     methods: [naive, tap, tap3, plefka3, diamond, loop]
@@ -63,6 +63,6 @@ figures:
   fig4: {kind: scatter, experiment: scatter, curves: method, panels: [beta, epsilon]}
   phase_diagram: {kind: threshold, experiment: phase_diagram, x: epsilon, curves: c, panels: method, columns: 3}
   methods: {kind: error, experiment: methods, curves: method, panels: epsilon, columns: 3}
-  size: {kind: error, experiment: size, x: n, curves: method, panels: instance}
+  size: {kind: error, experiment: size, x: n, curves: method, average: instance}
   transient: {kind: transient, experiment: transient, curves: method, panels: couplings}
-  order: {kind: error, experiment: order, x: scale, curves: method, panels: instance, columns: 3}
+  order: {kind: error, experiment: order, x: scale, curves: method, average: instance}

@@ -3,11 +3,11 @@ seed: 1
 
 experiments:
   first:
-    # n, c, epsilon, couplings, scale, beta and theta each take a value, a list or a range.
+    # Every setting that changes a number takes a value, a list or a range.
     network: {n: 200, c: 3, epsilon: 0.5}  # or your own: {file: edges.csv}
     beta: {from: 0.5, to: 1.5, step: 0.5}
     theta: 0.1
-    methods: [naive, tap, bp, diamond]  # also gaussian, tap3 and plefka3
+    methods: [naive, tap, bp, diamond]  # also gaussian, loop and others
     monte_carlo: {sweeps: 1e6}  # leave it out for predictions alone
 
 # An experiment gets the figures that suit it, unless you name some:

@@ -10,7 +10,7 @@ for kind in experiment_kinds().values():
             answers=study.tables.needs(study.predict, study.score),
             marker=study.tables.if_outdated,
         output:
-            [RESULTS / f"tables/{{name}}/{rows.table}.parquet" for rows in kind.tables],
+            [RESULTS / f"tables/{{name}}/{table}.parquet" for table in kind.table_names()],
         log:
             RESULTS / "logs/tables/{name}.log",
         wildcard_constraints:
@@ -32,8 +32,8 @@ rule figure:
         tables=study.figure.needs(study.tables),
         marker=study.figure.if_outdated,
     output:
-        RESULTS / "figures/{name}.pdf",
-        report(RESULTS / "figures/{name}.png", caption="../report/figure.rst", category="Figures"),
+        report(RESULTS / study.picture, caption="../report/figure.rst", category="Figures"),
+        [RESULTS / f"figures/{{name}}.{suffix}" for suffix in study.other_suffixes],
     log:
         RESULTS / "logs/figure/{name}.log",
     wildcard_constraints:

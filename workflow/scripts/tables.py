@@ -8,4 +8,4 @@ from kinetic_ising.study.tables.store import metadata
 
 with running(TablesOrder) as (order, rule):
     about = metadata(order.experiment.settings, order.seed, order.fingerprint)
-    gather(order.experiment, Archives(rule.answers), rule.output, about)
+    gather(order.experiment, order.answers, Archives(rule.answers), rule.output, about)

@@ -35,6 +35,13 @@ class RunArguments:
         return not any(map(_TELLING.fullmatch, given)) and self.options.executor != "dryrun"
 
     @property
+    def is_dry_run(self) -> bool:
+        """Whether it lists the jobs that a run would do, and tells nothing else."""
+        telling = {name for name, value in vars(self.options).items() if value}
+        telling = set(filter(_TELLING.fullmatch, telling))
+        return telling <= {"dryrun"} and not self.runs_jobs
+
+    @property
     def submits_jobs(self) -> bool:
         return self.runs_jobs and self.options.executor not in (None, "local", "touch")
 

@@ -9,10 +9,11 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
+from ..study.figures.settings import FORMATS
 from ..study.files import UNFINISHED
 from ..study.plan.jobs import Plan
 
-_OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures")
+_OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures", "previews")
 
 
 def claim(results: Path) -> None:
@@ -65,7 +66,12 @@ def disk_is_full(folder: Path) -> bool:
 
 def leftovers(plan: Plan, results: Path) -> list[str]:
     """Figures and tables that the config no longer names. They are the user's to delete."""
-    old = {file for file in results.glob("figures/*.p[dn][fg]") if file.stem not in plan.figures}
+    wanted = {*plan.study.config.formats, "csv"}
+    old = set()
+    for suffix in (*FORMATS, "csv"):
+        for file in results.glob(f"figures/*.{suffix}"):
+            if file.stem not in plan.figures or suffix not in wanted:
+                old.add(file)
     for file in results.glob("tables/*/*.parquet"):
         experiment = plan.experiments.get(file.parent.name)
         if experiment is None:

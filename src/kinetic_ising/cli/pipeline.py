@@ -16,6 +16,7 @@ from ..study.plan.jobs import ONLY_JOB, Plan, Stage
 from ..study.stages import START_SECONDS, holds, rule_of
 from . import folders
 from .arguments import RunArguments, parse_run_arguments
+from .estimate import Estimate
 from .progress import Progress
 from .schedulers import scheduler_options
 from .staging import STAGED_RESULTS, enter_stage, needs_stage
@@ -40,7 +41,9 @@ def run_pipeline(given: list[str]) -> None:
     snapshot_file = (directory / SCRATCH / f"{digest(snapshot)}.json").absolute()
 
     progress = _progress(plan, as_in_rules)
-    LogHandler.listener = progress.handle
+    estimate = Estimate(plan)
+    LogHandler.listener = estimate.handle if arguments.is_dry_run else progress.handle
+    LogHandler.writes_to_stream = not arguments.is_dry_run  # or else Snakemake's own output stays
     try:
         write_text(snapshot_file, snapshot)
         _call_snakemake(pipeline, [*words, *added], snapshot_file)
@@ -50,6 +53,8 @@ def run_pipeline(given: list[str]) -> None:
             print("Error: the disk is full. Free some space, and run this again.", file=sys.stderr)
     if arguments.runs_jobs:
         _point_to_report(plan, results)
+    elif arguments.is_dry_run:
+        print(estimate.in_words())
 
 
 def plan_for(arguments: RunArguments) -> Plan:
@@ -68,8 +73,11 @@ def _added_options(arguments: RunArguments) -> list[str]:
         added += scheduler_options(arguments.options)
     elif not arguments.options.cores and not arguments.options.jobs:
         added += ["--cores", "all"]
-    if arguments.shows_progress:
+    if arguments.shows_progress or arguments.is_dry_run:
         added += ["--logger", "kinetic-ising"]
+    if arguments.is_dry_run and arguments.options.quiet:
+        # With a bare --quiet, Snakemake would not go through the jobs, which the estimate needs.
+        added += ["--quiet", "host", *(each.name.lower() for each in arguments.options.quiet)]
     return added
 
 
@@ -90,7 +98,9 @@ def _progress(plan: Plan, results: Path) -> Progress:
     for stage, jobs in plan.jobs.items():
         for name, job in jobs.items():
             seconds[rule_of(plan, stage, name)][name] = START_SECONDS + job.cost.seconds
-    files = ["report.html", *(f"figures/{name}.pdf" for name in plan.figures)]
+    files = ["report.html"]
+    for suffix in (*plan.study.config.formats, "csv"):
+        files += [f"figures/{name}.{suffix}" for name in plan.figures]
     for name, experiment in plan.experiments.items():
         files += [f"tables/{name}/{table}.parquet" for table in experiment.tables]
     return Progress(seconds, [str(results / file) for file in files])

@@ -1,7 +1,6 @@
 """Intermediate files: zips of records, each named by its fingerprint and checksummed.
 
 The record with the key K is stored as K/record.json, and its arrays as K/0.npy, K/1.npy and so on.
-A heading, K/heading.json, can be read without them.
 """
 
 import zipfile
@@ -17,7 +16,7 @@ from numpy.lib import format as npy
 from .files import DamagedFileError, writing
 from .records import Array, Expected, Record, decode, encode
 
-_RECORD, _HEADING = "record.json", "heading.json"
+_RECORD = "record.json"
 _MOST_OPEN = 8
 
 
@@ -25,7 +24,6 @@ _MOST_OPEN = 8
 class Entry:
     key: str
     record: Record
-    heading: "Record | None" = None  # it may hold no array
 
 
 def save(path: Path, entries: Iterable[Entry]) -> None:
@@ -38,9 +36,6 @@ def save(path: Path, entries: Iterable[Entry]) -> None:
             for number, array in enumerate(arrays):
                 with archive.open(f"{entry.key}/{number}.npy", "w", force_zip64=True) as member:
                     npy.write_array(member, array, allow_pickle=False)
-            if entry.heading is not None:
-                heading, _ = encode(entry.heading)
-                archive.writestr(f"{entry.key}/{_HEADING}", heading)
             count += 1
         archive.comment = str(count).encode()  # zip's own directory has no checksum
 
@@ -78,11 +73,6 @@ class Archives:
             count = self._array_counts[key]
             arrays = [_read_array(archive, f"{key}/{number}.npy") for number in range(count)]
             return decode(archive.read(f"{key}/{_RECORD}"), expected, arrays)
-
-    def heading(self, key: str, expected: type[Expected]) -> Expected:
-        path = self._home(key)
-        with _reading(path):
-            return decode(self._open(path).read(f"{key}/{_HEADING}"), expected)
 
     def _home(self, key: str) -> Path:
         if key not in self._homes:

@@ -1,16 +1,17 @@
 """Every axis of an experiment, declared once, as a field of `Point`.
 
 An axis's config key, table column, place in file names, label in figures and part in the seed all
-follow from its declaration. Its value goes, under its name, to `random_network` or to `Model`.
+follow from its declaration. Its role says where its value goes.
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum, auto
 from typing import Annotated, get_args
 
 from .. import algorithms
+from ..algorithms import limits
 from . import values
 from .fingerprints import digest
 from .values import AnySection, Key, Parser, Value, spell, with_keys
@@ -19,12 +20,31 @@ from .values import AnySection, Key, Parser, Value, spell, with_keys
 class Role(Enum):
     """What an axis decides."""
 
-    LINKS = auto()  # which links a random network has
-    WEIGHTS = auto()  # the couplings on those links
-    MODEL = auto()
+    LINKS = auto()  # which links a random network has: an argument of `random_network`
+    WEIGHTS = auto()  # the couplings on those links: another such argument
+    FILE = auto()  # which of the user's networks is read
+    MODEL = auto()  # an argument of `Model`
+    SETTING = auto()  # how a model is solved: the experiment puts it into the calls that use it
 
 
-NETWORK_ROLES = (Role.LINKS, Role.WEIGHTS)
+class In(Enum):
+    """The sections of a config that have axes."""
+
+    RANDOM_NETWORKS = auto()
+    NETWORK_FILE = auto()
+    EXPERIMENT = auto()
+    STATIONARY = auto()
+    EVOLVE = auto()
+    MONTE_CARLO = auto()
+
+
+NETWORK_ROLES = (Role.LINKS, Role.WEIGHTS, Role.FILE)
+_USUAL_SECTION = {
+    Role.LINKS: In.RANDOM_NETWORKS,
+    Role.WEIGHTS: In.RANDOM_NETWORKS,
+    Role.MODEL: In.EXPERIMENT,
+    Role.SETTING: In.STATIONARY,
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +55,9 @@ class Axis:
     default: Value = None
     required: bool = False
     symbol: str | None = None  # in figures, in place of its name; "" shows the value alone
-    key: str = ""  # in the config, if that is not its name
+    seeded: bool = True  # whether its value enters the seeds. That of a setting never does
+    # Its key in each section that has it. By default that is its name, in its role's section.
+    keys: Mapping[In, str] = field(default_factory=dict)
     # These follow from its field of `Point`.
     name: str = ""
     column: type = float
@@ -70,11 +92,24 @@ class Point:
         Axis(Role.WEIGHTS, values.choices(algorithms.COUPLINGS), "Their law.", "binary", symbol=""),
     ] = None
     scale: Annotated[
-        str | None, Axis(Role.WEIGHTS, values.SCALES, "The couplings' root mean square.", "1/c")
+        str | None,
+        Axis(
+            Role.WEIGHTS,
+            values.SCALES,
+            "The couplings' root mean square.",
+            "1/c",
+            keys={In.RANDOM_NETWORKS: "scale", In.NETWORK_FILE: "scale"},
+        ),
     ] = None
     instance: Annotated[
         int,
-        Axis(Role.LINKS, values.NUMBERED, "Networks for each combination.", 0, key="instances"),
+        Axis(
+            Role.LINKS,
+            values.NUMBERED,
+            "Networks for each combination.",
+            0,
+            keys={In.RANDOM_NETWORKS: "instances"},
+        ),
     ] = 0
     beta: Annotated[
         float | None, Axis(Role.MODEL, values.SIZES, "The inverse temperature.", symbol="β")
@@ -108,20 +143,63 @@ class Point:
             symbol="σ_θ",
         ),
     ] = 0.0
+    network: Annotated[
+        str | None,
+        Axis(Role.FILE, values.FILE_NAMES, "A file.", symbol="", keys={In.NETWORK_FILE: "file"}),
+    ] = None
+    tied: Annotated[
+        bool | None,
+        Axis(
+            Role.WEIGHTS, values.TRUTHS, "Whether J_ij = J_ji on two-way links.", True, seeded=False
+        ),
+    ] = None
+    m0: Annotated[
+        float | None,
+        Axis(
+            Role.SETTING,
+            values.MAGNETIZATIONS,
+            "The mean spin at the start.",
+            0.0,
+            symbol="m₀",
+            keys={In.EVOLVE: "m0", In.MONTE_CARLO: "start"},
+        ),
+    ] = None
+    damping: Annotated[
+        float | None,
+        Axis(Role.SETTING, values.DAMPINGS, "The share of the old iterate that a step keeps.", 0.0),
+    ] = None
+    tol: Annotated[
+        float | None,
+        Axis(Role.SETTING, values.SIZES, "The change that counts as converged.", limits.TOL),
+    ] = None
+    max_iter: Annotated[
+        int | None,
+        Axis(Role.SETTING, values.STEP_LIMITS, "The most steps of a method.", limits.MAX_ITER),
+    ] = None
+    sweeps: Annotated[
+        int | None,
+        Axis(
+            Role.SETTING,
+            values.SWEEPS,
+            "Measured sweeps of all chains together. With stderr it is a cap.",
+            keys={In.MONTE_CARLO: "sweeps"},
+        ),
+    ] = None
 
     def by_name(self) -> dict[str, Value]:
         return dict(vars(self))
 
-    def with_values(self, changes: dict[str, Value]) -> "Point":
-        return replace(self, **changes)  # type: ignore[arg-type]  # each axis's parser checked them
+    def with_values(self, changes: Mapping[str, Value]) -> "Point":
+        return Point(**{**vars(self), **changes})
 
 
 def _declared() -> dict[str, Axis]:
     axes = {}
-    for field in fields(Point):
-        annotation, axis = get_args(field.type)
+    for declared in fields(Point):
+        annotation, axis = get_args(declared.type)
         column, *_ = get_args(annotation) or [annotation]  # `float | None` is a column of floats
-        axes[field.name] = replace(axis, name=field.name, key=axis.key or field.name, column=column)
+        keys = axis.keys or {_USUAL_SECTION[axis.role]: declared.name}
+        axes[declared.name] = replace(axis, name=declared.name, keys=keys, column=column)
     return axes
 
 
@@ -137,15 +215,15 @@ def axes_with(*roles: Role) -> list[Axis]:
     return [axis for axis in AXES.values() if axis.role in roles]
 
 
-def with_axes(*roles: Role) -> Callable[[type[AnySection]], type[AnySection]]:
-    """Give a section of the config a key for each axis with these roles, unless it has one."""
+def with_axes(place: In) -> Callable[[type[AnySection]], type[AnySection]]:
+    """Give a section of the config a key for each of its axes, unless it has that key."""
 
     def add_keys(section: type[AnySection]) -> type[AnySection]:
         keys = []
-        for axis in axes_with(*roles):
-            if axis.key in section.model_fields:
+        for axis in AXES.values():
+            if place not in axis.keys or axis.keys[place] in section.model_fields:
                 continue
-            key = Key(axis.key, Annotated[tuple[Value, ...], axis.parser], axis.about)
+            key = Key(axis.keys[place], Annotated[tuple[Value, ...], axis.parser], axis.about)
             if not axis.required:
                 key = replace(key, default=() if axis.default is None else (axis.default,))
             keys.append(key)
@@ -162,7 +240,7 @@ def _seed(study_seed: int, point: Point, axes: Iterable[Axis]) -> int:
         value = getattr(point, axis.name)
         if axis.name in FIRST_AXES:
             first.append(value)
-        elif value not in (None, axis.default):
+        elif axis.seeded and value not in (None, axis.default):
             later.append((axis.name, value))
     return int(digest(study_seed, *first, *sorted(later))[:15], 16)
 
@@ -173,8 +251,8 @@ def network_seed(study_seed: int, point: Point) -> int:
 
 
 def point_seed(study_seed: int, point: Point) -> int:
-    """The seed of one point. It ignores the input files, so saving one anew changes no result."""
-    return _seed(study_seed, point, axes_with(*NETWORK_ROLES, Role.MODEL))
+    """The seed of one point. It ignores files and settings, so a sweep of those shares it."""
+    return _seed(study_seed, point, axes_with(Role.LINKS, Role.WEIGHTS, Role.MODEL))
 
 
 def spell_span(name: str, taken: Sequence[Value]) -> str:

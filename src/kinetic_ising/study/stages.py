@@ -27,7 +27,8 @@ from .plan.jobs import ONLY_JOB, Job, Plan, Stage
 from .records import encode
 
 START_SECONDS = 2.0
-_START_MEGABYTES = 350.0
+_LIBRARIES_MEGABYTES = 160.0
+_START_MEGABYTES = 350.0  # with room to compile the kernels
 
 
 class Wildcards(Protocol):
@@ -83,6 +84,10 @@ class Workflow:
             for note in dict.fromkeys(str(note.message) for note in notes):
                 print(f"Warning: {note}", file=sys.stderr)
         self.results = self.plan.study.results
+        # The report shows a PNG of each figure, also where the config asks for none.
+        formats = self.plan.study.config.formats
+        self.picture = "figures/{name}.png" if "png" in formats else "previews/{name}.png"
+        self.other_suffixes = [suffix for suffix in (*formats, "csv") if suffix != "png"]
         self.rules = rules
         self._has_marked = False
 
@@ -179,6 +184,7 @@ class Jobs:
         """
         wanted = self._job(wildcards).fingerprint
         files = [file for file in self._own_outputs(wildcards) if file.exists()]
+        files = [file for file in files if file.suffix != ".csv"]  # it has no room for one
         return self._workflow.marker(outdated=not all(holds(file, wanted) for file in files))
 
     def if_superseded(self, wildcards: Wildcards) -> str:
@@ -231,6 +237,10 @@ class Jobs:
 
     def runtime(self, wildcards: Wildcards, threads: int, attempt: int) -> int:
         return math.ceil(minutes_to_ask(self._job(wildcards).cost, threads) * 2 ** (attempt - 1))
+
+
+def megabytes_expected(cost: Cost) -> float:
+    return _LIBRARIES_MEGABYTES + cost.memory / 1e6
 
 
 def megabytes_to_ask(cost: Cost) -> float:

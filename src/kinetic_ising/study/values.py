@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Generic, TypeVar
 
@@ -19,6 +18,8 @@ from pydantic import (
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     PlainValidator,
+    TypeAdapter,
+    ValidationError,
     ValidationInfo,
     WithJsonSchema,
     create_model,
@@ -28,8 +29,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from .. import algorithms
 from ..algorithms import arguments, limits
-
-MOST_POINTS = 100_000
+from .ranges import MOST_POINTS, SPACINGS, Range
 
 Value = float | str | None  # of an axis; whole numbers, true and false count as floats
 Parsed = TypeVar("Parsed", covariant=True)
@@ -37,15 +37,17 @@ Item = TypeVar("Item", bound=Value)
 Parse = Callable[[str, object], Parsed]
 
 _NUMERAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_RANGE_KEYS = ("from", "to", "step")
 
 # For editors, in JSON Schema.
 _TEXT = {"type": "string"}
 _NUMBER = {"type": ["number", "string"], "pattern": f"^{_NUMERAL.pattern}$"}
 _RANGE = {
     "type": "object",
-    "properties": dict.fromkeys(_RANGE_KEYS, _NUMBER),
-    "required": list(_RANGE_KEYS),
+    "properties": {
+        **dict.fromkeys(("from", "to", "step", "count"), _NUMBER),
+        "spacing": {"enum": list(SPACINGS)},
+    },
+    "required": ["from", "to"],
     "additionalProperties": False,
 }
 
@@ -119,9 +121,21 @@ def is_word(value: Value) -> bool:
 
 def spell(value: Value) -> str:
     """The one spelling of a value: 1, 1.0 and 1e0 are all "1"."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
     if value is None or isinstance(value, str):
         return str(value)
     return repr(float(value) + 0.0).removesuffix(".0")  # adding 0 turns −0 into 0
+
+
+def is_same(a: Value, b: Value) -> bool:
+    """Whether two values are one, however each is spelled."""
+    return spell(numeric(a)) == spell(numeric(b))
+
+
+def reciprocal(value: float) -> float:
+    """The temperature of a β. Rounding gives back exactly the number that a config had."""
+    return float(f"{1 / value:.14g}")
 
 
 # Single values
@@ -145,6 +159,29 @@ def _text(key: str, given: object) -> str:
     return str(given)
 
 
+def _truth(key: str, given: object) -> bool:
+    try:
+        return TypeAdapter(bool).validate_python(given)
+    except ValidationError:
+        raise ValueError(f"{key} must be true or false, got {given!r}") from None
+
+
+def _temperature(key: str, given: object) -> float:
+    temperature = real()(key, given)
+    if temperature <= 0 or math.isinf(1 / temperature):
+        raise ValueError(f"{key} must be above 0, since beta is 1/{key}; got {spell(temperature)}")
+    return temperature
+
+
+def _limits(key: str, given: object) -> tuple[float, float]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(f"{key} must be two numbers, as in [0, 1]; got {given!r}")
+    first, last = (real()(key, end) for end in given)
+    if first == last:
+        raise ValueError(f"the two ends of {key} must differ, got {spell(first)} twice")
+    return first, last
+
+
 def _scale(key: str, given: object) -> str:
     """A name such as 1/c, or a number in its one spelling."""
     if not (isinstance(given, str) and is_word(given)):
@@ -161,7 +198,7 @@ def _factor(key: str, given: object) -> str:
 
 
 def _number_or_word(key: str, given: object) -> Value:
-    return given if isinstance(given, float) else numeric(_text(key, given))
+    return given if isinstance(given, float | bool) else numeric(_text(key, given))
 
 
 def _name(_: str, given: object) -> str:
@@ -194,7 +231,7 @@ class Origin:
     folder: Path | None  # of the config's file, if there is one
 
 
-def _input_file(given: object, info: ValidationInfo) -> Path:
+def input_file(given: object, info: ValidationInfo) -> Path:
     folder = info.context.folder if isinstance(info.context, Origin) else None
     path = Path(folder or ".", _path("file", given))
     if not path.is_file():
@@ -207,6 +244,21 @@ def _input_file(given: object, info: ValidationInfo) -> Path:
     return path.resolve()
 
 
+@dataclass(frozen=True)
+class NamedFile:
+    spelled: str  # as in the config
+    path: Path
+
+
+def _input_files(given: object, info: ValidationInfo) -> tuple[NamedFile, ...]:
+    """One file or several, in the order of their names."""
+    names = given if isinstance(given, list | tuple) else [given]
+    if not names:
+        raise ValueError("file is an empty list, []. Give at least one file.")
+    paths = {_text("file", name): input_file(name, info) for name in names}
+    return tuple(NamedFile(name, paths[name]) for name in sorted(paths))
+
+
 def one_of(what: str, allowed: Collection[str]) -> Parser[str]:
     """One of the `allowed` words."""
     return Parser(lambda _, given: arguments.choice(what, given, allowed), {"enum": list(allowed)})
@@ -215,39 +267,38 @@ def one_of(what: str, allowed: Collection[str]) -> Parser[str]:
 # Lists of values
 
 
-def _listed(key: str, given: object) -> list[object]:
-    """The items of a single value, a list or a range."""
+def _listed(key: str, given: object, rounded: bool = False) -> list[object]:
+    """The items of a single value, a list or a range. One with a count may be `rounded`."""
     if isinstance(given, dict):
-        return list(_range(key, given))
+        return list(_range(key, given).values(rounded))
     if not isinstance(given, list | tuple):
         return [given]
     if not given:
         raise ValueError(f"{key} is an empty list, []. Give at least one value.")
     items = []
     for part in given:
-        items += _listed(key, part)
+        items += _listed(key, part, rounded)
         if len(items) > MOST_POINTS:
             raise ValueError(f"{key} lists more values than the limit of {MOST_POINTS:,} points")
     return items
 
 
-def _range(key: str, given: dict[str, object]) -> list[float]:
+def _range(key: str, given: dict[str, object]) -> Range:
     for name in given:
-        arguments.choice(f"key in the range of {key}:", name, _RANGE_KEYS)
-    if len(given) < 3:
-        raise ValueError(f"a range needs from, to and step; {key} has only {list(given)}")
-    # In decimal, 0.1 + 0.2 is the same point as 0.3.
-    first, last, step = (Decimal(repr(real()(name, given[name]))) for name in _RANGE_KEYS)
-    if step <= 0:
-        raise ValueError(f"the step of {key} must be above 0, got {given['step']}")
-    if last < first:
-        raise ValueError(f"the range of {key} must rise, got from {first} to {last}")
-    count = int((last - first) / step + Decimal("1e-9")) + 1
-    if count > MOST_POINTS:
+        allowed = ("from", "to", "step", "count", "spacing")
+        arguments.choice(f"key in the range of {key}:", name, allowed)
+    if not {"from", "to"} <= set(given) or ("step" in given) == ("count" in given):
         raise ValueError(
-            f"the range of {key} has {count:,} values, past the limit of {MOST_POINTS:,} points"
+            f"a range needs from, to, and either step or count; {key} has {', '.join(given)}"
         )
-    return [float(first + i * step) for i in range(count)]
+    return Range(
+        key=key,
+        first=real()("from", given["from"]),
+        last=real()("to", given["to"]),
+        step=real()("step", given["step"]) if "step" in given else None,
+        count=whole(1)(f"the count of {key}", given["count"]) if "count" in given else None,
+        spacing=arguments.choice("spacing", given.get("spacing", "linear"), SPACINGS),
+    )
 
 
 def _rising(value: Value) -> tuple[bool, float, str]:
@@ -262,7 +313,7 @@ def _one_or_several(*items: JsonSchemaValue) -> JsonSchemaValue:
 
 
 def several(
-    parse: Parse[Item], *schemas: JsonSchemaValue, in_order: bool = True
+    parse: Parse[Item], *schemas: JsonSchemaValue, in_order: bool = True, rounded: bool = False
 ) -> Parser[tuple[Item, ...]]:
     """One value, a list or a range, without repeats. By default they are numbers.
 
@@ -270,7 +321,7 @@ def several(
     """
 
     def parse_all(key: str, given: object) -> tuple[Item, ...]:
-        distinct = dict.fromkeys(parse(key, item) for item in _listed(key, given))
+        distinct = dict.fromkeys(parse(key, item) for item in _listed(key, given, rounded))
         return tuple(sorted(distinct, key=_rising) if in_order else distinct)
 
     return Parser(parse_all, _one_or_several(*(schemas or (_NUMBER, _RANGE))))
@@ -301,29 +352,43 @@ def as_list(given: object) -> object:
 REALS = several(real())
 SIZES = several(real(0))
 SHARES = several(real(0, 1))
-COUNTS = several(whole(1, 1e9))
+COUNTS = several(whole(1, 1e9), rounded=True)
+STEP_LIMITS = several(whole(1), rounded=True)
+SWEEPS = several(whole(1, limits.MOST_SWEEPS), rounded=True)
+DAMPINGS = several(real(0, 0.999))
+MAGNETIZATIONS = several(real(-1, 1))
+TRUTHS = several(_truth, {"type": "boolean"})
+FILE_NAMES = several(_text, _TEXT)
 SCALES = several(_scale, {"enum": list(algorithms.SCALES)}, _NUMBER, _RANGE)
 NUMBERED = Parser(_count_from_zero, _NUMBER)  # the config gives how many
 
 # For the other keys
 Real = Annotated[float, Parser(real(), _NUMBER)]
 Size = Annotated[float, Parser(real(0), _NUMBER)]
-Damping = Annotated[float, Parser(real(0, 0.999), _NUMBER)]
-Magnetization = Annotated[float, Parser(real(-1, 1), _NUMBER)]
 Whole = Annotated[int, Parser(whole(0), _NUMBER)]
 Count = Annotated[int, Parser(whole(1), _NUMBER)]
 Repeats = Annotated[int, Parser(whole(1, MOST_POINTS), _NUMBER)]
-Sweeps = Annotated[int, Parser(whole(1, limits.MOST_SWEEPS), _NUMBER)]
 Text = Annotated[str, Parser(_text, _TEXT)]
 Name = Annotated[str, Parser(_name, _TEXT)]
 Folder = Annotated[Path, Parser(_folder, _TEXT)]
-InputFile = Annotated[Path, PlainValidator(_input_file), WithJsonSchema(_TEXT)]
+InputFile = Annotated[Path, PlainValidator(input_file), WithJsonSchema(_TEXT)]
+Limits = Annotated[
+    tuple[float, float],
+    Parser(_limits, {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}),
+]
 
+InputFiles = Annotated[
+    tuple[NamedFile, ...], PlainValidator(_input_files), WithJsonSchema(_one_or_several(_TEXT))
+]
+Temperatures = Annotated[tuple[float, ...], several(_temperature)]
+Magnetizations = Annotated[tuple[float, ...], MAGNETIZATIONS]
 Reals = Annotated[tuple[float, ...], REALS]
+Sizes = Annotated[tuple[float, ...], SIZES]
 Counts = Annotated[tuple[int, ...], COUNTS]
 Factors = Annotated[tuple[str, ...], several(_factor)]
 Series = Annotated[tuple[float, ...], Parser(_series, _one_or_several(_NUMBER, _RANGE))]
 Words = Annotated[tuple[str, ...], several(_text, _TEXT, in_order=False)]
 Selection = Annotated[
-    tuple[Value, ...], several(_number_or_word, _TEXT, _NUMBER, _RANGE, in_order=False)
+    tuple[Value, ...],
+    several(_number_or_word, _TEXT, _NUMBER, _RANGE, {"type": "boolean"}, in_order=False),
 ]

@@ -17,6 +17,7 @@ POINT = {"n": 1000, "c": 3.0, "couplings": "binary", "scale": "1/c", "instance":
 
 
 POINT |= {"graph": "erdos_renyi", "updates": "parallel", "theta_std": 0.0}
+POINT |= {"network": None, "tied": True}
 
 
 def evidence(

@@ -33,7 +33,7 @@ def saved(text, encoding="utf-8"):
 def test_numbers_are_read_as_people_type_them(here):
     experiment = load_study([saved(TEXT)]).config.experiments["e"]
     assert (experiment.network.n, experiment.theta) == ((1000,), (0.001,))
-    assert (experiment.beta, experiment.monte_carlo.sweeps) == ((0.1, 0.2, 0.3), 20_000_000)
+    assert (experiment.beta, experiment.monte_carlo.sweeps) == ((0.1, 0.2, 0.3), (20_000_000,))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -100,6 +100,34 @@ def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
         ("    theta", "\ttheta", "line 6: broken YAML.*Indent with spaces"),
         ("1e-3", "!!python/name:os.system", "line 6: broken YAML"),
         (TEXT, "# nothing\n", "is empty"),
+        ("theta: 1e-3", "temperature: 2", "line 6: .*beta and temperature"),
+        ("beta: {from: 0.1", "temperature: {from: 0", "line 5: .*temperature must be above 0"),
+        ("0.1, to: 0.3, step: 0.1", "0, to: 1, count: 3, spacing: log", "line 5: .*cannot reach 0"),
+        ("step: 0.1", "step: 0.1, count: 3", "either step or count"),
+        ("step: 0.1", "step: 0.1, spacing: log", "needs a count"),
+        ("step: 0.1", "count: 1", "count must be 2 or more"),
+        ("2e7", "[1e6, 1e12]", r"line 8: .*sweeps must be from 1 to 2e\+11"),
+        ("c: 3", "c: 3, tied: maybe", "tied must be true or false"),
+        (
+            "{n: 1_000, c: 3, epsilon: [0, 1]}",
+            "{file: [my.yaml, b.csv]}",
+            "line 4.*no file 'b.csv'",
+        ),
+        ("kind: error", "kind: map, x: beta, y: n, value: mes", "line 10: .*quantity 'mes'.*'mse'"),
+        ("kind: error", "kind: map, x: beta, value: m", "a map needs the columns x and y"),
+        ("kind: error", "kind: map, x: beta, y: m1, value: m", "unknown column 'm1'"),
+        ("kind: error", "kind: error, value: m", "needs kind: map"),
+        ("kind: error", "kind: error, x: beta, panels: temperature", "beta is used twice"),
+        ("kind: error", "kind: error, x: t", "t does not apply"),
+        ("kind: error", "kind: scatter, average: instance", "has no average"),
+        ("kind: error", "kind: error, average: instance, x: instance", "over all instances"),
+        ("kind: error", "kind: error, ylim: [0, 1]", "ylim must be above 0"),
+        ("kind: error", "kind: error, xlim: 3", "xlim must be two numbers"),
+        ("figures:", "formats: [jpg]\nfigures:", "line 9: formats: unknown"),
+        ("figures:", "style: gone.mplstyle\nfigures:", "line 9: style: there is no file"),
+        ("figures:", "style: {font.sise: 9}\nfigures:", "Did you mean 'font.size'"),
+        ("figures:", "style: {font.size: big}\nfigures:", "font.size: .*'big'"),
+        ("figures:", "style: {text.usetex: true}\nfigures:", "as LaTeX"),
     ],
 )
 def test_a_mistake_is_named_with_its_place_and_its_remedy(here, old, new, message):
@@ -173,3 +201,36 @@ def test_a_config_past_a_limit_is_refused(here, text, limit):
 def test_a_mistake_in_a_bare_dict_is_named_by_the_path_of_its_key(here):
     with pytest.raises(ConfigError, match=r"^config: experiments\.e\.thetta: unknown key"):
         study_from_snakemake(yaml.safe_load(TEXT.replace("theta", "thetta")))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("font.size 9", "expected a line"), ("axes.facecolor: #eeeeee", "in quotes")],
+)
+def test_a_broken_style_file_is_named_with_its_line(here, line, message):
+    Path("j.mplstyle").write_text(f"# Ours\nfont.size: 9\n{line}\n")
+    with pytest.raises(
+        ConfigError, match=f"my.yaml, line 11: style: j.mplstyle, line 3: .*{message}"
+    ):
+        load_study([saved(f"{TEXT}style: j.mplstyle")])
+
+
+def test_a_style_file_saved_on_windows_is_the_same_as_a_mapping(here):
+    Path("j.mplstyle").write_bytes(
+        'font.size : 9 # pt\r\ngrid.color: "#eeeeee"\r\n'.encode("utf-16")
+    )
+    mapping = "style: {font.size: 9, grid.color: '#eeeeee'}"
+    from_file = load_study([saved(f"{TEXT}style: j.mplstyle")]).config.style
+    assert from_file == load_study([saved(TEXT + mapping)]).config.style != {}
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "expected"),
+    [
+        ("theta", {"from": -0.2, "to": 0.4, "count": 4}, (-0.2, 0, 0.2, 0.4)),
+        ("tol", {"from": 1e-9, "to": 1e-6, "count": 4, "spacing": "log"}, (1e-9, 1e-8, 1e-7, 1e-6)),
+        ("max_iter", {"from": 1, "to": 4, "count": 6, "spacing": "log"}, (1, 2, 3, 4)),
+    ],
+)
+def test_a_range_may_have_a_count(here, key, given, expected):
+    assert plan_of(write(**{key: given})).experiments["e"].axes[key] == expected

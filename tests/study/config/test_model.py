@@ -32,6 +32,7 @@ EDITS = [
             "monte_carlo.effort": {"beta": {1: 2}}, "theta_std": 0.1, "observables": ["abs_m"],
         }.items()
     ),
+    ("temperature", 0.5, {"beta": None, "temperature": 1}),
     ("monte_carlo.stderr", 0.01, {"monte_carlo": {"sweeps": 1e6}}),
     ("infer.steps", [300], NO_STATE | {"infer": {"steps": [200]}}),
     ("exact", True, {"monte_carlo": None}),
@@ -56,8 +57,12 @@ def test_a_key_changes_the_numbers(here, key, value, beside):
 
 
 def test_no_key_is_left_out_above():
-    keys = {*EXPERIMENT_KEYS, *MonteCarlo.model_fields, *(a.key for a in AXES.values())}
-    assert keys - {part for key, *_ in EDITS for part in key.split(".")} == {"jobs"}
+    keys = {
+        *EXPERIMENT_KEYS,
+        *MonteCarlo.model_fields,
+        *(key for axis in AXES.values() for key in axis.keys.values()),
+    }
+    assert keys - {part for key, *_ in EDITS for part in key.split(".")} == {"jobs", "file"}
 
 
 def test_tied_and_damping_reach_the_library_as_they_are(here):

@@ -11,7 +11,8 @@ from kinetic_ising.study.files import DamagedFileError
 from kinetic_ising.study.tables.store import columns_of, read_pieces, writing_table
 
 KEYS = "n c epsilon couplings scale instance beta theta method"
-LATER = "graph updates theta_std"
+LATER = "graph updates theta_std network tied m0 damping tol max_iter sweeps"
+AVERAGES = "mean median stderr instances trusted"
 EDGES = "source,target,weight\nNA,007,1\n007,1e3,-2\n1e3,NA,0.5\n007,007,1\n"
 
 
@@ -30,6 +31,10 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
     assert {name: (" ".join(table), len(table)) for name, table in made.items()} == {
         "e/convergence": (f"{KEYS} start delta iterations converged stable {LATER}", 12),
         "e/magnetizations": (f"{KEYS} spin label m m_mc m_mc_stderr {LATER}", 120),
+        "e/summary": (
+            f"{KEYS.replace(' instance', '')} quantity {AVERAGES} {LATER}",
+            18,
+        ),
         "e/observables": (f"{KEYS} observable value stderr {LATER}", 0),
         "e/scores": (
             f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER}",

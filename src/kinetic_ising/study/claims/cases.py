@@ -6,8 +6,11 @@ import pandas as pd
 from scipy.special import ndtr, stdtrit
 
 from ...algorithms import RESOLVED_AT
-from ..axes import KEY_COLUMNS
+from ..axes import KEY_COLUMNS, Role, axes_with
 
+# A claim is on models and methods, however they were solved.
+_SETTINGS = {axis.name for axis in axes_with(Role.SETTING)}
+CASE_COLUMNS = [column for column in KEY_COLUMNS if column not in _SETTINGS]
 _SYMBOLS = {"epsilon": "ε", "beta": "β", "theta": "θ"}
 
 
@@ -42,7 +45,7 @@ def student(freedom: float) -> float:
 
 def groups(rows: pd.DataFrame, *over: str) -> list[pd.DataFrame]:
     """The rows that differ only in the columns `over`."""
-    alike = [column for column in KEY_COLUMNS if column not in over]
+    alike = [column for column in CASE_COLUMNS if column not in over]
     return [group for _, group in rows.groupby(alike, dropna=False)]
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..axes import AXES, FIRST_AXES, KEY_COLUMNS
+from ..axes import FIRST_AXES, KEY_COLUMNS, Role, axes_with
 from ..files import write_text
 from ..jobs.orders import ClaimsOrder
 from ..tables.query import Tables
 from ..tables.store import columns_of, metadata, read_pieces, writing_table
-from .cases import Case, Evidence
+from .cases import CASE_COLUMNS, Case, Evidence
 from .rules import CLAIMS
 from .thresholds import LEAST_INSTANCES
 
@@ -87,10 +87,10 @@ def judge(evidence: Evidence) -> list[Verdict]:
 
 
 def _of_the_paper(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows in which every axis that the paper lacks is at its default."""
-    for name, axis in AXES.items():
-        if name not in FIRST_AXES:
-            rows = rows[rows[name] == axis.default]
+    """The rows in which every axis of the model that the paper lacks is at its default."""
+    for axis in axes_with(Role.LINKS, Role.WEIGHTS, Role.MODEL):
+        if axis.name not in FIRST_AXES:
+            rows = rows[rows[axis.name] == axis.default]
     return rows
 
 
@@ -116,7 +116,7 @@ def gather_evidence(experiments: list[Tables]) -> Evidence:
 def _together(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     if not frames:
         return pd.DataFrame(columns=columns)
-    return pd.concat(frames, ignore_index=True).drop_duplicates(KEY_COLUMNS)
+    return pd.concat(frames, ignore_index=True).drop_duplicates(CASE_COLUMNS)
 
 
 def save_verdicts(verdicts: list[Verdict], order: ClaimsOrder, paths: Sequence[Path]) -> None:

@@ -10,9 +10,11 @@ from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from .. import values
 from ..experiments.experiment import Experiment
+from ..experiments.inputs import NetworkFile
 from ..experiments.kinds import experiment_kinds
-from ..figures.settings import Figure
-from ..values import Section
+from ..figures.settings import FORMATS, Figure
+from ..values import NamedFile, Section
+from .style import Style
 
 _KINDS = experiment_kinds()
 EXPERIMENT_KEYS = list(dict.fromkeys(key for kind in _KINDS.values() for key in kind.model_fields))
@@ -45,6 +47,10 @@ class Config(Section):
     """Relative to the working directory. For my.yaml the default is results/my."""
     plugins: Annotated[tuple[values.InputFile, ...], BeforeValidator(values.as_list)] = ()
     """Python files that add methods."""
+    style: Style = Field(default={})
+    """Matplotlib's settings, on top of ours: a file, or a mapping."""
+    formats: Annotated[tuple[str, ...], values.choices(FORMATS)] = ("pdf", "png")
+    """Of the figures."""
     experiments: dict[
         values.Name,
         Annotated[
@@ -64,16 +70,33 @@ def settings_of(experiment: Experiment, methods: tuple[str, ...]) -> str:
             settings[key] = None if field.is_required() else field.default
     settings |= dict(experiment)
     settings["methods"] = methods
-    return json.dumps(settings, default=_as_json)
+    settings["beta"] = experiment.values_of("beta")
+    return json.dumps(_with_scalars(settings), default=_as_json)
 
 
-def _as_json(value: Section | Path) -> dict[str, object] | str:
+# These keys took one value before they became axes. With one value, they still show it alone.
+_ONCE_SCALARS = ("file", "tied", "m0", "start", "damping", "tol", "max_iter", "sweeps")
+
+
+def _with_scalars(keys: dict[str, object]) -> dict[str, object]:
+    found = dict(keys)
+    for key, given in keys.items():
+        if key in _ONCE_SCALARS and isinstance(given, tuple) and len(given) <= 1:
+            found[key] = given[0] if given else None
+    return found
+
+
+def _as_json(value: Section | NamedFile | Path) -> dict[str, object] | str:
     if isinstance(value, Path):
         return value.name
+    if isinstance(value, NamedFile):
+        return value.spelled
     keys = dict(value)
     if "instances" in keys:  # the config gives how many
         keys["instances"] = len(keys["instances"])
-    return keys
+    if isinstance(value, NetworkFile) and len(value.file) == 1:
+        keys["file"] = value.file[0].path
+    return _with_scalars(keys)
 
 
 def json_schema() -> str:

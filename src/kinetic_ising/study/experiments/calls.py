@@ -1,7 +1,8 @@
 """The calls that an experiment asks its jobs to make, and what they give back.
 
 Each is a dataclass, whose fields are its options. Planning makes it, and a job runs it. The fields
-are part of the job's fingerprint, so a call holds only what changes its result.
+are part of the job's fingerprint, so a call holds only what changes its result. Points whose calls
+are equal share one result.
 """
 
 from abc import ABC, abstractmethod
@@ -17,6 +18,17 @@ from .rows import Rows, Texts
 
 
 @dataclass(frozen=True)
+class Measured:
+    """One instance's value of a quantity that the table `summary` averages."""
+
+    quantity: str
+    value: float
+    stderr: float | None = None  # if it has an error of its own
+    trusted: bool = True
+    at: int | None = None  # the t or the like, if the quantity depends on one
+
+
+@dataclass(frozen=True)
 class Answer(ABC):
     """What one method found at one point. Scoring adds the reference to it."""
 
@@ -24,18 +36,33 @@ class Answer(ABC):
     def rows(self, labels: Texts) -> Iterator[Rows]:
         """Its rows of the tables. `labels` are those of the spins."""
 
+    @abstractmethod
+    def measured(self) -> Iterator[Measured]:
+        """Its values of the experiment's quantities."""
+
+    # The same for the reference, where that stands among the methods. A point has them once.
+
     def reference_rows(self) -> Iterator[Rows]:
-        """The rows in which the reference stands among the methods. A point has them once."""
+        return iter(())
+
+    def reference_measured(self) -> Iterator[Measured]:
         return iter(())
 
 
 @dataclass(frozen=True)
-class Heading:
-    """Whose an answer is. It is stored beside the answer."""
+class Labels:
+    """The labels of a network's spins, if they have any. A batch of answers holds them once."""
+
+    names: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class PointAnswers:
+    """Where the answers at one point are stored."""
 
     point: Point
-    method: str
-    labels: tuple[str, ...] | None  # of the spins, if they have any
+    labels: str  # the key of its network's `Labels`
+    keys: dict[str, str]  # for each method
 
 
 @dataclass(frozen=True)

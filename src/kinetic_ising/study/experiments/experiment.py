@@ -4,17 +4,17 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Annotated, ClassVar, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Tag, ValidationInfo, field_validator, model_validator
 
 from ... import algorithms
 from ...algorithms import Cost, Network, Size, limits
 from .. import values
-from ..axes import AXES, Point, Role, with_axes
+from ..axes import AXES, In, Point, with_axes
 from ..values import Section, Value
 from .calls import Prediction, Reference, Work
 from .inputs import FieldFile, NetworkFile, RandomNetworks
 from .monte_carlo import MonteCarlo
-from .outline import Details, ReferenceName
+from .outline import SUMMARY, Details, ReferenceName
 from .rows import Rows
 
 # Pydantic puts these in an error's location, where they are not keys.
@@ -25,7 +25,7 @@ def _inline_or_file(given: object) -> str:
     return FROM_FILE if isinstance(given, dict) and "file" in given else INLINE
 
 
-@with_axes(Role.MODEL)
+@with_axes(In.EXPERIMENT)
 class Experiment(Section):
     """Every combination of the networks, beta, theta and methods."""
 
@@ -33,6 +33,7 @@ class Experiment(Section):
     kind: ClassVar[str]  # its name
     key: ClassVar[str | None]  # the key of the config that chooses it
     tables: ClassVar[tuple[type[Rows], ...]]
+    inner: ClassVar[tuple[str, ...]] = ()  # the columns, such as t, that its summary adds
     refuses: ClassVar[tuple[str, ...]] = ()  # the shared keys that have no meaning for it
     samples: ClassVar[bool] = False  # whether its predictions run Monte Carlo
 
@@ -45,6 +46,10 @@ class Experiment(Section):
         Discriminator(_inline_or_file),
     ] = (0.0,)
     """The field."""
+    beta: values.Sizes = ()
+    """The inverse temperature."""
+    temperature: values.Temperatures = ()
+    """In place of beta, which is 1/temperature."""
     methods: values.Words
     monte_carlo: MonteCarlo | None = None
     exact: bool = False
@@ -53,6 +58,10 @@ class Experiment(Section):
     @abstractmethod
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         """The call for one method at one point."""
+
+    @abstractmethod
+    def details(self) -> Details:
+        """What its summary averages, and what else its figures must know."""
 
     def references(self, point: Point, size: Size) -> list[Work[Reference]]:
         """The calls that together give one point's reference, if it has one."""
@@ -77,10 +86,19 @@ class Experiment(Section):
     def check_networks(self, networks: Iterator[Network]) -> None:
         """Raise a ValueError if a network does not suit it. Each is made when it is asked for."""
 
-    def details(self) -> Details:
-        return Details()
+    def sections(self) -> dict[In, Section]:
+        """Those of its sections that have axes."""
+        place = In.NETWORK_FILE if isinstance(self.network, NetworkFile) else In.RANDOM_NETWORKS
+        found: dict[In, Section] = {In.EXPERIMENT: self, place: self.network}
+        if self.monte_carlo:
+            found[In.MONTE_CARLO] = self.monte_carlo
+        return found
 
     # The rest is the same for every kind.
+
+    @classmethod
+    def table_names(cls) -> tuple[str, ...]:
+        return (*(rows.table for rows in cls.tables), SUMMARY)
 
     @property
     def reference(self) -> ReferenceName | None:
@@ -90,15 +108,32 @@ class Experiment(Section):
 
     def values_of(self, name: str) -> tuple[Value, ...]:
         """The values that the config gives for an axis. There are none if it does not apply."""
-        axis = AXES[name]
-        section = self if axis.role is Role.MODEL else self.network
-        given = getattr(section, axis.key, ())
-        return given if isinstance(given, tuple) else ()
+        if name == "beta" and self.temperature:
+            return tuple(sorted({1 / temperature for temperature in self.temperature}))
+        if name == "network" and isinstance(self.network, NetworkFile):
+            return tuple(file.spelled for file in self.network.file)
+        axis, sections = AXES[name], self.sections()
+        for place, key in axis.keys.items():
+            if place in sections:
+                given = getattr(sections[place], key)
+                if given == () and axis.default is not None:
+                    return (axis.default,)
+                return given if isinstance(given, tuple) else ()  # theta may be a file
+        return ()
+
+    @field_validator("temperature")
+    @classmethod
+    def _not_beside_beta(cls, given: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
+        if info.data.get("beta"):
+            raise ValueError("beta and temperature say the same thing. Keep one of them.")
+        return given
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if not self.values_of("beta") and "beta" not in self.refuses:
-            raise ValueError("the key beta is missing. Give a number, a list or a range.")
+            raise ValueError(
+                "the key beta is missing. Give it, or temperature, a number, a list or a range."
+            )
         if self.monte_carlo and self.exact:
             raise ValueError("monte_carlo and exact are both references. Keep one of them.")
         self.check()

@@ -10,8 +10,9 @@ from ...algorithms import Cost, Model, Size
 from .. import values
 from ..axes import Point
 from ..values import Section
-from .calls import Answer, Prediction, Work
+from .calls import Answer, Measured, Prediction, Work
 from .experiment import Experiment
+from .outline import Details, Quantity
 from .rows import Floats, Ints, Rows, Texts
 
 _BURN_IN = 200
@@ -29,10 +30,19 @@ class Recovery(Rows):
 
 @dataclass(frozen=True)
 class Recovered(Answer):
-    by_length: tuple[Recovery, ...]
+    """Each field has a value for each length of the recording."""
+
+    steps: tuple[int, ...]
+    error: tuple[float, ...]
+    false_links: tuple[int, ...]
+    missed_links: tuple[int, ...]
 
     def rows(self, labels: Texts) -> Iterator[Rows]:
-        return iter(self.by_length)
+        yield Recovery(self.steps, self.error, self.false_links, self.missed_links)
+
+    def measured(self) -> Iterator[Measured]:
+        for steps, error in zip(self.steps, self.error, strict=True):
+            yield Measured("error", error, at=steps)
 
 
 @dataclass(frozen=True)
@@ -43,19 +53,14 @@ class Recover(Prediction):
         (spins,) = algorithms.sample(model, max(self.lengths), seed=seed, burn_in=_BURN_IN)
         true = model.beta * model.network.to_matrix().toarray()
         size = np.linalg.norm(true) or np.nan
-        rows = []
+        errors, false_links, missed_links = [], [], []
         for steps in self.lengths:
             fit = algorithms.infer(spins[: steps + 1], method)
             found = fit.model.network.to_matrix().toarray()
-            rows.append(
-                Recovery(
-                    steps=steps,
-                    error=np.linalg.norm(found - true) / size,
-                    false_links=np.sum((found != 0) & (true == 0)),
-                    missed_links=np.sum((found == 0) & (true != 0)),
-                )
-            )
-        return Recovered(tuple(rows))
+            errors.append(float(np.linalg.norm(found - true) / size))
+            false_links.append(int(np.sum((found != 0) & (true == 0))))
+            missed_links.append(int(np.sum((found == 0) & (true != 0))))
+        return Recovered(self.lengths, tuple(errors), tuple(false_links), tuple(missed_links))
 
 
 class Recordings(Section):
@@ -71,6 +76,7 @@ class Infer(Experiment):
     kind = "infer"
     key = "infer"
     tables = (Recovery,)
+    inner = ("steps",)
     refuses = ("monte_carlo", "exact")
     samples = True
 
@@ -82,6 +88,9 @@ class Infer(Experiment):
 
     def obstacle(self, method: str, updates: str) -> str | None:
         return None if updates == "parallel" else "inference assumes parallel updates"
+
+    def details(self) -> Details:
+        return Details((Quantity("error", along="steps"),), inner={"steps": self.infer.steps})
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         lengths = self.infer.steps

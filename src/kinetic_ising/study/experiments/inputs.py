@@ -9,7 +9,8 @@ from pydantic import StrictBool, StrictInt, model_validator
 from ... import algorithms
 from ...formats.options import FieldOptions, NetworkOptions, TableOptions, declared
 from .. import values
-from ..axes import NETWORK_ROLES, with_axes
+from ..axes import In, with_axes
+from ..ranges import MOST_POINTS
 from ..values import AnySection, Key, Section, with_keys
 
 _Options = TypeVar("_Options", bound=TableOptions)
@@ -24,18 +25,15 @@ _IN_A_CONFIG: dict[object, object] = {
 }
 
 
-@with_axes(*NETWORK_ROLES)
+@with_axes(In.RANDOM_NETWORKS)
 class RandomNetworks(Section):
     """Networks drawn from an ensemble."""
-
-    tied: bool = True
-    """Whether J_ij = J_ji on two-way links."""
 
     @model_validator(mode="after")
     def _degree_fits(self) -> Self:
         given = dict(self)
         combinations = product(given["graph"], given["n"], given["c"])
-        for graph, n, c in islice(combinations, values.MOST_POINTS):
+        for graph, n, c in islice(combinations, MOST_POINTS):
             if c > n:
                 raise ValueError(f"c must be at most n={n}, got {c:g}")
             algorithms.check_topology(graph, n, c)
@@ -57,8 +55,7 @@ def _with_options(options: type[TableOptions]) -> Callable[[type[AnySection]], t
 
 
 class UsersFile(Section):
-    file: values.InputFile
-    """Relative to the config file."""
+    """A file, with the options of its reader."""
 
     def _options(self, kind: type[_Options], but: str = "") -> _Options:
         """The options of its reader. A mapping is sorted, so that its order changes nothing."""
@@ -74,6 +71,8 @@ class UsersFile(Section):
 class NetworkFile(UsersFile):
     """A network of your own."""
 
+    file: values.InputFiles
+    """One file or several, relative to the config."""
     scale: values.Factors = ("1",)
     """Multiplies the weights."""
 
@@ -85,6 +84,9 @@ class NetworkFile(UsersFile):
 @_with_options(FieldOptions)
 class FieldFile(UsersFile):
     """A field for each spin, as rows of label and value."""
+
+    file: values.InputFile
+    """Relative to the config."""
 
     def options(self) -> FieldOptions:
         return self._options(FieldOptions)

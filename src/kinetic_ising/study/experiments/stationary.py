@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Annotated
 
 import numpy as np
@@ -12,12 +13,12 @@ from ...algorithms import Model, Network, Part, Request, Score, Size, arguments,
 from ...algorithms.arrays import Matrix, Vector
 from .. import values
 from ..archive import Stored
-from ..axes import AXES, Point
+from ..axes import AXES, In, Point, with_axes
 from ..records import Record
-from ..values import numeric, spell
-from .calls import Answer, Prediction, Reference, Work
+from ..values import Section, is_same
+from .calls import Answer, Measured, Prediction, Reference, Work
 from .experiment import Experiment, exact_cost
-from .outline import Details
+from .outline import Details, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
 OBSERVABLES = ("abs_m", "entropy_production")
@@ -94,7 +95,9 @@ class Truth:
 
     m: Vector
     stderr: Vector
+    stderr_of_mean: float  # over the spins
     rhat: float | None  # the largest of any spin
+    equilibrated: bool
     observables: dict[str, Estimate]
 
 
@@ -134,6 +137,31 @@ class FixedPoint(Answer):
         if self.truth:
             yield from self._observable_rows(self.truth.observables)
 
+    def measured(self) -> Iterator[Measured]:
+        equilibrated = self.truth is None or self.truth.equilibrated
+        trusted = equilibrated and self.runs[0].stable
+        if self.score:
+            yield Measured("mse", self.score.mse, self.score.mse_stderr, trusted)
+        yield Measured("m", self.m.mean(), trusted=trusted)
+        for name, estimate in self.observables.items():
+            if estimate.value is not None:
+                yield Measured(name, estimate.value, trusted=trusted)
+
+        # These two are means over all starts.
+        trusted = equilibrated and all(run.stable for run in self.runs)
+        yield Measured("converged", fmean(run.converged for run in self.runs), trusted=trusted)
+        yield Measured("iterations", fmean(run.iterations for run in self.runs), trusted=trusted)
+
+    def reference_measured(self) -> Iterator[Measured]:
+        truth = self.truth
+        if truth is None:
+            return
+        yield Measured("m", truth.m.mean(), truth.stderr_of_mean, truth.equilibrated)
+        for name in self.observables:
+            estimate = truth.observables[name]
+            if estimate.value is not None:
+                yield Measured(name, estimate.value, estimate.stderr, truth.equilibrated)
+
     def _observable_rows(self, estimates: dict[str, Estimate]) -> Iterator[Rows]:
         for name in self.observables:
             if estimates[name].value is not None:
@@ -146,7 +174,7 @@ class FixedPoint(Answer):
 @dataclass(frozen=True)
 class Iterate(Prediction):
     random_starts: int | None
-    start: float
+    m0: float
     max_iter: int
     tol: float
     damping: float
@@ -170,10 +198,10 @@ class Iterate(Prediction):
 
     def _starts(self, model: Model, seed: int) -> Matrix:
         """A row for each start. Without a field m = 0 is a fixed point, and would tell nothing."""
-        at_rest = not model.theta.any() and self.start == 0
+        at_rest = not model.theta.any() and self.m0 == 0
         if self.random_starts or at_rest:
             return np.random.default_rng(seed).uniform(-1, 1, (self.random_starts or 1, model.n))
-        return np.full((1, model.n), self.start)
+        return np.full((1, model.n), self.m0)
 
 
 def _as_run(result: "algorithms.Prediction") -> Run:
@@ -188,7 +216,14 @@ class SolveExactly(Reference):
             "abs_m": Estimate(exact.abs_m),
             "entropy_production": Estimate(exact.entropy_production),
         }
-        return Truth(exact.m, stderr=np.zeros(model.n), rhat=None, observables=observables)
+        return Truth(
+            m=exact.m,
+            stderr=np.zeros(model.n),
+            stderr_of_mean=0.0,
+            rhat=None,
+            equilibrated=True,
+            observables=observables,
+        )
 
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
         (truth,) = parts.each(Truth)
@@ -200,10 +235,10 @@ class SolveExactly(Reference):
 @dataclass(frozen=True)
 class Simulate(Reference):
     part: Part
-    start: float
+    m0: float
 
     def run(self, model: Model, seed: int, threads: int) -> Record:
-        return algorithms.run_part(model, self.part, seed, threads, self.start)
+        return algorithms.run_part(model, self.part, seed, threads, self.m0)
 
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
         mc = algorithms.join_parts(model, parts.each(algorithms.PartResult))
@@ -211,7 +246,14 @@ class Simulate(Reference):
             "abs_m": Estimate(mc.abs_m, mc.abs_m_stderr),
             "entropy_production": Estimate(mc.entropy_production, mc.entropy_production_stderr),
         }
-        truth = Truth(mc.m, mc.stderr, float(mc.rhat.max()), observables)
+        truth = Truth(
+            m=mc.m,
+            stderr=mc.stderr,
+            stderr_of_mean=algorithms.stderr_of_mean(mc.batches[None], mc.stderr[None]).item(),
+            rhat=float(mc.rhat.max()),
+            equilibrated=mc.equilibrated,
+            observables=observables,
+        )
         for answer in answers.each(FixedPoint):
             yield replace(answer, truth=truth, score=algorithms.score(answer.m, mc))
 
@@ -219,6 +261,7 @@ class Simulate(Reference):
 # The settings
 
 
+@with_axes(In.STATIONARY)
 class Stationary(Experiment):
     """Stationary states, for every combination of the networks, beta, theta and methods."""
 
@@ -228,21 +271,17 @@ class Stationary(Experiment):
 
     starts: values.Repeats | None = None
     """Random initial conditions. Only the first is scored."""
-    max_iter: values.Count = limits.MAX_ITER
-    tol: values.Size = limits.TOL
-    damping: values.Damping = 0.0
     observables: Annotated[tuple[str, ...], values.choices(OBSERVABLES)] = ()
     """What goes into the table of that name."""
 
-    @property
-    def _start(self) -> float:
-        return (self.monte_carlo.start if self.monte_carlo else None) or 0.0
+    def sections(self) -> dict[In, Section]:
+        return super().sections() | {In.STATIONARY: self}
 
     def check(self) -> None:
         mc = self.monte_carlo
         if mc is None:
             return
-        if not mc.sweeps and not mc.stderr:
+        if not self.values_of("sweeps") and not mc.stderr:
             raise ValueError("monte_carlo needs sweeps or stderr, as in monte_carlo: {sweeps: 1e6}")
         if mc.stderr == 0:
             raise ValueError("monte_carlo's stderr must be above 0")
@@ -252,9 +291,8 @@ class Stationary(Experiment):
             )
         for axis, factors in (mc.effort or {}).items():
             arguments.choice("axis under effort:", axis, AXES)
-            present = [numeric(value) for value in self.values_of(axis)]
             for value in factors:
-                if numeric(value) not in present:
+                if not any(is_same(value, present) for present in self.values_of(axis)):
                     raise ValueError(
                         f"effort names {axis}: {value}, which the experiment does not have"
                     )
@@ -269,16 +307,35 @@ class Stationary(Experiment):
             raise ValueError(limits.NO_ENTROPY)
 
     def details(self) -> Details:
+        quantities = [Quantity("mse")] if self.reference else []
+        quantities += [
+            Quantity("m", of_reference=True),
+            Quantity("converged"),
+            Quantity("iterations"),
+        ]
+        quantities += [Quantity(name, of_reference=True) for name in self.observables]
         conditions = []
-        if self._start:
-            conditions.append(f"from m = {spell(self._start)}, which may show one well only")
-        return Details(self.observables, self.starts, self.tol, tuple(conditions))
+        if self.monte_carlo and self.monte_carlo.effort:
+            conditions.append("with more sweeps at some points than at others")
+        if any(self.values_of("m0")):
+            conditions.append("from a given start, which may show one well only")
+        return Details(
+            quantities=tuple(quantities),
+            observables=self.observables,
+            random_starts=self.starts,
+            conditions=tuple(conditions),
+        )
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         call = Iterate(
-            self.starts, self._start, self.max_iter, self.tol, self.damping, self.observables
+            random_starts=self.starts,
+            m0=0.0 if self.starts else point.m0 or 0.0,
+            max_iter=point.max_iter or limits.MAX_ITER,
+            tol=point.tol or 0.0,
+            damping=point.damping or 0.0,
+            observables=self.observables,
         )
-        steps = (self.starts or 1) * min(self.max_iter, 500) / 2  # most converge early
+        steps = (self.starts or 1) * min(call.max_iter, 500) / 2  # most converge early
         return Work(call, algorithms.method_cost(method, size, point.updates, steps))
 
     def references(self, point: Point, size: Size) -> list[Work[Reference]]:
@@ -296,7 +353,7 @@ class Stationary(Experiment):
             targeted=self.observables if mc.stderr else (),
         )
         return [
-            Work(Simulate(part, self._start), algorithms.part_cost(part, size, point.updates))
+            Work(Simulate(part, point.m0 or 0.0), algorithms.part_cost(part, size, point.updates))
             for part in algorithms.split_simulation(request, size, point.updates, mc.jobs)
         ]
 

@@ -8,8 +8,9 @@ from ...algorithms import Model, Size, limits
 from .. import values
 from ..axes import Point
 from ..values import Section
-from .calls import Answer, Prediction, Work
+from .calls import Answer, Measured, Prediction, Work
 from .experiment import Experiment
+from .outline import Details, Quantity
 from .rows import Floats, Rows, Texts
 
 
@@ -28,6 +29,9 @@ class Found(Answer):
 
     def rows(self, labels: Texts) -> Iterator[Rows]:
         yield Thresholds(self.beta_cr, self.beta_max)
+
+    def measured(self) -> Iterator[Measured]:
+        yield Measured("beta_cr", self.beta_cr)
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,12 @@ class Threshold(Experiment):
     kind = "threshold"
     key = "critical_beta"
     tables = (Thresholds,)
-    refuses = ("beta", "theta", "theta_std", "monte_carlo", "exact")
+    refuses = ("beta", "temperature", "theta", "theta_std", "monte_carlo", "exact")
 
     critical_beta: CriticalBeta
+
+    def details(self) -> Details:
+        return Details(quantities=(Quantity("beta_cr"),))
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         listing = algorithms.BUILT_IN.get(method)

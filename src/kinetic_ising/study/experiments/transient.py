@@ -11,11 +11,11 @@ from ...algorithms import Model, Network, Score, Size
 from ...algorithms.arrays import Matrix, Vector
 from .. import values
 from ..archive import Stored
-from ..axes import Point
+from ..axes import In, Point, with_axes
 from ..values import Section, spell
-from .calls import Answer, Prediction, Reference, Work
+from .calls import Answer, Measured, Prediction, Reference, Work
 from .experiment import Experiment, exact_cost
-from .outline import Details
+from .outline import Details, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
 # The tables
@@ -92,6 +92,17 @@ class PredictedCourse(Answer):
                 by_spin = replace(by_spin, m_mc=self.truth.m[t], m_mc_stderr=self.truth.stderr[t])
             yield by_spin
 
+    def measured(self) -> Iterator[Measured]:
+        for t, m in enumerate(self.m.mean(axis=1)):
+            yield Measured("m", m, at=t)
+        for t, score in enumerate(self.scores):
+            yield Measured("mse", score.mse, score.mse_stderr, at=t)
+
+    def reference_measured(self) -> Iterator[Measured]:
+        if self.truth:
+            for t, m in enumerate(self.truth.m.mean(axis=1)):
+                yield Measured("m", m, self.truth.stderr_of_mean[t], at=t)
+
 
 # The calls
 
@@ -162,11 +173,11 @@ class SimulateCourse(Reference):
 # The settings
 
 
+@with_axes(In.EVOLVE)
 class Evolve(Section):
     """Follow time courses, in place of stationary states."""
 
     steps: values.Repeats
-    m0: values.Magnetization = 0.0
     drive: values.Series = (1.0,)
     """Multiplies theta on steps 1, 2, …, and repeats."""
 
@@ -177,6 +188,7 @@ class Transient(Experiment):
     kind = "transient"
     key = "evolve"
     tables = (Means, Trajectories)
+    inner = ("t",)
 
     evolve: Evolve
 
@@ -186,7 +198,7 @@ class Transient(Experiment):
 
     def check(self) -> None:
         mc = self.monte_carlo
-        if mc and (mc.model_fields_set != {"replicas"} or mc.replicas is None):
+        if mc and mc.model_fields_set != {"replicas"}:
             raise ValueError("beside evolve, monte_carlo takes replicas and nothing else")
 
     def check_networks(self, networks: Iterator[Network]) -> None:
@@ -195,30 +207,37 @@ class Transient(Experiment):
                 algorithms.check_horizon(network, self.evolve.steps)
 
     def details(self) -> Details:
-        conditions = [f"from m = {spell(self.evolve.m0)}"]
+        quantities = [Quantity("m", along="t", of_reference=True)]
+        if self.reference:
+            quantities.append(Quantity("mse", along="t"))
+        conditions = ["from m = 0"] if self.values_of("m0") == (0,) else []
         if self.evolve.drive != (1,):
             stretches = groupby(self.evolve.drive)
             said = [f"{spell(factor)} for {len(list(steps))}" for factor, steps in stretches]
             conditions.append(f"θ times {', then '.join(said)} steps, repeating")
-        return Details(conditions=tuple(conditions))
+        times = tuple(range(self.evolve.steps + 1))
+        return Details(tuple(quantities), inner={"t": times}, conditions=tuple(conditions))
 
-    def _course(self) -> Course:
-        return Course(self.evolve.steps, self.evolve.m0, self.evolve.drive)
+    def sections(self) -> dict[In, Section]:
+        return super().sections() | {In.EVOLVE: self.evolve}
+
+    def _course(self, point: Point) -> Course:
+        return Course(self.evolve.steps, point.m0 or 0.0, self.evolve.drive)
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         steps = self.evolve.steps
         cost = algorithms.method_cost(method, size, point.updates, 10 * steps, steps + 1)
         if method == "history_bp":
             cost = replace(cost, seconds=0.5 * size.n, memory=cost.memory + 1e9)
-        return Work(PredictCourse(self._course()), cost)
+        return Work(PredictCourse(self._course(point)), cost)
 
     def references(self, point: Point, size: Size) -> list[Work[Reference]]:
         if self.exact:
-            return [Work(SolveCourse(self._course()), exact_cost(size))]
+            return [Work(SolveCourse(self._course(point)), exact_cost(size))]
         if self.monte_carlo and self.monte_carlo.replicas:
             replicas = self.monte_carlo.replicas
             cost = algorithms.course_cost(size, point.updates, self.evolve.steps, replicas)
-            return [Work(SimulateCourse(self._course(), replicas), cost)]
+            return [Work(SimulateCourse(self._course(point), replicas), cost)]
         return []
 
 

@@ -5,16 +5,15 @@ import math
 from ...algorithms.arguments import choice
 from ..axes import AXES
 from ..experiments.outline import Outline
-from ..values import Value, numeric, spell
-from .kind import FigureKind
+from .kind import Drawing, FigureKind
 from .kinds import figure_kinds
-from .plan import FigurePlan
-from .settings import Figure
+from .plan import AxisSettings, FigurePlan
+from .scales import check_axes
+from .selection import Shown, select
+from .settings import COLUMNS, Figure
 
 MOST_PANELS = 24
 MOST_CURVES = 10
-
-Shown = dict[str, tuple[Value, ...]]  # the values of each column
 
 _PREFERRED_X = list(dict.fromkeys(["beta", "epsilon", "theta", "n", "c", "scale", *AXES, "method"]))
 
@@ -25,31 +24,38 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
     If there is too much to show, an `automatic` figure keeps a few values. Any other is refused.
     """
     kind = figure_kinds()[figure.kind]
-    y = _choose_y(figure, kind, experiment)
-    _check_places(figure, kind, experiment)
-    shown = _select(figure, kind, experiment)
+    is_map = kind.drawing is Drawing.MAP
+    quantity = _choose_quantity(figure, kind, experiment)
+    averaged = is_map or figure.average is not None
+    shown = select(figure, kind, experiment, quantity if is_map else None)
 
-    taken = {figure.x, figure.curves, *figure.panels, *kind.spread}
-    x = figure.x
+    named = [figure.x, figure.y if is_map else None, figure.curves, *figure.panels]
+    by_temperature = "temperature" in named or (experiment.by_temperature and "beta" not in named)
+    x, y, curves, *chosen_panels = ["beta" if c == "temperature" else c for c in named]
+    panels = [column for column in chosen_panels if column]
+    placed = [column for column in (x, y, curves, *panels) if column]
+    _check_places(figure, kind, experiment, placed, shown)
+    if by_temperature and 0 in shown["beta"]:
+        raise ValueError("beta: 0 has no temperature. Keep the other values with where.")
+
+    taken = {*placed, *kind.spread, *_implied(shown, placed)}
+    if averaged:
+        taken.add("instance")
     if x is None and kind.own_x is None:
         x = _choose_x(shown, taken, automatic)
-    if figure.xscale == "log" and not (x and all(map(_is_positive, shown[x]))):
-        raise ValueError(
-            "xscale: log needs an x whose values are all above 0. Keep such with where."
-        )
-
     free = [column for column in shown if len(shown[column]) > 1 and column not in {*taken, x}]
-    curves = figure.curves or _choose_curves(figure, kind, shown, free, x)
+    if curves is None and not is_map:
+        curves = _choose_curves(kind, shown, free, method_is_placed="method" in (x, *panels))
     if curves and len(shown[curves]) > MOST_CURVES and not automatic:
         raise ValueError(
             f"{len(shown[curves])} curves of {curves} cannot be told apart; "
             f"keep up to {MOST_CURVES} with where: {{{curves}: […]}}"
         )
 
-    panels = [*(column for column in free if column != curves), *figure.panels]
+    all_panels = [*(column for column in free if column != curves), *panels]
     most = MOST_PANELS // 2 if len(kind.layers) > 1 or automatic else MOST_PANELS
-    pinned = _make_room(shown, panels, most, automatic)
-    return FigurePlan(
+    pinned = _make_room(shown, all_panels, most, automatic)
+    plan = FigurePlan(
         name=name,
         kind=figure.kind,
         experiment=experiment,
@@ -57,65 +63,73 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
         axes=shown,
         x=x,
         y=y,
+        quantity=quantity,
         curves=curves,
-        panels=tuple(c for c in panels if len(shown[c]) > 1 or c in figure.panels),
+        panels=tuple(c for c in all_panels if len(shown[c]) > 1 or c in panels),
         pinned=pinned,
+        averaged=averaged,
+        by_temperature=by_temperature,
         columns=figure.columns,
         title=figure.title,
         caption=figure.caption,
-        xscale=figure.xscale,
-        yscale=figure.yscale,
+        horizontal=AxisSettings(figure.xscale, figure.xlim, figure.xlabel),
+        vertical=AxisSettings(figure.yscale, figure.ylim, figure.ylabel),
     )
+    check_axes(plan.as_shown(), kind)
+    return plan
 
 
-def _choose_y(figure: Figure, kind: FigureKind, experiment: Outline) -> str | None:
+def _choose_quantity(figure: Figure, kind: FigureKind, experiment: Outline) -> str | None:
+    offered = kind.choice.offered(experiment) if kind.choice else ()
+    if kind.drawing is Drawing.MAP:
+        if not (figure.x and figure.y and figure.value):
+            raise ValueError(
+                "a map needs the columns x and y, and the value that it colours. "
+                f"The values of {experiment.name!r} are {', '.join(offered)}."
+            )
+        choice("column", figure.y, COLUMNS)
+        return choice("quantity", figure.value, offered)
+    if figure.value:
+        raise ValueError("value chooses what a map colours, so it needs kind: map")
     if kind.choice is None:
         if figure.y:
-            raise ValueError("y chooses an observable, so it needs kind: observable")
+            raise ValueError("y needs kind: observable, or kind: map")
         return None
-    offered = kind.choice.offered(experiment)
     if not offered:
         raise ValueError(f"{experiment.name!r} has none to show. Give it observables: [abs_m].")
     return choice("y", figure.y or offered[0], offered)
 
 
-def _check_places(figure: Figure, kind: FigureKind, experiment: Outline) -> None:
+def _check_places(
+    figure: Figure, kind: FigureKind, experiment: Outline, placed: list[str], shown: Shown
+) -> None:
+    is_map = kind.drawing is Drawing.MAP
     if figure.x and kind.own_x:
-        raise ValueError(f"the kind {figure.kind!r} has its own x axis. Remove x: {figure.x}.")
-    if figure.yscale == "log" and kind.layers[0].signed:
-        raise ValueError("yscale: log would hide every m that is not above 0")
-    placed = [column for column in (figure.x, figure.curves, *figure.panels) if column]
+        raise ValueError(f"the kind {kind.name!r} has its own x axis. Remove x: {figure.x}.")
+    if figure.curves and is_map:
+        raise ValueError(f"a map has no curves. Put {figure.curves} under panels.")
+    if figure.average and not (kind.averaged or is_map):
+        raise ValueError(f"the kind {kind.name!r} shows single instances, and has no average")
+    if (figure.average or is_map) and ("instance" in placed or "instance" in figure.where):
+        raise ValueError("an average is over all instances, so instance has no place in it")
     for column in placed:
         if placed.count(column) > 1:
-            raise ValueError(f"{column} is used twice among x, curves and panels")
-        if experiment.axes[column] == (None,) or (column == "start" and "start" not in kind.spread):
+            raise ValueError(f"{column} is used twice among x, y, curves and panels")
+        is_unset = shown.get(column, (None,)) == (None,)
+        if is_unset or (column == "start" and "start" not in kind.spread):
             raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}")
 
 
-def _select(figure: Figure, kind: FigureKind, experiment: Outline) -> Shown:
-    """The values that the figure's `where` keeps."""
-    shown = dict(experiment.axes)
-    if "start" not in kind.spread:
-        shown["start"] = (0,)  # the one that is scored
-    for column, wanted in figure.where.items():
-        present = [numeric(value) for value in shown[column]]
-        for value in wanted:
-            if value not in present:
-                has = ", ".join(spell(each) for each in present[:30] if each is not None)
-                raise ValueError(
-                    f"where: {column}: {spell(value)} selects no rows. "
-                    f"In {experiment.name!r}, {column} is {has or 'not set'}."
-                )
-        shown[column] = tuple(value for value in shown[column] if numeric(value) in wanted)
-    return shown
+def _implied(shown: Shown, placed: list[str]) -> set[str]:
+    """The columns that need no place, since another tells their value: each file has its n."""
+    if shown["network"] == (None,):
+        return set()
+    if "n" in placed and len(shown["n"]) == len(shown["network"]):
+        return {"network"}
+    return {"n"} if len(shown["network"]) > 1 else set()
 
 
-def _is_positive(value: Value) -> bool:
-    number = numeric(value)
-    return isinstance(number, int | float) and number > 0
-
-
-def _choose_x(shown: Shown, taken: set[str | None], automatic: bool) -> str:
+def _choose_x(shown: Shown, taken: set[str], automatic: bool) -> str:
     unused = [c for c in _PREFERRED_X if c not in {*taken, "instance"} and shown[c] != (None,)]
     if not unused:
         raise ValueError("no column is left for the x axis. Set x.")
@@ -126,14 +140,13 @@ def _choose_x(shown: Shown, taken: set[str | None], automatic: bool) -> str:
 
 
 def _choose_curves(
-    figure: Figure, kind: FigureKind, shown: Shown, free: list[str], x: str | None
+    kind: FigureKind, shown: Shown, free: list[str], method_is_placed: bool
 ) -> str | None:
     """The methods if there are several, and else the first column that has few enough values."""
     others = [column for column in free if len(shown[column]) <= MOST_CURVES]
     if kind.own_x:  # a time course or a scatter draws its reference once for each panel
         others = []
-    method_is_unplaced = "method" not in (x, *figure.panels)
-    if method_is_unplaced and ("method" in free or not others):
+    if not method_is_placed and ("method" in free or not others):
         return "method"
     return others[0] if others else None
 

@@ -11,8 +11,6 @@ from .plan import FigurePlan
 if TYPE_CHECKING:
     import pandas as pd
 
-MEAN_LABEL = r"$\langle m_i \rangle$"
-ERROR_LABEL = r"$\langle (m_i - m_i^\mathrm{REFERENCE})^2 \rangle$"
 
 OPEN_MARKS = (
     "Open marks: the method did not converge, and its last iterate is shown. "

@@ -19,14 +19,17 @@ if TYPE_CHECKING:
 class Drawing(Enum):
     CURVES = auto()
     SCATTER = auto()  # y against x, around the diagonal
+    MAP = auto()  # a colour for each cell of a grid
 
 
 @dataclass(frozen=True)
 class Layer:
     """One set of axes of a panel. In its label, REFERENCE stands for "MC" or "exact"."""
 
+    quantity: str  # the heading of its y in the figure's CSV file
     label: str
     scale: str = "linear"
+    limits: tuple[float, float] | None = None  # of a map's colours, unless the values set them
     signed: bool = False  # whether a logarithmic scale would hide values
     needs_reference: bool = False  # if so, it is left out of an experiment without one
     # How its curves look
@@ -40,6 +43,7 @@ class Layer:
 class OwnX:
     """An x axis that is no column of the grid, such as time."""
 
+    column: str  # its heading in the figure's CSV file
     label: str
     whole: bool = False  # ticks only at whole numbers
     logarithmic: bool = False  # with a tick at each value
@@ -56,10 +60,18 @@ class Caption:
 
 @dataclass(frozen=True)
 class Choice:
-    """What a figure's key `y` chooses from."""
+    """The quantities that a figure may show: by its key `y`, or in a map by `value`."""
 
     offered: Callable[[Outline], tuple[str, ...]]
-    label: Callable[[str], str]  # of the axis, in place of the layer's
+    layer: Callable[[str], Layer]  # for the chosen one
+
+
+@dataclass(frozen=True)
+class Averaged:
+    """What takes the place of a kind's own marks and caption, with `average: instance`."""
+
+    marks: Callable[[FigurePlan, Tables], pd.DataFrame]
+    caption: Caption
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,8 +81,9 @@ class FigureKind:
     needs_reference: bool = False
     # The function that makes its marks, with `make_marks`. The tables hold only what is shown.
     marks: Callable[[FigurePlan, Tables], pd.DataFrame]
-    layers: tuple[Layer, ...]  # from the top down
+    layers: tuple[Layer, ...] = ()  # from the top down, unless it has a `choice`
     caption: Caption
+    averaged: Averaged | None = None
     drawing: Drawing = Drawing.CURVES
     own_x: OwnX | None = None
     choice: Choice | None = None
@@ -78,6 +91,11 @@ class FigureKind:
     spread: tuple[str, ...] = ()
     # An experiment that no figure names gets the two kinds with the lowest numbers that suit it.
     automatic: int | None = None
+
+    def layers_for(self, experiment: Outline, quantity: str | None) -> list[Layer]:
+        if self.choice and quantity:
+            return [self.choice.layer(quantity)]
+        return [layer for layer in self.layers if experiment.reference or not layer.needs_reference]
 
     def suits(self, experiment: Outline) -> bool:
         if self.needs_reference and not experiment.reference:

@@ -5,7 +5,8 @@ Its columns are the figure's `panels` and `curves`, under their own names, and t
     layer      which set of axes of its panel, from 0 at the top
     series     what the mark stands for: a `Series`
     x, y       its place
-    low, high  the ends of its bar, or NaN. In a scatter the bar is horizontal
+    value      in a map, what its colour shows
+    low, high  the ends of its bar, or NaN. It belongs to x in a scatter, and to value in a map
     doubt      why it cannot be taken as it stands: each `Doubt` that applies, with "; " between
 """
 
@@ -36,6 +37,7 @@ class Doubt(StrEnum):
     NOT_CONVERGED = "not converged"
     UNSTABLE = "unstable"
     NOT_EQUILIBRATED = "not equilibrated"
+    SOME_INSTANCES = "doubtful instances"
 
 
 def make_marks(
@@ -63,6 +65,8 @@ def make_marks(
         high=high,
         doubt="",
     )
+    if figure.y:  # in a map, what a curve would show as its y is the colour
+        marks = marks.assign(value=y, y=rows[figure.y])
     for doubt, applies in (doubts or {}).items():
         marks["doubt"] = marks.doubt.where(~applies, marks.doubt + f"; {doubt}")
     marks["doubt"] = marks.doubt.astype(str).str.removeprefix("; ")

@@ -6,10 +6,17 @@ from pydantic import BeforeValidator, Field
 
 from .. import values
 from ..axes import AXES
+from ..experiments.kinds import experiment_kinds
 from ..values import Section
 from .kinds import figure_kinds
 
-Column = Annotated[str, values.one_of("column", [*AXES, "method", "start"])]
+FORMATS = ("pdf", "png", "svg")
+StyleValue = str | tuple[str, ...]
+StyleSettings = dict[str, StyleValue]  # Matplotlib's, by name
+
+_INNER = [column for kind in experiment_kinds().values() for column in kind.inner]
+COLUMNS = [*AXES, "temperature", "method", "start", *_INNER]
+Column = Annotated[str, values.one_of("column", COLUMNS)]
 Scale = Annotated[str, values.one_of("scale", ("linear", "log"))]
 
 
@@ -30,7 +37,11 @@ class Figure(Section):
     columns: values.Count | None = None
     """Panels in a row."""
     y: values.Text | None = None
-    """The observable that a figure of that kind shows."""
+    """The observable that a figure of that kind shows. In a map, the column that runs upwards."""
+    value: values.Text | None = None
+    """The quantity of the table summary that a map colours."""
+    average: Annotated[str, values.one_of("average", ["instance"])] | None = None
+    """Show the mean over instances, with its standard error."""
     thresholds: values.Text | None = None
     """An experiment with critical_beta, whose thresholds are marked on the axis of beta."""
     title: values.Text | None = None
@@ -38,3 +49,7 @@ class Figure(Section):
     """Leads the figure's caption in the report."""
     xscale: Scale | None = None
     yscale: Scale | None = None
+    xlim: values.Limits | None = None
+    ylim: values.Limits | None = None
+    xlabel: values.Text | None = None
+    ylabel: values.Text | None = None

@@ -10,7 +10,7 @@ import kinetic_ising as ki
 from ...algorithms import Network
 from ...algorithms.arrays import Vector
 from ..archive import Entry
-from ..axes import NETWORK_ROLES, axes_with
+from ..axes import Role, axes_with
 from ..values import numeric
 from .orders import DrawnNetwork, NetworkOrder, NetworkTask
 from .runner import unchanged
@@ -44,6 +44,6 @@ def make_network(task: NetworkTask, files: Mapping[str, Path]) -> MadeNetwork:
 
 def _draw(source: DrawnNetwork) -> Network:
     """Each axis of the network is an argument of `random_network`. The instance is in the seed."""
-    names = [axis.name for axis in axes_with(*NETWORK_ROLES) if axis.name != "instance"]
+    names = [axis.name for axis in axes_with(Role.LINKS, Role.WEIGHTS) if axis.name != "instance"]
     arguments = {name: numeric(getattr(source.point, name)) for name in names}
-    return ki.random_network(**arguments, tied=source.tied, seed=source.seed)  # type: ignore[arg-type]
+    return ki.random_network(**arguments, seed=source.seed)  # type: ignore[arg-type]

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 from ...formats.options import FieldOptions, NetworkOptions
 from ..axes import Point
-from ..experiments.calls import Prediction, Reference
+from ..experiments.calls import PointAnswers, Prediction, Reference
 from ..experiments.outline import Outline
 from ..figures.plan import FigurePlan
+from ..figures.settings import StyleSettings
 
 
 @dataclass(frozen=True)
 class DrawnNetwork:
     point: Point  # only the network's axes count
-    tied: bool
     seed: int
 
 
@@ -44,7 +44,7 @@ class ModelRecipe:
     """How to make the model of one point."""
 
     network: str  # the key of its task
-    point: Point
+    point: Point  # without its settings, which are in the calls that use them
     field_seed: int  # of the fields' random part, which is the same at every β
 
 
@@ -72,7 +72,7 @@ class ScoreTask:
     model: ModelRecipe
     reference: Reference
     parts: tuple[str, ...]  # the keys of the reference's tasks
-    predictions: tuple[str, ...]  # and those of the predictions'
+    predictions: dict[str, str]  # for the key of each score, that of its prediction
 
 
 @dataclass(frozen=True)
@@ -107,12 +107,15 @@ class SummaryOrder:
 @dataclass(frozen=True)
 class TablesOrder(SummaryOrder):
     experiment: Outline
+    answers: tuple[PointAnswers, ...]  # in the order of the rows
     seed: int
 
 
 @dataclass(frozen=True)
 class FigureOrder(SummaryOrder):
     figure: FigurePlan
+    style: StyleSettings
+    formats: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -128,5 +131,6 @@ class ReportOrder(SummaryOrder):
     seed: int
     title: str | None
     caption: str | None
+    formats: tuple[str, ...]
     config_name: str
     config_text: str

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...algorithms import Model, aligned
 from ..archive import Archives, Entry, Stored
-from ..axes import Role, axes_with, spell_span
-from ..experiments.calls import Heading
+from ..axes import Point, Role, axes_with, spell_span
+from ..experiments.calls import Labels, Prediction, Reference
 from ..plugins import load_plugin
 from .networks import MadeNetwork
 from .orders import ModelRecipe, PredictOrder, ScoreOrder, SimulateOrder
@@ -19,6 +19,7 @@ from .runner import log, log_warnings, unchanged
 def simulate(order: SimulateOrder, networks: Archives, threads: int) -> Iterator[Entry]:
     models = _Models(networks)
     for task in order.tasks:
+        _announce(task.model.point, task.call)
         yield Entry(task.key, task.call.run(models.make(task.model), task.seed, threads))
 
 
@@ -30,9 +31,9 @@ def predict(
         load_plugin(plugin.resolve())
     models = _Models(networks)
     for task in order.tasks:
-        model = models.make(task.model, task.method)
-        answer = task.call.run(model, task.method, task.seed)
-        yield Entry(task.key, answer, Heading(task.model.point, task.method, model.network.names))
+        _announce(task.model.point, task.call, task.method)
+        yield Entry(task.key, task.call.run(models.make(task.model), task.method, task.seed))
+    yield from models.labels()
 
 
 def score(
@@ -41,10 +42,25 @@ def score(
     """Each prediction again, with its reference and its score beside it."""
     models = _Models(networks)
     for task in order.tasks:
-        parts, answers = Stored(simulations, task.parts), Stored(predictions, task.predictions)
+        _announce(task.model.point, task.reference)
+        parts = Stored(simulations, task.parts)
+        answers = Stored(predictions, list(task.predictions.values()))
         scored = task.reference.score(models.make(task.model), parts, answers)
         for key, answer in zip(task.predictions, scored, strict=True):
-            yield Entry(key, answer, predictions.heading(key, Heading))
+            yield Entry(key, answer)
+    yield from models.labels()
+
+
+def _announce(point: Point, call: Prediction | Reference, method: str | None = None) -> None:
+    """Put a task's place in the grid into the log, and into the warnings that follow."""
+    values = point.by_name()
+    for axis in axes_with(Role.SETTING):
+        values[axis.name] = getattr(call, axis.name, None)
+    values["method"] = method
+    spans = [spell_span(name, [value]) for name, value in values.items()]
+    place = " ".join(span for span in spans if span)
+    log.info("%s", place)
+    log_warnings(place)
 
 
 class _Models:
@@ -52,15 +68,15 @@ class _Models:
 
     def __init__(self, networks: Archives) -> None:
         self._load = lru_cache(1)(lambda key: networks.load(key, MadeNetwork))
+        self._labels: dict[str, Labels] = {}
 
-    def make(self, recipe: ModelRecipe, method: str | None = None) -> Model:
-        """The model. Its place in the grid goes into the log, and into the warnings that follow."""
-        values = recipe.point.by_name() | {"method": method}
-        place = " ".join(filter(None, (spell_span(name, [values[name]]) for name in values)))
-        log.info("%s", place)
-        log_warnings(place)
+    def labels(self) -> Iterator[Entry]:
+        """Those of each network that was used, under its key."""
+        return (Entry(key, labels) for key, labels in self._labels.items())
 
+    def make(self, recipe: ModelRecipe) -> Model:
         made = self._load(recipe.network)
+        self._labels[recipe.network] = Labels(made.network.names)
         point = recipe.point
         theta = made.theta if point.theta is None else point.theta
         random = np.random.default_rng([recipe.field_seed, 1]).standard_normal(made.network.n)

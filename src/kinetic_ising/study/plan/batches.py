@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from ...algorithms import Cost
-from ..axes import NETWORK_ROLES, Role, axes_with, spell_span
+from ..axes import Role, axes_with, spell_span
 from ..jobs.orders import NetworkTask, PredictTask, SimulateTask
 from ..values import Value
 
@@ -19,7 +19,7 @@ COSTLY_SIMULATION_SECONDS = 2.0
 COSTLY_PREDICTION_SECONDS = 15.0
 _LONGEST = 90  # Slurm's executor joins both parts of a name into one part of a path
 
-_IN_FOLDER = ("file", *(axis.name for axis in axes_with(*NETWORK_ROLES)))
+_IN_FOLDER = ("file", *(axis.name for axis in axes_with(Role.LINKS, Role.WEIGHTS)))
 _IN_FILE = (*(axis.name for axis in axes_with(Role.MODEL)), "method", "part")
 
 Task = TypeVar("Task", NetworkTask, SimulateTask, PredictTask)
@@ -49,9 +49,12 @@ def batches(tasks: Sequence[Planned[Task]], costly: float) -> Iterator[list[Plan
 
 def _runs(tasks: list[Planned[Task]], axes: Sequence[str]) -> Iterator[list[Planned[Task]]]:
     """As many whole values of the first axis as fit. A value that does not is cut by the next."""
+    if axes:
+        groups = [list(same) for _, same in groupby(tasks, lambda task: task.place.get(axes[0]))]
+    else:  # they differ only in their settings
+        groups = [[task] for task in tasks]
     run: list[Planned[Task]] = []
-    for _, members in groupby(tasks, lambda task: task.place.get(axes[0])):
-        group = list(members)
+    for group in groups:
         if run and not _fits(run + group):
             yield run
             run = []

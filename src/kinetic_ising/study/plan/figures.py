@@ -7,7 +7,7 @@ from ..config.load import Study
 from ..experiments.kinds import experiment_kinds
 from ..experiments.outline import Outline
 from ..figures.arrange import arrange
-from ..figures.kind import FigureKind
+from ..figures.kind import Drawing, FigureKind
 from ..figures.kinds import figure_kinds
 from ..figures.plan import FigurePlan
 from ..figures.settings import Figure
@@ -49,15 +49,17 @@ def _named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) ->
 
     candidates = [each.name for each in experiments.values() if "thresholds" in each.tables]
     marked = experiments[choice("experiment of thresholds", figure.thresholds, candidates)]
-    if arranged.x != "beta":
-        raise ValueError("thresholds are marked on an axis of beta. Set x: beta.")
+    if arranged.x != "beta" or arranged.y:
+        raise ValueError(
+            "thresholds are marked on curves against beta or temperature. Set x: beta."
+        )
     return replace(arranged, thresholds=marked)
 
 
 def _what_it_needs(kind: FigureKind) -> str:
     keys = []
     for experiment in experiment_kinds().values():
-        if set(kind.tables) <= {rows.table for rows in experiment.tables}:
+        if set(kind.tables) <= set(experiment.table_names()):
             keys.append(experiment.key or "stationary states")
     needs = " or ".join(keys) or f"the tables {', '.join(kind.tables)}"
     return f"{needs}, and monte_carlo or exact" if kind.needs_reference else needs
@@ -68,7 +70,7 @@ def _automatic_figures(experiment: Outline) -> list[Figure]:
     kinds = [kind for kind in figure_kinds().values() if kind.suits(experiment)]
     figures = []
     for kind in kinds:
-        if kind.choice:
+        if kind.choice and kind.drawing is not Drawing.MAP:
             for y in kind.choice.offered(experiment):
                 figures.append(Figure(kind=kind.name, experiment=experiment.name, y=y))
     ranked = sorted((kind.automatic, kind.name) for kind in kinds if kind.automatic is not None)

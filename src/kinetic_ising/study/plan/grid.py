@@ -20,10 +20,11 @@ from .methods import Plugin, methods_by_rule, ordered_methods
 from .networks import PlannedNetwork, made_now, plan_networks
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class PointWork:
-    """The tasks at one point."""
+    """The tasks at one point. Points that differ only in their settings may share some."""
 
+    point: Point
     model: ModelRecipe
     reference: list[Planned[SimulateTask]]  # its parts, or none
     predictions: list[Planned[PredictTask]]
@@ -59,46 +60,53 @@ def expand(
         experiment.check_networks(made_now(study, network.planned) for network in networks)
 
     work = []
+    models, settings = (
+        _combinations(experiment, Role.MODEL),
+        _combinations(experiment, Role.SETTING),
+    )
     with blaming(study, "experiments", name, "exact" if experiment.exact else "monte_carlo"):
-        for network in networks:
-            for point in _points(experiment, network.point):
-                at_point = _AtPoint(study, experiment, network, point)
+        for network, model in product(networks, models):
+            on_model = _OnModel(study, experiment, network, network.point.with_values(model))
+            for setting in settings:
+                point = on_model.model.point.with_values(setting)
                 predictions = [
-                    at_point.prediction(method, plugins.get(method))
+                    on_model.prediction(point, method, plugins.get(method))
                     for method in by_rule[point.updates]
                 ]
-                work.append(PointWork(at_point.model, at_point.reference(), predictions))
-    return _outline(name, experiment, methods, [each.model.point for each in work]), work
+                work.append(
+                    PointWork(point, on_model.model, on_model.reference(point), predictions)
+                )
+    return _outline(name, experiment, methods, [each.point for each in work]), work
 
 
-def _points(experiment: Experiment, network: Point) -> Iterator[Point]:
-    """The points on one network, in the order of the grid."""
-    names = [axis.name for axis in axes_with(Role.MODEL)]
-    for combination in product(*(experiment.values_of(name) or [None] for name in names)):
-        yield network.with_values(dict(zip(names, combination, strict=True)))
+def _combinations(experiment: Experiment, role: Role) -> list[dict[str, Value]]:
+    """Every combination of the values of the axes with this role, in the order of the grid."""
+    names = [axis.name for axis in axes_with(role)]
+    combinations = product(*(experiment.values_of(name) or [None] for name in names))
+    return [dict(zip(names, combination, strict=True)) for combination in combinations]
 
 
-class _AtPoint:
-    """Makes the tasks of one point, with their keys."""
+class _OnModel:
+    """Makes the tasks on one model, with their keys. `point` has no settings yet."""
 
     def __init__(
         self, study: Study, experiment: Experiment, network: PlannedNetwork, point: Point
     ) -> None:
         self._experiment = experiment
         self._network = network
-        self._point = point
         self._seed = point_seed(study.config.seed, point)
         self._place = point.by_name() | dict(network.planned.place)
         if "file" in self._place:
             del self._place["n"]  # the file's name says more
         field_seed = network_seed(study.config.seed, point)
         self.model = ModelRecipe(network.planned.task.key, point, field_seed)
+        self._digest = digest(self.model, self._seed)
 
-    def reference(self) -> list[Planned[SimulateTask]]:
-        parts = self._experiment.references(self._point, self._network.size)
+    def reference(self, point: Point) -> list[Planned[SimulateTask]]:
+        parts = self._experiment.references(point, self._network.size)
         planned = []
         for number, part in enumerate(parts, 1):
-            key = digest(self.model, self._seed, part.call, of_code(SIMULATING))
+            key = digest(self._digest, part.call, of_code(SIMULATING))
             task = SimulateTask(key, self.model, self._seed, part.call)
             place = self._place
             if len(parts) > 1:
@@ -106,13 +114,13 @@ class _AtPoint:
             planned.append(Planned(task, place, part.cost, self._network.planned))
         return planned
 
-    def prediction(self, method: str, plugin: Plugin | None) -> Planned[PredictTask]:
-        work = self._experiment.prediction(method, self._point, self._network.size)
+    def prediction(self, point: Point, method: str, plugin: Plugin | None) -> Planned[PredictTask]:
+        work = self._experiment.prediction(method, point, self._network.size)
         if plugin:
             code = plugin.fingerprint
         else:
             code = of_code(PREDICTING_WITH_ANYTHING if self._experiment.samples else PREDICTING)
-        key = digest(self.model, self._seed, work.call, method, code)
+        key = digest(self._digest, work.call, method, code)
         task = PredictTask(key, self.model, self._seed, work.call, method)
         place = self._place | {"method": method}
         files = plugin.files if plugin else {}
@@ -131,8 +139,10 @@ def _outline(
     return Outline(
         name=name,
         kind=experiment.kind,
-        tables=tuple(rows.table for rows in experiment.tables),
+        tables=experiment.table_names(),
         axes=axes,
+        sizes={point.network: point.n for point in points if point.network},
+        by_temperature=bool(experiment.temperature),
         reference=experiment.reference,
         details=details,
         settings=settings_of(experiment, methods),

@@ -25,6 +25,7 @@ class Stage(StrEnum):
     REPORT = "report"
 
 
+_PAGE_BYTES = 3e5  # of a figure's files, or of its share of the report
 ONLY_JOB = "all"  # the name of the one job of a stage, such as the report
 
 Needs = Mapping[Stage, Sequence[str]]  # for each earlier stage, the names of its jobs
@@ -57,8 +58,8 @@ class Plan:
         read = sum(job.cost.stored for job in before)
         cost = Cost(
             seconds=2 + 2e-7 * read,
-            memory=3e8 + min(20 * read, 2e9),
-            stored=read if stage is Stage.TABLES else 0,
+            memory=1e8 + min(5 * read, 2e9),
+            stored=read / 2 if stage is Stage.TABLES else _PAGE_BYTES,
         )
         order = replace(order, fingerprint=fingerprint)
         self.jobs[stage][name] = Job(order, fingerprint, cost, needs)

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from ...algorithms import Cost, Network, Size
 from ..archive import Archives
-from ..axes import NETWORK_ROLES, Point, axes_with, network_seed
+from ..axes import Point, Role, axes_with, network_seed
 from ..config.load import Study
 from ..experiments.experiment import Experiment
-from ..experiments.inputs import FieldFile, NetworkFile, RandomNetworks
+from ..experiments.inputs import FieldFile, NetworkFile
 from ..files import DamagedFileError
 from ..fingerprints import DRAWING_NETWORKS, READING_NETWORKS, content, digest, of_code
 from ..jobs.networks import MadeNetwork, make_network
 from ..jobs.orders import DrawnNetwork, NetworkTask, ReadFields, ReadNetwork
-from ..values import Value
+from ..values import NamedFile, Value
 from .batches import Planned, name_of
 
 _SIZES: dict[str, Size] = {}  # by the key of the network's task
@@ -38,9 +38,14 @@ def plan_networks(
         read_fields = ReadFields(content(fields.file), fields.options())
         files[read_fields.file] = fields.file
     if isinstance(experiment.network, NetworkFile):
-        return _from_file(study, experiment.network, read_fields, files)
+        section = experiment.network
+        return [
+            network
+            for file in section.file
+            for network in _from_file(study, section, file, read_fields, files)
+        ]
 
-    networks = list(_drawn(study, experiment, experiment.network, read_fields, files))
+    networks = list(_drawn(study, experiment, read_fields, files))
     if fields:  # the file must suit a network of each size
         for network in {network.size.n: network for network in networks}.values():
             _size(study, network.planned)
@@ -50,33 +55,37 @@ def plan_networks(
 def _drawn(
     study: Study,
     experiment: Experiment,
-    section: RandomNetworks,
     fields: ReadFields | None,
     files: dict[str, Path],
 ) -> Iterator[PlannedNetwork]:
-    names = [axis.name for axis in axes_with(*NETWORK_ROLES)]
+    names = [axis.name for axis in axes_with(Role.LINKS, Role.WEIGHTS)]
     for combination in product(*(experiment.values_of(name) for name in names)):
         place = dict(zip(names, combination, strict=True))
         point = Point(n=0).with_values(place)
-        source = DrawnNetwork(point, section.tied, network_seed(study.config.seed, point))
+        source = DrawnNetwork(point, network_seed(study.config.seed, point))
         size = Size(point.n, point.n * (point.c or 0))
         yield PlannedNetwork(_planned(source, fields, files, place, size), point, size)
 
 
 def _from_file(
-    study: Study, section: NetworkFile, fields: ReadFields | None, files: dict[str, Path]
+    study: Study,
+    section: NetworkFile,
+    file: NamedFile,
+    fields: ReadFields | None,
+    files: dict[str, Path],
 ) -> list[PlannedNetwork]:
-    file = content(section.file)
-    files = files | {file: section.file}
+    known = content(file.path)
+    files = files | {known: file.path}
     networks = []
     size = None
     for scale in section.scale:
-        source = ReadNetwork(file, replace(section.options(), scale=float(scale)))
-        place: dict[str, Value] = {"file": section.file.name, "scale": scale}
+        source = ReadNetwork(known, replace(section.options(), scale=float(scale)))
+        place: dict[str, Value] = {"file": file.path.name, "scale": scale}
         if size is None:
             size = _size(study, _planned(source, fields, files, place, Size(0, 0)))
         planned = _planned(source, fields, files, place, size)
-        networks.append(PlannedNetwork(planned, Point(n=size.n, scale=scale), size))
+        point = Point(n=size.n, scale=scale, network=file.spelled)
+        networks.append(PlannedNetwork(planned, point, size))
     return networks
 
 
@@ -88,10 +97,12 @@ def _planned(
     size: Size,
 ) -> Planned[NetworkTask]:
     key = digest(source, fields, of_code(READING_NETWORKS if files else DRAWING_NETWORKS))
-    if isinstance(source, ReadNetwork):
-        cost = Cost(seconds=1e-3 + 3e-6 * size.links, memory=400 * size.links + 100 * size.n)
-    else:
-        cost = Cost(seconds=1e-3 + 4e-7 * size.links, memory=100 * size.links + 100 * size.n)
+    seconds_a_link, bytes_a_link = (3e-6, 400) if isinstance(source, ReadNetwork) else (4e-7, 100)
+    cost = Cost(
+        seconds=1e-3 + seconds_a_link * size.links,
+        memory=bytes_a_link * size.links + 100 * size.n,
+        stored=1000 + 12 * size.links + 4 * size.n,
+    )
     return Planned(NetworkTask(key, source, fields), place, cost, files=files)
 
 

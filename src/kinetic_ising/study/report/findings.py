@@ -49,7 +49,7 @@ def _listed(items: Sequence[str]) -> str:
 
 
 def _name(method: str) -> str:
-    return naming("method", method)
+    return naming("method", method, math=False)
 
 
 def _power(value: float) -> str:

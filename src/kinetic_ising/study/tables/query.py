@@ -9,7 +9,7 @@ import pandas as pd
 from ...algorithms import upper_bound
 from ...algorithms.limits import RHAT_LIMIT
 from ..axes import KEY_COLUMNS
-from ..experiments.outline import Outline
+from ..experiments.outline import SUMMARY, Outline
 from ..values import Value
 from .store import columns_of, read_pieces
 
@@ -58,13 +58,21 @@ class Tables:
     def spin_means(self) -> pd.DataFrame:
         """For each point and method, the means over spins of m, m_mc, its square and its error."""
         columns = ["m", "m_mc", "m_mc_squared", "m_mc_stderr"]
+        varying = [key for key in KEY_COLUMNS if len(self.experiment.axes[key]) > 1] or ["method"]
         sums = []
+        keys = []
         for rows in self.pieces("magnetizations"):
-            groups = rows.assign(m_mc_squared=rows.m_mc**2).groupby(KEY_COLUMNS, dropna=False)
+            groups = rows.assign(m_mc_squared=rows.m_mc**2).groupby(varying)
             sums.append(groups[columns].sum(min_count=1))
-        means = pd.concat(sums).groupby(KEY_COLUMNS, dropna=False).sum(min_count=1).reset_index()
+            keys.append(rows.loc[rows.spin == 0, KEY_COLUMNS])
+        totals = pd.concat(sums).groupby(varying).sum(min_count=1).reset_index()
+        means = pd.concat(keys).merge(totals, on=varying)
         means[columns] = means[columns].div(means.n, axis="index")
         return means
+
+    def summary(self, quantity: str) -> pd.DataFrame:
+        """The rows of the table `summary` for one quantity."""
+        return self.only({"quantity": (quantity,)}).read(SUMMARY)
 
 
 def open_tables(experiments: Sequence[Outline], files: Sequence[Path]) -> list[Tables]:

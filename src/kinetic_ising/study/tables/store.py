@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike
 from ... import __version__
 from ..axes import AXES, FIRST_AXES
 from ..experiments.kinds import experiment_kinds
+from ..experiments.outline import SUMMARY
 from ..files import DamagedFileError, writing
 from ..provenance import commit, versions
 
 FORMAT_VERSION = 1
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+_AVERAGES = {"mean": float, "median": float, "stderr": float, "instances": int, "trusted": int}
+_SEVERAL = (np.ndarray, list, tuple)  # what holds a value for each row
 _ROWS_AT_ONCE = 200_000
 _PIECES_AT_ONCE = 2000
 
@@ -28,10 +31,16 @@ def columns_of(kind: str, table: str) -> dict[str, type]:
 
     Later axes come last, so that every column of the first release keeps its place.
     """
-    (rows,) = (rows for rows in experiment_kinds()[kind].tables if rows.table == table)
+    experiment = experiment_kinds()[kind]
     first = {name: AXES[name].column for name in FIRST_AXES}
     later = {name: axis.column for name, axis in AXES.items() if name not in FIRST_AXES}
-    return first | {"method": str} | rows.columns() | later
+    if table == SUMMARY:
+        del first["instance"]
+        own = {"quantity": str, **dict.fromkeys(experiment.inner, int), **_AVERAGES}
+    else:
+        (rows,) = (rows for rows in experiment.tables if rows.table == table)
+        own = rows.columns()
+    return first | {"method": str} | own | later
 
 
 class Writer:
@@ -39,37 +48,42 @@ class Writer:
 
     def __init__(self, file: pq.ParquetWriter) -> None:
         self._file = file
-        self._pieces: list[pa.RecordBatch] = []
+        self._names = set(file.schema.names)
+        self._pieces: list[Mapping[str, ArrayLike | None]] = []
+        self._lengths: list[int] = []
         self._rows = 0
 
     def add(self, values: Mapping[str, ArrayLike | None]) -> None:
         """Add rows. Each column has a value for each, or one for all. One left out is null."""
-        schema = self._file.schema
-        undeclared = set(values) - set(schema.names)
+        undeclared = set(values) - self._names
         if undeclared:
             raise ValueError(f"the table declares no column {min(undeclared)!r}")
-        for_each_row = {
-            name: value
-            for name, value in values.items()
-            if isinstance(value, np.ndarray | list | tuple)
-        }
-        rows = max(map(len, for_each_row.values()), default=1)
-        columns = []
-        for field in schema:
-            if field.name in for_each_row:
-                columns.append(pa.array(for_each_row[field.name]).cast(field.type))
-            else:
-                columns.append(pa.repeat(pa.scalar(values.get(field.name), field.type), rows))
-        self._pieces.append(pa.record_batch(columns, schema=schema))
-        self._rows += rows
+        length = max((len(x) for x in values.values() if isinstance(x, _SEVERAL)), default=1)
+        self._pieces.append(values)
+        self._lengths.append(length)
+        self._rows += length
         if self._rows >= _ROWS_AT_ONCE or len(self._pieces) >= _PIECES_AT_ONCE:
             self.flush()
 
     def flush(self) -> None:
         if self._pieces:
-            self._file.write_table(pa.Table.from_batches(self._pieces), _ROWS_AT_ONCE * 2)
+            schema = self._file.schema
+            columns = [self._column(field) for field in schema]
+            self._file.write_table(pa.table(columns, schema=schema), _ROWS_AT_ONCE * 2)
         self._pieces = []
+        self._lengths = []
         self._rows = 0
+
+    def _column(self, field: pa.Field) -> pa.Array:
+        values = [piece.get(field.name) for piece in self._pieces]
+        if not any(isinstance(value, _SEVERAL) for value in values):
+            piece_of_row = np.repeat(np.arange(len(values)), self._lengths)
+            return pa.array(values, field.type).take(piece_of_row)
+        parts = []
+        for value, length in zip(values, self._lengths, strict=True):
+            for_each_row = value if isinstance(value, _SEVERAL) else [value] * length
+            parts.append(pa.array(for_each_row).cast(field.type))
+        return pa.concat_arrays(parts)
 
 
 def metadata(settings: str, seed: int | None, fingerprint: str | None = None) -> dict[str, str]:

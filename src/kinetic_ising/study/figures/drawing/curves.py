@@ -62,6 +62,7 @@ def draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float = 1.0
         look.plot(axes, chosen.place, chosen.y, zorder=3, alpha=1 if is_strong else 0.45)
     _overlay(axes, marks, Doubt.NOT_EQUILIBRATED)
     _overlay(axes, marks, Doubt.UNSTABLE)
+    _overlay(axes, marks, Doubt.SOME_INSTANCES)
 
 
 def draw_reference(axes: Axes, marks: pd.DataFrame) -> None:
@@ -70,6 +71,7 @@ def draw_reference(axes: Axes, marks: pd.DataFrame) -> None:
     bars = [marks.y - marks.low, marks.high - marks.y]
     axes.errorbar(marks.place, marks.y, bars, ls="", color="0.4", lw=0.6, capsize=1, zorder=1)
     _overlay(axes, marks, Doubt.NOT_EQUILIBRATED)
+    _overlay(axes, marks, Doubt.SOME_INSTANCES)
 
 
 def draw_threshold(axes: Axes, place: float, style: Style) -> None:

@@ -1,6 +1,5 @@
 """Draw a whole figure from its marks: panels, curves, labels and legend."""
 
-import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,76 +9,123 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import MaxNLocator
 
 from ...files import writing
 from ...values import Value
 from ..kind import Drawing, FigureKind, Layer
 from ..kinds import figure_kinds
-from ..marks import Doubt, Series, has_doubt
-from ..plan import FigurePlan
-from ..words import cut_note, naming, symbol
+from ..marks import Series
+from ..plan import AxisSettings, FigurePlan
+from ..settings import StyleSettings
+from ..words import as_plain_text, cut_note, symbol
 from .curves import draw_curve, draw_reference, draw_threshold
+from .legend import add_legend, curve_entries, map_entries
+from .maps import colours_for, draw_map
 from .panels import Panel, make_panels
 from .rulers import Ruler, ruler_for
 from .scatter import draw_scatter, make_square
-from .style import LOOKS, RC, REFERENCE_COLOR, REFERENCE_WIDTH, THRESHOLD, Style, styles
+from .style import RC, Style, restyled, styles
 
-_LETTERS_PER_INCH = 14
+_LETTERS_PER_INCH = 14  # at 8 points
 _SHIFT = 0.025  # between curves that are kept apart, as a share of the x axis
+_UNDATED: dict[str, dict[str, str | None]] = {
+    ".pdf": {"CreationDate": None},
+    ".svg": {"Date": None},
+}
 
 
 def save_figure(
-    plan: FigurePlan, marks: pd.DataFrame, paths: Sequence[Path], fingerprint: str
+    plan: FigurePlan,
+    marks: pd.DataFrame,
+    style: StyleSettings,
+    paths: Sequence[Path],
+    fingerprint: str,
 ) -> None:
-    """Draw a figure, and save it in the format of each path's suffix."""
-    with mpl.rc_context(RC):
-        figure = draw(plan, marks)
-        for path in paths:
-            metadata: dict[str, str | None] = {"Creator": fingerprint}
-            if path.suffix == ".pdf":
-                metadata["CreationDate"] = None  # so that the same figure is the same file
+    """Draw a figure in the user's `style`, and save it in the format of each path's suffix."""
+    with mpl.rc_context({**RC, **style}):  # type: ignore[dict-item]  # the config checked the names
+        inches = mpl.rcParams["figure.figsize"] if "figure.figsize" in style else None
+        figure = draw(plan, marks, inches)
+        # The first layout serves for all. That of a PDF does not depend on the resolution.
+        for path in sorted(paths, key=lambda path: path.suffix):
+            metadata = {"Creator": fingerprint, **_UNDATED.get(path.suffix, {})}
             with writing(path) as temporary:
                 figure.savefig(temporary, format=path.suffix[1:], metadata=metadata)
-            figure.set_layout_engine(None)  # the first layout serves for all
+            figure.set_layout_engine(None)
 
 
-def draw(plan: FigurePlan, marks: pd.DataFrame) -> Figure:
+def draw(plan: FigurePlan, marks: pd.DataFrame, inches: Sequence[float] | None = None) -> Figure:
+    plan = plan.as_shown()
     kind = figure_kinds()[plan.kind]
-    layers = _layers(plan, kind)
-    ruler = _x_ruler(plan, kind, marks)
-    marks = _placed(marks, plan, layers, ruler)
-    curves = _curve_styles(plan, ruler)
-
-    figure, panels = make_panels(plan, layers, square=kind.drawing is Drawing.SCATTER)
+    layers = kind.layers_for(plan.experiment, plan.quantity)
+    figure, panels = make_panels(plan, len(layers), kind.drawing is Drawing.SCATTER, inches)
+    if kind.drawing is Drawing.MAP:
+        _draw_maps(figure, panels, plan, layers[0], marks)
+        entries = map_entries(marks)
+    else:
+        ruler = _x_ruler(plan, kind, marks)
+        curves = _curve_styles(plan, ruler)
+        _draw_curves(panels, plan, layers, _placed(marks, plan, layers, ruler), curves, ruler)
+        entries = curve_entries(plan, marks, curves, has_lines=kind.drawing is Drawing.CURVES)
     for panel in panels:
-        in_panel = _matching(marks, panel.values)
-        for level, axes in enumerate(panel.stack):
-            in_layer = in_panel[in_panel.layer == level]
-            _draw_layer(axes, in_layer, plan, layers[level], curves)
-    for panel in panels:
-        for axes in panel.stack:
-            _finish_x(axes, kind, ruler)
         _label(panel, plan, layers)
-    _add_legend(figure, plan, marks, curves)
+        _limit(panel, plan)
+    add_legend(figure, entries, may_grow=inches is None)
     _add_title(figure, plan)
     return figure
 
 
-def _layers(plan: FigurePlan, kind: FigureKind) -> list[Layer]:
-    has_reference = plan.experiment.reference is not None
-    layers = [layer for layer in kind.layers if has_reference or not layer.needs_reference]
-    if kind.choice and plan.y:
-        layers[0] = replace(layers[0], label=kind.choice.label(plan.y))
-    return layers
+def _draw_maps(
+    figure: Figure, panels: list[Panel], plan: FigurePlan, layer: Layer, marks: pd.DataFrame
+) -> None:
+    across = ruler_for(str(plan.x), plan.axes[str(plan.x)], plan.horizontal)
+    upwards = ruler_for(str(plan.y), plan.axes[str(plan.y)], plan.vertical)
+    colours = colours_for(marks, layer)
+    for panel in panels:
+        (axes,) = panel.stack
+        axes.set(xscale=across.scale, yscale=upwards.scale)
+        draw_map(axes, _matching(marks, panel.values), across, upwards, colours)
+    for panel in panels:
+        (axes,) = panel.stack
+        across.tick(axes.xaxis)
+        upwards.tick(axes.yaxis)
+        axes.tick_params(which="both", direction="out", top=False, right=False)
+    all_axes = [panel.stack[0] for panel in panels]
+    figure.colorbar(colours, ax=all_axes, label=_with_reference(layer.label, plan), pad=0.02)
+
+
+def _draw_curves(
+    panels: list[Panel],
+    plan: FigurePlan,
+    layers: list[Layer],
+    marks: pd.DataFrame,
+    curves: dict[Value, Style],
+    ruler: Ruler | None,
+) -> None:
+    for panel in panels:
+        for level, (axes, layer) in enumerate(zip(panel.stack, layers, strict=True)):
+            axes.set_yscale((plan.vertical.scale if level == 0 else None) or layer.scale)
+            if layer.scale == "log":  # room for arrows
+                axes.set_ymargin(0.12)
+            elif layer.apart:
+                axes.set_ymargin(0.1)
+    for panel in panels:
+        in_panel = _matching(marks, panel.values)
+        for level, (axes, layer) in enumerate(zip(panel.stack, layers, strict=True)):
+            _draw_layer(axes, in_panel[in_panel.layer == level], plan, layer, curves)
+    for panel in panels:
+        for axes in panel.stack:
+            _finish_x(axes, figure_kinds()[plan.kind], ruler)
 
 
 def _x_ruler(plan: FigurePlan, kind: FigureKind, marks: pd.DataFrame) -> Ruler | None:
     """None where x is simply a number, on a linear axis."""
     if plan.x:
-        return ruler_for(plan.axes[plan.x], plan.xscale, counted=plan.x in ("instance", "start"))
+        return ruler_for(plan.x, plan.axes[plan.x], plan.horizontal)
     if kind.own_x and kind.own_x.logarithmic:
-        return ruler_for(tuple(sorted(marks.x.unique().tolist())), "log", counted=True)
+        values = tuple(sorted(marks.x.unique().tolist()))
+        return ruler_for(kind.own_x.column, values, AxisSettings(plan.horizontal.scale or "log"))
     return None
 
 
@@ -98,7 +144,7 @@ def _placed(
 
 def _curve_styles(plan: FigurePlan, ruler: Ruler | None) -> dict[Value, Style]:
     values = plan.axes[plan.curves] if plan.curves else (None,)
-    found = styles(plan.curves, values)
+    found = restyled(styles(plan.curves, values))
     if ruler and ruler.has_words:  # a line would suggest an order
         found = [replace(style, line="none") for style in found]
     return dict(zip(values, found, strict=True))
@@ -131,62 +177,48 @@ def _draw_layer(
 def _finish_x(axes: Axes, kind: FigureKind, ruler: Ruler | None) -> None:
     if ruler:
         axes.set_xscale(ruler.scale)
-        ruler.apply(axes.xaxis)
+        ruler.tick(axes.xaxis)
     elif kind.drawing is Drawing.SCATTER:
         make_square(axes)
     elif kind.own_x and kind.own_x.whole:
         axes.locator_params(axis="x", integer=True)
 
 
-def _label(panel: Panel, plan: FigurePlan, layers: list[Layer]) -> None:
+def _with_reference(label: str, plan: FigurePlan) -> str:
     reference = "exact" if plan.experiment.reference == "exact" else "MC"
+    return label.replace("{REFERENCE}", f"{{{reference}}}")
+
+
+def _label(panel: Panel, plan: FigurePlan, layers: list[Layer]) -> None:
     if panel.is_leftmost:
         for layer, axes in zip(layers, panel.stack, strict=True):
-            axes.set_ylabel(layer.label.replace("REFERENCE", reference))
+            axes.set_ylabel(symbol(plan.y) if plan.y else _with_reference(layer.label, plan))
+        if plan.vertical.label:
+            panel.stack[0].set_ylabel(as_plain_text(plan.vertical.label))
     if panel.is_lowest:
         own_x = figure_kinds()[plan.kind].own_x
-        label = own_x.label if own_x else symbol(str(plan.x))
-        panel.stack[-1].set_xlabel(label.replace("REFERENCE", reference))
+        if plan.horizontal.label:
+            label = as_plain_text(plan.horizontal.label)
+        else:
+            label = _with_reference(own_x.label, plan) if own_x else symbol(str(plan.x))
+        panel.stack[-1].set_xlabel(label)
 
 
-def _legend_entries(
-    plan: FigurePlan, marks: pd.DataFrame, curves: dict[Value, Style]
-) -> dict[str, Line2D]:
-    """The curves that were drawn, and then each kind of mark that was used."""
-    entries = {}
-    drawn = marks[marks.y.notna()]
-    if plan.curves:
-        has_lines = figure_kinds()[plan.kind].drawing is Drawing.CURVES
-        for value, style in curves.items():
-            if (drawn[plan.curves] == value).any():
-                entries[naming(plan.curves, value)] = style.handle(has_lines)
-    if (drawn.series == Series.REFERENCE).any():
-        name = "exact" if plan.experiment.reference == "exact" else "Monte Carlo"
-        entries[name] = Line2D([], [], color=REFERENCE_COLOR, lw=REFERENCE_WIDTH)
-    for doubt in Doubt:
-        if has_doubt(drawn, doubt).any():
-            entries[doubt] = LOOKS[doubt].handle()
-    if (marks.series == Series.THRESHOLD).any():
-        entries[r"$\beta_\mathrm{cr}$"] = THRESHOLD.handle()
-    return entries
-
-
-def _add_legend(
-    figure: Figure, plan: FigurePlan, marks: pd.DataFrame, curves: dict[Value, Style]
-) -> None:
-    entries = _legend_entries(plan, marks, curves)
-    if not entries:
-        return
-    widest_inches = 0.5 + 0.062 * max(len(label.replace("$", "")) for label in entries)
-    most_in_a_line = max(1, int(figure.get_figwidth() / widest_inches))
-    lines = math.ceil(len(entries) / most_in_a_line)
-    columns = math.ceil(len(entries) / lines)
-    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
-    figure.set_figheight(figure.get_figheight() + 0.16 * (lines - 1))
+def _limit(panel: Panel, plan: FigurePlan) -> None:
+    top = panel.stack[0]
+    if plan.horizontal.limits:
+        top.set_xlim(plan.horizontal.limits)
+    if plan.vertical.limits:
+        top.set_ylim(plan.vertical.limits)
+    is_scatter = figure_kinds()[plan.kind].drawing is Drawing.SCATTER
+    if is_scatter and (plan.horizontal.limits or plan.vertical.limits):
+        top.xaxis.set_major_locator(MaxNLocator(3))  # its own ticks were for other limits
+        top.yaxis.set_major_locator(MaxNLocator(3))
 
 
 def _add_title(figure: Figure, plan: FigurePlan) -> None:
-    width = int(_LETTERS_PER_INCH * figure.get_figwidth())
+    points = FontProperties(size=mpl.rcParams["figure.titlesize"]).get_size_in_points()
+    width = max(1, int(_LETTERS_PER_INCH * figure.get_figwidth() * 8 / points))
     lines = textwrap.wrap(plan.title or "", width) + textwrap.wrap(cut_note(plan), width)
     if lines:
-        figure.suptitle("\n".join(lines), fontsize=8, parse_math=False)
+        figure.suptitle("\n".join(lines), parse_math=False)

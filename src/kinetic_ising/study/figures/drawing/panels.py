@@ -1,6 +1,7 @@
 """An empty figure, cut into panels, at a journal's column or page width."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...values import Value
-from ..kind import Layer
 from ..plan import FigurePlan
 from ..words import naming
 
@@ -24,34 +24,36 @@ class Panel:
     is_lowest: bool  # in its column
 
 
-def make_panels(plan: FigurePlan, layers: list[Layer], square: bool) -> tuple[Figure, list[Panel]]:
-    """Panels share their y axes, unless they are `square`."""
+def make_panels(
+    plan: FigurePlan, depth: int, square: bool, inches: Sequence[float] | None
+) -> tuple[Figure, list[Panel]]:
+    """Panels of `depth` sets of axes each. They share their y axes, unless they are `square`.
+
+    `inches` overrides the figure's size.
+    """
     combinations = list(product(*(plan.axes[column] for column in plan.panels)))
-    depth = len(layers)
-    across = _panels_across(plan, len(combinations), side_by_side=square or depth > 1)
+    across = _panels_across(
+        plan, len(combinations), side_by_side=square or depth > 1 or bool(plan.y)
+    )
     down = math.ceil(len(combinations) / across)
-    figure = Figure(figsize=_size(across, down * depth, square), layout="constrained")
+    width, height = inches or _size(across, down * depth, square)
+    figure = Figure(figsize=(width, height), layout="constrained")
     cells = figure.add_gridspec(down * depth, across)
 
     panels: list[Panel] = []
     for number, combination in enumerate(combinations):
         row, column = divmod(number, across)
         stack: list[Axes] = []
-        for level, layer in enumerate(layers):
+        for level in range(depth):
             axes = figure.add_subplot(
                 cells[row * depth + level, column],
                 sharex=stack[0] if stack else None,
                 sharey=panels[0].stack[level] if panels and not square else None,
             )
-            axes.set_yscale(plan.yscale if plan.yscale and level == 0 else layer.scale)
             axes.tick_params(labelleft=square or column == 0)
-            if layer.scale == "log":  # room for arrows
-                axes.set_ymargin(0.12)
-            elif layer.apart:
-                axes.set_ymargin(0.1)
             stack.append(axes)
         values = dict(zip(plan.panels, combination, strict=True))
-        stack[0].set_title(_title(values))
+        stack[0].set_title(_title(plan, values))
         is_lowest = number + across >= len(combinations)
         panels.append(Panel(values, stack, is_leftmost=column == 0, is_lowest=is_lowest))
     return figure, panels
@@ -80,7 +82,7 @@ def _size(across: int, down: int, square: bool) -> tuple[float, float]:
     return width, each * down + 0.8
 
 
-def _title(values: dict[str, Value]) -> str:
+def _title(plan: FigurePlan, values: dict[str, Value]) -> str:
     """Two values on each line."""
-    names = [naming(column, value) for column, value in values.items()]
+    names = [naming(column, value, plan.axes[column]) for column, value in values.items()]
     return "\n".join(", ".join(names[i : i + 2]) for i in range(0, len(names), 2))

@@ -1,8 +1,9 @@
 """How curves look, and what their marks mean. No meaning rests on colour alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -30,7 +31,11 @@ RC: dict[RcKeyType, float | str] = {
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
+    "figure.titlesize": 8,
+    "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # so that its words stay text
+    "svg.hashsalt": "kinetic-ising",  # so that the same figure is the same file
     "savefig.dpi": 300,
 }
 
@@ -85,6 +90,17 @@ def styles(column: str | None, values: tuple[Value, ...]) -> list[Style]:
     return [style or next(spare) for style in taken]
 
 
+def restyled(found: list[Style]) -> list[Style]:
+    """The styles with the size of marks, and any cycle of colours, that the user's style sets."""
+    factor = mpl.rcParams["lines.markersize"] / Style.size
+    found = [replace(style, size=style.size * factor) for style in found]
+    cycler = mpl.rcParams["axes.prop_cycle"]
+    if cycler == mpl.rcParamsDefault["axes.prop_cycle"] or "color" not in cycler.keys:
+        return found
+    colors = cycle(cycler.by_key()["color"])
+    return [replace(style, color=next(colors)) for style in found]
+
+
 def _arrow(direction: int) -> Path:
     """A bar at the bound, and an arrow that leaves it."""
     lines = [
@@ -134,6 +150,7 @@ LOOKS = {
     Doubt.NOT_CONVERGED: Look("o", face="white"),
     Doubt.UNSTABLE: Look("o", size=8.5, face="none"),
     Doubt.NOT_EQUILIBRATED: Look("x", size=5.5),
+    Doubt.SOME_INSTANCES: Look("s", size=7.5, face="none"),
 }
 THRESHOLD = Look("v", size=5, face="white")
 REFERENCE_COLOR, REFERENCE_WIDTH = "0.72", 2.6

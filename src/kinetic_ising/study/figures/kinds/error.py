@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import common
-from ..kind import Caption, FigureKind, Layer
+from .. import averages, common
+from ..kind import Averaged, Caption, FigureKind
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,11 +26,19 @@ KIND = FigureKind(
     tables=("scores", "convergence"),
     needs_reference=True,
     marks=marks,
-    layers=(Layer(common.ERROR_LABEL, scale="log"),),
+    layers=(layer_of("mse"),),
     caption=Caption(
         always=f"Mean squared error of m against {{reference}}. {common.OPEN_MARKS}",
         with_reference=common.ARROWS,
         with_monte_carlo=f"{common.NOISE} {common.CROSSES}",
+    ),
+    averaged=Averaged(
+        marks=averages.error_marks,
+        caption=Caption(
+            always=f"Mean squared error of m against {{reference}}. {averages.BARS}",
+            with_reference=f"{averages.ARROWS} {averages.SQUARES}",
+            with_monte_carlo="The simulation's noise is subtracted.",
+        ),
     ),
     automatic=1,
 )

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import common
-from ..kind import Caption, FigureKind, Layer
+from .. import averages, common
+from ..kind import Averaged, Caption, FigureKind
 from ..marks import joined, make_marks
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,12 +28,19 @@ KIND = FigureKind(
     name="magnetization",
     tables=("magnetizations", "convergence"),
     marks=marks,
-    layers=(Layer(common.MEAN_LABEL, signed=True),),
+    layers=(layer_of("m"),),
     caption=Caption(
         always=f"The mean of m over spins. {common.OPEN_MARKS}",
         with_reference=common.GREY_LINE,
         with_monte_carlo=(
             f"Its bars are the spins' mean standard error, which bounds its own. {common.CROSSES}"
+        ),
+    ),
+    averaged=Averaged(
+        marks=lambda figure, tables: averages.mean_marks(figure, tables, "m"),
+        caption=Caption(
+            always=f"The mean of m over spins. {averages.BARS} {averages.SQUARES}",
+            with_reference=common.GREY_LINE,
         ),
     ),
     automatic=3,

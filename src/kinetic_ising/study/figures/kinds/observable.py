@@ -5,21 +5,25 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...axes import KEY_COLUMNS, POINT_COLUMNS
-from .. import common
-from ..kind import Caption, Choice, FigureKind, Layer
+from .. import averages, common
+from ..kind import Averaged, Caption, Choice, FigureKind
 from ..marks import joined, make_marks
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ...tables.query import Tables
 
-_LABELS = {"abs_m": r"$\langle |M| \rangle$", "entropy_production": "entropy production"}
+_MEANINGS = (
+    "M is the mean of all spins, and entropy production is for each spin and sweep. A method's "
+    "|M| leaves out the fluctuations of a finite network."
+)
 
 
 def marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
-    values = tables.only({"observable": (figure.y,)}).read("observables")
+    values = tables.only({"observable": (figure.quantity,)}).read("observables")
     flags = tables.flags()
 
     predicted = flags.merge(values, on=KEY_COLUMNS)  # not every method gives every observable
@@ -36,17 +40,17 @@ KIND = FigureKind(
     name="observable",
     tables=("observables", "convergence"),
     marks=marks,
-    choice=Choice(
-        offered=lambda experiment: experiment.details.observables,
-        label=lambda name: _LABELS[name],
-    ),
-    layers=(Layer(""),),
+    choice=Choice(offered=lambda experiment: experiment.details.observables, layer=layer_of),
     caption=Caption(
-        always=(
-            "M is the mean of all spins, and entropy production is for each spin and sweep. A "
-            f"method's |M| leaves out the fluctuations of a finite network. {common.OPEN_MARKS}"
-        ),
+        always=f"{_MEANINGS} {common.OPEN_MARKS}",
         with_reference=common.GREY_LINE,
         with_monte_carlo=f"Its bars are one standard error. {common.CROSSES}",
+    ),
+    averaged=Averaged(
+        marks=lambda figure, tables: averages.mean_marks(figure, tables, str(figure.quantity)),
+        caption=Caption(
+            always=f"{_MEANINGS} {averages.BARS} {averages.SQUARES}",
+            with_reference=common.GREY_LINE,
+        ),
     ),
 )

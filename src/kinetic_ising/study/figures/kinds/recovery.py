@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..kind import Caption, FigureKind, Layer, OwnX
+from .. import averages
+from ..kind import Averaged, Caption, FigureKind, OwnX
 from ..marks import make_marks
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,12 +28,19 @@ KIND = FigureKind(
     name="recovery",
     tables=("recovery",),
     marks=marks,
-    own_x=OwnX("steps", logarithmic=True),
+    own_x=OwnX("steps", "steps", logarithmic=True),
     spread=("instance",),
-    layers=(Layer(r"$\Vert \hat{J} - J \Vert \,/\, \Vert J \Vert$", scale="log"),),
+    layers=(layer_of("error"),),
     caption=Caption(
         "The relative error of the inferred couplings against the length of the recording: "
         "the mean over instances, with bars that span them. One instance has no bars."
+    ),
+    averaged=Averaged(
+        marks=lambda figure, tables: averages.mean_marks(figure, tables, "error", along="steps"),
+        caption=Caption(
+            "The relative error of the inferred couplings against the length of the recording. "
+            f"{averages.BARS}"
+        ),
     ),
     automatic=1,
 )

@@ -25,7 +25,7 @@ def marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
         stride = np.ceil(rows.n / MOST_SPINS)
         kept.append(rows[rows.spin % stride == 0])
     spins = tables.with_flags(joined(*kept))
-    return make_marks(
+    found = make_marks(
         figure,
         spins,
         x=spins.m_mc,
@@ -34,6 +34,7 @@ def marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
         high=spins.m_mc + spins.m_mc_stderr,
         doubts=common.doubts_of_method(spins) | common.doubts_of_reference(spins),
     )
+    return found.assign(label=spins.label)  # for the CSV file
 
 
 KIND = FigureKind(
@@ -42,8 +43,8 @@ KIND = FigureKind(
     needs_reference=True,
     marks=marks,
     drawing=Drawing.SCATTER,
-    own_x=OwnX(r"$m_i^\mathrm{REFERENCE}$"),
-    layers=(Layer("$m_i$", signed=True),),
+    own_x=OwnX("m_mc", r"$m_i^\mathrm{REFERENCE}$"),
+    layers=(Layer("m", "$m_i$", signed=True),),
     caption=Caption(
         always=(
             f"Each spin's predicted m against {{reference}}, for up to {MOST_SPINS:,} evenly "

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..kind import Caption, FigureKind, Layer
+from .. import averages
+from ..kind import Averaged, Caption, FigureKind
 from ..marks import Doubt, make_marks
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,11 +40,18 @@ KIND = FigureKind(
     tables=("thresholds",),
     marks=marks,
     spread=("instance",),
-    layers=(Layer(r"$\beta_\mathrm{cr}$", apart=True),),
+    layers=(replace(layer_of("beta_cr"), apart=True),),
     caption=Caption(
         "The smallest β at which m = 0 is unstable at θ = 0: the mean over instances, with bars "
         "that span them. Arrows: some instance is stable up to the largest β tried, so the mean "
         "is a lower bound. Curves are shifted sideways a little, to keep them apart."
+    ),
+    averaged=Averaged(
+        marks=averages.threshold_marks,
+        caption=Caption(
+            f"The smallest β at which m = 0 is unstable at θ = 0. {averages.BARS} Arrows: some "
+            "instance is stable up to the largest β tried, so the mean is a lower bound."
+        ),
     ),
     automatic=1,
 )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from .. import common
-from ..kind import Caption, FigureKind, Layer, OwnX
+from .. import averages, common
+from ..kind import Averaged, Caption, FigureKind, OwnX
 from ..marks import joined, make_marks
 from ..plan import FigurePlan
+from ..quantities import layer_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,19 +27,35 @@ def marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
     return joined(methods, reference, errors[errors.x > 0])  # all begin with the same m
 
 
+def averaged_marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
+    means = averages.mean_marks(figure, tables, "m", along="t")
+    if not figure.experiment.reference:
+        return means
+    errors = averages.error_marks(figure, tables, along="t", layer=1)
+    return joined(means, errors[errors.x > 0])
+
+
 KIND = FigureKind(
     name="transient",
     tables=("transient",),
     marks=marks,
-    own_x=OwnX("$t$", whole=True),
+    own_x=OwnX("t", "$t$", whole=True),
     layers=(
-        Layer(common.MEAN_LABEL, signed=True, dense=True),
-        Layer(common.ERROR_LABEL, scale="log", needs_reference=True, mark_size=0.6),
+        replace(layer_of("m"), dense=True),
+        replace(layer_of("mse"), needs_reference=True, mark_size=0.6),
     ),
     caption=Caption(
         always="The mean of m over spins against time.",
         with_reference=f"{common.GREY_LINE} Below is each mean squared error. {common.ARROWS}",
         with_monte_carlo=common.NOISE,
+    ),
+    averaged=Averaged(
+        marks=averaged_marks,
+        caption=Caption(
+            always=f"The mean of m over spins against time. {averages.BARS}",
+            with_reference=f"{common.GREY_LINE} Below are the squared errors. {averages.ARROWS}",
+            with_monte_carlo="The simulation's noise is subtracted.",
+        ),
     ),
     automatic=1,
 )

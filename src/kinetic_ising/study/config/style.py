@@ -1,0 +1,68 @@
+"""The key `style`: Matplotlib's settings, checked before any job starts."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
+
+from ...algorithms.arguments import nearest
+from ...formats.text import decode
+from ..figures.settings import StyleSettings, StyleValue
+from ..values import input_file
+
+_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^#])*')  # a colour such as "#1559b7" is in quotes
+
+
+def _read_style(given: object, info: ValidationInfo) -> StyleSettings:
+    if given is None:
+        return {}
+    if isinstance(given, dict):
+        return {str(name): _checked(str(name), value) for name, value in given.items()}
+    return _read_file(input_file(given, info))
+
+
+def _read_file(path: Path) -> StyleSettings:
+    """The settings in a style file. Matplotlib's own reader would skip a bad line, and go on."""
+    text = decode(path.read_bytes(), path, None, "Save the style as UTF-8.")
+    settings = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        before_comment = _BEFORE_COMMENT.match(line)
+        setting = before_comment[0].strip() if before_comment else ""
+        if not setting:
+            continue
+        name, colon, value = (part.strip() for part in setting.partition(":"))
+        try:
+            if not colon:
+                raise ValueError(f"expected a line such as 'font.size: 9', got {setting!r}")
+            settings[name] = _checked(name, value.removeprefix('"').removesuffix('"'))
+        except ValueError as error:
+            raise ValueError(f"{path.name}, line {number}: {error}") from None
+    return settings
+
+
+def _checked(name: str, given: object) -> StyleValue:
+    from matplotlib import RcParams, rcParamsDefault  # only a config with a style waits for it
+
+    if name not in rcParamsDefault or name == "backend":
+        hint = nearest(name, list(rcParamsDefault))
+        raise ValueError(f"{name!r} is no setting of a Matplotlib style. {hint}".strip())
+    value = tuple(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    try:
+        checked = RcParams({name: value})
+    except (ValueError, TypeError, RuntimeError) as error:
+        cause = str(error).removeprefix(f"Key {name}: ")
+        if value == "":
+            cause = 'it has no value. Put a colour that starts with # in quotes, as "#1559b7"'
+        raise ValueError(f"{name}: {cause}") from None
+    if any(checked.find_all("text.usetex").values()):
+        raise ValueError(
+            "text.usetex would run your names and labels as LaTeX. For its look, set "
+            "mathtext.fontset: cm and font.family: serif."
+        )
+    return value
+
+
+Style = Annotated[
+    StyleSettings, PlainValidator(_read_style), WithJsonSchema({"type": ["string", "object"]})
+]
