@@ -8,6 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - charset-normalizer>=3.4
+  - h5py>=3.12
   - jinja2>=3.1
   - matplotlib>=3.10
   - lazy-loader>=0.4

@@ -6,7 +6,7 @@ import warnings
 from kinetic_ising.algorithms.arguments import suggestion
 
 from .calibration import calibration
-from .inference import inference
+from .inference import driven_inference, inference
 from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
 from .prediction import hub, loop_accuracy, loop_step, methods, thresholds
@@ -16,7 +16,7 @@ from .sizes import first_result, reading, scaling
 
 MEASURES = (
     *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
-    *(methods, loop_step, loop_accuracy, hub, thresholds, inference),
+    *(methods, loop_step, loop_accuracy, hub, thresholds, inference, driven_inference),
     *(first_result, scaling, reading, resources, dry_run, short_simulations),
 )
 known = {measure.__name__: measure for measure in MEASURES}

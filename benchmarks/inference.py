@@ -72,3 +72,28 @@ def inference() -> Rows:
         printed = subprocess.check_output([sys.executable, "-c", _LARGE, str(steps)])
         seconds, peak = map(float, printed.split())
         yield f"`sparse`, n=1000, {steps:,} steps", f"{seconds:.1f} s, {peak / 1e9:.2f} GB"
+
+
+def _spiking(n: int, trials: int, steps: int) -> NDArray[np.int8]:
+    """Sparsely linked spins that are seldom up, and mostly in bursts of a shared drive."""
+    rng = np.random.default_rng(1)
+    drive = np.convolve(rng.random(steps) < 0.03, np.hanning(7), "same")
+    theta = np.outer(drive, rng.uniform(0.5, 1.5, n)) - 2.2
+    model = ki.Model(ki.random_network(n, 2, 0.5, seed=1, scale=0.2), 1)
+    return ki.sample(model, steps, trials, seed=1, start=-1, theta=theta)
+
+
+def driven_inference() -> Rows:
+    model = ki.Model(ki.random_network(40, 3, 0.5, seed=1), 1)
+    J = model.network.to_matrix().toarray()
+    theta = np.outer(np.sin(np.arange(300) / 5), np.random.default_rng(1).uniform(0.5, 1.5, 40))
+    for trials in (100, 10):
+        spins = ki.sample(model, 300, trials, seed=1, theta=theta)
+        told = ki.infer(spins, stimulus=np.sin(np.arange(301) / 5))
+        found = ki.infer(spins, locked=True).model.network.to_matrix().toarray()
+        ratio = error_of(found, J) / error_of(told.model.network.to_matrix().toarray(), J)
+        inflation = (found * J).sum() / (J * J)[found != 0].sum()
+        result = f"{ratio:.2f}× the error; couplings {inflation:.3f}× the true ones"
+        yield f"`locked` against `stimulus`, {trials} trials", result
+    seconds = once(partial(ki.infer, _spiking(160, 300, 950), locked=True))
+    yield "`locked`, 160 spiking cells, 300 trials of 950 steps", f"{seconds:.0f} s"

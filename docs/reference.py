@@ -27,15 +27,14 @@ Look up a function here, after `import kinetic_ising as ki`. The [tutorial](tuto
   pandas Series, which is [matched by label](networks.md#which-value-goes-to-which-spin).
 - Every result has `to_frame()`, which gives a pandas DataFrame."""
 
-SECTIONS: dict[str, list[Callable[..., object]]] = {
-    "Networks and models": [ki.random_network, ki.Network, ki.Model],
-    "Predict, simulate and compare": [
-        *(ki.predict, Prediction, ki.simulate, Simulation, ki.solve_exact, ExactSolution),
-        *(ki.score, Score, ki.evolve, Trajectory, ki.critical_beta, ki.sample),
-    ],
-    "Infer a network": [ki.infer, Fit, ki.log_likelihood],
-    "Read files": [ki.read_network, ki.read_fields, ki.read_spins],
-    "Add a method": [ki.register_method, ki.Past],
+SECTIONS: dict[str, tuple[Callable[..., object], ...]] = {
+    "Networks and models": (ki.random_network, ki.Network, ki.Model),
+    "Predict and simulate": (ki.predict, Prediction, ki.simulate, Simulation),
+    "Solve and compare": (ki.solve_exact, ExactSolution, ki.score, Score, ki.critical_beta),
+    "Follow in time": (ki.evolve, Trajectory, ki.sample),
+    "Infer a network": (ki.infer, Fit, ki.log_likelihood),
+    "Read files": (ki.read_network, ki.read_fields, ki.read_spins, ki.bin_spikes),
+    "Add a method": (ki.register_method, ki.Past),
 }
 MEMBERS = {
     "Network": "from_matrix from_networkx n labels to_matrix targets reverses",

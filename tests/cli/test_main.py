@@ -78,6 +78,23 @@ def test_a_fit_goes_straight_into_the_other_commands_with_every_spin(here):
     assert Path("fit/fit.png").stat().st_size > 10_000
 
 
+def test_a_stimulus_gets_a_warning_and_a_control_and_is_cured_by_either_option(here):
+    signal = np.sin(np.arange(101) / 3)
+    unlinked = ki.Model(ki.random_network(6, 0, 0), 1)
+    np.save("spins.npy", ki.sample(unlinked, 100, 60, seed=1, theta=np.outer(signal[:-1], [1] * 6)))
+    pd.DataFrame({"light": signal}).to_csv("light.csv", index=False)
+
+    def shuffled_links(result):
+        return int(re.findall(r"huffled\D*(\d+)", result.stdout)[0])
+
+    plain = call("infer spins.npy")
+    assert "locked" in plain.stderr and shuffled_links(plain) > 20
+    assert shuffled_links(call("infer spins.npy --locked")) == 0
+    assert len(pd.read_csv("fit/fields_by_step.csv")) == 100 * 6
+    assert shuffled_links(call("infer spins.npy --stimulus light.csv")) == 0
+    assert list(pd.read_csv("fit/response.csv").response) == pytest.approx([1] * 6, abs=0.1)
+
+
 def test_a_fit_to_independent_spins_says_that_it_may_mean_nothing(here):
     np.save("spins.npy", np.random.default_rng(1).random((2000, 5)) < 0.3)
     assert "no clear gain" in call("infer spins.npy").stdout

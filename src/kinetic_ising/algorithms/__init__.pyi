@@ -58,5 +58,4 @@ from .scoring import upper_bound as upper_bound
 from .inference.fit import Fit as Fit
 from .inference.fit import infer as infer
 from .inference.checks import Comparison as Comparison
-from .inference.checks import compare_statistics as compare_statistics
-from .inference.checks import held_out_gain as held_out_gain
+from .inference.checks import Checks as Checks

@@ -24,15 +24,15 @@ class Schedule:
                     f"theta must have the shape (steps, n) = ({steps}, {model.n}), or ({steps}, 1) "
                     f"for the same field on every spin; got {fields.shape}"
                 )
-        self._fields = np.broadcast_to(fields, (steps, model.n))
+        self.fields = np.broadcast_to(fields, (steps, model.n))
         self._latest = model
 
     def __len__(self) -> int:
-        return len(self._fields)
+        return len(self.fields)
 
     def __getitem__(self, t: int) -> Model:
-        if not np.array_equal(self._fields[t], self._latest.theta):
-            self._latest = replace(self._latest, theta=aligned(self._fields[t]))
+        if not np.array_equal(self.fields[t], self._latest.theta):
+            self._latest = replace(self._latest, theta=aligned(self.fields[t]))
         return self._latest
 
     def __iter__(self) -> Iterator[Model]:

@@ -172,12 +172,20 @@ def compare(
 @with_groups
 def infer(
     *,
-    file: Annotated[Path, Argument(help="A raster of spins, or a list of unit,time events.")],
+    file: Annotated[
+        Path, Argument(help="A raster, spike times, an NWB file or a Kilosort folder.")
+    ],
     output: Annotated[
         Path, Option("--output", "-o", help="The folder for network.csv, fields.csv and fit.png.")
     ] = Path("fit"),
     method: Annotated[str, Option(help="sparse, ml, naive or tap.")] = "sparse",
-    seed: Annotated[int, Option(help="The seed of the simulation.")] = 1,
+    locked: Annotated[
+        bool, Option("--locked", help="All trials had one stimulus: fit a field for each step.")
+    ] = False,
+    stimulus: Annotated[
+        Path | None, Option(help="A file with a row for each step, and a column for each signal.")
+    ] = None,
+    seed: Annotated[int, Option(help="The seed of the checks.")] = 1,
     reading: SpinOptions,
 ) -> None:
     """Infer a network and its fields from a recording, assuming parallel updates.
@@ -186,4 +194,4 @@ def infer(
     """
     from .fitting import fit_recording
 
-    fit_recording(file, reading, method, output, seed)
+    fit_recording(file, reading, method, locked, stimulus, output, seed)

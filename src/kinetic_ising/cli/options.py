@@ -99,6 +99,10 @@ def _as_group(group: type, given: dict[str, object]) -> object:
     if "signs" in values:
         words = values["signs"]
         values["signs"] = _signs(words) if isinstance(words, list) and words else None
+    if values.get("groups"):
+        values["groups"] = str(values["groups"]).split(",")
+    if values.get("onsets"):
+        values["onsets"] = _onsets(str(values["onsets"]))
     return group(**values)
 
 
@@ -116,6 +120,14 @@ def _reading_flag(option: Declared) -> inspect.Parameter:
         annotation = Annotated[str | None, Option(help=option.about)]
     keyword = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(option.name, keyword, default=option.default, annotation=annotation)
+
+
+def _onsets(given: str) -> list[float] | str:
+    """Times with commas between them, or else the name of a file."""
+    try:
+        return [float(time) for time in given.split(",")]
+    except ValueError:
+        return given
 
 
 def _signs(given: list[str]) -> dict[str, float]:

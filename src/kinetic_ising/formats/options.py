@@ -2,12 +2,14 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from types import UnionType
 from typing import Annotated, Literal, TypeVar, get_args
 
 _Result = TypeVar("_Result")
+Onsets = Sequence[float] | str | os.PathLike[str]
 _COLUMN = "The {}'s column, by name or by number from 1."
 
 
@@ -54,6 +56,19 @@ class FieldOptions(TableOptions):
 @dataclass(frozen=True, kw_only=True)
 class SpinOptions(ArrayOptions):
     bin: Annotated[float | None, "For events: the length of a step, in their unit of time."] = None
+    start: Annotated[float | None, "For events: the time at which every trial begins."] = None
+    stop: Annotated[float | None, "For events: the time at which every trial ends."] = None
+    onsets: Annotated[
+        Onsets | None, "Times, or a file of them. Each gives a trial, from start to stop after it."
+    ] = None
+    rate: Annotated[float | None, "For times that count samples: the samples in a second."] = None
+    groups: Annotated[
+        Sequence[str] | None, "For Kilosort or phy: which units to keep, such as good and mua."
+    ] = None
+    layout: Annotated[
+        Literal["events", "columns"] | None,
+        "Whether a table of times has a row for each event, or a column for each unit.",
+    ] = None
     threshold: Annotated[float | None, "For counts or signals: values above this are up."] = None
     transpose: Annotated[bool | None, "Whether each row is a spin, in place of a step."] = None
 

@@ -63,7 +63,7 @@ UNPACK = "Unpack it first."
 _REMEDIES = {
     "Git LFS pointer": "It only stands for the real file. Fetch that with: git lfs pull",
     "Boolean rules": "Boolean rules are no couplings. List each link with its weight instead.",
-    "MATLAB 7.3": "In MATLAB, save it again with the flag -v7.",
+    "HDF5": "Of such files, only NWB and MATLAB's can be read. Save the data as .npz.",
     "HTML": "It is a web page. Download the raw file instead.",
     **dict.fromkeys(("tar", "bzip2", "xz", "7z", "RAR", "Zstandard"), UNPACK),
 }

@@ -23,8 +23,8 @@ def made(figure, top=None, **changes):
     plan = compute(write(top=top, **changes), until="figure")
     files = {path.stem: path for path in outputs(plan, "tables", "e")}
     marks = figure_rows(plan.figures["f"], Tables(plan.experiments["e"], files))
-    numbers = pd.read_csv("results/my/figures/f.csv", converters={"doubt": str})
-    return numbers, draw(plan.figures["f"], marks)
+    numbers = pd.read_csv("results/my/figures/f.csv", dtype={"doubt": str})
+    return numbers.fillna({"doubt": ""}), draw(plan.figures["f"], marks)
 
 
 def summary(quantity):

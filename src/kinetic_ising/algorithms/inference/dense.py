@@ -1,19 +1,17 @@
 """Methods that fit every coupling: maximum likelihood, and Roudi and Hertz's (2011) inversions."""
 
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
-from .estimate import Estimate
-from .recording import Recording
-from .regression import COUPLING_PRIOR, regress
-
-Progress = Callable[[int], object]
+from .estimate import Estimate, Progress
+from .patterns import Data, Rows, all_inputs
+from .regression import COUPLING_PRIOR, Problem, regress
 
 
-def naive(recording: Recording, progress: Progress, corrected: bool = False) -> Estimate:
+def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     """J_ji = (C⁻¹ D)_ji / (1 − m_i²), from the equal-time and the delayed covariances."""
+    recording = data.recording
     n, steps = recording.before.shape
     m_before, m = recording.before.mean(axis=1), recording.after.sum(axis=1) / (steps + 1)
     X = recording.before - m_before[:, None]
@@ -36,20 +34,37 @@ def naive(recording: Recording, progress: Progress, corrected: bool = False) -> 
     noise = 1 / np.sqrt(gain) / (1 - F)
     progress(n)
     spread = np.sqrt(1 / steps + m_before @ inverse @ m_before)
-    return Estimate(J, np.outer(np.sqrt(inverse.diagonal()), noise), theta, spread * noise)
+    estimate = Estimate(data)
+    estimate.J = J
+    estimate.J_stderr = np.outer(np.sqrt(inverse.diagonal()), noise)
+    estimate.theta = theta
+    estimate.theta_stderr = spread * noise
+    return estimate
 
 
-def tap(recording: Recording, progress: Progress) -> Estimate:
-    return naive(recording, progress, corrected=True)
+def tap(data: Data, progress: Progress) -> Estimate:
+    return naive(data, progress, corrected=True)
 
 
-def maximum_likelihood(recording: Recording, progress: Progress) -> Estimate:
-    (n, steps), means = recording.before.shape, recording.before.mean(axis=1)
-    inputs, estimate = np.flatnonzero(np.abs(means) < 1).tolist(), Estimate.empty(n)
-    X = np.column_stack([np.ones(steps), (recording.before[inputs] - means[inputs, None]).T])
-    for i, after in enumerate(recording.after.astype(float)):
-        used = X if np.ptp(after) else X[:, :1]  # a constant spin tells nothing of its inputs
-        fit = regress(used, np.ones(steps), after, np.zeros(used.shape[1]))
-        estimate.set(i, inputs[: used.shape[1] - 1], fit, means)
+def maximum_likelihood(data: Data, progress: Progress) -> Estimate:
+    shared = all_inputs(data)
+    estimate = Estimate(data)
+    for i, after in enumerate(data.recording.after):
+        if np.ptp(after):
+            sums = np.bincount(shared.of_step, after).astype(float)
+            problem = Problem(shared.X, shared.counts, sums, shared.time, data.drive.times)
+            inputs = shared.inputs
+        else:  # a constant spin tells nothing of its inputs
+            problem, inputs = Rows.without_inputs(data, i).problem(), []
+        estimate.set(i, inputs, problem, regress(problem, np.zeros(problem.X.shape[1])))
         progress(1)
+    return estimate
+
+
+def unlinked(data: Data) -> Estimate:
+    """The best model of independent spins."""
+    estimate = Estimate(data)
+    for i in range(data.n):
+        problem = Rows.without_inputs(data, i).problem()
+        estimate.set(i, [], problem, regress(problem, np.zeros(data.first_input)))
     return estimate

@@ -2,18 +2,23 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arrays import Indices, Mask
 from ..frames import is_frame
 from ..labels import names_in, places
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# In the `attrs` of a frame from `read_spins`: the length that all trials had before any rows were
+# dropped, and the number of rows that were left, which shows whether the frame has been cut since.
+FULL_LENGTH = "steps"
 
 Spins = NDArray[np.int8]
 Trial: TypeAlias = "ArrayLike | pd.DataFrame"  # a row for each step, and a column for each spin
@@ -22,11 +27,28 @@ Trials: TypeAlias = "Trial | Sequence[Trial]"
 
 @dataclass(frozen=True)
 class Recording:
-    """One row for each spin, and a column for each step. No step spans two trials."""
+    """One row for each spin, and a column for each step. No step spans a gap or two trials."""
 
     before: Spins
     after: Spins
     labels: Sequence[Hashable] | None
+    trial: Indices  # for each column: its trial
+    time: Indices  # and the number of the row of `before` within that trial
+    lengths: list[int]  # the rows of each trial, with those that are missing
+
+    @property
+    def has_equal_trials(self) -> bool:
+        return len(self.lengths) > 1 and len(set(self.lengths)) == 1
+
+    def take(self, chosen: Mask) -> "Recording":
+        """Some of its steps."""
+        return replace(
+            self,
+            before=np.ascontiguousarray(self.before[:, chosen]),
+            after=np.ascontiguousarray(self.after[:, chosen]),
+            trial=self.trial[chosen],
+            time=self.time[chosen],
+        )
 
 
 def as_spins(values: Trial) -> Spins:
@@ -79,20 +101,53 @@ def _each_trial(spins: Trials) -> Sequence[Trial]:
 def as_recording(spins: Trials) -> Recording:
     """From an array or DataFrame with a row for each step, or from several of them."""
     trials = []
+    row_numbers = []
     labels = None
     for trial in _each_trial(spins):
         if is_frame(trial) and (names := names_in(trial.columns)):
             labels = labels or names
             trial = trial.iloc[:, places("a trial", names, labels)]
         trials.append(as_spins(trial))
+        row_numbers.append(_row_numbers(trial))
     shapes = {trial.shape[1:] for trial in trials}
     if len(shapes) != 1 or trials[0].ndim != 2 or not trials[0].shape[1]:
         raise ValueError(
             "spins must have a row for each step and a column for each spin, the same in every "
             f"trial; got the shapes {sorted({trial.shape for trial in trials})[:5]}"
         )
-    if max(map(len, trials)) < 2:
-        raise ValueError("spins must have at least two steps, one in each row")
-    before = np.hstack([trial[:-1].T for trial in trials])
-    after = np.hstack([trial[1:].T for trial in trials])
-    return Recording(np.ascontiguousarray(before), np.ascontiguousarray(after), labels)
+
+    before, after, times = [], [], []
+    for trial, numbers in zip(trials, row_numbers, strict=True):
+        consecutive = np.diff(numbers) == 1
+        before.append(trial[:-1][consecutive].T)
+        after.append(trial[1:][consecutive].T)
+        times.append(numbers[:-1][consecutive])
+    if not any(map(len, times)):
+        raise ValueError("spins must have at least two steps in a row, one in each row")
+    return Recording(
+        before=np.ascontiguousarray(np.hstack(before)),
+        after=np.ascontiguousarray(np.hstack(after)),
+        labels=labels,
+        trial=np.repeat(np.arange(len(trials)), list(map(len, times))),
+        time=np.concatenate(times),
+        lengths=_lengths(spins, row_numbers),
+    )
+
+
+def _row_numbers(trial: Trial) -> Indices:
+    """The step of each row. Only an index named `step`, as from `read_spins`, can skip any."""
+    if is_frame(trial) and trial.index.names[-1] == "step":
+        steps = trial.index.get_level_values(-1)
+        if steps.dtype.kind in "iu" and (steps >= 0).all():
+            return steps.to_numpy(np.int64)
+    return np.arange(np.shape(trial)[0] if np.ndim(trial) else 0)
+
+
+def _lengths(spins: Trials, row_numbers: list[Indices]) -> list[int]:
+    """The length of each trial. One whose last rows the reader dropped still has its full one."""
+    lengths = [int(numbers.max(initial=-1)) + 1 for numbers in row_numbers]
+    if is_frame(spins):
+        full, rows = spins.attrs.get(FULL_LENGTH, (0, 0))
+        if full >= max(lengths) and (full == max(lengths) or rows == len(spins)):
+            return [full] * len(lengths)
+    return lengths

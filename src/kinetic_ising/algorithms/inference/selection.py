@@ -1,109 +1,114 @@
 """The method `sparse`: give each spin only the inputs that earn their place."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import erfc
 
-from ..arrays import Indices, Vector
-from .dense import Progress
-from .estimate import Estimate
-from .recording import Recording
-from .regression import Regression, regress
+from ..arrays import Vector
+from .candidates import Scorer
+from .estimate import Estimate, Progress
+from .patterns import Data, Rows
+from .regression import TOLERANCE, Problem, Regression, regress
 
-_SPINS_AT_ONCE = 128
 _CANDIDATES = 3  # tried before a spin is finished, since a score only guesses the gain
+_ROUGHLY = 0.1  # the tolerance of a fit that only decides on an input, whose price is about 8
 
 
 @dataclass(frozen=True)
-class _Spin:
-    """A spin's fit on some inputs. Steps in which they had the same pattern share one row."""
+class _Fitted:
+    """A spin's regression on some inputs, which are its last columns."""
 
-    recording: Recording
-    means: Vector
-    i: int
     inputs: list[int]
-    rows: Indices  # for each step
+    problem: Problem
     fit: Regression
-
-    @classmethod
-    def fitted(
-        cls,
-        recording: Recording,
-        means: Vector,
-        i: int,
-        inputs: list[int],
-        old: "_Spin | None" = None,
-    ) -> "_Spin":
-        """`old` has all of these inputs but the last."""
-        steps = recording.before.shape[1]
-        rows: Indices = old.rows if old else np.zeros(steps, np.intp)
-        for j in inputs[-1:] if old else inputs:
-            rows = 2 * rows + (recording.before[j] > 0)
-            rows = (np.cumsum(np.bincount(rows) > 0) - 1)[rows]
-        counts, examples = np.bincount(rows), np.empty(rows.max() + 1, np.intp)
-        examples[rows] = np.arange(steps)
-        patterns = recording.before[inputs][:, examples] - means[inputs, None]
-        start = np.r_[old.fit.coefficients, 0] if old else np.zeros(len(inputs) + 1)
-        X = np.column_stack([np.ones(len(counts)), patterns.T])
-        sums = np.bincount(rows, recording.after[i]).astype(float)
-        return cls(recording, means, i, inputs, rows, regress(X, counts.astype(float), sums, start))
-
-    def residuals(self) -> NDArray[np.floating]:
-        return self.recording.after[self.i] - self.fit.means.astype(np.float32)[self.rows]
-
-    def grown(self, scores: Vector, price: float) -> "_Spin | None":
-        scores[self.inputs] = 0
-        for j in np.argsort(-scores)[:_CANDIDATES].tolist():
-            if scores[j] > 0:
-                larger = self.fitted(self.recording, self.means, self.i, [*self.inputs, j], self)
-                if larger.fit.objective - self.fit.objective > price:
-                    return larger
-        return None
 
     def gains(self) -> Vector:
         """About what the log-likelihood would lose without each input."""
-        return (self.fit.coefficients**2 / self.fit.covariance.diagonal())[1:] / 2
+        gains = self.fit.coefficients**2 / self.fit.covariance.diagonal() / 2
+        return gains[len(gains) - len(self.inputs) :]
 
-    def pruned(self, price: float) -> "_Spin":
+    def pruned(self, price: float, tolerance: float) -> "_Fitted":
+        """Without the inputs that gain no more than the price."""
         gains = self.gains()
         for k in np.argsort(gains):
-            if gains[k] < 2 * price:
-                rest = self.inputs[:k] + self.inputs[k + 1 :]
-                smaller = self.fitted(self.recording, self.means, self.i, rest)
-                if self.fit.objective - smaller.fit.objective <= price:
-                    return smaller.pruned(price)
+            if gains[k] >= 2 * price:
+                break
+            column = len(self.fit.coefficients) - len(self.inputs) + k
+            problem = replace(self.problem, X=np.delete(self.problem.X, column, axis=1))
+            start = np.delete(self.fit.coefficients, column)
+            fit = regress(problem, start, self.fit.shifts, tolerance)
+            if self.fit.objective - fit.objective <= price:
+                smaller = _Fitted(self.inputs[:k] + self.inputs[k + 1 :], problem, fit)
+                return smaller.pruned(price, tolerance)
         return self
 
 
-def select(recording: Recording, progress: Progress) -> Estimate:
-    """An input must raise the log-likelihood by more than ½ ln(steps × n)."""
-    (n, steps), means = recording.before.shape, recording.before.mean(axis=1)
-    price, X = math.log(steps * n) / 2, recording.before.astype(np.float32)
-    X -= means[:, None]
-    spread = np.where(np.abs(means) < 1, np.sqrt(1 - means**2), np.inf)
+class _Growing:
+    """A spin that gains inputs."""
+
+    def __init__(self, data: Data, i: int) -> None:
+        self.i = i
+        self.rows = Rows.without_inputs(data, i)
+        problem = self.rows.problem()
+        self.fitted = _Fitted([], problem, regress(problem, np.zeros(data.first_input)))
+        self._takes_several = True
+
+    def grow(self, scores: Vector, price: float) -> bool:
+        """Take the first of the best candidates that earns the price. Returns whether one did.
+
+        A spin with many inputs takes half as many again at once, for as long as that pays well.
+        """
+        scores[self.fitted.inputs] = 0
+        best = [j for j in np.argsort(-scores).tolist() if scores[j] > 0]
+        several = best[: len(self.fitted.inputs) // 2]
+        if self._takes_several and len(several) > 1:
+            if self._takes(several, 2 * price * len(several)):
+                return True
+            self._takes_several = False
+        return any(self._takes([j], price) for j in best[:_CANDIDATES])
+
+    def _takes(self, inputs: list[int], price: float) -> bool:
+        old = self.fitted
+        rows = self.rows.split_by(inputs)
+        start = np.concatenate([old.fit.coefficients, np.zeros(len(inputs))])
+        problem = rows.problem()
+        fit = regress(problem, start, old.fit.shifts, _ROUGHLY)
+        if fit.objective - old.fit.objective <= price:
+            return False
+        self.rows = rows
+        self.fitted = _Fitted(rows.inputs, problem, fit)
+        return True
+
+
+def select(data: Data, progress: Progress) -> Estimate:
+    """Keep each input that raises the log-likelihood by more than ½ ln(steps × n)."""
+    price = math.log(data.steps * data.n) / 2
+    scorer = Scorer(data)
     chosen = {}
     gains: list[float] = []
-    for first in range(0, n, _SPINS_AT_ONCE):
-        batch = range(first, min(first + _SPINS_AT_ONCE, n))
-        growing = [_Spin.fitted(recording, means, i, []) for i in batch]
+    for first in range(0, data.n, scorer.spins_at_once):
+        growing = [_Growing(data, i) for i in range(data.n)[first : first + scorer.spins_at_once]]
         while growing:
-            residuals = np.array([spin.residuals() for spin in growing])
-            scores, spins, growing = np.abs(residuals @ X.T) / spread, growing, []
-            for spin, own in zip(spins, scores, strict=True):
-                if larger := spin.grown(own, price):
-                    growing.append(larger)
-                else:
-                    finished = spin.pruned(price)
+            rows, fits = [spin.rows for spin in growing], [spin.fitted.fit for spin in growing]
+            scores = scorer.scores([spin.i for spin in growing], rows, fits)
+            for spin, own_scores in zip(list(growing), scores, strict=True):
+                if not spin.grow(own_scores, price):
+                    finished = spin.fitted.pruned(price, _ROUGHLY)
                     chosen[spin.i] = finished.inputs
                     gains.extend(finished.gains())
+                    growing.remove(spin)
                     progress(1)
-    estimate, price = Estimate.empty(n), _fair_price(np.array(gains), price, n * n)
-    for i, inputs in chosen.items():
-        spin = _Spin.fitted(recording, means, i, inputs).pruned(price)
-        estimate.set(i, spin.inputs, spin.fit, means)
+
+    estimate = Estimate(data)
+    fair_price = _fair_price(np.array(gains), price, data.n**2)
+    for i, inputs in chosen.items():  # their rows are made anew, since all together are too large
+        problem = Rows.without_inputs(data, i).split_by(inputs).problem()
+        final = _Fitted(inputs, problem, regress(problem, np.zeros(problem.X.shape[1])))
+        if fair_price > price:
+            final = final.pruned(fair_price, TOLERANCE)
+        estimate.set(i, final.inputs, final.problem, final.fit)
     return estimate
 
 

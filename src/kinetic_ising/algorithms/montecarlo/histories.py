@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import arguments
+from ..arrays import Matrix
 from ..machine import require_memory
 from ..model import Model
+from ..schedule import Schedule
 from ..spin_values import SpinValues, aligned, per_spin
 from .block import Block, States
 from .sweepers import sweeper_of
@@ -20,6 +22,7 @@ def sample(
     *,
     start: SpinValues = 0.0,
     burn_in: int = 0,
+    theta: SpinValues | None = None,
 ) -> NDArray[np.int8]:
     """Draw independent histories of the spins, as ±1 in an array of shape (trials, steps + 1, n).
 
@@ -27,6 +30,8 @@ def sample(
         steps: The sweeps that follow the first state.
         start: The mean of the spins that each trial starts from. Values of ±1 fix the state.
         burn_in: Sweeps to discard before the first state, to get stationary histories.
+        theta: A field that changes, of shape (steps, n) or (steps, 1). Row t acts on step t + 1.
+            The burn-in keeps the model's own.
     """
     arguments.instance("model", model, Model)
     steps, trials = arguments.whole("steps", steps), arguments.whole("trials", trials, 1)
@@ -34,7 +39,9 @@ def sample(
     job = f"A sample of trials={trials} and steps={steps} on n={model.n} spins"
     require_memory(trials * (steps + 1.0) * model.n, job, "Take fewer trials or steps.")
     first = start_tables(model.network, per_spin("start", start, model.network, bound=1))
+    schedule = None if theta is None else Schedule(model, steps, theta)
     sweeper = sweeper_of(model)
+    blocks = []
     places = kernel_order(model.network).places
     spins = np.empty((trials, steps + 1, model.n), np.int8)
     for index, trial in enumerate(range(0, trials, sweeper.independent_chains)):
@@ -43,12 +50,42 @@ def sample(
         for lap in sweeper.laps(burn_in):
             sweeper.advance(block, lap)
         _unpack(block.spins[None, places], histories[:, :1])
+        if schedule is not None:
+            blocks.append(block)
+            continue
         t = 1
         for lap in sweeper.laps(steps):
             states = sweeper.advance(block, lap, every=1)
             _unpack(states[:, places], histories[:, t : t + lap])
             t += lap
+    if schedule is not None:
+        _follow(model, schedule, blocks, spins, seed)
     return aligned(spins)
+
+
+def _follow(
+    model: Model, schedule: Schedule, blocks: list[Block], spins: NDArray[np.int8], seed: int
+) -> None:
+    """Fill in `spins` from their first states on, in a field that changes."""
+    if model.updates == "parallel":  # the kernels' tables would take far longer than one step
+        rng = np.random.default_rng(seed)
+        for t, theta in enumerate(schedule.fields):
+            spins[:, t + 1] = next_states(model, spins[:, t], theta, rng)
+        return
+    places = kernel_order(model.network).places
+    for t, this_step in enumerate(schedule):
+        sweeper = sweeper_of(this_step)
+        for trial, block in enumerate(blocks):
+            state = sweeper.advance(block, 1, every=1)
+            _unpack(state[:, places], spins[trial : trial + 1, t + 1 : t + 2])
+
+
+def next_states(
+    model: Model, spins: NDArray[np.int8], theta: Matrix, rng: np.random.Generator
+) -> NDArray[np.int8]:
+    """One parallel update of each row of `spins`, in the field `theta`."""
+    h = model.beta * theta + model.input_sum(spins.T.astype(float)).T
+    return np.where(np.tanh(h) > rng.uniform(-1, 1, h.shape), np.int8(1), np.int8(-1))
 
 
 def _unpack(states: States, histories: NDArray[np.int8]) -> None:

@@ -1,36 +1,88 @@
-"""MATLAB's .mat, up to version 7."""
+"""MATLAB's .mat."""
 
 import io
 import struct
 import zlib
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.io import loadmat
+from scipy.io.matlab import mat_struct
 
 from ...algorithms.arrays import Numbers
 from ..source import Source, check_size
+from . import matlab_73
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the tag of such an element
 _PIECE = 1 << 14
 
+Found = Iterator[tuple[str, Numbers | sparse.sparray]]
+
 
 def read_matlab(source: Source) -> dict[str, Numbers | sparse.sparray]:
-    """The file's tables of numbers and its labels. One in a structure is named as `Problem.A`."""
-    _check_unpacked_size(source.data)
-    stored = loadmat(io.BytesIO(source.data), simplify_cells=True, spmatrix=False)
-    arrays = {}
-    waiting = list(stored.items())
-    while waiting:
-        name, value = waiting.pop(0)
-        if isinstance(value, dict):
-            waiting += [(f"{name}.{key}", part) for key, part in value.items()]
-        elif getattr(value, "ndim", 0) > 1 and value.dtype.kind in "biufc":
-            arrays[name] = value
-        elif name.rpartition(".")[2] == "labels":
-            arrays[name] = np.ravel(value)
-    return arrays
+    """The file's tables of numbers, its labels, and its cell arrays of vectors.
+
+    Each is named as in MATLAB, such as `Problem.A`, `runs(2).J` or `nets{3}`. Vectors come as an
+    array of objects.
+    """
+    if source.format == "MATLAB 7.3":
+        variables = matlab_73.load_variables(source)
+    else:
+        _check_unpacked_size(source.data)
+        variables = loadmat(io.BytesIO(source.data), struct_as_record=False, spmatrix=False)
+    own = {name: value for name, value in variables.items() if not name.startswith("__")}
+    return {place: array for name in own for place, array in _arrays_in(name, own[name])}
+
+
+def _arrays_in(name: str, value: object) -> Found:
+    if isinstance(value, mat_struct | dict):
+        for key, part in _fields(value).items():
+            yield from _arrays_in(f"{name}.{key}", part)
+    elif sparse.issparse(value):
+        yield name, value
+    elif not isinstance(value, np.ndarray):
+        return
+    elif name.rpartition(".")[2] == "labels":
+        yield name, np.ravel(value)
+    elif value.dtype == object:
+        yield from _arrays_in_cells(name, value)
+    elif value.dtype.kind in "biufc" and value.squeeze().ndim > 1 and value.size:
+        yield name, value.squeeze()
+
+
+def _arrays_in_cells(name: str, cells: NDArray[np.object_]) -> Found:
+    """The arrays in a cell array, or in an array of structs."""
+    entries = list(cells.ravel(order="F"))
+    if len(entries) == 1:
+        yield from _arrays_in(name, entries[0])
+        return
+    if entries and all(map(_is_vector, entries)):
+        yield name, cells.squeeze()
+        return
+    are_structs = bool(entries) and all(isinstance(entry, mat_struct | dict) for entry in entries)
+    for number, entry in enumerate(entries, 1):
+        yield from _arrays_in(f"{name}({number})" if are_structs else f"{name}{{{number}}}", entry)
+    if are_structs:  # such as units(1).times, units(2).times and so on
+        for key in _fields(entries[0]):
+            column = np.empty(len(entries), object)
+            for place, entry in enumerate(entries):
+                column[place] = _fields(entry).get(key)
+            if all(map(_is_vector, column)) and any(vector.size > 1 for vector in column):
+                yield f"{name}.{key}", column
+
+
+def _fields(value: mat_struct | dict[str, object]) -> dict[str, object]:
+    found = value if isinstance(value, dict) else vars(value)
+    return {key: part for key, part in found.items() if not key.startswith("_")}
+
+
+def _is_vector(value: object) -> bool:
+    if not isinstance(value, np.ndarray) or value.dtype.kind not in "iuf":
+        return False
+    return value.size == 0 or value.squeeze().ndim <= 1
 
 
 def _check_unpacked_size(data: bytes) -> None:

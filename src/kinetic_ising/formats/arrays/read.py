@@ -17,11 +17,11 @@ from .matlab import read_matlab
 from .matrix_market import read_matrix_market
 from .numpy_files import read_numpy
 
-ARRAY_FORMATS = ("NumPy", "MATLAB", "Matrix Market")
+ARRAY_FORMATS = ("NumPy", "MATLAB", "MATLAB 7.3", "Matrix Market")
 # What the libraries raise on a damaged file.
 _DAMAGE = (
     *(ValueError, TypeError, LookupError, EOFError, OSError, OverflowError, MemoryError),
-    *(zipfile.BadZipFile, zlib.error, MatReadError),
+    *(zipfile.BadZipFile, zlib.error, MatReadError, RecursionError),
 )
 
 
@@ -31,13 +31,22 @@ class LabelledArray:
     labels: list[str] | None
 
 
-def read_array(source: Source, options: ArrayOptions, usual: str) -> LabelledArray:
-    """The file's only array, or that with the `usual` name, and any array `labels` beside it."""
+def read_array(
+    source: Source, options: ArrayOptions, usual: str, vectors: bool = False
+) -> LabelledArray:
+    """The file's only array, or that with the `usual` name, and any array `labels` beside it.
+
+    If `vectors` are wanted, a cell array of them comes first, as an array of objects.
+    """
     try:
         if source.format == "Matrix Market":
             return LabelledArray(read_matrix_market(source, options.encoding), labels=None)
-        arrays = read_matlab(source) if source.format == "MATLAB" else read_numpy(source)
+        arrays = read_matlab(source) if "MATLAB" in source.format else read_numpy(source)
         names = [name for name in arrays if name.rpartition(".")[2] != "labels"]
+        if "MATLAB" in source.format and not options.array:
+            in_cells = [name for name in names if arrays[name].dtype == object]
+            others = [name for name in names if name not in in_cells]
+            names = (in_cells or others) if vectors else (others or in_cells)
         name = _choose(names, options.array, usual)
         if name is not None:
             beside = re.sub(r"[^.]*$", "labels", name, count=1)  # Problem.A has Problem.labels
@@ -48,7 +57,12 @@ def read_array(source: Source, options: ArrayOptions, usual: str) -> LabelledArr
         if "pickle" in str(error):
             raise source.damaged("it holds Python objects, and pickle is never used") from None
         raise source.damaged(error) from None
-    raise ValueError(f"{source.path}: it holds the arrays {names}. Set the option array to one.")
+    if not names:
+        raise ValueError(
+            f"{source.path}: it holds no matrix of numbers. Save one in it, as {usual}."
+        )
+    listed = f"{names[:20]}{' and more' if len(names) > 20 else ''}"
+    raise ValueError(f"{source.path}: it holds the arrays {listed}. Set the option array to one.")
 
 
 def _choose(names: list[str], asked: str | None, usual: str) -> str | None:

@@ -44,6 +44,10 @@ class Graph:
             raise ValueError(f"{path}: the file has no nodes.")
         if options.source or options.target or options.layout == "matrix":
             raise ValueError(f"{path}: this is a graph, so leave out source, target and layout.")
+        for edge in self.edges:
+            for node in (edge.source, edge.target):
+                if node not in self.labels:
+                    raise ValueError(f"{path}: an edge ends at {node!r}, which is no node.")
         labels = self._distinct_labels(path)
         factors = _weight_attributes(self.edges, path, options)
         weights = [

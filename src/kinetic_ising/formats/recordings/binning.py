@@ -1,53 +1,183 @@
 """From events to a raster: a spin is up in each step in which its unit has an event."""
 
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...algorithms import arguments
+from ...algorithms.arrays import Indices, Vector
+from ...algorithms.frames import is_frame, is_series
+from ...algorithms.labels import as_label
 from ...algorithms.machine import require_memory
-from ..options import SpinOptions
-from .events import Events, Named
+from .events import Events, events_from_trains
+from .frames import as_frame
 from .rasters import Raster
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def checked_bin(options: SpinOptions, path: str) -> float:
-    """The length of a step, from options that must suit a list of events."""
-    if options.bin is None:
-        raise ValueError(
-            f"{path}: this is a list of events. Set the option bin to the length of a step, "
-            "such as 0.02."
-        )
-    if arguments.number("bin", options.bin, 0) == 0:
+_SAME_UNIT = "Is bin in the same unit as the times? If they count samples, set the option rate."
+_MANY_STEPS = 1e5
+_MANY_CELLS = 2e8
+_FEWEST_UP = 2e-5  # as a share of a large raster: a spike a minute, in steps of a millisecond
+
+
+@dataclass(frozen=True)
+class Window:
+    """How events are cut into steps and trials. A step holds its left edge."""
+
+    bin: float
+    start: float | None
+    stop: float | None
+    onsets: Vector | None
+
+    def step_of(self, times: Vector, origin: float) -> Vector:
+        return np.floor(np.round((times - origin) / self.bin, 6))  # 0.15/0.05 must not give 2
+
+
+def checked_window(
+    bin: float, start: float | None, stop: float | None, onsets: ArrayLike | None
+) -> Window:
+    if arguments.number("bin", bin, 0) == 0:
         raise ValueError("bin must be above 0")
-    if options.threshold is not None:
+    start = None if start is None else arguments.number("start", start)
+    stop = None if stop is None else arguments.number("stop", stop)
+    times = None
+    if onsets is not None:
+        times = arguments.reals("onsets", onsets)
+        if not times.size or times.squeeze().ndim > 1:
+            raise ValueError(f"onsets must be a list of times, got the shape {times.shape}")
+        if stop is None:
+            raise ValueError("onsets needs stop: how long after its onset each trial ends")
+        times, start = times.ravel(), start or 0.0
+    if start is not None and stop is not None and (stop - start) / bin < 2 - 1e-6:
+        raise ValueError(f"stop={stop:g} must be at least two bins after start={start:g}")
+    return Window(bin, start, stop, times)
+
+
+def bin_spikes(
+    trains: Sequence[ArrayLike] | Mapping[Hashable, ArrayLike],
+    bin: float,
+    *,
+    start: float | None = None,
+    stop: float | None = None,
+    onsets: ArrayLike | None = None,
+) -> "pd.DataFrame":
+    """Cut spike trains into steps of the length `bin`, as `read_spins` does for a file.
+
+    Args:
+        trains: An array of times for each unit: in a list, or in a dict by the unit's name.
+        start: The time at which the first step begins. By default, that of the first spike's step.
+        stop: The time at which the last whole step ends. By default, the last spike's step is last.
+        onsets: Times that each give a trial, from `start` (or 0) to `stop` after it.
+    """
+    if is_series(trains):
+        trains = trains.to_dict()
+    if isinstance(trains, str) or is_frame(trains) or not hasattr(trains, "__len__"):
         raise ValueError(
-            f"{path}: a list of events has no values, so leave out the option threshold."
+            f"trains must be a list or a dict of arrays, got a {type(trains).__name__}"
         )
-    return options.bin
+    names = [as_label(name) for name in trains] if isinstance(trains, Mapping) else None
+    times = list(trains.values()) if isinstance(trains, Mapping) else list(trains)
+    if any(np.isscalar(train) for train in times):
+        raise ValueError("trains must hold an array of times for each unit. For one, pass [times].")
+    events = events_from_trains(times, names, "trains")
+    raster = bin_events(events, checked_window(bin, start, stop, onsets), "trains")
+    return as_frame(raster, threshold=None, path="trains")
 
 
-def bin_events(events: Events, bin: float, path: str) -> Raster:
-    """Steps start at multiples of `bin`. A trial runs from its first event to its last."""
-    steps = np.floor(np.round(events.times / bin, 6))  # 0.15/0.05 must not round down to 2
-    trials = events.trials or Named([""], np.zeros(len(steps), int))
-    first = np.full(len(trials.names), np.inf)
-    last = np.full(len(trials.names), -np.inf)
-    np.minimum.at(first, trials.places, steps)
-    np.maximum.at(last, trials.places, steps)
+@dataclass(frozen=True)
+class _Placed:
+    """Some events, each at a step of a trial."""
 
-    lengths = last - first + 1
-    units = events.units
-    job = f"{path}: a raster of {lengths.sum():,.0f} steps"
-    require_memory(
-        6 * lengths.sum() * len(units.names), job, "Is bin in the same unit as the times?"
-    )
-    if lengths.max() < 2:
+    events: Indices
+    trials: Indices
+    steps: Vector
+    lengths: Vector  # of each trial
+    names: Sequence[str] | Indices | None  # of the trials, if there are several
+
+
+def bin_events(events: Events, window: Window, path: str) -> Raster:
+    if not len(events.times):
+        raise ValueError(f"{path}: there is no event.")
+    if window.onsets is None:
+        placed = _in_own_trials(events, window)
+    elif events.trials:
+        raise ValueError(f"{path}: its events already have trials, so leave out the option onsets.")
+    else:
+        placed = _around_onsets(events, window, window.onsets)
+    _check_size(events, placed, window, path)
+
+    lengths = placed.lengths.astype(int)
+    rows = (np.cumsum(lengths) - lengths)[placed.trials] + placed.steps.astype(int)
+    states = np.zeros((lengths.sum(), len(events.units.names)), bool)
+    states[rows, events.units.places[placed.events]] = True
+    trials = None if placed.names is None else np.repeat(placed.names, lengths)
+    return Raster(states, events.units.names if events.has_names else None, trials)
+
+
+def _in_own_trials(events: Events, window: Window) -> _Placed:
+    """With a start or a stop, all trials cover the same times. Else each spans its own events."""
+    trials = events.trials.places if events.trials else np.zeros(len(events.times), int)
+    count = len(events.trials.names) if events.trials else 1
+    origin = window.start or 0.0
+    steps = window.step_of(events.times, origin)
+    first, last = np.full(count, np.inf), np.full(count, -np.inf)
+    if window.start is None and window.stop is None:
+        np.minimum.at(first, trials, steps)
+        np.maximum.at(last, trials, steps)
+        first, last = np.nan_to_num(first, posinf=0), np.nan_to_num(last, neginf=-1)
+    else:
+        first[:] = steps.min() if window.start is None else 0
+        last[:] = (
+            steps.max()
+            if window.stop is None
+            else window.step_of(np.array(window.stop), origin) - 1
+        )
+    kept = np.flatnonzero((steps >= first[trials]) & (steps <= last[trials]))
+    names = events.trials.names if events.trials else None
+    lengths = np.maximum(last - first + 1, 0)
+    return _Placed(kept, trials[kept], (steps - first[trials])[kept], lengths, names)
+
+
+def _around_onsets(events: Events, window: Window, onsets: Vector) -> _Placed:
+    """A trial for each onset. Where they overlap, an event is in several."""
+    start, stop = window.start or 0.0, window.stop or 0.0
+    length = math.floor(round((stop - start) / window.bin, 6))
+    order = np.argsort(events.times, kind="stable")
+    times = events.times[order]
+    chosen, steps = [], []
+    for onset in onsets:
+        first, end = np.searchsorted(times, [onset + start - window.bin, onset + stop + window.bin])
+        own_steps = window.step_of(times[first:end], onset + start)
+        inside = (own_steps >= 0) & (own_steps < length)
+        chosen.append(order[first:end][inside])
+        steps.append(own_steps[inside])
+    numbers = np.arange(len(onsets))
+    trials = np.repeat(numbers, [len(each) for each in steps])
+    lengths = np.full(len(onsets), float(length))
+    return _Placed(np.concatenate(chosen), trials, np.concatenate(steps), lengths, numbers)
+
+
+def _check_size(events: Events, placed: _Placed, window: Window, path: str) -> None:
+    """Refuse a raster that only a wrong unit of time explains, before it fills the memory."""
+    steps = placed.lengths.sum()
+    cells = steps * len(events.units.names)
+    raster = f"{path}: a raster of {steps:,.0f} steps"
+    require_memory(6 * cells, raster, _SAME_UNIT)
+    if not len(placed.events):
         raise ValueError(
-            f"{path}: all events fall in one step. Is bin={bin:g} in the same unit as the times?"
+            f"{path}: no event lies between start and stop, since they run from "
+            f"{events.times.min():g} to {events.times.max():g}. {_SAME_UNIT}"
         )
-
-    first_rows = np.cumsum(lengths) - lengths
-    rows = first_rows[trials.places] + (steps - first[trials.places])
-    states = np.zeros((int(lengths.sum()), len(units.names)), bool)
-    states[rows.astype(int), units.places] = True
-    trial_of_row = np.repeat(trials.names, lengths.astype(int)) if events.trials else None
-    return Raster(states, units.names, trial_of_row)
+    if placed.lengths.max() < 2:
+        raise ValueError(
+            f"{path}: with bin={window.bin:g}, all events fall in one step. {_SAME_UNIT}"
+        )
+    are_samples = window.bin < 1 and steps > _MANY_STEPS and not (events.times % 1).any()
+    if are_samples or (cells > _MANY_CELLS and len(placed.events) < _FEWEST_UP * cells):
+        raise ValueError(f"{raster} would hold only {len(placed.events):,} events. {_SAME_UNIT}")

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Numbers, Vector
+from ...algorithms.arrays import Indices, Mask, Numbers, Vector
 from ..options import SpinOptions
 from ..tables.header import Headed
-from ..tables.numbers import MISSING, parse_numbers
+from ..tables.numbers import MISSING, are_missing, parse_numbers
 from ..tables.table import Table
 from .columns import STATES, TIMES, TRIALS, TRUTHS, columns_named, holds_words, trial_names
 
@@ -22,22 +22,26 @@ TrialNames = NDArray[np.generic]  # numbers or text
 
 @dataclass(frozen=True)
 class Raster:
-    values: Numbers | NDArray[np.bool_]  # (steps, spins): states, counts or signals
+    values: Numbers | NDArray[np.bool_]  # (rows, spins): states, counts or signals, or NaN
     labels: list[str] | None
-    trials: TrialNames | None  # the trial of each step
+    trials: TrialNames | None  # the trial of each row
+    steps: Indices | None = None  # its step in that trial, if they do not simply count the rows
+    dropped: int = 0  # rows that were left out already, since they were empty
 
 
 def raster_from_array(array: Numbers, labels: list[str] | None, path: str) -> Raster:
-    """From the axes step and spin, or trial, step and spin. A first column of times is left out."""
+    """From the axes step and spin, or trial, step and spin. A first column may be a clock."""
     values = array.reshape(-1, array.shape[-1])
     trials = np.arange(len(array)).repeat(array.shape[1]) if array.ndim == 3 else None
+    steps = None
     if values.shape[1] > 1 and _is_a_clock(values[:, 0].astype(float), trials):
+        steps = _steps(values[:, 0].astype(float), trials)
         values = values[:, 1:]
         if labels:
             labels = labels[-values.shape[1] :]
     if labels and len(labels) != values.shape[1]:
         raise ValueError(f"{path}: it has {len(labels)} labels for {values.shape[1]} spins.")
-    return Raster(values, labels, trials)
+    return Raster(values, labels, trials, steps)
 
 
 def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
@@ -51,32 +55,89 @@ def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
     unnamed = [k for k, name in enumerate(names or []) if not name]
     named_as_clocks = columns_named(names, TIMES) + unnamed
 
-    spins = {}
+    spins, clocks = {}, {}
     for k in columns:
         if k in trial_columns:
             continue
         sample = body.sample(k)
         if holds_words(sample):
-            _check_dates(body, k, trials)
+            dates = _dates(body, k)
+            if dates is not None:  # or else they are only notes
+                clocks[k] = dates
             continue
         values = _numbers(body, k, options)
-        holds_states = {cell.lower() for cell in sample} <= STATES
+        holds_states = {cell.lower() for cell in sample} <= {*STATES, *MISSING}
         if _is_a_clock(values, trials) or (k in named_as_clocks and not holds_states):
-            _check_clock(body, k, values, trials)
+            clocks[k] = values
         else:
             spins[k] = values
     if not spins:
         raise body.error("there is no column of spins.")
+
     labels = [names[k] for k in spins] if names else None
-    return Raster(np.column_stack(list(spins.values())), labels, trials)
+    states = np.column_stack(list(spins.values()))
+    # A row of empty cells is a step that is missing. A clock shows that by itself.
+    empty_above = np.searchsorted(body.empty_lines, body.lines)
+    if not clocks:
+        steps = _steps(np.arange(len(body)) + empty_above.astype(float), trials, tick=1.0)
+        return Raster(states, labels, trials, steps, _skipped(steps, trials))
+    for k, times in clocks.items():
+        _check_rising(body, k, times, trials)
+    # An index may count the rows that are left, beside a time that shows the gaps.
+    steps = max((_steps(times, trials) for times in clocks.values()), key=np.sum)
+    return Raster(states, labels, trials, steps)
+
+
+def _skipped(steps: Indices, trials: TrialNames | None) -> int:
+    """How many steps within the trials have no row."""
+    return int((np.diff(steps)[_within_trials(trials, len(steps))] - 1).sum())
+
+
+def _within_trials(trials: TrialNames | None, rows: int) -> Mask:
+    """For each row but the last: whether the next is in the same trial."""
+    return np.ones(rows - 1, bool) if trials is None else trials[1:] == trials[:-1]
+
+
+def _steps(times: Vector, trials: TrialNames | None, tick: float | None = None) -> Indices:
+    """Each row's step in its trial. Where the clock jumps by several ticks, so do the steps."""
+    import pandas as pd
+
+    clock = pd.Series(times)
+    groups = np.zeros(len(times), int) if trials is None else trials
+    rises = clock.groupby(groups).diff()
+    tick = tick or _tick(rises.to_numpy())
+    # A row without a time is the next step, and the clock goes on from there.
+    unknown = clock.isna().groupby(groups).cumsum()
+    rises = (clock - tick * unknown).groupby(groups).ffill().groupby(groups).diff()
+    jumps = np.where(rises > _GAP * tick, np.rint(rises / tick), 1).astype(int)
+    steps = pd.Series(jumps).groupby(groups).cumsum().to_numpy() - 1
+
+    # Where the clock starts anew in each trial, one that begins late has lost its first steps.
+    firsts, lasts = clock.groupby(groups).transform("min"), clock.groupby(groups).transform("max")
+    if firsts.max() < lasts.min():
+        is_above_the_first_time = clock.isna().groupby(groups).cummin()
+        rows_above = is_above_the_first_time.groupby(groups).transform("sum")
+        late = (firsts - firsts.min()) / tick - rows_above
+        steps = steps + np.rint(late.clip(lower=0).to_numpy()).astype(int)
+    return steps
+
+
+def _tick(rises: Vector) -> float:
+    """The usual rise of a clock in one step. Its times may be rounded, and its gaps many."""
+    rises = rises[rises > 0]
+    if not len(rises):
+        return 1.0
+    usual = np.quantile(rises, 0.5, method="lower")
+    return float(rises[rises <= _GAP * usual].mean())
 
 
 def _is_a_clock(values: Vector, trials: TrialNames | None) -> bool:
     """Whether a column rises on every step of every trial."""
-    rises = np.diff(values)
-    if trials is not None:
-        rises = rises[trials[1:] == trials[:-1]]
-    return len(rises) > 2 and len(np.unique(values)) > 2 and bool((rises > 0).all())
+    rises = np.diff(values)[_within_trials(trials, len(values))]
+    rises = rises[~np.isnan(rises)]
+    return (
+        len(rises) > 2 and len(np.unique(values[~np.isnan(values)])) > 2 and bool((rises > 0).all())
+    )
 
 
 def _marks_trials(body: Table, k: int) -> bool:
@@ -87,36 +148,30 @@ def _marks_trials(body: Table, k: int) -> bool:
 
 
 def _numbers(body: Table, k: int, options: SpinOptions) -> Vector:
-    cells = pc.utf8_lower(body.column(k))
-    gaps = pc.is_in(cells, pa.array(MISSING, cells.type))
-    if gaps.true_count:
-        remedy = "Fill it, or end a trial there with a column trial."
-        raise body.error(f"column {k + 1} has a gap. {remedy}", gaps.index(True).as_py())
+    """A column's values, with NaN for those that are missing."""
+    missing = are_missing(body.column(k))
+    cells = pc.if_else(missing, "0", pc.utf8_lower(body.column(k)))
     for number, word in enumerate(TRUTHS):
         cells = pc.replace_substring(cells, word, str(number))
-    return parse_numbers(cells, "state", body.error, options.decimal, body.delimiter)
+    values = parse_numbers(cells, "state", body.error, options.decimal, body.delimiter)
+    return np.where(missing, np.nan, values)
 
 
-def _check_dates(body: Table, k: int, trials: TrialNames | None) -> None:
-    """Check a column of words as a clock, if they are dates. Otherwise they are only notes."""
+def _dates(body: Table, k: int) -> Vector | None:
+    """Nanoseconds from the first row on, if a column holds dates."""
     try:
-        dates = body.column(k).cast(pa.timestamp("ns")).cast(pa.int64())
+        dates = body.column(k).cast(pa.timestamp("ns")).cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
-        return
-    _check_clock(body, k, dates.to_numpy(), trials)
+        return None
+    return (dates - dates[0]).astype(float)
 
 
-def _check_clock(body: Table, k: int, times: Numbers, trials: TrialNames | None) -> None:
-    """Refuse a clock that jumps within a trial."""
-    steps = np.diff(times).astype(float)
-    if trials is not None:
-        steps[trials[1:] != trials[:-1]] = np.nan
-    usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0
-    jumps = (steps < 0) | (steps > _GAP * usual)
-    if jumps.any():
-        row = int(jumps.argmax()) + 1
+def _check_rising(body: Table, k: int, times: Vector, trials: TrialNames | None) -> None:
+    falls = (np.diff(times) < 0) & _within_trials(trials, len(times))
+    if falls.any():
+        row = int(falls.argmax()) + 1
         before, after = body.column(k)[row - 1 : row + 1].to_pylist()
         raise body.error(
-            f"the time has a gap, from {before} to {after}. Add a column trial that changes there.",
+            f"the time goes back, from {before} to {after}. Add a column trial that changes there.",
             row,
         )

@@ -60,6 +60,7 @@ def parse_table(text: str, path: str, delimiter: str | None) -> Table:
         lines=cells.line_numbers[kept],
         remark=remark,
         quoted='"' in text,
+        empty_lines=cells.line_numbers[~kept],
     )
 
 

@@ -24,6 +24,10 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def are_missing(cells: pa.Array) -> Mask:
+    return as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING, cells.type)))
+
+
 def parse_numbers(
     cells: pa.Array, what: str, blame: Blame, decimal: str | None, delimiter: str, remedy: str = ""
 ) -> Vector:

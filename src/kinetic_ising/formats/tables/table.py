@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...algorithms.arrays import Indices
+from ...algorithms.arrays import Indices, Mask
 
 SAMPLE = 200  # rows that are looked at to guess what a table holds
 
@@ -30,6 +30,7 @@ class Table:
     lines: Indices
     remark: list[str]
     quoted: bool
+    empty_lines: Indices  # those with delimiters and nothing else
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -50,6 +51,21 @@ class Table:
         if short.any():
             raise self.error(f"the row is cut off before column {k + 1}.", int(short.argmax()))
         return self.cells.take(self.starts + k)
+
+    def padded_column(self, k: int) -> pa.Array:
+        """The cells of a column, with empty ones for the rows that end before it."""
+        present = self.counts > k
+        return pc.if_else(present, self.cells.take(np.where(present, self.starts + k, 0)), "")
+
+    def only(self, kept: Mask) -> "Table":
+        """Some of its rows."""
+        return replace(
+            self,
+            starts=self.starts[kept],
+            counts=self.counts[kept],
+            filled=self.filled[kept],
+            lines=self.lines[kept],
+        )
 
     def sample(self, k: int) -> list[str]:
         """The first cells of a column."""
@@ -80,17 +96,22 @@ class Table:
 
     def transposed(self) -> "Table":
         """The table with its rows as columns. Its messages then count columns as lines."""
-        self.require_width(self.width, self.width)
-        rows = np.arange(self.width)
-        counts = np.full(self.width, len(self))
+        width = int(self.filled.max())
+        if self.delimiter == " ":  # which cannot show an empty cell
+            self.require_width(width, width)
+        rows = np.arange(width)
+        counts = np.full(width, len(self))
+        places = np.add.outer(rows, self.starts).ravel()
+        present = np.less.outer(rows, self.counts).ravel()
         return replace(
             self,
             path=f"{self.path}, transposed",
-            cells=self.cells.take(np.add.outer(rows, self.starts).ravel()),
+            cells=pc.if_else(present, self.cells.take(np.where(present, places, 0)), ""),
             starts=rows * len(self),
             counts=counts,
             filled=counts,
             lines=rows + 1,
+            empty_lines=rows[:0],
         )
 
     def require_width(self, least: int, most: int) -> None:

@@ -21,6 +21,7 @@ _BURN_IN = 200
 @dataclass(frozen=True)
 class Recovery(Rows):
     table = "recovery"
+    later_axes_follow = "missed_links"
 
     steps: Ints
     error: Floats

@@ -16,10 +16,11 @@ Texts = Annotated[ArrayLike | None, str]
 class Rows:
     """Some rows of a table. Each field of a subclass is a column, beside the point and the method.
 
-    A new field comes last, so that every column keeps its place.
+    A new field comes last. Its column then follows all that the table had.
     """
 
     table: ClassVar[str]
+    later_axes_follow: ClassVar[str]  # the last field that the table had when it was released
 
     @classmethod
     def columns(cls) -> dict[str, type]:

@@ -29,6 +29,7 @@ OBSERVABLES = ("abs_m", "entropy_production")
 @dataclass(frozen=True)
 class Convergence(Rows):
     table = "convergence"
+    later_axes_follow = "stable"
 
     start: Ints
     delta: Floats
@@ -40,6 +41,7 @@ class Convergence(Rows):
 @dataclass(frozen=True)
 class Magnetizations(Rows):
     table = "magnetizations"
+    later_axes_follow = "m_mc_stderr"
 
     spin: Ints
     label: Texts
@@ -51,6 +53,7 @@ class Magnetizations(Rows):
 @dataclass(frozen=True)
 class Scores(Rows):
     table = "scores"
+    later_axes_follow = "rhat"
 
     converged: Bools
     mse: Floats
@@ -64,6 +67,7 @@ class Scores(Rows):
 @dataclass(frozen=True)
 class Observables(Rows):
     table = "observables"
+    later_axes_follow = "stderr"
 
     observable: Texts
     value: Floats

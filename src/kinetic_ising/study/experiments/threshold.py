@@ -17,6 +17,7 @@ from .rows import Floats, Rows, Texts
 @dataclass(frozen=True)
 class Thresholds(Rows):
     table = "thresholds"
+    later_axes_follow = "beta_max"
 
     beta_cr: Floats
     beta_max: Floats

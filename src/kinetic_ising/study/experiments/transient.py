@@ -24,6 +24,7 @@ from .rows import Bools, Floats, Ints, Rows, Texts
 @dataclass(frozen=True)
 class Means(Rows):
     table = "transient"
+    later_axes_follow = "resolved"
 
     t: Ints
     m: Floats
@@ -39,6 +40,7 @@ class Means(Rows):
 @dataclass(frozen=True)
 class Trajectories(Rows):
     table = "trajectories"
+    later_axes_follow = "m_mc_stderr"
 
     t: Ints
     spin: Ints

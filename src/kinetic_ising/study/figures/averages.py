@@ -29,7 +29,7 @@ def mean_marks(
 ) -> pd.DataFrame:
     """Each mean with its standard error. `along` is the kind's own x, if it has one."""
     rows = tables.summary(quantity)
-    if figure.y:  # in a map the reference has a panel, like any method
+    if figure.is_map:  # in a map the reference has a panel, like any method
         return _with_bars(figure, rows[rows.method.isin(figure.axes["method"])], along)
 
     is_reference = rows.method == figure.experiment.reference

@@ -65,7 +65,7 @@ def make_marks(
         high=high,
         doubt="",
     )
-    if figure.y:  # in a map, what a curve would show as its y is the colour
+    if figure.is_map:  # in a map, what a curve would show as its y is the colour
         marks = marks.assign(value=y, y=rows[figure.y])
     for doubt, applies in (doubts or {}).items():
         marks["doubt"] = marks.doubt.where(~applies, marks.doubt + f"; {doubt}")

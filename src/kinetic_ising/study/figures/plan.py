@@ -57,6 +57,10 @@ class FigurePlan:
         )
 
     @property
+    def is_map(self) -> bool:
+        return self.y is not None
+
+    @property
     def curve_columns(self) -> list[str]:
         """The columns that tell one curve from all others, in its panel or in another."""
         return [*self.panels, self.curves] if self.curves else list(self.panels)

@@ -29,7 +29,7 @@ _PIECES_AT_ONCE = 2000
 def columns_of(kind: str, table: str) -> dict[str, type]:
     """The name and type of each column of a table of this kind of experiment.
 
-    Later axes come last, so that every column of the first release keeps its place.
+    What was added later comes later, so that every released column keeps its place.
     """
     experiment = experiment_kinds()[kind]
     first = {name: AXES[name].column for name in FIRST_AXES}
@@ -37,10 +37,11 @@ def columns_of(kind: str, table: str) -> dict[str, type]:
     if table == SUMMARY:
         del first["instance"]
         own = {"quantity": str, **dict.fromkeys(experiment.inner, int), **_AVERAGES}
-    else:
-        (rows,) = (rows for rows in experiment.tables if rows.table == table)
-        own = rows.columns()
-    return first | {"method": str} | own | later
+        return first | {"method": str} | own | later
+    (rows,) = (rows for rows in experiment.tables if rows.table == table)
+    declared = list(rows.columns().items())
+    released = list(rows.columns()).index(rows.later_axes_follow) + 1
+    return first | {"method": str} | dict(declared[:released]) | later | dict(declared[released:])
 
 
 class Writer:

@@ -79,8 +79,8 @@ def draw(plan: FigurePlan, marks: pd.DataFrame, inches: Sequence[float] | None =
 def _draw_maps(
     figure: Figure, panels: list[Panel], plan: FigurePlan, layer: Layer, marks: pd.DataFrame
 ) -> None:
-    across = ruler_for(str(plan.x), plan.axes[str(plan.x)], plan.horizontal)
-    upwards = ruler_for(str(plan.y), plan.axes[str(plan.y)], plan.vertical)
+    across = ruler_for(str(plan.x), plan.axes[str(plan.x)], plan.horizontal, for_cells=True)
+    upwards = ruler_for(str(plan.y), plan.axes[str(plan.y)], plan.vertical, for_cells=True)
     colours = colours_for(marks, layer)
     for panel in panels:
         (axes,) = panel.stack

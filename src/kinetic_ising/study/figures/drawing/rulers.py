@@ -12,7 +12,7 @@ from ..plan import AxisSettings
 from ..scales import are_words, scale_of
 from ..words import as_plain_text, brief
 
-_FEW = 6  # values, which each get a tick on a logarithmic axis
+_FEW = 6  # values, which each get a tick on a logarithmic axis, or on a map
 _COUNTED = ("instance", "start", "steps")
 _LONG_WORD = 12  # letters
 
@@ -51,7 +51,9 @@ class Ruler:
         return np.exp(edges) if self.scale == "log" else edges
 
 
-def ruler_for(column: str, values: tuple[Value, ...], settings: AxisSettings) -> Ruler:
+def ruler_for(
+    column: str, values: tuple[Value, ...], settings: AxisSettings, for_cells: bool = False
+) -> Ruler:
     """Numbers stand at their value, and words in a row."""
     has_words = are_words(column, values)
     if has_words:
@@ -60,5 +62,5 @@ def ruler_for(column: str, values: tuple[Value, ...], settings: AxisSettings) ->
         places = {value: float(numeric(value) or 0) for value in values}
     scale = scale_of(column, values, settings)
     are_round = all(brief(value) == spell(value) for value in values)
-    few_on_log = scale == "log" and len(values) <= _FEW and are_round
-    return Ruler(places, scale, has_words, has_words or few_on_log or column in _COUNTED)
+    are_few = (scale == "log" or for_cells) and len(values) <= _FEW and are_round
+    return Ruler(places, scale, has_words, has_words or are_few or column in _COUNTED)
