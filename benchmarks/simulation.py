@@ -11,6 +11,7 @@ import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo.control import fit_slopes
 from kinetic_ising.algorithms.montecarlo.estimates import summarise
 from kinetic_ising.algorithms.montecarlo.layout import lay_out
+from kinetic_ising.algorithms.montecarlo.request import Request
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
 from kinetic_ising.algorithms.montecarlo.tables import wiring
 from kinetic_ising.algorithms.updates import PARALLEL
@@ -70,7 +71,9 @@ def control_variates() -> Rows:
         for epsilon in (0, 0.5, 1):
             model = ki.Model(ki.random_network(1000, 3, epsilon, seed=1), beta, 0.001)
             began = time.perf_counter()
-            tally = run_blocks(model, layout, range(layout.blocks), 1, 2, np.zeros(model.n))
+            tally = run_blocks(
+                model, layout, range(layout.blocks), 1, 2, np.zeros(model.n), Request(10**7)
+            )
             running = time.perf_counter() - began
             fit = partial(fit_slopes, wiring(model), [*np.zeros((128, model.n), np.uint64)])
             shares.append(

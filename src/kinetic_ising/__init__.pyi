@@ -11,6 +11,7 @@ from .algorithms.model import Model as Model
 from .algorithms.montecarlo.histories import sample as sample
 from .algorithms.montecarlo.stationary import simulate as simulate
 from .algorithms.network import Network as Network
+from .algorithms.observables import register_observable as register_observable
 from .algorithms.scoring import score as score
 from .formats.fields import read_fields as read_fields
 from .formats.networks.read import read_network as read_network

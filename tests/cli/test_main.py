@@ -88,7 +88,8 @@ def test_a_stimulus_gets_a_warning_and_a_control_and_is_cured_by_either_option(h
         return int(re.findall(r"huffled\D*(\d+)", result.stdout)[0])
 
     plain = call("infer spins.npy")
-    assert "locked" in plain.stderr and shuffled_links(plain) > 20
+    assert "locked" in plain.stderr
+    assert shuffled_links(plain) > 20
     assert shuffled_links(call("infer spins.npy --locked")) == 0
     assert len(pd.read_csv("fit/fields_by_step.csv")) == 100 * 6
     assert shuffled_links(call("infer spins.npy --stimulus light.csv")) == 0

@@ -131,3 +131,9 @@ def test_units_that_differ_only_in_case_get_a_warning(here):
     Path("a.csv").write_text("unit,time\nCell,0.1\ncell,0.2\n")
     with pytest.warns(UserWarning, match="'Cell'.*'cell'"):
         ki.read_spins("a.csv", bin=0.1)
+
+
+def test_a_spoilt_first_time_does_not_pass_for_a_name(here):
+    Path("a.csv").write_text("a,b,c\n#DIV/0!,0.3,0.05\n0.1,,0.21\n0.32,,\n")
+    with pytest.raises(ValueError, match=r"line 2.*#DIV/0!"):
+        ki.read_spins("a.csv", bin=0.1, layout="columns")

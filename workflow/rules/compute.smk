@@ -25,6 +25,7 @@ rule simulate:
     """The reference: a batch of short simulations, one long one, or a share of its replicas."""
     input:
         networks=ancient(study.simulate.networks_unless_done),
+        files=ancient(study.simulate.users_files),
     output:
         RESULTS / "simulations/{name}.npz",
     log:
@@ -37,6 +38,7 @@ rule simulate:
         order=study.simulate.order,
     shell:
         "{params.script:q} {params.order:q} --networks {input.networks:q} --threads {threads}"
+        " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
 
@@ -67,6 +69,7 @@ rule score:
         networks=ancient(study.score.needs(study.network)),
         predictions=study.score.needs(study.predict),
         simulations=study.score.needs(study.simulate),
+        files=ancient(study.score.users_files),
     output:
         RESULTS / "scores/{name}.npz",
     log:
@@ -80,4 +83,5 @@ rule score:
     shell:
         "{params.script:q} {params.order:q} --networks {input.networks:q}"
         " --predictions {input.predictions:q} --simulations {input.simulations:q}"
+        " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"

@@ -9,4 +9,4 @@ with running(ScoreOrder) as (order, rule):
     networks = Archives(rule.networks)
     simulations = Archives(rule.simulations)
     predictions = Archives(rule.predictions)
-    save(rule.output[0], score(order, networks, simulations, predictions))
+    save(rule.output[0], score(order, networks, simulations, predictions, rule.users_files))

@@ -7,4 +7,4 @@ from kinetic_ising.study.jobs.solving import simulate
 
 with running(SimulateOrder) as (order, rule):
     networks = Archives(rule.networks)
-    save(rule.output[0], simulate(order, networks, rule.threads))
+    save(rule.output[0], simulate(order, networks, rule.users_files, rule.threads))

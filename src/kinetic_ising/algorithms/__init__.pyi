@@ -15,8 +15,10 @@ from .spin_values import aligned as aligned
 from .methods.registry import BUILT_IN as BUILT_IN
 from .methods.registry import PLUGINS as PLUGINS
 from .methods.registry import check_method as check_method
+from .methods.registry import keeps_pairs as keeps_pairs
 from .methods.registry import method_names as method_names
-from .methods.plugins import PluginError as PluginError
+from .observables import OBSERVABLES as OBSERVABLES
+from .user_code import PluginError as PluginError
 from .history_bp import check_horizon as check_horizon
 
 # What work will cost
@@ -36,6 +38,7 @@ from .evolution import evolve as evolve
 from .exact import solve_exact as solve_exact
 
 # Monte Carlo, whole or in parts
+from .montecarlo.request import Fluctuations as Fluctuations
 from .montecarlo.request import Part as Part
 from .montecarlo.request import Request as Request
 from .montecarlo.request import split_simulation as split_simulation

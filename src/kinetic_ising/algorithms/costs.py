@@ -65,6 +65,8 @@ def part_cost(part: Part, size: Size, updates: str) -> Cost:
     stored = 400.0 * size.n
     if request.correlations:
         stored += 260 * size.links
+    memory += request.fluctuations.memory(size.n, threads + 1)
+    stored += 256 * size.n * (request.fluctuations.lags or 0)
     return Cost(seconds + 5e-3 + 1e-6 * size.links, memory, stored, threads)
 
 

@@ -1,6 +1,7 @@
 """Solve the whole Markov chain of a few spins."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -8,8 +9,10 @@ from scipy.special import logsumexp
 
 from . import arguments
 from .arrays import Indices, Matrix, Vector
-from .chains import all_states, chain_of
+from .chains import ParallelChain, all_states, chain_of
+from .limits import MOST_LAGS
 from .model import Model
+from .observables import OBSERVABLES, Value, checked_names
 from .results import Columns, Result
 from .schedule import Schedule
 
@@ -28,6 +31,9 @@ class ExactSolution(Result):
         covariance: ⟨σ_i σ_j⟩ − m_i m_j at equal times, for all pairs.
         abs_m: The mean of |Σσ|/n.
         entropy_production: For each spin and sweep.
+        autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i].
+        observables: The value of each that was asked for, and an error of 0. The other errors,
+            `covariance_stderr` and `autocovariance_stderr`, are 0 too.
     """
 
     m: Vector
@@ -35,6 +41,16 @@ class ExactSolution(Result):
     covariance: Matrix
     abs_m: float
     entropy_production: float
+    autocovariance: Matrix | None = None
+    observables: dict[str, Value] = field(default_factory=dict)
+
+    @property
+    def covariance_stderr(self) -> Matrix:
+        return np.zeros_like(self.covariance)
+
+    @property
+    def autocovariance_stderr(self) -> Matrix | None:
+        return None if self.autocovariance is None else np.zeros_like(self.autocovariance)
 
     def _columns(self) -> Columns:
         return {"m": self.m}
@@ -43,9 +59,16 @@ class ExactSolution(Result):
         return f"mean m {self.m.mean():.4g}"
 
 
-def solve_exact(model: Model) -> ExactSolution:
-    """The stationary state of up to 12 spins, accurate however slowly they mix."""
+def solve_exact(
+    model: Model, *, lags: int | None = None, observables: Iterable[str] = ()
+) -> ExactSolution:
+    """The stationary state of up to 12 spins, accurate however slowly they mix.
+
+    `lags` and `observables` are as in `simulate`.
+    """
     arguments.instance("model", model, Model)
+    lags = None if lags is None else arguments.whole("lags", lags, 0, MOST_LAGS)
+    wanted = [OBSERVABLES[name] for name in checked_names(observables)]
     chain, network = chain_of(model), model.network
     largest = np.abs(chain.fields).max()
     if largest > _MOST_FIELD:
@@ -60,14 +83,42 @@ def solve_exact(model: Model) -> ExactSolution:
         stationary = _eliminate_logarithms(log_transitions)
     m, weighted = stationary @ np.tanh(chain.fields), chain.spins.T * stationary
     delayed = chain.next_means(weighted)[network.sources, network.targets]
+    values = {}
+    for observable in wanted:
+        means = stationary @ observable.measure(model, chain.spins)
+        values[observable.name] = Value(observable.value(model, means), 0.0)
     return ExactSolution(
         m=m,
         delayed=network.on_links(delayed).tocsr(),
         covariance=weighted @ chain.spins - np.outer(m, m),
         abs_m=float(stationary @ np.abs(chain.spins.mean(axis=1))),
         entropy_production=chain.entropy_production(stationary),
+        autocovariance=None if lags is None else _autocovariance(chain, stationary, lags),
+        observables=values,
         _network=network,
     )
+
+
+def _autocovariance(chain: ParallelChain, stationary: Vector, lags: int) -> Matrix:
+    deviations = (chain.spins - stationary @ chain.spins).T
+    weights = deviations * stationary
+    rows = [(weights * deviations).sum(axis=1)]
+    for _ in range(lags):
+        weights = chain.sweep(weights)
+        rows.append((weights * deviations).sum(axis=1))
+    return np.array(rows)
+
+
+def last_covariances(models: Schedule, m0: Vector) -> tuple[Matrix, Matrix]:
+    """Of all pairs at the last step: at equal times, and with the first spin a step earlier."""
+    spins = all_states(len(m0))
+    distribution = np.prod((1 + spins * m0) / 2, axis=1)[None]
+    for model in models:
+        (before,), chain = distribution, chain_of(model)
+        distribution = chain.sweep(distribution)
+    deviations = spins - distribution @ spins
+    lagged = chain.next_means((spins - before @ spins).T * before)
+    return (deviations.T * distribution) @ deviations, lagged
 
 
 def evolve_exactly(models: Schedule, m0: Vector, pairs: Indices) -> tuple[Matrix, Vector]:

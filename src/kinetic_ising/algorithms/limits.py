@@ -9,6 +9,9 @@ BETA_MAX = 10.0
 SWEEPS = 10**6
 MOST_SWEEPS_FOR_TARGET = 10**8
 MOST_SWEEPS = 2e11  # beyond which Monte Carlo's sums of probabilities would overflow
+MOST_LAGS = 100_000
+
+BUILT_IN_OBSERVABLES = ("abs_m", "entropy_production", "susceptibility", "binder")  # in a config
 
 NO_ENTROPY = "with sequential updates and self-links, only the exact chain gives entropy production"
 ONE_WELL = (

@@ -1,6 +1,6 @@
 """What every result has: a table by label, and a short description."""
 
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +18,13 @@ Columns = dict[str, Numbers | bool | None]
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     _network: Network = field(kw_only=True)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A result that an earlier release pickled lacks the later fields."""
+        for each in fields(self):
+            if each.default_factory is not MISSING:
+                state.setdefault(each.name, each.default_factory())
+        vars(self).update(state)
 
     def _columns(self) -> Columns:
         raise NotImplementedError

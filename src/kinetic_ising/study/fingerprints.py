@@ -31,14 +31,12 @@ _PLANNING = (
 _FIGURES, _CLAIMS, _REPORT = "study/figures/*", "study/claims/*", "study/report/*"
 _PRESENTING = (_FIGURES, _CLAIMS, _REPORT, "study/tables/*")
 _FORMATS, _MONTE_CARLO, _SCORING = "formats/*", "algorithms/montecarlo/*", "algorithms/scoring.py"
-_METHODS = (
-    *("algorithms/methods/*", "algorithms/inference/*", "algorithms/history_bp.py"),
-    "study/plugins.py",
-)
+_METHODS = ("algorithms/methods/*", "algorithms/inference/*", "algorithms/history_bp.py")
 _SOLVING = (
     *(*_METHODS, _MONTE_CARLO, _SCORING, "algorithms/compiled/*", "algorithms/evolution.py"),
     *("algorithms/exact.py", "algorithms/model.py", "algorithms/field_values.py"),
-    *("study/experiments/*", "study/jobs/solving.py"),
+    *("study/experiments/*", "study/jobs/solving.py", "study/plugins.py"),
+    "algorithms/observables.py",
 )
 
 DRAWING_NETWORKS = Code("network.py", (*_PRESENTING, *_SOLVING, _FORMATS))

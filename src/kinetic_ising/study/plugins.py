@@ -1,4 +1,4 @@
-"""Load users' methods from their files, and find all the code that they depend on."""
+"""Load users' methods and observables, and find all the code that they depend on."""
 
 import ast
 import sys
@@ -21,6 +21,7 @@ _CODE = (".py", ".so")
 @dataclass(frozen=True)
 class LoadedPlugin:
     methods: list[str]  # the names that it adds
+    observables: list[str]
     modules: list[Path]  # the user's other files that it imports
     libraries: dict[str, str]  # the versions of the installed packages that it imports
 
@@ -31,6 +32,7 @@ def load_plugin(path: Path) -> LoadedPlugin:
     Its own modules are then forgotten, since another plugin may have others of the same names.
     """
     methods_before = dict(algorithms.PLUGINS)
+    observables_before = dict(algorithms.OBSERVABLES)
     modules_before = set(sys.modules)
     module = ModuleType(f"kinetic_ising_plugin_{digest(str(path))}")
     module.__file__ = str(path)
@@ -55,12 +57,15 @@ def load_plugin(path: Path) -> LoadedPlugin:
 
     plugins = algorithms.PLUGINS
     methods = [name for name in plugins if plugins[name] is not methods_before.get(name)]
-    if not methods:
+    known = algorithms.OBSERVABLES
+    observables = [name for name in known if known[name] is not observables_before.get(name)]
+    if not methods and not observables:
         raise algorithms.PluginError(
-            f"the plugin {path} adds no method. Put @ki.register_method('name') above its function."
+            f"the plugin {path} adds no method or observable. Put @ki.register_method('name') or "
+            "@ki.register_observable('name') above its function."
         )
     modules = sorted(file for files in imports.own.values() for file in files)
-    return LoadedPlugin(methods, modules, _versions(imports.installed))
+    return LoadedPlugin(methods, observables, modules, _versions(imports.installed))
 
 
 @dataclass

@@ -61,11 +61,13 @@ def test_the_responses_and_the_fields_of_each_step_are_the_planted_ones(planted)
     _, signals, response, theta, spins = planted
     fit = ki.infer(spins, stimulus=signals)
     z = (fit.response - response) / fit.response_stderr
-    assert fit.theta is None and 0.6 < np.sqrt(np.mean(z**2)) < 1.4
+    assert fit.theta is None
+    assert 0.6 < np.sqrt(np.mean(z**2)) < 1.4
     assert fit.model.theta + signals[:-1] @ fit.response == pytest.approx(theta, abs=0.1)
 
     locked = ki.infer(spins, locked=True)
-    assert locked.theta.shape == theta.shape and np.std(locked.theta - theta) < 0.2
+    assert locked.theta.shape == theta.shape
+    assert np.std(locked.theta - theta) < 0.2
     assert locked.model.theta == pytest.approx(locked.theta.mean(axis=0))
 
 

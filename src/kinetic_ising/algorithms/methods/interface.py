@@ -1,6 +1,6 @@
 """What a method is: one time step. Iteration, damping and stopping belong to the shared loop."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -72,6 +72,9 @@ class Method:
     hurried: bool = False  # whether `predict` may leave the plain iteration, to converge sooner
     observe: Callable[[Model, Past], Observed] = lambda model, past: Observed()
     linearise: Linearise = lambda model, past: None  # only for speed
+    # For a method that keeps all pairs: Cov(σ_i(t − 1 + τ), σ_j(t − 1)) at [i, j], for τ = 0, 1, …
+    # Beyond τ = 1 it holds only in a stationary state.
+    lagged: Callable[[Model, Past], Iterator[Matrix]] | None = None
 
     @classmethod
     def on_spins(

@@ -5,7 +5,7 @@ Its state is the equal-time covariance C(t−1) and, on each link k→i, the cov
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +33,25 @@ def first_state(model: Model, m: Vector) -> State:
 
 
 def step(model: Model, past: Past) -> tuple[Vector, State]:
+    (C, _, _), network = past.state, model.network
+    m, R, L = _regress_on_inputs(model, past)
+    new_C, new_G = np.empty(C.shape), np.zeros(len(R))
+    _propagate(network.offsets, network.sources, R, C, new_C, new_G)
+    np.fill_diagonal(new_C, np.maximum(1 - m * m, 0))
+    return m, (new_C, new_G, L)
+
+
+def lagged(model: Model, past: Past) -> Iterator[Matrix]:
+    """R^τ C, which leaves out some of each spin's memory."""
+    _, slopes, _ = _regress_on_inputs(model, past)
+    R, (covariance, _, _) = model.network.on_links(slopes).T, past.state
+    while True:
+        yield covariance
+        covariance = R @ covariance
+
+
+def _regress_on_inputs(model: Model, past: Past) -> tuple[Vector, Vector, Vector]:
+    """The new m; and on each link the slope R, and the new L."""
     (C, G, _), network = past.state, model.network
     m, R, L = np.tanh(model.field), np.zeros(len(G)), np.zeros(len(G))
     for spins, links in _by_degree(network):  # below, the axes are s, the spin i, and its inputs
@@ -57,11 +76,7 @@ def step(model: Model, past: Past) -> tuple[Vector, State]:
         L[links] = (w * (with_inputs - a * mean[..., None])).sum(axis=0)
         L[links] += (w * (a - (w * a).sum(axis=0)) * mean[..., None]).sum(axis=0)
         R[links] = _regress(among + _TINY * identity, L[links])
-
-    new_C, new_G = np.empty(C.shape), np.zeros(len(G))
-    _propagate(network.offsets, network.sources, R, C, new_C, new_G)
-    np.fill_diagonal(new_C, np.maximum(1 - m * m, 0))
-    return m, (new_C, new_G, L)
+    return m, R, L
 
 
 def _regress(covariance: Matrix, with_target: Matrix) -> NDArray[np.floating]:
@@ -128,4 +143,6 @@ def _propagate(
             G[link] = min(max(G[link], -1.0), 1.0)
 
 
-LOOP = Method(step, first_state, odd=(False,) * 3, bounded=True, hurried=True, observe=observe)
+LOOP = Method(
+    step, first_state, odd=(False,) * 3, bounded=True, hurried=True, observe=observe, lagged=lagged
+)

@@ -1,10 +1,8 @@
 """Users' own methods: how they are added, and how what they return is checked."""
 
 import inspect
-import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -14,6 +12,7 @@ from .. import arguments
 from ..arrays import Vector
 from ..model import Model
 from ..updates import UPDATES
+from ..user_code import blaming_the_call, blaming_the_result, check_name
 from .interface import Method, Past, State
 from .registry import BUILT_IN, LATER_NAMES, PLUGINS, TIME_COURSES_ONLY
 
@@ -21,10 +20,6 @@ _DIVERGED = 100  # a linear method may overshoot ±1 for a while
 
 TheirStep = Callable[[Model, Past], ArrayLike | tuple[ArrayLike, Sequence[ArrayLike]]]
 TheirState = Callable[[Model, Vector], Sequence[ArrayLike]]
-
-
-class PluginError(ValueError):
-    """A user's method failed."""
 
 
 _Step = TypeVar("_Step", bound=TheirStep)
@@ -48,10 +43,7 @@ def register_method(
         updates: The update rules that it is for. Under "sequential", m and the state each follow
             dx/dt = (what the step returns) − x.
     """
-    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
-        raise ValueError(
-            f"name must be letters, digits and _ . + -, as in register_method('mine'); got {name!r}"
-        )
+    check_name(name, "register_method")
     if name in LATER_NAMES:
         warnings.warn(f"the plugin {name!r} replaces the built-in method", stacklevel=2)
     elif name in (*BUILT_IN, *TIME_COURSES_ONLY):
@@ -120,21 +112,3 @@ class _Guard:
     def _where(self, function: TheirStep | TheirState, model: Model, when: str) -> str:
         file = f" in {function.__code__.co_filename}" if inspect.isfunction(function) else ""
         return f"the plugin method {self.name!r}{file}, {when} at beta={model.beta:g},"
-
-
-@contextmanager
-def blaming_the_call(where: str) -> Iterator[None]:
-    """Say which function of a user's raised an error."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        raise PluginError(f"{where} raised {type(error).__name__}: {error}") from error
-
-
-@contextmanager
-def blaming_the_result(where: str) -> Iterator[None]:
-    """Say which function of a user's returned what fails a check."""
-    try:
-        yield
-    except ValueError as error:
-        raise PluginError(f"{where} returned a bad result: {error}") from None

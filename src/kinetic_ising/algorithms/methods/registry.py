@@ -117,6 +117,17 @@ def check_method(name: str, updates: str) -> None:
         )
 
 
+def keeps_pairs(name: str) -> bool:
+    """Whether a method has the covariances of all pairs, at equal times and at a lag."""
+    return name in BUILT_IN and name not in PLUGINS and BUILT_IN[name].cost.per_pair > 0
+
+
+def check_keeps_pairs(name: str, wanted: str, others: str) -> None:
+    if not keeps_pairs(name):
+        fitting = " or ".join(repr(each) for each in BUILT_IN if keeps_pairs(each))
+        raise ValueError(f"{wanted} needs the method {fitting}, got {name!r}. Or use {others}.")
+
+
 def find_method(name: str, updates: str) -> "Method":
     from ..arguments import choice
 

@@ -5,19 +5,21 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
 
 from .. import arguments
 from ..arrays import Matrix, Vector
-from ..limits import MAX_ITER, TOL
+from ..limits import MAX_ITER, MOST_LAGS, TOL
 from ..model import Model
 from ..results import Columns, Result
 from ..spin_values import SpinValues, aligned, per_spin
 from .flows import Steps, between, distance, flow_of
 from .interface import Past
 from .momentum import Momentum
+from .registry import check_keeps_pairs, find_method
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
 _FREEZING = 4.0  # a spin with a larger Σ|K| can move by less than `tol`, far from a fixed point
@@ -40,6 +42,7 @@ class Prediction(Result):
         covariance: At equal times: of all pairs from "loop", and of linked ones from "pair".
         entropy_production: For each spin and sweep, from "loop", and without self-links also from
             "diamond" and "pair".
+        autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i].
     """
 
     m: Vector
@@ -50,6 +53,7 @@ class Prediction(Result):
     delayed: sparse.csr_array | None = None
     covariance: Matrix | sparse.csr_array | None = None
     entropy_production: float | None = None
+    autocovariance: Matrix | None = None
 
     def _columns(self) -> Columns:
         return {"m": self.m, "converged": self.converged, "stable": self.stable}
@@ -89,6 +93,7 @@ def predict(
     max_iter: int = MAX_ITER,
     tol: float = TOL,
     damping: float = 0.0,
+    lags: int | None = None,
 ) -> Prediction:
     """Each spin's stationary magnetisation by a method. It warns if that state is unstable.
 
@@ -98,6 +103,7 @@ def predict(
         max_iter: The most steps to take.
         tol: The root mean square change in one step that counts as converged.
         damping: The share of the old iterate that each step keeps, from 0 to below 1.
+        lags: For "loop" and "gaussian_loop": give `autocovariance` up to so many sweeps.
     """
     arguments.instance("model", model, Model)
     method = model.rule.stationary_method if method is None else method
@@ -105,11 +111,21 @@ def predict(
     max_iter, tol = arguments.whole("max_iter", max_iter, 1), arguments.number("tol", tol, 0)
     if not 0 <= arguments.number("damping", damping) < 1:
         raise ValueError(f"damping must be at least 0 and below 1, got {damping}")
-    return _predict(model, method, first, None, max_iter, tol, damping)
+    if lags is not None:
+        lags = arguments.whole("lags", lags, 0, MOST_LAGS)
+        find_method(method, model.updates)
+        check_keeps_pairs(method, "lags", "simulate")
+    return _predict(model, method, first, None, max_iter, tol, damping, lags)
 
 
 def predict_each(
-    model: Model, method: str, starts: Matrix, max_iter: int, tol: float, damping: float
+    model: Model,
+    method: str,
+    starts: Matrix,
+    max_iter: int,
+    tol: float,
+    damping: float,
+    lags: int | None = None,
 ) -> Iterator[Prediction]:
     """What `predict` gives for each row of `starts`. The arguments are not checked again."""
     pasts: Sequence[Past | None] = [None] * len(starts)
@@ -118,7 +134,7 @@ def predict_each(
 
         pasts = head_starts(model, starts, max_iter, 2 * tol**2, 2 * _CYCLE)
     for start, past in zip(starts, pasts, strict=True):
-        yield _predict(model, method, start, past, max_iter, tol, damping)
+        yield _predict(model, method, start, past, max_iter, tol, damping, lags)
 
 
 def _predict(
@@ -129,6 +145,7 @@ def _predict(
     max_iter: int,
     tol: float,
     damping: float,
+    lags: int | None,
 ) -> Prediction:
     """From `first`, or from a `past` that it has already led to."""
 
@@ -166,6 +183,10 @@ def _predict(
         )
 
     observed = flow.method.observe(model, end.past)
+    autocovariance = None
+    if lags is not None and flow.method.lagged:
+        covariances = islice(flow.method.lagged(model, end.past), lags + 1)
+        autocovariance = np.array([covariance.diagonal().copy() for covariance in covariances])
     return Prediction(
         m=aligned(end.past.m.copy()),
         converged=converged,
@@ -175,6 +196,7 @@ def _predict(
         delayed=observed.delayed,
         covariance=observed.covariance,
         entropy_production=observed.entropy_production,
+        autocovariance=autocovariance,
         _network=model.network,
     )
 

@@ -23,6 +23,9 @@ class Chains:
     ups: Vector  # for each spin: a chain's count of up states, summed over chains
     ups_squared: Vector
     first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
+    # For each number of an observable, and each chain: its mean, and that of its square.
+    observed: Matrix
+    observed_squares: Matrix
 
     @property
     def count(self) -> int:
@@ -33,6 +36,8 @@ class Chains:
         return replace(
             self,
             moments=moments,
+            observed=np.hstack([self.observed, other.observed]),
+            observed_squares=np.hstack([self.observed_squares, other.observed_squares]),
             ups=self.ups + other.ups,
             ups_squared=self.ups_squared + other.ups_squared,
             first_ups=self.first_ups + other.first_ups,
@@ -48,19 +53,22 @@ class Chains:
         return np.where(steady, np.where(agree, 1 / length, np.inf), ratios)
 
     def _collective_ratio(self) -> float:
-        """That of M or of |M|, which can drift slowly while each spin flips fast."""
+        """That of M, |M| or an observable, which can drift slowly while each spin flips fast."""
         signed, square, absolute = self.moments
-        return max(self._ratio_of(signed, square), self._ratio_of(absolute, square))
+        ratios = [self._ratio_of(each, square, self.snapshots) for each in (signed, absolute)]
+        for means, squares in zip(self.observed, self.observed_squares, strict=True):
+            ratios.append(self._ratio_of(means, squares, self.length))
+        return max(ratios)
 
-    def _ratio_of(self, mean: Vector, square: Vector) -> float:
-        within = (square - mean**2).mean() * self.snapshots / (self.snapshots - 1)
+    def _ratio_of(self, mean: Vector, square: Vector, samples: int) -> float:
+        within = (square - mean**2).mean() * samples / (samples - 1)
         between, rounding = mean.var(ddof=1), 1e-13 * square.max()
         if within <= rounding:
             return math.inf if between > rounding else 0.0
-        return max(between / within - 1 / self.snapshots, 0.0)
+        return max(between / within - 1 / samples, 0.0)
 
     def rhat(self) -> Vector:
-        """Gelman and Rubin's ratio. If only M or |M| fails, each spin gets that ratio."""
+        """Gelman and Rubin's ratio. If only a collective one fails, each spin gets that ratio."""
         rhat = np.sqrt(1 - 1 / self.length + self._ratios())
         collective = math.sqrt(1 + self._collective_ratio())
         return np.full(len(rhat), collective) if rhat.max() <= RHAT_LIMIT < collective else rhat

@@ -10,6 +10,7 @@ from ..arrays import Matrix, Vector, row_slices
 from ..limits import RHAT_LIMIT
 from ..model import Model
 from . import control, errors
+from .fluctuations import Allowance, with_fluctuations
 from .layout import BATCHES
 from .parallel import field_means, spin_means
 from .simulation import Simulation
@@ -51,7 +52,8 @@ def summarise(tally: Tally, model: Model) -> Simulation:
         abs_m_stderr=abs_m_stderr,
         _network=model.network,
     )
-    return _with_correlations(simulation, tally, model, flip, bias)
+    simulation = _with_correlations(simulation, tally, model, flip, bias)
+    return with_fluctuations(simulation, tally, model, Allowance(flip, bias))
 
 
 def _memory(tally: Tally, model: Model) -> _Memory:

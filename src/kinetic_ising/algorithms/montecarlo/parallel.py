@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Indices, Matrix, Number, Vector, row_slices
 from ..model import Model
-from . import control, errors, kernel, planes, snapshots
+from . import control, covariances, errors, kernel, planes, snapshots
 from .block import MOST_PENDING, NO_COUNTS, PACK, Block, Counts, States
 from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 from .tables import Wiring, kernel_order, sweep_tables, wiring
@@ -102,6 +102,21 @@ class Parallel:
     def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
         """What a block adds to each of the 32 batches, on the last axis."""
         return by_replica
+
+    def batch_of(self, replica: int, block: int) -> int:
+        return replica
+
+    def pair_samples(self, history: States, chains: int) -> covariances.Samples:
+        """For each chain, spin and state: what stands for the spin in a stationary covariance."""
+        return covariances.chances_by_chain(self.tables, history, chains)
+
+    def step_samples(self, before: States, after: States) -> covariances.Samples:
+        """The same for the states `after` a step, in all chains."""
+        return self.pair_samples(before, CHAINS_PER_BLOCK)
+
+    def sample_swing(self) -> Vector:
+        """The most by which one rare event moves such a sample, as a share of a flip."""
+        return errors.swing(self.model) / 2
 
     def entropy(self, history: States) -> Vector:
         """What each replica produced, in both its chains, since the first state of `history`."""

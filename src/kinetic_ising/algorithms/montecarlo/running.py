@@ -15,7 +15,9 @@ from . import control, snapshots
 from .agreement import Chains
 from .block import Block, States, counters
 from .layout import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, memory_needed
+from .meters import Meters
 from .parallel import Parallel, both_chains
+from .request import Request
 from .sweepers import sweeper_of
 from .tables import start_tables
 from .tally import Tally
@@ -33,14 +35,18 @@ def run_blocks(
     seed: int,
     threads: int,
     start: Vector,
-    correlations: bool = False,
+    request: Request,
 ) -> Tally:
     """The tally of some of a simulation's blocks. The tallies of the others can be added later."""
     threads, links = min(threads, len(blocks)), len(model.network.sources)
+    size = memory_needed(model.n, links, threads, len(blocks), request.correlations)
+    more = request.fluctuations.memory(model.n, min(threads + 1, len(blocks) + 1))
     machine.require_memory(
-        memory_needed(model.n, links, threads, len(blocks), correlations),
+        size + more,
         f"Simulating n={model.n} spins on threads={threads}",
-        "Use fewer threads or a smaller network.",
+        "Leave out covariance, or take fewer lags or threads."
+        if more > size
+        else "Use fewer threads or a smaller network.",
     )
     sweeper = sweeper_of(model)
     first = start_tables(model.network, start)
@@ -55,7 +61,7 @@ def run_blocks(
         tables = first if index in blocks else start_tables(model.network, np.zeros(model.n))
         block = Block(tables, seed, index)
         slopes = _burn_in(sweeper, block, layout, progress)
-        tally = _measure(sweeper, block, layout, correlations, progress)
+        tally = _measure(sweeper, block, layout, request, progress)
         tally.slopes = slopes
         return tally
 
@@ -124,9 +130,11 @@ def _burn_in(sweeper: Parallel, block: Block, layout: Layout, progress: _Progres
 
 
 def _measure(
-    sweeper: Parallel, block: Block, layout: Layout, correlations: bool, progress: _Progress
+    sweeper: Parallel, block: Block, layout: Layout, request: Request, progress: _Progress
 ) -> Tally:
     """Make the sweeps that count."""
+    correlations, wanted = request.correlations, request.fluctuations
+    meters = Meters(wanted, sweeper, block)
     counts = sweeper.counts(2 * layout.length)
     moments = np.zeros((3, CHAINS_PER_BLOCK))
     links = len(sweeper.wiring.sources) if correlations else 0
@@ -138,9 +146,17 @@ def _measure(
     seen = 0
     for lap in sweeper.laps(layout.length):
         before = block.spins.copy() if correlations else None
-        history = sweeper.advance(block, lap, counts, every)
-        snapshots.add_moments(history, block.n, moments)
-        seen += len(history)
+        if wanted.needs_every_state:
+            chosen = slice(-(block.time + 1) % every, None, every)
+            history = sweeper.advance(block, lap, counts, 1)
+        else:
+            chosen = slice(None)
+            history = sweeper.advance(block, lap, counts, every)
+        thinned = np.ascontiguousarray(history[chosen])
+        M = snapshots.mean_spins(history if wanted.observables else thinned, block.n)
+        snapshots.add_moments(M[chosen].copy() if wanted.observables else M, moments)
+        meters.add(history, thinned, M)
+        seen += len(thinned)
         if before is not None:
             history = np.vstack([before, history])
             snapshots.add_flips(sweeper.wiring, history, flips)
@@ -148,6 +164,8 @@ def _measure(
         progress.report(lap)
     sweeper.flush(counts)
 
+    readings = meters.readings()
+    observed, none = readings.observed.values(), np.empty((0, CHAINS_PER_BLOCK))
     chains = Chains(
         length=layout.length,
         snapshots=seen,
@@ -155,6 +173,8 @@ def _measure(
         ups=counts.ups.sum(axis=1, dtype=float),
         ups_squared=np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float),
         first_ups=first_ups,
+        observed=np.vstack([none, *(each.means for each in observed)]),
+        observed_squares=np.vstack([none, *(each.squares for each in observed)]),
     )
     ups = both_chains(counts.ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
     _, _, abs_m = moments
@@ -165,4 +185,6 @@ def _measure(
         abs_m=sweeper.batched(both_chains(abs_m), block.index)[None],
         entropy=sweeper.batched(entropy, block.index)[None],
         flips=sweeper.batched(flips, block.index) if correlations else None,
+        wanted=wanted,
+        readings=readings,
     )

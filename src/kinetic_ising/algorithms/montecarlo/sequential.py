@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Matrix, Number, Vector
-from . import kernel, snapshots
+from . import covariances, kernel, snapshots
 from .block import NO_COUNTS, Block, Counts, States
-from .layout import BATCHES, CERTAIN
+from .layout import BATCHES, CERTAIN, CHAINS_PER_BLOCK
 from .parallel import CourseStep, Parallel
 from .tables import kernel_order
 
@@ -44,6 +44,18 @@ class Sequential(Parallel):
         result = np.zeros_like(by_replica)
         result[..., block % BATCHES] = by_replica.sum(axis=-1)
         return result
+
+    def batch_of(self, replica: int, block: int) -> int:
+        return block % BATCHES
+
+    def pair_samples(self, history: States, chains: int) -> covariances.Samples:
+        return covariances.states_by_chain(history, self.model.n, chains)
+
+    def step_samples(self, before: States, after: States) -> covariances.Samples:
+        return self.pair_samples(after, CHAINS_PER_BLOCK)
+
+    def sample_swing(self) -> Vector:
+        return np.ones(self.model.n)
 
     def entropy(self, history: States) -> Vector:
         if self.model.network.has_self_links:

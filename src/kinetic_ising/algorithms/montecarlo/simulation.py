@@ -1,12 +1,13 @@
 """The result of a stationary simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Matrix, Vector
 from ..limits import RHAT_LIMIT
+from ..observables import Value
 from ..results import Columns, Result
 
 
@@ -26,6 +27,10 @@ class Simulation(Result):
             The lag is one sweep. Also `delayed_stderr`.
         entropy_production: With `correlations`, for each spin and sweep. Also
             `entropy_production_stderr`.
+        covariance: If asked for, that of all pairs at equal times. Also `covariance_stderr`.
+        autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i]. Also
+            `autocovariance_stderr`, and `mean_autocovariance_stderr` for its mean over the spins.
+        observables: `(value, stderr)` for each that was asked for, by its name.
     """
 
     m: Vector
@@ -40,6 +45,12 @@ class Simulation(Result):
     delayed_stderr: sparse.csr_array | None = None
     entropy_production: float | None = None
     entropy_production_stderr: float | None = None
+    covariance: Matrix | None = None
+    covariance_stderr: Matrix | None = None
+    autocovariance: Matrix | None = None
+    autocovariance_stderr: Matrix | None = None
+    mean_autocovariance_stderr: Vector | None = None
+    observables: dict[str, Value] = field(default_factory=dict)
 
     @property
     def equilibrated(self) -> bool:

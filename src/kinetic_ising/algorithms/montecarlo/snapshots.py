@@ -13,9 +13,9 @@ from .tables import Wiring
 
 
 @kernel
-def add_moments(history: States, n: int, moments: Matrix) -> None:
-    """Each chain's M = Σσ/n, M² and |M|."""
-    ups = np.empty(64, np.uint32)
+def mean_spins(history: States, n: int) -> Matrix:
+    """M = Σσ/n, for each state and chain."""
+    result, ups = np.empty((len(history), 64)), np.empty(64, np.uint32)
     for row in range(len(history)):
         total = simd.splat(np.uint32(0), 64)
         for first in range(0, n, 255):
@@ -25,10 +25,63 @@ def add_moments(history: States, n: int, moments: Matrix) -> None:
             total += simd.resize(count, np.uint32)
         simd.store(ups, 0, total)
         for chain in range(64):
-            M = (2.0 * ups[chain] - n) / n
+            result[row, chain] = (2.0 * ups[chain] - n) / n
+    return result
+
+
+@kernel
+def add_moments(mean_spins: Matrix, moments: Matrix) -> None:
+    """Each chain's M, M² and |M|."""
+    for row in range(len(mean_spins)):
+        for chain in range(64):
+            M = mean_spins[row, chain]
             moments[0, chain] += M
             moments[1, chain] += M * M
             moments[2, chain] += abs(M)
+
+
+@kernel
+def add_changes(earlier: States, history: States, changes: NDArray[np.uint64]) -> None:
+    """For each lag from 1, spin and replica: how often the spin differs from its past.
+
+    Words of 64 chains are added as eight bytes, for one of each byte's bits at a time.
+    """
+    lags, n, _ = changes.shape
+    old, end = len(earlier), len(earlier) + len(history)
+    columns, counts = np.zeros((8, end + 4), np.uint64), np.empty(8, np.uint64)
+    differ = np.zeros(end + 64, np.uint64)
+    by_byte = counts.view(np.uint8)
+    for first in range(0, n, 8):
+        for row in range(end):
+            state = earlier[row] if row < old else history[row - old]
+            for k in range(8):
+                columns[k, row] = state[first + k]
+        for i in range(first, min(first + 8, n)):
+            for lag in range(1, min(lags, end - 1) + 1):
+                start = max(old, lag)
+                now, past = columns[i - first, start:end], columns[i - first, start - lag : end]
+                for row in range(len(now)):
+                    differ[row] = now[row] ^ past[row]
+                differ[len(now) : len(now) + 60] = 0
+                _count_by_chain(differ, len(now), counts)
+                for byte in range(4):
+                    for bit in range(8):
+                        both = by_byte[8 * bit + byte] + by_byte[8 * bit + byte + 4]
+                        changes[lag - 1, i, 8 * byte + bit] += both
+
+
+@helper
+def _count_by_chain(words: States, length: int, counts: States) -> None:
+    """Byte b of `counts[k]` becomes the number of `words`, up to 255, with bit 8b + k set."""
+    for k in range(4):
+        even = odd = simd.splat(np.uint64(0), 4)
+        for first in range(0, length, 60):  # 15 to a lane, which half a byte can count
+            halves = simd.splat(np.uint64(0), 4)
+            for row in range(first, first + 60, 4):
+                halves += (simd.load(words, row, 4) >> k) & 0x1111111111111111
+            even += halves & 0x0F0F0F0F0F0F0F0F
+            odd += (halves >> 4) & 0x0F0F0F0F0F0F0F0F
+        counts[k], counts[k + 4] = simd.total(even), simd.total(odd)
 
 
 @helper

@@ -9,12 +9,13 @@ import numpy as np
 
 from .. import arguments, machine
 from ..arrays import Vector
-from ..limits import MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
+from ..limits import MOST_LAGS, MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
 from ..model import Model
+from ..observables import checked_names
 from ..spin_values import SpinValues, per_spin
 from .estimates import summarise
-from .layout import CHAINS_PER_BLOCK
-from .request import Part, Request
+from .layout import CHAINS_PER_BLOCK, lay_out
+from .request import Fluctuations, Part, Request
 from .running import run_blocks
 from .simulation import Simulation
 from .tally import Tally
@@ -34,6 +35,9 @@ def simulate(
     threads: int | None = None,
     correlations: bool = False,
     replicas: int | None = None,
+    covariance: bool = False,
+    lags: int | None = None,
+    observables: Iterable[str] = (),
 ) -> Simulation:
     """Estimate each spin's stationary magnetisation by Monte Carlo, with its standard error.
 
@@ -43,13 +47,17 @@ def simulate(
         sweeps: The measured sweeps of all chains together; 1e6 by default. With `stderr` it is a
             cap, and 1e8 by default.
         seed: The same seed gives the same result, on any number of threads.
-        stderr: Run until the root mean square of the spins' standard errors is this small. With
-            `correlations` the target also covers the entropy production, and at θ = 0 `abs_m`.
+        stderr: Run until the root mean square of the spins' standard errors is this small. The
+            target also covers whatever else is asked for, and at θ = 0 `abs_m`.
         burn_in: The sweeps that each chain discards first.
         start: The mean of the spins that the chains start from. Use 1 or −1 to study one well.
         threads: By default, all the cores that this process may use.
         correlations: Also measure `delayed` and `entropy_production`.
         replicas: The number of independent chains, each with a mirror.
+        covariance: Also measure that of all pairs of spins.
+        lags: Also measure each spin's `autocovariance`, up to so many sweeps.
+        observables: The names of some to measure: "susceptibility", "binder", "abs_m", or any that
+            `register_observable` has added.
     """
     arguments.instance("model", model, Model)
     seed, first = arguments.random_seed(seed), per_spin("start", start, model.network, bound=1)
@@ -62,7 +70,12 @@ def simulate(
         targeted.append("abs_m")
     if correlations:
         targeted.append("entropy_production")
-    request = Request(sweeps, stderr, burn_in, replicas, correlations, tuple(targeted))
+    wanted = Fluctuations(
+        covariance=bool(covariance),
+        lags=None if lags is None else arguments.whole("lags", lags, 0, MOST_LAGS),
+        observables=checked_names(observables),
+    )
+    request = Request(sweeps, stderr, burn_in, replicas, correlations, tuple(targeted), wanted)
     tally, simulation = _reach(model, request, seed, cores, first)
 
     if simulation.rhat.max() > RHAT_LIMIT:
@@ -111,7 +124,7 @@ def join_parts(model: Model, results: Iterable[PartResult]) -> Simulation:
 def _run(model: Model, part: Part, seed: int, threads: int, start: Vector) -> Tally:
     layout = part.request.layout(model.n, model.rule)
     blocks = part.blocks(layout)
-    return run_blocks(model, layout, blocks, seed, threads, start, part.request.correlations)
+    return run_blocks(model, layout, blocks, seed, threads, start, part.request)
 
 
 def _reach(
@@ -130,8 +143,10 @@ def _reach(
     if arguments.number("stderr", target, 0) == 0:
         raise ValueError("stderr must be above 0")
 
-    usual_blocks = replace(request, sweeps=SWEEPS).layout(1, model.rule).blocks
-    sweeps = usual_blocks * CHAINS_PER_BLOCK * _FIRST_LENGTH
+    usual_blocks = lay_out(1, model.rule, SWEEPS, replicas=request.replicas).blocks
+    sweeps = (
+        usual_blocks * CHAINS_PER_BLOCK * max(_FIRST_LENGTH, 2 * (request.fluctuations.lags or 0))
+    )
     while True:
         is_last = sweeps >= cap
         this_round = request if is_last else replace(request, sweeps=sweeps)
@@ -158,4 +173,7 @@ def _largest_error(simulation: Simulation, observables: tuple[str, ...]) -> floa
         found.append(simulation.abs_m_stderr)
     if "entropy_production" in observables and simulation.entropy_production_stderr:
         found.append(simulation.entropy_production_stderr)
-    return max(found)
+    for errors in (simulation.covariance_stderr, simulation.autocovariance_stderr):
+        if errors is not None:
+            found.append(math.sqrt(np.square(errors).mean()))
+    return max(*found, 0, *(each.stderr for each in simulation.observables.values()))

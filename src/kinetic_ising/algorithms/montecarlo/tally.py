@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from ..arrays import Indices, Matrix, Vector
 from .agreement import Chains
+from .meters import Readings
+from .request import Fluctuations
 from .simulation import Simulation as Simulation  # where results pickled earlier look for it
 
 
@@ -20,6 +22,8 @@ class Tally:
     abs_m: Matrix  # for each block and batch: the sum of its chains' |M| over the snapshots
     entropy: Matrix  # and the entropy that they produced
     flips: NDArray[np.uint64] | None  # for each link and batch
+    wanted: Fluctuations
+    readings: Readings
     slopes: Vector | None = None  # from the first block's burn-in
     start: Vector | float = 0.0  # the means that the chains set out from
     burn_in: int = 0
@@ -27,6 +31,7 @@ class Tally:
 
     def add(self, later: "Tally") -> None:
         self.chains += later.chains
+        self.readings.add(later.readings)
         self.sums += later.sums
         self.ups += later.ups
         self.abs_m = np.vstack([self.abs_m, later.abs_m])

@@ -1,6 +1,6 @@
 """Time courses, averaged over independent replicas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,10 +8,12 @@ from ..arrays import Indices, Matrix, Vector
 from ..machine import require_memory
 from ..network import Network
 from ..schedule import Schedule
-from . import control, errors
-from .block import Block
-from .layout import BATCHES, CHAINS_PER_BLOCK, blocks_for, memory_needed
+from . import control, covariances, errors
+from .block import Block, States
+from .covariances import Products
+from .layout import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, blocks_for, memory_needed
 from .parallel import Parallel, both_chains
+from .request import Fluctuations
 from .sweepers import sweeper_of
 from .tables import kernel_order, start_tables
 
@@ -27,10 +29,14 @@ class Course:
     batches: Matrix
     correlations: Vector
     correlations_stderr: Vector
+    covariance: Matrix | None = None
+    covariance_stderr: Matrix | None = None
+    lagged_covariance: Matrix | None = None
+    lagged_covariance_stderr: Matrix | None = None
 
 
 def evolve_replicas(
-    models: Schedule, m0: Vector, pairs: Indices, replicas: int, seed: int
+    models: Schedule, m0: Vector, pairs: Indices, replicas: int, seed: int, covariance: bool = False
 ) -> Course:
     """m at times 0, 1, …, and ⟨σ_i(s) σ_j(t)⟩ for each row (i, j, s, t) of `pairs`."""
     network, steps = models[0].network, len(models)
@@ -39,6 +45,9 @@ def evolve_replicas(
     size += network.n * (32.0 * count + 280 * steps)
     job = f"Evolving n={network.n} spins for steps={steps} with replicas={replicas}"
     require_memory(size, job, "Take fewer steps or replicas.")
+    if covariance:
+        size += Fluctuations(covariance=True).memory(network.n, 1) + 520.0 * network.n * count
+        require_memory(size, f"{job}, with covariance,", "Leave that out, or take fewer replicas.")
 
     start = start_tables(network, m0)
     blocks = [Block(start, seed, index) for index in range(count)]
@@ -62,6 +71,8 @@ def evolve_replicas(
         slopes = control.fit_slopes(sweeper.wiring, [block.spins for block in pilots])
         for block in pilots:
             sweeper.advance(block, 1)
+        if covariance and t == steps:
+            before = np.array([block.spins for block in blocks])
         step = sweeper.follow(blocks, slopes, m0, carried)
         carried = step.carried
         products.note(time=t)
@@ -81,7 +92,56 @@ def evolve_replicas(
             stderr[t] = np.hypot(spread, floor + sweeper.course_rounding())
 
     correlations, correlations_stderr = products.estimate(sweeper)
-    return Course(m, stderr, batches, correlations, correlations_stderr)
+    course = Course(m, stderr, batches, correlations, correlations_stderr)
+    if not covariance:
+        return course
+    return _with_covariances(course, sweeper, before, np.array([block.spins for block in blocks]))
+
+
+def _with_covariances(course: Course, sweeper: Parallel, before: States, after: States) -> Course:
+    """From each block's states before and after the last step."""
+    n, blocks = sweeper.model.n, len(before)
+    earlier = _by_batch(sweeper, covariances.states_by_chain(before, n, CHAINS_PER_BLOCK))
+    later = _by_batch(sweeper, sweeper.step_samples(before, after))
+    order = np.ix_(*[kernel_order(sweeper.model.network).places] * 2)
+    swing = sweeper.sample_swing()
+    event = np.maximum(
+        2 * swing / (blocks * REPLICAS_PER_BLOCK), sweeper.course_event(course.m, blocks)
+    )
+    one_chain = 1 / (blocks * sweeper.independent_chains)  # which may lack the covariance
+
+    equal, spread = covariances.estimate([Products.of(y, y) for y in later])
+    equal = equal[order]
+    equal_stderr = covariances.with_allowance(
+        spread[order], np.outer(swing, event) + one_chain * np.abs(equal)
+    )
+    diagonal = np.diag_indices(n)
+    equal[diagonal], equal_stderr[diagonal] = covariances.variance_of_spins(
+        course.m[-1], course.stderr[-1]
+    )
+    lagged, spread = covariances.estimate(list(map(Products.of, earlier, later)))
+    lagged = lagged[order]
+    return replace(
+        course,
+        covariance=equal,
+        covariance_stderr=equal_stderr,
+        lagged_covariance=lagged,
+        lagged_covariance_stderr=covariances.with_allowance(
+            spread[order], event + one_chain * np.abs(lagged)
+        ),
+    )
+
+
+def _by_batch(sweeper: Parallel, samples: covariances.Samples) -> list[covariances.Samples]:
+    """From the axes chain, spin and block: for each batch, the axes spin and sample."""
+    chains, _, blocks = samples.shape
+    batch = np.array(
+        [
+            [sweeper.batch_of(chain % REPLICAS_PER_BLOCK, block) for block in range(blocks)]
+            for chain in range(chains)
+        ]
+    )
+    return [samples.transpose(1, 0, 2)[:, batch == each] for each in range(BATCHES)]
 
 
 class _Products:

@@ -59,6 +59,9 @@ def columns_in_array(times: Matrix, names: list[str] | None, path: str) -> Event
     trains = [_without_padding(column) for column in times.T]
     if sum(map(len, trains)) < np.count_nonzero(~np.isnan(times)):
         warnings.warn(f"{path}: the zeros that end a column are taken for padding.", stacklevel=2)
+    holes = np.count_nonzero(np.isnan(times[:-1]) & ~np.isnan(times[1:]))
+    if holes:
+        warnings.warn(f"{path}: {holes} times within the columns are missing.", stacklevel=2)
     return events_from_trains(trains, names, path)
 
 
@@ -88,7 +91,7 @@ def _split_names(table: Table, header: bool | None) -> tuple[list[str] | None, T
     if header is False or len(table) < 2:
         return None, table
     worded = 0
-    while worded < min(len(table) - 1, _TITLE_ROWS) and any(map(is_word, table.row(worded))):
+    while worded < min(len(table) - 1, _TITLE_ROWS) and _is_worded(table.row(worded)):
         worded += 1
     if worded and table.filled[worded - 1] >= table.filled[worded]:
         return table.row(worded - 1), table.below(worded)
@@ -96,6 +99,12 @@ def _split_names(table: Table, header: bool | None) -> tuple[list[str] | None, T
     if len(table) > 1 and (header or _has_numbered_units(table)):
         return table.row(0), table.below(1)
     return None, table
+
+
+def _is_worded(row: list[str]) -> bool:
+    """Whether a row is a title or a header. One word among times is a mistake, and no name."""
+    has_times = any(is_number(cell) and "." in cell for cell in row)
+    return any(map(is_word, row)) and not has_times
 
 
 def _has_numbered_units(table: Table) -> bool:

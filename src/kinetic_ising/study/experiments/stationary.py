@@ -4,12 +4,21 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Annotated
 
 import numpy as np
 
 from ... import algorithms
-from ...algorithms import Model, Network, Part, Request, Score, Size, arguments, limits
+from ...algorithms import (
+    Fluctuations,
+    Model,
+    Network,
+    Part,
+    Request,
+    Score,
+    Size,
+    arguments,
+    limits,
+)
 from ...algorithms.arrays import Matrix, Vector
 from .. import values
 from ..archive import Stored
@@ -21,7 +30,7 @@ from .experiment import Experiment, exact_cost
 from .outline import Details, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
-OBSERVABLES = ("abs_m", "entropy_production")
+_PREDICTED = ("abs_m", "entropy_production")  # the observables that a method may give
 
 # The tables
 
@@ -74,6 +83,16 @@ class Observables(Rows):
     stderr: Floats
 
 
+@dataclass(frozen=True)
+class Autocovariance(Rows):
+    table = "autocovariance"
+    later_axes_follow = "stderr"
+
+    lag: Ints
+    value: Floats
+    stderr: Floats
+
+
 # What the calls give
 
 
@@ -103,6 +122,7 @@ class Truth:
     rhat: float | None  # the largest of any spin
     equilibrated: bool
     observables: dict[str, Estimate]
+    autocovariance: tuple[Estimate, ...]  # its mean over the spins, at each lag
 
 
 @dataclass(frozen=True)
@@ -110,7 +130,8 @@ class FixedPoint(Answer):
     m: Vector  # from the first start
     runs: tuple[Run, ...]
     tol: float
-    observables: dict[str, Estimate]  # those that were asked for
+    observables: dict[str, Estimate]  # those that were asked for, and that a method may give
+    autocovariance: tuple[Estimate, ...]
     truth: Truth | None = None
     score: Score | None = None
 
@@ -135,11 +156,11 @@ class FixedPoint(Answer):
                 rhat=self.truth.rhat,
             )
         yield by_spin
-        yield from self._observable_rows(self.observables)
+        yield from _fluctuation_rows(self)
 
     def reference_rows(self) -> Iterator[Rows]:
         if self.truth:
-            yield from self._observable_rows(self.truth.observables)
+            yield from _fluctuation_rows(self._wanted_of(self.truth))
 
     def measured(self) -> Iterator[Measured]:
         equilibrated = self.truth is None or self.truth.equilibrated
@@ -147,9 +168,8 @@ class FixedPoint(Answer):
         if self.score:
             yield Measured("mse", self.score.mse, self.score.mse_stderr, trusted)
         yield Measured("m", self.m.mean(), trusted=trusted)
-        for name, estimate in self.observables.items():
-            if estimate.value is not None:
-                yield Measured(name, estimate.value, trusted=trusted)
+        for measured in _fluctuations_measured(self, trusted):
+            yield replace(measured, stderr=None)
 
         # These two are means over all starts.
         trusted = equilibrated and all(run.stable for run in self.runs)
@@ -161,15 +181,29 @@ class FixedPoint(Answer):
         if truth is None:
             return
         yield Measured("m", truth.m.mean(), truth.stderr_of_mean, truth.equilibrated)
-        for name in self.observables:
-            estimate = truth.observables[name]
-            if estimate.value is not None:
-                yield Measured(name, estimate.value, estimate.stderr, truth.equilibrated)
+        yield from _fluctuations_measured(self._wanted_of(truth), truth.equilibrated)
 
-    def _observable_rows(self, estimates: dict[str, Estimate]) -> Iterator[Rows]:
-        for name in self.observables:
-            if estimates[name].value is not None:
-                yield Observables(name, estimates[name].value, estimates[name].stderr)
+    def _wanted_of(self, truth: Truth) -> Truth:
+        """Without the observables that a reference always has, unless they were asked for."""
+        names = [*self.observables, *_registered(tuple(truth.observables))]
+        return replace(truth, observables={name: truth.observables[name] for name in names})
+
+
+def _fluctuation_rows(found: FixedPoint | Truth) -> Iterator[Rows]:
+    for name, estimate in found.observables.items():
+        if estimate.value is not None:
+            yield Observables(name, estimate.value, estimate.stderr)
+    for lag, estimate in enumerate(found.autocovariance):
+        yield Autocovariance(lag, estimate.value, estimate.stderr)
+
+
+def _fluctuations_measured(found: FixedPoint | Truth, trusted: bool) -> Iterator[Measured]:
+    for name, estimate in found.observables.items():
+        if estimate.value is not None:
+            yield Measured(name, estimate.value, estimate.stderr, trusted)
+    for lag, estimate in enumerate(found.autocovariance):
+        if estimate.value is not None:
+            yield Measured("autocovariance", estimate.value, estimate.stderr, trusted, at=lag)
 
 
 # The calls
@@ -183,13 +217,14 @@ class Iterate(Prediction):
     tol: float
     damping: float
     observables: tuple[str, ...]
+    lags: int | None
 
     def run(self, model: Model, method: str, seed: int) -> FixedPoint:
         starts = self._starts(model, seed)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
             results = algorithms.predict_each(
-                model, method, starts, self.max_iter, self.tol, self.damping
+                model, method, starts, self.max_iter, self.tol, self.damping, self.lags
             )
             first = next(results)
             runs = [_as_run(first), *map(_as_run, results)]
@@ -198,7 +233,7 @@ class Iterate(Prediction):
             "entropy_production": Estimate(first.entropy_production),
         }
         observables = {name: known[name] for name in self.observables}
-        return FixedPoint(first.m, tuple(runs), self.tol, observables)
+        return FixedPoint(first.m, tuple(runs), self.tol, observables, _means(first.autocovariance))
 
     def _starts(self, model: Model, seed: int) -> Matrix:
         """A row for each start. Without a field m = 0 is a fixed point, and would tell nothing."""
@@ -208,18 +243,35 @@ class Iterate(Prediction):
         return np.full((1, model.n), self.m0)
 
 
+def _means(autocovariance: Matrix | None, stderr: Vector | None = None) -> tuple[Estimate, ...]:
+    """The mean over the spins at each lag."""
+    if autocovariance is None:
+        return ()
+    errors = np.zeros(len(autocovariance)) if stderr is None else stderr
+    return tuple(map(Estimate, autocovariance.mean(axis=1).tolist(), errors.tolist()))
+
+
+def _registered(observables: tuple[str, ...]) -> tuple[str, ...]:
+    """Those that are functions of the spins, which a reference measures only if it is asked."""
+    return tuple(name for name in observables if name not in _PREDICTED)
+
+
 def _as_run(result: "algorithms.Prediction") -> Run:
     return Run(result.delta, result.iterations, result.converged, result.stable)
 
 
 @dataclass(frozen=True)
 class SolveExactly(Reference):
+    lags: int | None
+    observables: tuple[str, ...]  # the registered ones
+
     def run(self, model: Model, seed: int, threads: int) -> Truth:
-        exact = algorithms.solve_exact(model)
+        exact = algorithms.solve_exact(model, lags=self.lags, observables=self.observables)
         observables = {
             "abs_m": Estimate(exact.abs_m),
             "entropy_production": Estimate(exact.entropy_production),
         }
+        observables |= {name: Estimate(*found) for name, found in exact.observables.items()}
         return Truth(
             m=exact.m,
             stderr=np.zeros(model.n),
@@ -227,6 +279,7 @@ class SolveExactly(Reference):
             rhat=None,
             equilibrated=True,
             observables=observables,
+            autocovariance=_means(exact.autocovariance),
         )
 
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
@@ -250,6 +303,7 @@ class Simulate(Reference):
             "abs_m": Estimate(mc.abs_m, mc.abs_m_stderr),
             "entropy_production": Estimate(mc.entropy_production, mc.entropy_production_stderr),
         }
+        observables |= {name: Estimate(*found) for name, found in mc.observables.items()}
         truth = Truth(
             m=mc.m,
             stderr=mc.stderr,
@@ -257,6 +311,7 @@ class Simulate(Reference):
             rhat=float(mc.rhat.max()),
             equilibrated=mc.equilibrated,
             observables=observables,
+            autocovariance=_means(mc.autocovariance, mc.mean_autocovariance_stderr),
         )
         for answer in answers.each(FixedPoint):
             yield replace(answer, truth=truth, score=algorithms.score(answer.m, mc))
@@ -271,18 +326,29 @@ class Stationary(Experiment):
 
     kind = "stationary"
     key = None
-    tables = (Convergence, Magnetizations, Scores, Observables)
+    tables = (Convergence, Magnetizations, Scores, Observables, Autocovariance)
+    inner = ("lag",)
 
     starts: values.Repeats | None = None
     """Random initial conditions. Only the first is scored."""
-    observables: Annotated[tuple[str, ...], values.choices(OBSERVABLES)] = ()
-    """What goes into the table of that name."""
+    observables: values.Words = ()
+    """Some of abs_m, entropy_production, susceptibility, binder, or a plugin's."""
+    lags: values.Whole | None = None
+    """Fill the table autocovariance, up to so many sweeps."""
 
     def sections(self) -> dict[In, Section]:
         return super().sections() | {In.STATIONARY: self}
 
     def check(self) -> None:
         mc = self.monte_carlo
+        measured = [x for x in _registered(self.observables) if x in limits.BUILT_IN_OBSERVABLES]
+        if measured and not self.reference:
+            raise ValueError(f"no method gives {measured[0]}. Add monte_carlo, or exact: true.")
+        has_lags = self.reference or any(map(algorithms.keeps_pairs, self.methods))
+        if self.lags is not None:
+            arguments.whole("lags", self.lags, 0, limits.MOST_LAGS)
+            if not has_lags:
+                raise ValueError("lags needs monte_carlo, exact, or loop or gaussian_loop")
         if mc is None:
             return
         if not self.values_of("sweeps") and not mc.stderr:
@@ -318,6 +384,10 @@ class Stationary(Experiment):
             Quantity("iterations"),
         ]
         quantities += [Quantity(name, of_reference=True) for name in self.observables]
+        inner = {}
+        if self.lags is not None:
+            quantities.append(Quantity("autocovariance", along="lag", of_reference=True))
+            inner["lag"] = tuple(range(self.lags + 1))
         conditions = []
         if self.monte_carlo and self.monte_carlo.effort:
             conditions.append("with more sweeps at some points than at others")
@@ -325,6 +395,7 @@ class Stationary(Experiment):
             conditions.append("from a given start, which may show one well only")
         return Details(
             quantities=tuple(quantities),
+            inner=inner,
             observables=self.observables,
             random_starts=self.starts,
             conditions=tuple(conditions),
@@ -337,14 +408,15 @@ class Stationary(Experiment):
             max_iter=point.max_iter or limits.MAX_ITER,
             tol=point.tol or 0.0,
             damping=point.damping or 0.0,
-            observables=self.observables,
+            observables=tuple(name for name in self.observables if name in _PREDICTED),
+            lags=self.lags if algorithms.keeps_pairs(method) else None,
         )
         steps = (self.starts or 1) * min(call.max_iter, 500) / 2  # most converge early
         return Work(call, algorithms.method_cost(method, size, point.updates, steps))
 
     def references(self, point: Point, size: Size) -> list[Work[Reference]]:
         if self.exact:
-            return [Work(SolveExactly(), exact_cost(size))]
+            return [Work(SolveExactly(self.lags, _registered(self.observables)), exact_cost(size))]
         mc = self.monte_carlo
         if mc is None:
             return []
@@ -355,6 +427,7 @@ class Stationary(Experiment):
             replicas=mc.replicas,
             correlations="entropy_production" in self.observables,
             targeted=self.observables if mc.stderr else (),
+            fluctuations=Fluctuations(lags=self.lags, observables=_registered(self.observables)),
         )
         return [
             Work(Simulate(part, point.m0 or 0.0), algorithms.part_cost(part, size, point.updates))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -79,6 +80,7 @@ class FigureKind:
     name: str  # in the config
     tables: tuple[str, ...]  # it can show any experiment that has these
     needs_reference: bool = False
+    needs_key: str | None = None  # of the experiment. If that is set, the figure is automatic
     # The function that makes its marks, with `make_marks`. The tables hold only what is shown.
     marks: Callable[[FigurePlan, Tables], pd.DataFrame]
     layers: tuple[Layer, ...] = ()  # from the top down, unless it has a `choice`
@@ -99,5 +101,7 @@ class FigureKind:
 
     def suits(self, experiment: Outline) -> bool:
         if self.needs_reference and not experiment.reference:
+            return False
+        if self.needs_key and json.loads(experiment.settings)[self.needs_key] is None:
             return False
         return set(self.tables) <= set(experiment.tables)

@@ -11,6 +11,9 @@ _LAYERS = (
     Layer("error", r"$\Vert \hat{J} - J \Vert \,/\, \Vert J \Vert$", scale="log"),
     Layer("abs_m", r"$\langle |M| \rangle$"),
     Layer("entropy_production", "entropy production"),
+    Layer("susceptibility", r"$\chi$"),
+    Layer("binder", "Binder cumulant"),
+    Layer("autocovariance", "autocovariance"),
 )
 
 

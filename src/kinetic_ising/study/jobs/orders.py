@@ -54,6 +54,7 @@ class SimulateTask:
     model: ModelRecipe
     seed: int
     call: Reference
+    plugins: tuple[str, ...]  # the digests of the files that add its observables
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class ScoreTask:
     model: ModelRecipe
     reference: Reference
     parts: tuple[str, ...]  # the keys of the reference's tasks
+    plugins: tuple[str, ...]  # and their plugins
     predictions: dict[str, str]  # for the key of each score, that of its prediction
 
 
@@ -84,6 +86,7 @@ class NetworkOrder:
 @dataclass(frozen=True)
 class SimulateOrder:
     tasks: tuple[SimulateTask, ...]
+    files: tuple[str, ...]  # the digests of the tasks' plugins and of their modules
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,7 @@ class PredictOrder:
 @dataclass(frozen=True)
 class ScoreOrder:
     tasks: tuple[ScoreTask, ...]
+    files: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,10 @@ from .orders import ModelRecipe, PredictOrder, ScoreOrder, SimulateOrder
 from .runner import log, log_warnings, unchanged
 
 
-def simulate(order: SimulateOrder, networks: Archives, threads: int) -> Iterator[Entry]:
+def simulate(
+    order: SimulateOrder, networks: Archives, users_files: Sequence[Path], threads: int
+) -> Iterator[Entry]:
+    _load_observables(order, users_files)
     models = _Models(networks)
     for task in order.tasks:
         _announce(task.model.point, task.call)
@@ -37,9 +40,14 @@ def predict(
 
 
 def score(
-    order: ScoreOrder, networks: Archives, simulations: Archives, predictions: Archives
+    order: ScoreOrder,
+    networks: Archives,
+    simulations: Archives,
+    predictions: Archives,
+    users_files: Sequence[Path],
 ) -> Iterator[Entry]:
     """Each prediction again, with its reference and its score beside it."""
+    _load_observables(order, users_files)
     models = _Models(networks)
     for task in order.tasks:
         _announce(task.model.point, task.reference)
@@ -49,6 +57,12 @@ def score(
         for key, answer in zip(task.predictions, scored, strict=True):
             yield Entry(key, answer)
     yield from models.labels()
+
+
+def _load_observables(order: SimulateOrder | ScoreOrder, users_files: Sequence[Path]) -> None:
+    files = unchanged(order.files, users_files)
+    for plugin in dict.fromkeys(plugin for task in order.tasks for plugin in task.plugins):
+        load_plugin(files[plugin].resolve())
 
 
 def _announce(point: Point, call: Prediction | Reference, method: str | None = None) -> None:

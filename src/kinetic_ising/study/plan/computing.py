@@ -29,7 +29,8 @@ def add_computing(plan: Plan, work: list[PointWork]) -> Needs:
     simulation_jobs: dict[str, str] = {}  # the name of the job of each task, by its key
     parts = _distinct(part for point in work for part in point.reference)
     for simulations in batches(parts, COSTLY_SIMULATION_SECONDS):
-        order = orders.SimulateOrder(tuple(planned.task for planned in simulations))
+        references = tuple(planned.task for planned in simulations)
+        order = orders.SimulateOrder(references, tuple(_files(simulations)))
         name = _add_batch(plan, Stage.SIMULATE, simulations, order)
         simulation_jobs |= {planned.task.key: name for planned in simulations}
 
@@ -117,14 +118,16 @@ def _add_scoring(
 ) -> str:
     """Add the job that scores one batch of predictions, against each of their references."""
     tasks: dict[tuple[str, ...], orders.ScoreTask] = {}  # by the keys of the reference's parts
+    files: dict[str, Path] = {}
     read = []
     written = 0.0
     for planned in batch:
         for point in used_at[planned.task.key]:
             parts = tuple(part.task.key for part in point.reference)
             if parts not in tasks:
-                call = point.reference[0].task.call
-                tasks[parts] = orders.ScoreTask(point.model, call, parts, predictions={})
+                first = point.reference[0].task
+                tasks[parts] = orders.ScoreTask(point.model, first.call, parts, first.plugins, {})
+                files |= _files(point.reference)
                 read += [part.cost.stored for part in point.reference]
             tasks[parts].predictions[_answer_key(planned, point)] = planned.task.key
             written += 3 * planned.cost.stored  # with the reference's m and its error
@@ -139,6 +142,6 @@ def _add_scoring(
     cost = Cost(seconds=2e-3 * len(keys) + 2e-8 * sum(read), memory=6 * max(read), stored=written)
     fingerprint = digest(keys, needs, of_code(SCORING))
     name = name_of(batch, fingerprint)
-    order = orders.ScoreOrder(tuple(tasks.values()))
-    plan.jobs[Stage.SCORE][name] = Job(order, fingerprint, cost, needs)
+    order = orders.ScoreOrder(tuple(tasks.values()), tuple(files))
+    plan.jobs[Stage.SCORE][name] = Job(order, fingerprint, cost, needs, list(files.values()))
     return name

@@ -57,6 +57,8 @@ def _named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) ->
 
 
 def _what_it_needs(kind: FigureKind) -> str:
+    if kind.needs_key:
+        return kind.needs_key
     keys = []
     for experiment in experiment_kinds().values():
         if set(kind.tables) <= set(experiment.table_names()):
@@ -73,6 +75,8 @@ def _automatic_figures(experiment: Outline) -> list[Figure]:
         if kind.choice and kind.drawing is not Drawing.MAP:
             for y in kind.choice.offered(experiment):
                 figures.append(Figure(kind=kind.name, experiment=experiment.name, y=y))
+        if kind.needs_key:
+            figures.append(Figure(kind=kind.name, experiment=experiment.name))
     ranked = sorted((kind.automatic, kind.name) for kind in kinds if kind.automatic is not None)
     for _, name in ranked[:_MOST_AUTOMATIC]:
         figures.append(Figure(kind=name, experiment=experiment.name))

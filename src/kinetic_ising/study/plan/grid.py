@@ -1,7 +1,7 @@
 """Expand one experiment into its points, and each point into tasks."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
@@ -16,7 +16,7 @@ from ..fingerprints import PREDICTING, PREDICTING_WITH_ANYTHING, SIMULATING, dig
 from ..jobs.orders import ModelRecipe, PredictTask, SimulateTask
 from ..values import Value
 from .batches import Planned
-from .methods import Plugin, methods_by_rule, ordered_methods
+from .methods import Plugin, Plugins, methods_by_rule, observing_plugins, ordered_methods
 from .networks import PlannedNetwork, made_now, plan_networks
 
 
@@ -43,14 +43,14 @@ def count_points(experiment: Experiment) -> int:
     return math.prod(len(experiment.values_of(axis)) or 1 for axis in AXES)
 
 
-def expand(
-    study: Study, name: str, plugins: Mapping[str, Plugin]
-) -> tuple[Outline, list[PointWork]]:
+def expand(study: Study, name: str, plugins: Plugins) -> tuple[Outline, list[PointWork]]:
     """The outline of the experiment of that name, and the work at each of its points."""
     experiment = study.config.experiments[name]
     with blaming(study, "experiments", name, "methods"):
-        methods = ordered_methods(experiment, sorted(plugins))
+        methods = ordered_methods(experiment, sorted(plugins.methods))
         by_rule = methods_by_rule(experiment, methods)
+    with blaming(study, "experiments", name, "observables"):
+        observing = observing_plugins(experiment, plugins)
     with blaming(study, "experiments", name, "network"):
         networks = plan_networks(study, experiment, fields=None)
     if isinstance(experiment.theta, FieldFile):
@@ -70,11 +70,13 @@ def expand(
             for setting in settings:
                 point = on_model.model.point.with_values(setting)
                 predictions = [
-                    on_model.prediction(point, method, plugins.get(method))
+                    on_model.prediction(point, method, plugins.methods.get(method))
                     for method in by_rule[point.updates]
                 ]
                 work.append(
-                    PointWork(point, on_model.model, on_model.reference(point), predictions)
+                    PointWork(
+                        point, on_model.model, on_model.reference(point, observing), predictions
+                    )
                 )
     return _outline(name, experiment, methods, [each.point for each in work]), work
 
@@ -102,16 +104,19 @@ class _OnModel:
         self.model = ModelRecipe(network.planned.task.key, point, field_seed)
         self._digest = digest(self.model, self._seed)
 
-    def reference(self, point: Point) -> list[Planned[SimulateTask]]:
+    def reference(self, point: Point, plugins: list[Plugin]) -> list[Planned[SimulateTask]]:
         parts = self._experiment.references(point, self._network.size)
+        code = [of_code(SIMULATING), *(plugin.fingerprint for plugin in plugins)]
+        files = {known: path for plugin in plugins for known, path in plugin.files.items()}
+        to_load = tuple(next(iter(plugin.files)) for plugin in plugins)
         planned = []
         for number, part in enumerate(parts, 1):
-            key = digest(self._digest, part.call, of_code(SIMULATING))
-            task = SimulateTask(key, self.model, self._seed, part.call)
+            key = digest(self._digest, part.call, *code)
+            task = SimulateTask(key, self.model, self._seed, part.call, to_load)
             place = self._place
             if len(parts) > 1:
                 place = place | {"part": f"{number}of{len(parts)}"}
-            planned.append(Planned(task, place, part.cost, self._network.planned))
+            planned.append(Planned(task, place, part.cost, self._network.planned, files))
         return planned
 
     def prediction(self, point: Point, method: str, plugin: Plugin | None) -> Planned[PredictTask]:

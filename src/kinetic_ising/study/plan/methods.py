@@ -1,10 +1,11 @@
-"""The methods that an experiment names, and the plugins behind those that are the user's."""
+"""The methods and observables that an experiment names, and the plugins behind the user's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...algorithms.arguments import suggestion
+from ...algorithms.arguments import choice, suggestion
+from ...algorithms.limits import BUILT_IN_OBSERVABLES
 from ..experiments.experiment import Experiment
 from ..experiments.kinds import experiment_kinds
 from ..fingerprints import PREDICTING_WITH_ANYTHING, content, digest, of_code
@@ -17,9 +18,16 @@ class Plugin:
     fingerprint: str
 
 
-def load_plugins(paths: Sequence[Path]) -> dict[str, Plugin]:
-    """The plugin behind each method that one adds."""
-    methods: dict[str, Plugin] = {}
+@dataclass(frozen=True)
+class Plugins:
+    """The plugin behind each name that one adds."""
+
+    methods: dict[str, Plugin]
+    observables: dict[str, Plugin]
+
+
+def load_plugins(paths: Sequence[Path]) -> Plugins:
+    plugins = Plugins({}, {})
     for path in sorted(set(paths)):
         loaded = load_plugin(path)
         digests = [content(file) for file in (path, *loaded.modules)]
@@ -27,11 +35,26 @@ def load_plugins(paths: Sequence[Path]) -> dict[str, Plugin]:
         for known, file in zip(digests, (path, *loaded.modules), strict=True):
             files.setdefault(known, file)
         plugin = Plugin(files, digest(digests, loaded.libraries, of_code(PREDICTING_WITH_ANYTHING)))
-        for method in sorted(loaded.methods):
-            if method in methods:
-                raise ValueError(f"two plugins add the method {method!r}")
-            methods[method] = plugin
-    return methods
+        _add(plugins.methods, "method", loaded.methods, plugin)
+        _add(plugins.observables, "observable", loaded.observables, plugin)
+    return plugins
+
+
+def _add(by_name: dict[str, Plugin], what: str, names: list[str], plugin: Plugin) -> None:
+    for name in sorted(names):
+        if name in by_name:
+            raise ValueError(f"two plugins add the {what} {name!r}")
+        by_name[name] = plugin
+
+
+def observing_plugins(experiment: Experiment, plugins: Plugins) -> list[Plugin]:
+    """Those behind the experiment's observables, which are checked."""
+    names = experiment.details().observables
+    for name in names:
+        choice("observable", name, [*BUILT_IN_OBSERVABLES, *plugins.observables])
+        if name in plugins.observables and not experiment.reference:
+            raise ValueError(f"no method gives {name}. Add monte_carlo, or exact: true.")
+    return list(dict.fromkeys(plugins.observables[x] for x in names if x in plugins.observables))
 
 
 def ordered_methods(experiment: Experiment, plugins: Sequence[str]) -> tuple[str, ...]:

@@ -134,6 +134,8 @@ def _placed(
 ) -> pd.DataFrame:
     """The marks with the column `place`, where each is drawn along x, and sorted by it."""
     place = marks.x.map(ruler.places) if ruler and ruler.has_words else marks.x.astype(float)
+    if plan.curves not in (None, "method") and (marks.series == Series.REFERENCE).all():
+        marks = marks.assign(series=str(Series.METHOD))  # in grey they could not be told apart
     has_bars = any(plan.axes["instance"])
     if layers[0].apart and has_bars and plan.curves and ruler and ruler.scale == "linear":
         values = plan.axes[plan.curves]

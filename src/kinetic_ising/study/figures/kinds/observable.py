@@ -20,6 +20,7 @@ _MEANINGS = (
     "M is the mean of all spins, and entropy production is for each spin and sweep. A method's "
     "|M| leaves out the fluctuations of a finite network."
 )
+_REFERENCE = f"{common.GREY_LINE} Where there is none, the coloured curves are {{reference}}."
 
 
 def marks(figure: FigurePlan, tables: Tables) -> pd.DataFrame:
@@ -43,14 +44,14 @@ KIND = FigureKind(
     choice=Choice(offered=lambda experiment: experiment.details.observables, layer=layer_of),
     caption=Caption(
         always=f"{_MEANINGS} {common.OPEN_MARKS}",
-        with_reference=common.GREY_LINE,
+        with_reference=_REFERENCE,
         with_monte_carlo=f"Its bars are one standard error. {common.CROSSES}",
     ),
     averaged=Averaged(
         marks=lambda figure, tables: averages.mean_marks(figure, tables, str(figure.quantity)),
         caption=Caption(
             always=f"{_MEANINGS} {averages.BARS} {averages.SQUARES}",
-            with_reference=common.GREY_LINE,
+            with_reference=_REFERENCE,
         ),
     ),
 )
