@@ -6,16 +6,25 @@ import warnings
 from kinetic_ising.algorithms.arguments import suggestion
 
 from .calibration import calibration
+from .dense import dense_draws, many_inputs
 from .inference import driven_inference, inference
 from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
 from .prediction import hub, loop_accuracy, loop_step, methods, thresholds
 from .random_bits import random_bits
-from .simulation import cache, control_variates, monte_carlo, threads, time_to_precision
+from .simulation import (
+    cache,
+    control_variates,
+    fluctuations,
+    monte_carlo,
+    threads,
+    time_to_precision,
+)
 from .sizes import first_result, reading, scaling
 
 MEASURES = (
     *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
+    *(fluctuations, many_inputs, dense_draws),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference, driven_inference),
     *(first_result, scaling, reading, resources, dry_run, short_simulations),
 )

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.arrays import Matrix
 from kinetic_ising.algorithms.montecarlo.control import fit_slopes
 from kinetic_ising.algorithms.montecarlo.estimates import summarise
 from kinetic_ising.algorithms.montecarlo.layout import lay_out
@@ -99,3 +100,28 @@ def time_to_precision() -> Rows:
             f"time to a standard error of 1e-4 on m, θ={theta}",
             f"{theirs / ours:,.0f}× the peer ({ours:.2g} s against {theirs:,.0f} s)",
         )
+
+
+def fluctuations() -> Rows:
+    model = usual_model(1000)
+    run = partial(ki.simulate, model, 2 * 10**6, 1, threads=1)
+    plain, lags, observables = median_seconds(
+        run, partial(run, lags=8), partial(run, observables=["susceptibility", "binder"])
+    )
+    yield "eight lags", f"{lags / plain:.2f}× the time of a plain run"
+    yield "`susceptibility` and `binder`", f"{observables / plain:.2f}× the time of a plain run"
+
+    def ours(seed: int) -> Matrix:
+        return np.asarray(ki.simulate(model, 10**6, seed, threads=1, covariance=True).covariance)
+
+    def by_hand(seed: int) -> Matrix:
+        spins = ki.sample(model, 1000, 64, seed, burn_in=100)
+        return np.cov(spins.reshape(-1, model.n), rowvar=False)
+
+    ours(0)
+    costs = []
+    for estimate in (ours, by_hand):
+        began = time.perf_counter()
+        squared_error = np.mean((estimate(1) - estimate(2)) ** 2)
+        costs.append(squared_error * (time.perf_counter() - began))
+    yield "the covariance matrix, to one error", f"{costs[1] / costs[0]:.0f}× as soon as `np.cov`"

@@ -149,9 +149,11 @@ def _usual_methods(model: Model) -> list[str]:
     names = algorithms.method_names(model.updates)
     for name in sorted(set(algorithms.PLUGINS) - set(names)):
         warnings.warn(f"{name} is left out, as it is not for {model.updates} updates", stacklevel=1)
-    if "loop" in names and "loop" not in algorithms.PLUGINS and model.n > _MOST_FOR_LOOP:
-        warnings.warn(
-            f"loop is slow above {_MOST_FOR_LOOP:,} spins, so it needs --method loop", stacklevel=1
-        )
-        names.remove("loop")
+    for name in list(filter(algorithms.keeps_pairs, names)):
+        if model.n > _MOST_FOR_LOOP:
+            warnings.warn(
+                f"{name} is slow above {_MOST_FOR_LOOP:,} spins, so it needs --method {name}",
+                stacklevel=1,
+            )
+            names.remove(name)
     return names

@@ -88,7 +88,7 @@ def _lookup_avx2(builder: Any, address: Any, size: Any, indices: Any) -> Any:
 
 
 def _lookup_plain(builder: Any, address: Any, indices: Any) -> Any:
-    result = indices.type(ir.Undefined)
+    result, indices = indices.type(ir.Undefined), builder.and_(indices, indices.type([31] * 64))
     for lane in map(I32, range(64)):
         entry = builder.load(builder.gep(address, [builder.extract_element(indices, lane)]))
         result = builder.insert_element(result, entry, lane)
@@ -102,3 +102,14 @@ def lookup(builder: Any, address: Any, size: Any, indices: Any) -> Any:
     if "+avx2" in processor_features():
         return _lookup_avx2(builder, address, size, indices)
     return _lookup_plain(builder, address, indices)
+
+
+def with_signs(builder: Any, values: Any, signs: Any) -> Any:
+    """Each integer lane of `values`, negated where that of `signs` is negative. None may be 0."""
+    width = values.type.element.width
+    if "+avx2" not in processor_features():
+        is_negative = builder.icmp_signed("<", signs, signs.type(None))
+        return builder.select(is_negative, builder.sub(values.type(None), values), values)
+    name = "llvm.x86.avx2.psign." + {8: "b", 32: "d"}[width]
+    twos = zip(*(split(builder, vector, 256 // width) for vector in (values, signs)), strict=True)
+    return joined(builder, [_call(builder, name, *two) for two in twos])

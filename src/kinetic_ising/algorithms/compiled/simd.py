@@ -194,6 +194,48 @@ def resize(_: Any, vector: Any, dtype: Any) -> Any:
 
 
 @_operation
+def to_floats(_: Any, vector: Any) -> Any:
+    """Lanes of 32 bits, read as signed integers, as the nearest float32."""
+    result = Lanes(types.float32, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(values[0], context.get_value_type(result))
+
+    return result(vector), emit
+
+
+@_operation
+def to_integers(_: Any, vector: Any) -> Any:
+    """Lanes of float32 from 0 to below 2^31, rounded down."""
+    result = Lanes(types.uint32, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fptosi(values[0], context.get_value_type(result))
+
+    return result(vector), emit
+
+
+@_operation
+def with_signs(_: Any, vector: Any, signs: Any) -> Any:
+    """Lanes of 8 or 32 bits, each negated where its lane of `signs` has the top bit set."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return instructions.with_signs(builder, *values)
+
+    return vector(vector, signs), emit
+
+
+@_operation
+def at_most(_: Any, vector: Any, limit: Any) -> Any:
+    """Lanes of floats, each lowered to the lane of `limit` where it is above that."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values), *values)
+
+    return vector(vector, limit), emit
+
+
+@_operation
 def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
     """The same bits, read as another `dtype`."""
     bits = vector.count * vector.dtype.bitwidth
@@ -210,7 +252,7 @@ def below(_: Any, a: Any, b: Any) -> Any:
     """The mask of the lanes where a < b. Integers must leave their top bit clear."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        compare = builder.fcmp_ordered if a.dtype == types.float64 else builder.icmp_signed
+        compare = builder.fcmp_ordered if isinstance(a.dtype, types.Float) else builder.icmp_signed
         return builder.zext(builder.bitcast(compare("<", *values), ir.IntType(a.count)), I64)
 
     return types.uint64(a, b), emit
@@ -255,6 +297,23 @@ def total(_: Any, vector: Any) -> Any:
     return vector.dtype(vector), emit
 
 
+def _reduction(name: str) -> Any:
+    @_operation
+    def reduce(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            kind = ir.FunctionType(values[0].type.element, [values[0].type])
+            full_name = f"llvm.vector.reduce.{name}.v{vector.count}i{vector.dtype.bitwidth}"
+            function = cgutils.get_or_insert_function(builder.module, kind, full_name)
+            return builder.zext(builder.call(function, values), I64)
+
+        return types.int64(vector), emit
+
+    return reduce
+
+
+least, most = _reduction("umin"), _reduction("umax")  # of small integer lanes
+
+
 @_operation
 def top_bit(_: Any, vector: Any) -> Any:
     """Each integer lane, filled with copies of its highest bit."""
@@ -288,12 +347,11 @@ def count_bits(_: Any, mask: Any) -> Any:
 
 @_operation
 def lookup(_: Any, table: Any, start: Any, end: Any, index: Any) -> Any:
-    """table[start:end][index] in 64 lanes. The slice has at most 32 uint32s, and 32 are read."""
+    """table[start:end][index % 32] in 64 lanes of uint32. It reads 32 entries of the table."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = instructions.pointer(context, builder, signature, values)
-        indices = builder.zext(values[3], ir.VectorType(I32, 64))
-        return instructions.lookup(builder, address, builder.sub(values[2], values[1]), indices)
+        return instructions.lookup(builder, address, builder.sub(values[2], values[1]), values[3])
 
     return Lanes(types.uint32, 64)(table, types.uint32, types.uint32, index), emit
 
@@ -301,7 +359,7 @@ def lookup(_: Any, table: Any, start: Any, end: Any, index: Any) -> Any:
 def _define_operator(name: str, on_integers: str | None, on_floats: str | None) -> None:
     @_operation
     def apply(_: Any, a: Any, b: Any) -> Any:
-        instruction = on_floats if a.dtype == types.float64 else on_integers
+        instruction = on_floats if isinstance(a.dtype, types.Float) else on_integers
 
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             right = values[1]

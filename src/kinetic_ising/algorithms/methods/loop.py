@@ -5,6 +5,7 @@ Its state is the equal-time covariance C(t−1) and, on each link k→i, the cov
 """
 
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -24,11 +25,20 @@ from .interface import Method, Observed, Past, State
 _SIGNS = np.array([1.0, -1.0])[:, None, None]  # s, on a first axis
 _TINY = 1e-12  # keeps frozen and duplicate inputs from dividing by zero
 _AT_ONCE = 512  # spins
+_SLOW = 2e7  # pairs of inputs of one spin, in the whole network
 
 
 def first_state(model: Model, m: Vector) -> State:
     job = f"The method 'loop' on n={model.n} spins"
     require_memory(4 * 8.0 * model.n**2, job, "Use 'diamond', which needs no n × n array.")
+    degree = np.diff(model.network.offsets).astype(float)
+    if degree @ degree > _SLOW:
+        warnings.warn(
+            f"loop will take seconds for each step, since spins have up to {degree.max():,.0f} "
+            "inputs. The method 'gaussian_loop' is made for such networks.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     return np.diag(1 - m * m), *np.zeros((2, len(model.couplings)))
 
 

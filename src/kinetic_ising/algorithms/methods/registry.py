@@ -78,6 +78,12 @@ def _loop() -> "Method":
     return LOOP
 
 
+def _gaussian_loop() -> "Method":
+    from .gaussian_loop import GAUSSIAN_LOOP
+
+    return GAUSSIAN_LOOP
+
+
 def _pair() -> "Method":
     from .pair import PAIR
 
@@ -94,9 +100,13 @@ BUILT_IN = {
     "bp": Listing(_bp, "dynamic BP", cost=StepCost(per_spin=0, per_link=2e-8), linear=True),
     "diamond": Listing(_diamond, "diamond closure", cost=StepCost(per_link=3e-8)),
     "loop": Listing(_loop, "loop closure", cost=StepCost(per_link=1e-6, per_pair=3e-9)),
+    "gaussian_loop": Listing(
+        _gaussian_loop, "Gaussian loop closure", cost=StepCost(per_spin=3e-6, per_pair=4e-8)
+    ),
     "pair": Listing(_pair, "pair approximation", ("sequential",), StepCost(per_link=3e-8)),
 }
-LATER_NAMES = ("loop", "pair")  # plugins that were written before these methods may keep them
+# Plugins that were written before these methods may keep their names.
+LATER_NAMES = ("loop", "gaussian_loop", "pair")
 TIME_COURSES_ONLY = ("history_bp", "mc", "exact")
 PLUGINS: "dict[str, Method]" = {}
 

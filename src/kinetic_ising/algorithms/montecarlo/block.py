@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Number
 from .kernel import sweep
+from .lanes import room_for_bytes
 from .layout import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 from .tables import SweepTables
 
@@ -55,7 +56,18 @@ class Block:
         self.states = counters(2, (self.n // PACK + 2) * PACK, np.uint64)
         # One sweep from time 1 draws the state of time 0. It is neither counted nor kept.
         sums, ups, no_history = NO_COUNTS.sums, NO_COUNTS.recent_ups, self.states[:0]
-        sweep(start, self.states, self.generator, 1, 1, sums, ups, no_history, 1)
+        sweep(
+            start,
+            room_for_bytes(0),
+            self.states,
+            self.generator,
+            1,
+            1,
+            sums,
+            ups,
+            no_history,
+            1,
+        )
 
     @property
     def spins(self) -> States:

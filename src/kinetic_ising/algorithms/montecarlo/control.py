@@ -19,7 +19,10 @@ from .block import States
 from .lanes import chance, fields
 from .tables import Wiring, kernel_order
 
-_MOST_INPUTS = 256  # a larger hub keeps slopes of 0, since its regression costs their square
+# A regression costs the square of the inputs. With more than these the field is nearly normal, and
+# the slope on each input is its coupling times the mean of 1 − tanh² h.
+_MOST_INPUTS = 24
+_GAIN_WORK = 1024  # states × inputs, from which that mean is taken
 _NEGLIGIBLE = 3e-3
 
 
@@ -38,6 +41,22 @@ def _solve(covariance: Matrix, rest: Vector, slopes: Vector) -> None:
             break
 
 
+@helper
+def _gain(wiring: Wiring, history: States, i: int) -> float:
+    """The mean of 1 − tanh² h_i."""
+    total = simd.splat(0.0, 32)
+    for row in range(len(history)):
+        p = chance(fields(wiring, history[row], i, 0))
+        total += p - p * p
+    return 4 * simd.total(total) / (32 * len(history))
+
+
+def needs_regression(network: Network) -> bool:
+    """Whether any slopes are fitted, which takes many more states than the others need."""
+    degree = np.diff(network.offsets)
+    return bool(((degree > 0) & (degree <= _MOST_INPUTS)).any())
+
+
 def fit_slopes(wiring: Wiring, states: Sequence[States]) -> Vector:
     """R on each link, from some states of 64 chains."""
     return _fit(wiring, np.stack(states, axis=1))  # so that a spin's states lie together
@@ -53,7 +72,12 @@ def _fit(wiring: Wiring, by_spin: States) -> Vector:
     zero = simd.splat(0.0, 32)
     for i in range(len(wiring.field)):
         inputs = sources[offsets[i] : offsets[i + 1]]
-        if not 0 < len(inputs) <= min(_MOST_INPUTS, samples // 16):
+        if len(inputs) > min(_MOST_INPUTS, samples // 16):
+            gain = _gain(wiring, history[-1 - min(_GAIN_WORK // len(inputs), 8) :], i)
+            for link in range(offsets[i], offsets[i + 1]):
+                slopes[link] = gain * wiring.couplings[link]
+            continue
+        if not len(inputs):
             continue
         for ahead in sources[offsets[i + 1] : offsets[i + 1] + len(inputs)]:
             simd.prefetch(by_spin, ahead * len(history))

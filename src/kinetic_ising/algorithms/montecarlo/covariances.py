@@ -15,7 +15,7 @@ from ..compiled import simd
 from ..compiled.jit import kernel
 from . import errors
 from .block import States
-from .lanes import probabilities
+from .lanes import Bytes, probabilities, room_for_bytes, set_all_bytes
 from .layout import CERTAIN
 from .tables import SweepTables
 
@@ -95,19 +95,22 @@ def states_by_chain(history: States, n: int, chains: int) -> Samples:
 
 def chances_by_chain(tables: SweepTables, history: States, chains: int) -> Samples:
     """The same, but with the chance that the spin is up on the next step."""
-    result = np.empty((chains, len(tables.offsets) - 1, len(history)), np.float32)
-    _fill_chances(tables, history, result)
-    return result
+    result = np.empty((chains, len(history), len(tables.offsets) - 1), np.float32)
+    _fill_chances(tables, room_for_bytes(result.shape[2]), history, result)
+    return result.transpose(0, 2, 1)
 
 
 @kernel
-def _fill_chances(tables: SweepTables, history: States, result: Samples) -> None:
-    found = np.empty((16, 64), np.uint32)  # 16 states at a time, which stay in the cache
-    for first in range(0, len(history), 16):
-        rows = min(16, len(history) - first)
-        for i in range(result.shape[1]):
-            for row in range(rows):
-                simd.store(found, 64 * row, probabilities(tables, history[first + row], i))
-            for chain in range(len(result)):
-                for row in range(rows):
-                    result[chain, i, first + row] = np.int32(found[row, chain]) * (1 / CERTAIN)
+def _fill_chances(tables: SweepTables, room: Bytes, history: States, result: Samples) -> None:
+    chains, _, n = result.shape
+    found = np.empty((64, 64), np.uint32)  # 64 spins at a time, which stay in the cache
+    for row in range(len(history)):
+        set_all_bytes(tables, history[row], room)
+        for first in range(0, n, 64):
+            count = min(64, n - first)
+            for k in range(count):
+                simd.store(found, 64 * k, probabilities(tables, history[row], room, first + k))
+            for chain in range(chains):
+                chances = result[chain, row, first : first + count]
+                for k in range(count):
+                    chances[k] = np.float32(np.int32(found[k, chain])) * np.float32(1 / CERTAIN)

@@ -7,8 +7,10 @@ import numpy as np
 from ..arrays import Matrix, Vector, row_slices
 from ..model import Model
 from .layout import CERTAIN
+from .tables import coupling_sizes, coupling_units, kernel_order
 
 _UNSEEN = 3  # events that a run which saw none may have missed
+_SINGLE = 2.0**-23  # the precision of a float32
 _ENOUGH = 12  # with each so many events that it did see, the allowance falls by a factor of e
 
 
@@ -61,17 +63,17 @@ def stderr_of_mean(batches: Matrix, stderr: Matrix) -> Vector:
 
 
 def _largest(model: Model, on_links: Vector) -> Vector:
-    result = np.zeros(model.n)
-    np.maximum.at(result, model.network.targets, on_links)
+    offsets, result = model.network.offsets, np.zeros(model.n)
+    has_inputs = np.diff(offsets) > 0
+    result[has_inputs] = np.maximum.reduceat(on_links, offsets[:-1][has_inputs])
     return result
 
 
 def swing(model: Model, inputs: float = math.inf) -> Vector:
     """The most by which flips of so many of its `inputs` can move each tanh h_i."""
-    sizes = np.abs(model.couplings)
-    reach = np.bincount(model.network.targets, sizes, model.n)
+    largest, reach = coupling_sizes(model)
     whole = np.tanh(model.field + reach) - np.tanh(model.field - reach)
-    return np.minimum(whole, 2 * _largest(model, sizes) * min(inputs, model.n))
+    return np.minimum(whole, 2 * largest * min(inputs, model.n))
 
 
 def leftover_swing(model: Model, m: Vector) -> Vector:
@@ -80,7 +82,7 @@ def leftover_swing(model: Model, m: Vector) -> Vector:
     The first needs two inputs to flip together, and the second a saturated one to flip.
     """
     network, sizes = model.network, np.abs(model.couplings)
-    largest, total = _largest(model, sizes), np.bincount(network.targets, sizes, model.n)
+    largest, total = coupling_sizes(model)
     second = np.minimum(largest, total - largest)  # at most
     bent = 4 * largest * second * np.minimum(2 * (np.abs(model.field) + total), 1)
     unfitted = 2 * _largest(model, sizes * np.square(m * m)[network.sources])
@@ -89,5 +91,11 @@ def leftover_swing(model: Model, m: Vector) -> Vector:
 
 def rounding(model: Model) -> Vector:
     """What rounding the probabilities may do to each tanh h_i that is not constant."""
-    varies = (np.diff(model.network.offsets) > 0) & (model.beta > 0)
-    return np.where(varies, 1 / CERTAIN, 0.0)
+    degree, hubs = np.diff(model.network.offsets), kernel_order(model.network).hubs
+    unit, counted = coupling_units(model)
+    of_hubs = _SINGLE * (1 + np.abs(model.field)) + np.where(
+        counted, 0, unit * np.sqrt(degree / 12)
+    )
+    found = np.full(model.n, 1 / CERTAIN)
+    found[hubs] += np.minimum(of_hubs[hubs], 1)
+    return np.where((degree > 0) & (model.beta > 0), found, 0.0)

@@ -7,7 +7,7 @@ from ..arrays import Matrix, Vector
 from ..compiled import simd
 from ..compiled.jit import helper, kernel
 from ..compiled.simd import Pack
-from .lanes import drawn, probabilities, xoshiro
+from .lanes import Bytes, drawn, probabilities, set_all_bytes, set_bytes, xoshiro
 from .layout import CERTAIN
 from .tables import SweepTables
 
@@ -35,6 +35,7 @@ def record(history: States, spins: States, first: int, time: int, every: int) ->
 @kernel
 def sweep(
     tables: SweepTables,
+    room: Bytes,
     spins: States,
     generator: NDArray[np.uint32],
     time: int,
@@ -49,8 +50,9 @@ def sweep(
     c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)
     for t in range(time, time + sweeps):
         old, new = spins[t % 2], spins[1 - t % 2]
+        set_all_bytes(tables, old, room)
         for i in range(len(tables.offsets) - 1):
-            p = probabilities(tables, old, i)
+            p = probabilities(tables, old, room, i)
             bits, a, b, c, d = xoshiro(a, b, c, d)
             new[i] = state = drawn(bits, p)
             if len(sums):
@@ -61,18 +63,24 @@ def sweep(
 
 @kernel
 def look(
-    tables: SweepTables, history: States, sums: NDArray[np.uint64], ups: NDArray[np.uint8]
+    tables: SweepTables,
+    room: Bytes,
+    history: States,
+    sums: NDArray[np.uint64],
+    ups: NDArray[np.uint8],
 ) -> None:
     """Count each state of `history`, and the probabilities that follow from it."""
     for row in range(len(history)):
         spins = history[row]
+        set_all_bytes(tables, spins, room)
         for i in range(len(sums)):
-            _count(sums, ups, i, probabilities(tables, spins, i), spins[i])
+            _count(sums, ups, i, probabilities(tables, spins, room, i), spins[i])
 
 
 @kernel
 def take_turns(
     tables: SweepTables,
+    room: Bytes,
     spins: States,
     generator: NDArray[np.uint32],
     turns: NDArray[np.uint32],
@@ -88,9 +96,10 @@ def take_turns(
     """
     a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
     c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)
+    set_all_bytes(tables, spins, room)
     for row in range(len(ends)):
         for i in turns[ends[row - 1] if row else 0 : ends[row]]:
-            p = probabilities(tables, spins, i)
+            p = probabilities(tables, spins, room, i)
             if len(means):
                 mean = simd.total(simd.resize(p, np.uint64)) / (32 * CERTAIN) - 1
                 correction = 0.0
@@ -100,5 +109,7 @@ def take_turns(
                 means[0, i], means[1, i] = mean, mean + correction
             bits, a, b, c, d = xoshiro(a, b, c, d)
             spins[i] = drawn(bits, p)
+            if tables.is_read_as_bytes[i]:
+                set_bytes(room, i, spins[i])
         record(history, spins, 0, row + 1, 1)
     simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))

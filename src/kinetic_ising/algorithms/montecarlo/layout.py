@@ -77,7 +77,7 @@ def memory_needed(
     per_link = 100.0 + 64 * running
     if correlations:
         per_link += 256 * (running + 3)
-    per_spin = 400.0 + 600 * running
+    per_spin = 400.0 + 730 * running
     if blocks > running:  # the tally of the earlier blocks waits beside them
         per_spin += 300
     return links * per_link + n * per_spin
@@ -86,5 +86,7 @@ def memory_needed(
 def sweep_seconds(size: Size, rule: UpdateRule, sweeps: float) -> float:
     """Roughly what so many sweeps, of all chains together, take on one core."""
     out_of_cache = max(1, (size.n / 10_000) ** 0.3)
-    per_sweep = (0.1e-9 * size.n + 0.06e-9 * size.links) * out_of_cache
+    inputs = size.links / size.n
+    per_spin = min(0.1e-9 + 0.06e-9 * inputs, 0.6e-9 + 0.035e-9 * inputs)
+    per_sweep = per_spin * size.n * out_of_cache
     return sweeps * per_sweep * rule.sweep_effort

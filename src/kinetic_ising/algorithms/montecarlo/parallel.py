@@ -1,18 +1,21 @@
 """Parallel sweeps of a block, on the faster of the two kernels that suits the model."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..arrays import Indices, Matrix, Number, Vector, row_slices
 from ..model import Model
-from . import control, covariances, errors, kernel, planes, snapshots
+from . import covariances, errors, kernel, planes, snapshots
 from .block import MOST_PENDING, NO_COUNTS, PACK, Block, Counts, States
+from .lanes import Bytes, room_for_bytes
 from .layout import CERTAIN, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
-from .tables import Wiring, kernel_order, sweep_tables, wiring
+from .tables import TABLE_SIZE, Wiring, kernel_order, sweep_tables, wiring
 
 _LINKS_AT_ONCE = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
 
@@ -37,8 +40,11 @@ class Parallel:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.tables = sweep_tables(model)
+        self._of_thread = threading.local()
         order = kernel_order(model.network)
-        counted = not len(order.hubs) and all(group.counted for group in order.groups)
+        counted = not len(order.hubs) and all(
+            group.counted and group.size <= TABLE_SIZE for group in order.groups
+        )
         self._planes = planes.plane_tables(self.tables) if counted else None
         size = model.n + len(order.sources)
         self.at_once = max(1, min(MOST_PENDING, _LINKS_AT_ONCE // size))
@@ -46,6 +52,13 @@ class Parallel:
     @cached_property
     def wiring(self) -> Wiring:
         return wiring(self.model)
+
+    @property
+    def room(self) -> Bytes:
+        """This thread's scratch space for the general kernel."""
+        if not hasattr(self._of_thread, "room"):
+            self._of_thread.room = room_for_bytes(self.model.n)
+        return self._of_thread.room
 
     def laps(self, sweeps: int) -> list[int]:
         """So many sweeps, in numbers that `advance` can make at once."""
@@ -67,7 +80,9 @@ class Parallel:
         states, generator, time = block.states, block.generator, block.time
         if self._planes is None:
             sums, ups = counts.sums, counts.recent_ups
-            kernel.sweep(self.tables, states, generator, time, sweeps, sums, ups, history, every)
+            kernel.sweep(
+                self.tables, self.room, states, generator, time, sweeps, sums, ups, history, every
+            )
         else:
             tables, counters = self._planes, counts.planes
             planes.sweep(tables, states, generator, time, sweeps, counters, tick, history, every)
@@ -78,7 +93,7 @@ class Parallel:
         """Count states that came about in another way."""
         tick = self._reserve(counts, len(history))
         if self._planes is None:
-            kernel.look(self.tables, history, counts.sums, counts.recent_ups)
+            kernel.look(self.tables, self.room, history, counts.sums, counts.recent_ups)
         else:
             planes.look(self._planes, history, counts.planes, tick)
 
@@ -123,9 +138,14 @@ class Parallel:
         return snapshots.parallel_entropy(self.wiring, history)
 
     def follow(
-        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Matrix | None
+        self,
+        blocks: Sequence[Block],
+        slopes: Vector,
+        R: sparse.csr_array,
+        m0: Vector,
+        carried: Matrix | None,
     ) -> CourseStep:
-        """Make one step of a time course. `carried` comes from the step before, if any."""
+        """Make one step of a time course. `carried` comes from the last; R is the `slopes`' matrix."""
         counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
         if carried is None:
             for block in blocks:
@@ -137,7 +157,7 @@ class Parallel:
             self.advance(block, 1, counts)
         self.flush(counts)
         batches = field_means(self.model, counts.sums, samples)
-        correction = control.slope_matrix(self.model.network, slopes) @ carried
+        correction = R @ carried
         states = spin_means(self.model, both_chains(counts.ups), samples)
         return CourseStep(batches, correction, carried=correction + batches - states)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..arrays import Matrix, Number, Vector
 from . import covariances, kernel, snapshots
@@ -37,7 +38,9 @@ class Sequential(Parallel):
         ends = np.cumsum(block.schedule.poisson(self.model.n, sweeps))
         turns = block.schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32)
         spins, block.time = block.spins, block.time + sweeps
-        kernel.take_turns(self.tables, spins, block.generator, turns, ends, history, slopes, means)
+        kernel.take_turns(
+            self.tables, self.room, spins, block.generator, turns, ends, history, slopes, means
+        )
         block.spins[:] = spins
 
     def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
@@ -63,7 +66,12 @@ class Sequential(Parallel):
         return snapshots.sequential_entropy(self.wiring, history)
 
     def follow(
-        self, blocks: Sequence[Block], slopes: Vector, m0: Vector, carried: Matrix | None
+        self,
+        blocks: Sequence[Block],
+        slopes: Vector,
+        R: sparse.csr_array,
+        m0: Vector,
+        carried: Matrix | None,
     ) -> CourseStep:
         order = kernel_order(self.model.network)
         means = np.tile(m0[order.spins], (len(blocks), 2, 1)) if carried is None else carried

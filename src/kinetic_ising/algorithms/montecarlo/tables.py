@@ -14,7 +14,10 @@ from ..model import Model, computed_once
 from ..network import Network
 from .layout import CERTAIN
 
-TABLE_SIZE = 32
+TABLE_SIZE = 32  # the entries that one lookup reaches
+FEW_INPUTS = 10  # a spin with a table and no more than these reads them as bits, not as bytes
+LINKS_AT_ONCE = 127  # whose sum of ±1 fits in a byte
+_LARGEST_FIELD = 1e30  # that float32 holds with room to spare
 
 
 class SweepTables(NamedTuple):
@@ -27,9 +30,13 @@ class SweepTables(NamedTuple):
     index_start: NDArray[np.uint8]
     table_start: NDArray[np.uint32]  # and then the end of the last table
     table: NDArray[np.uint32]
-    # The other spins add up their field, from its value with all inputs down.
-    hub_field: NDArray[np.float64]
-    hub_steps: NDArray[np.float64]  # 2K for each of their links
+    # The other spins are hubs, whose field is hub_field + hub_unit · Σ weight · σ.
+    hub_field: NDArray[np.float32]
+    hub_unit: NDArray[np.float32]
+    weights: NDArray[np.uint32]  # whole numbers, of which the negative ones wrap around
+    hub_counted: NDArray[np.bool_]  # whether all its weights are ±1, and so its strides too
+    as_bytes: NDArray[np.uint32]  # the spins that some spin reads as bytes
+    is_read_as_bytes: NDArray[np.bool_]  # the same, for each spin
 
 
 class Wiring(NamedTuple):
@@ -56,7 +63,7 @@ class Order:
 
 @computed_once
 def kernel_order(network: Network) -> Order:
-    groups, hubs = group_spins(network, TABLE_SIZE - 1, int(math.log2(TABLE_SIZE)))
+    groups, hubs = group_spins(network, LINKS_AT_ONCE, int(math.log2(TABLE_SIZE)))
     spins = np.concatenate([*(group.spins for group in groups), hubs])
     places = np.empty(network.n, np.uint32)
     places[spins] = np.arange(network.n)
@@ -84,6 +91,29 @@ def _joined(parts: Sequence[ArrayLike], dtype: type[Number], padding: int = 0) -
     return np.concatenate([*flat, np.zeros(padding, dtype)])
 
 
+@computed_once
+def coupling_sizes(model: Model) -> tuple[Vector, Vector]:
+    """For each spin, the largest |K| of its inputs, and the sum of all."""
+    sizes, offsets = np.abs(model.couplings), model.network.offsets
+    has_inputs = np.diff(offsets) > 0
+    largest = np.zeros(model.n)
+    largest[has_inputs] = np.maximum.reduceat(sizes, offsets[:-1][has_inputs])
+    return largest, np.bincount(model.network.targets, sizes, model.n).astype(float)
+
+
+@computed_once
+def coupling_units(model: Model) -> tuple[Vector, NDArray[np.bool_]]:
+    """For each spin, the unit to which its couplings are rounded, and whether all are ± that."""
+    largest, total = coupling_sizes(model)
+    targets = model.network.targets
+    counted = np.ones(model.n, bool)
+    counted[targets[np.abs(model.couplings) != largest[targets]]] = False
+    unit = np.where(
+        counted, largest, np.minimum(total / CERTAIN, largest / CERTAIN * LINKS_AT_ONCE)
+    )
+    return np.maximum(unit, 1e-300), counted
+
+
 def sweep_tables(model: Model) -> SweepTables:
     """The tables for one sweep of `model`."""
     network, order = model.network, kernel_order(model.network)
@@ -98,7 +128,20 @@ def sweep_tables(model: Model) -> SweepTables:
         fields = model.field[group.spins, None] + input_fields(couplings, group.counted)
         tables.append(_probabilities(np.tanh(fields)))
     size = _joined(sizes, np.uint32)
-    all_down = model.field - np.bincount(network.targets, model.couplings, network.n)
+    unit, counted = coupling_units(model)
+    first_of_hubs = order.offsets[len(size)]
+    hub_links = order.links[first_of_hubs:]
+    weights = np.zeros(len(order.links) if len(hub_links) else 0, np.int32)
+    weights[first_of_hubs:] = np.rint(model.couplings[hub_links] / unit[network.targets[hub_links]])
+    strides.append(weights[first_of_hubs:])
+    # Only the sign of a larger field matters.
+    shrinking = np.maximum(
+        np.maximum(unit, np.abs(model.field) / CERTAIN) / _LARGEST_FIELD * CERTAIN, 1
+    )
+    reads_bytes = np.diff(order.offsets) > FEW_INPUTS
+    reads_bytes[len(size) :] = True
+    is_read = np.zeros(network.n, bool)
+    is_read[order.sources[np.repeat(reads_bytes, np.diff(order.offsets))]] = True
     return SweepTables(
         offsets=order.offsets,
         sources=order.sources,
@@ -106,8 +149,12 @@ def sweep_tables(model: Model) -> SweepTables:
         index_start=_joined(index_start, np.uint8),
         table_start=np.cumsum(np.insert(size, 0, 0), dtype=np.uint32),
         table=_joined(tables, np.uint32, padding=TABLE_SIZE),
-        hub_field=all_down[order.hubs],
-        hub_steps=2 * model.couplings[order.links[order.offsets[len(size)] :]],
+        hub_field=(model.field / shrinking)[order.hubs].astype(np.float32),
+        hub_unit=(unit / shrinking)[order.hubs].astype(np.float32),
+        weights=weights.view(np.uint32),
+        hub_counted=counted[order.hubs],
+        as_bytes=np.flatnonzero(is_read).astype(np.uint32),
+        is_read_as_bytes=is_read,
     )
 
 
@@ -120,8 +167,12 @@ def start_tables(network: Network, m: Vector) -> SweepTables:
         index_start=np.zeros(network.n, np.uint8),
         table_start=np.arange(network.n + 1, dtype=np.uint32),
         table=_joined([_probabilities(m[kernel_order(network).spins])], np.uint32, TABLE_SIZE),
-        hub_field=np.empty(0),
-        hub_steps=np.empty(0),
+        hub_field=np.empty(0, np.float32),
+        hub_unit=np.empty(0, np.float32),
+        weights=np.empty(0, np.uint32),
+        hub_counted=np.empty(0, np.bool_),
+        as_bytes=np.empty(0, np.uint32),
+        is_read_as_bytes=np.empty(0, np.bool_),
     )
 
 

@@ -51,7 +51,8 @@ def evolve_replicas(
 
     start = start_tables(network, m0)
     blocks = [Block(start, seed, index) for index in range(count)]
-    pilots = [Block(start, seed, count + i) for i in range(min(count // 8 + 1, _MOST_PILOTS))]
+    most_pilots = _MOST_PILOTS if control.needs_regression(network) else 2
+    pilots = [Block(start, seed, count + i) for i in range(min(count // 8 + 1, most_pilots))]
     products = _Products(network, pairs, blocks)
     products.note(time=0)
 
@@ -73,7 +74,8 @@ def evolve_replicas(
             sweeper.advance(block, 1)
         if covariance and t == steps:
             before = np.array([block.spins for block in blocks])
-        step = sweeper.follow(blocks, slopes, m0, carried)
+        R = control.slope_matrix(network, slopes)
+        step = sweeper.follow(blocks, slopes, R, m0, carried)
         carried = step.carried
         products.note(time=t)
 
@@ -84,7 +86,7 @@ def evolve_replicas(
         control.correct(batches[t], step.correction)
         m[t], spread = errors.mean_and_stderr(batches[t])
         own = errors.leftover_swing(model, m[t - 1]) / (count * CHAINS_PER_BLOCK)
-        leftover = control.inherited(control.slope_matrix(network, slopes), own, leftover)
+        leftover = control.inherited(R, own, leftover)
         floor = np.maximum(floor, np.minimum(errors.unseen(spread, leftover), plain_stderr))
 
         symmetric = symmetric and not model.field.any()
