@@ -1,5 +1,6 @@
 #!/bin/bash
 # with_slurm.sh SCRATCH COMMAND...: run a command beside a single-node Slurm of its own.
+# If WITH_ACCOUNTS is set, it keeps accounts in a MariaDB of its own.
 #
 # Private mounts hide any real Slurm or munge config, the private network has only loopback, and
 # every process of the private process tree ends with the command.
@@ -9,6 +10,9 @@ if [ $$ != 1 ]; then
 fi
 scratch=$1
 shift
+wait_until() {
+    timeout 90 sh -c "until $1; do sleep 0.5; done" || { tail "$scratch"/*.log >&2 && exit 1; }
+}
 unset "${!SLURM_@}" "${!SBATCH_@}"
 hostname localhost
 ip link set lo up
@@ -44,10 +48,29 @@ JobCompLoc=$scratch/jobs.txt
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 PartitionName=chosen Nodes=ALL MaxTime=INFINITE State=UP
+MinJobAge=${MIN_JOB_AGE:-300}
 CONF
+
+if [ -n "${WITH_ACCOUNTS:-}" ]; then
+    database=(--no-defaults --user=root --datadir="$scratch/database")
+    mariadb-install-db "${database[@]}" >"$scratch/mariadb.log" 2>&1
+    mariadbd "${database[@]}" --bind-address=127.0.0.1 --socket=/run/mariadb --skip-grant-tables \
+        >>"$scratch/mariadb.log" 2>&1 &
+    install -m 600 /dev/stdin /etc/slurm/slurmdbd.conf <<CONF
+DbdHost=localhost
+SlurmUser=root
+LogFile=$scratch/slurmdbd.log
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+CONF
+    echo AccountingStorageType=accounting_storage/slurmdbd >>/etc/slurm/slurm.conf
+    wait_until '[ -S /run/mariadb ]'
+    slurmdbd
+    wait_until 'sacctmgr -i add cluster sandbox >/dev/null 2>&1'
+fi
 slurmctld
 slurmd
 # shellcheck disable=SC2016
-timeout 60 sh -c 'until [ "$(sinfo -h -p main -o %t)" = idle ]; do sleep 0.5; done' ||
-    { tail "$scratch"/*.log >&2 && exit 1; }
+wait_until '[ "$(sinfo -h -p main -o %t)" = idle ]'
 "$@"

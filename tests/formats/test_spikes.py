@@ -134,6 +134,6 @@ def test_units_that_differ_only_in_case_get_a_warning(here):
 
 
 def test_a_spoilt_first_time_does_not_pass_for_a_name(here):
-    Path("a.csv").write_text("a,b,c\n#DIV/0!,0.3,0.05\n0.1,,0.21\n0.32,,\n")
-    with pytest.raises(ValueError, match=r"line 2.*#DIV/0!"):
+    Path("a.csv").write_text("a,b,c\nabout 0.01,0.3,0.05\n0.1,,0.21\n0.32,,\n")
+    with pytest.raises(ValueError, match=r"line 2.*about"):
         ki.read_spins("a.csv", bin=0.1, layout="columns")

@@ -22,6 +22,7 @@ from .user_code import PluginError as PluginError
 from .history_bp import check_horizon as check_horizon
 
 # What work will cost
+from .machine import cores as cores
 from .costs import Cost as Cost
 from .network import Size as Size
 from .costs import course_cost as course_cost

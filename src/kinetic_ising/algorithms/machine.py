@@ -1,10 +1,13 @@
 """The cores and the memory that this process may use."""
 
+import math
 import os
 import resource
 from pathlib import Path
 
 import psutil
+
+_MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class TooLargeError(ValueError, MemoryError):
@@ -12,27 +15,43 @@ class TooLargeError(ValueError, MemoryError):
 
 
 def cores() -> int:
-    """The cores of this process's allocation, which on a cluster are fewer than the node's."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process is allowed, which on a cluster are fewer than the node's."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    if granted.isdecimal():
+        limits.append(int(granted))
+    for folder in _control_groups("cpu"):
+        quota = _numbers_in(folder / "cpu.max") or [
+            *_numbers_in(folder / "cpu.cfs_quota_us"),
+            *_numbers_in(folder / "cpu.cfs_period_us"),
+        ]
+        if len(quota) == 2:  # or else it says max, or −1
+            allowed, period = quota
+            limits.append(math.ceil(allowed / period))
+    return max(min(limits), 1)
+
+
+def _control_groups(controller: str) -> list[Path]:
+    """The folders in which a container or a scheduler sets its limits, by cgroups v1 or v2."""
+    folders = []
+    for line in _MEMBERSHIP.read_text().splitlines() if _MEMBERSHIP.exists() else []:
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            group = Path(path.lstrip("/"))
+            folders += [_GROUPS / controllers / folder for folder in (group, *group.parents)]
+    return folders
+
+
+def _numbers_in(file: Path) -> list[int]:
+    words = file.read_text().split() if os.access(file, os.R_OK) else []
+    return [int(word) for word in words if word.isdecimal()]
 
 
 def _control_group_limits() -> list[int]:
-    """The memory limits that a container or a scheduler has set, by cgroups v1 or v2."""
-    membership = Path("/proc/self/cgroup")
-    limits = []
-    for line in membership.read_text().splitlines() if membership.exists() else []:
-        _, controller, path = line.split(":", 2)
-        if controller not in ("", "memory"):
-            continue
-        name = "memory.limit_in_bytes" if controller else "memory.max"
-        group = Path(path.lstrip("/"))
-        for folder in (group, *group.parents):
-            file = Path("/sys/fs/cgroup", controller, folder, name)
-            if os.access(file, os.R_OK) and (text := file.read_text().strip()).isdigit():
-                limits.append(int(text))
-    return limits
+    names = ("memory.max", "memory.limit_in_bytes")
+    files = [folder / name for folder in _control_groups("memory") for name in names]
+    return [limit for file in files for limit in _numbers_in(file)]
 
 
 def usable_memory() -> int:

@@ -17,28 +17,34 @@ _OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures"
 
 
 def claim(results: Path) -> None:
-    """Hold the folder until this process ends, however it ends, and clear half-written files."""
+    """Lock the folder, and clear half-written files."""
+    if lock(results):
+        for place in (".", *(f"{folder}/**" for folder in _OURS)):
+            for file in results.glob(f"{place}/.*{UNFINISHED}"):
+                file.unlink(missing_ok=True)
+
+
+def lock(results: Path) -> bool:
+    """Hold the folder until this process ends, however it ends. Returns whether it can."""
     try:
         results.mkdir(parents=True, exist_ok=True)
-        lock = os.open(results / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+        handle = os.open(results / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
     except OSError as error:
         raise ValueError(
             f"cannot write to {results}: {error.strerror}. Set another folder with the key results."
         ) from None
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        os.close(lock)
+        os.close(handle)
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise ValueError(
                 f"another run is already using {results.resolve()}. "
                 "Wait for it, or set another folder with the key results."
             ) from None
         warnings.warn(f"{results} cannot be locked, so start no second run on it", stacklevel=1)
-        return
-    for place in (".", *(f"{folder}/**" for folder in _OURS)):
-        for file in results.glob(f"{place}/.*{UNFINISHED}"):
-            file.unlink(missing_ok=True)
+        return False
+    return True
 
 
 def writable_cache() -> Path:

@@ -81,6 +81,29 @@ def run(
 
 
 @app.command()
+def clean(
+    config: Annotated[
+        str | None, Argument(help="A config, or quick. By default that of the paper.")
+    ] = None,
+    yes: Annotated[bool, Option("--yes", help="Delete them.")] = False,
+) -> None:
+    """List the cached files and logs that a config no longer uses, with their size.
+
+    Example: kinetic-ising clean my.yaml --yes
+    """
+    from ..study.config.load import load_study
+    from ..study.files import QUICK_CONFIG
+    from ..study.plan.build import make_plan
+    from . import cleaning
+
+    files = [QUICK_CONFIG if config == "quick" else Path(config)] if config else []
+    study = load_study(files, {})
+    if files and [study.document.path] != files:
+        raise ValueError(f"{config}: the key experiments is missing")
+    cleaning.clean(make_plan(study), delete=yes)
+
+
+@app.command()
 def init(config: Annotated[Path, Argument(help="The file to write.")] = Path("my.yaml")) -> None:
     """Write a small, commented config to start from.
 

@@ -8,6 +8,7 @@ from snakemake import cli as snakemake
 
 from snakemake_logger_plugin_kinetic_ising import LogHandler
 
+from .. import algorithms
 from ..study.config.load import load_study
 from ..study.files import PIPELINE, SCRATCH, write_text
 from ..study.fingerprints import digest
@@ -18,7 +19,7 @@ from . import folders
 from .arguments import RunArguments, parse_run_arguments
 from .estimate import Estimate
 from .progress import Progress
-from .schedulers import scheduler_options
+from .schedulers import check_scheduler, guard_scheduler
 from .staging import STAGED_RESULTS, enter_stage, needs_stage
 
 
@@ -30,6 +31,8 @@ def run_pipeline(given: list[str]) -> None:
     results = (directory / plan.study.results).absolute()
 
     added = _added_options(arguments)
+    if arguments.submits_jobs:
+        check_scheduler(arguments.options)
     if arguments.runs_jobs:
         folders.claim(results)
     staged = arguments.submits_jobs and needs_stage(results)
@@ -46,6 +49,8 @@ def run_pipeline(given: list[str]) -> None:
     LogHandler.writes_to_stream = not arguments.is_dry_run  # or else Snakemake's own output stays
     try:
         write_text(snapshot_file, snapshot)
+        if arguments.submits_jobs:
+            added += guard_scheduler(arguments.options, snapshot_file.with_suffix(""))
         _call_snakemake(pipeline, [*words, *added], snapshot_file)
     finally:
         progress.close()
@@ -69,10 +74,8 @@ def plan_for(arguments: RunArguments) -> Plan:
 
 def _added_options(arguments: RunArguments) -> list[str]:
     added = []
-    if arguments.submits_jobs:
-        added += scheduler_options(arguments.options)
-    elif not arguments.options.cores and not arguments.options.jobs:
-        added += ["--cores", "all"]
+    if not (arguments.submits_jobs or arguments.options.cores or arguments.options.jobs):
+        added += ["--cores", str(algorithms.cores())]
     if arguments.shows_progress or arguments.is_dry_run:
         added += ["--logger", "kinetic-ising"]
     if arguments.is_dry_run and arguments.options.quiet:

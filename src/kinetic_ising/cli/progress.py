@@ -16,7 +16,8 @@ from tqdm import tqdm
 from ..algorithms.arguments import nearest
 from ..study.jobs.runner import DONE, FAILED, WARNING
 
-_KILLED = "it was killed: by a signal, or by the system or a scheduler for want of memory or time"
+_KILLED = "it was killed, and its log does not say why"
+_REFUSED = re.compile(r"SLURM sbatch failed|Error submitting jobscript")
 _LINES = 4  # of progress, where there is no terminal
 _MOST_WARNINGS = 10
 _UNKNOWN_SECONDS = 1.0  # of a job that is not in the plan
@@ -43,6 +44,7 @@ class Progress:
         self._waiting: Counter[str] = Counter()  # how many jobs of each rule are still to start
         self._running: dict[int, _Running] = {}  # by Snakemake's id
         self._failed_logs: dict[int, str | None] = {}
+        self._executors_words: dict[int, str] = {}  # on each job's last failure
         self._total_jobs = 0
         self._finished_jobs = 0
         self._finished_seconds = 0.0
@@ -67,6 +69,7 @@ class Progress:
             self._finish(self._running.pop(about["job_id"]))
         elif event == LogEvent.JOB_ERROR:
             self._failed_logs[about["jobid"]] = _first(about["log"])
+            self._executors_words[about["jobid"]] = about.get("rule_msg") or ""
         else:
             self._pass_on(record.getMessage(), record.levelno)
 
@@ -132,8 +135,8 @@ class Progress:
 
         _say("\nThe run did not finish. Finished work is kept, and the same command resumes it.")
         by_cause = defaultdict(list)
-        for log in self._failed_logs.values():
-            by_cause[_cause_in(log)].append(log or "none")
+        for job, log in self._failed_logs.items():
+            by_cause[_cause(log, self._executors_words[job])].append(log or "none")
         for cause, logs in list(by_cause.items())[:_MOST_WARNINGS]:
             others = f" and {len(logs) - 1} more" if len(logs) > 1 else ""
             _say(f"  Cause: {cause}\n  Log:   {logs[0]}{others}")
@@ -147,15 +150,19 @@ def _first(logs: list[str]) -> str | None:
     return logs[0] if logs else None
 
 
-def _cause_in(log: str | None) -> str:
-    """Why a job failed, from the last line of its log."""
+def _cause(log: str | None, executors_words: str) -> str:
+    """Why a job failed: from the last line of its log, or else as the scheduler tells it."""
+    words, _, _ = executors_words.partition("sbatch call:")
+    words = " ".join(words.split())
+    if _REFUSED.match(words):
+        return f"the scheduler refused it. {words}"
     lines = _lines_of(log)
     last = lines[-1] if lines else ""
     if last == DONE:
         return "its files did not appear in time"
     if last.startswith(FAILED):
         return last.removeprefix(FAILED)
-    return _KILLED
+    return words if words.startswith("SLURM-job") else _KILLED
 
 
 def _lines_of(log: str | None) -> list[str]:

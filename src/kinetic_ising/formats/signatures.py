@@ -30,7 +30,7 @@ _BY_BYTES = {
 _COMMENTS = r"([#%].*\s+)*+"
 _BY_TEXT = {
     "Git LFS pointer": r"version https://git-lfs",
-    "Matrix Market": r"%%matrixmarket",
+    "Matrix Market": r"%+\s*matrixmarket\s+(matrix|vector)\b|%%matrixmarket",
     "GraphML": r"(?s)(<[?!].*?)?<graphml",
     "GEXF": r"(?s)(<[?!].*?)?<gexf",
     "XGMML": r"(?s)(<[?!].*?)?<graph\s[^>]*xgmml",

@@ -14,7 +14,9 @@ def read(source: Source, options: NetworkOptions) -> Network:
     import networkx as nx
 
     text = decode(source.data, source.path, options.encoding)
-    bare = re.sub(r'"[^"]*"|#.*', "", text)
+    text = _replace_outside_quotes(text, "#.*", "")  # NetworkX would heed a quote in a comment
+    text = _replace_outside_quotes(text, r"(?<=\s)([-+]?[\d.]+)[dD](?=[-+]?\d)", r"\2e")  # Fortran
+    bare = re.sub(r'"[^"]*"', "", text)
     undirected = not re.search(r"\bdirected\s+1", bare)
     # Otherwise NetworkX would refuse a repeated link, and forget which way round each is listed.
     text = _replace_outside_quotes(text, r"\bgraph\s*\[", "graph [ directed 1 multigraph 1 ")

@@ -33,6 +33,8 @@ def read(source: Source, options: NetworkOptions) -> Network:
 def _tidy_keys(root: Element) -> None:
     """Make what the nodes carry plain text. It is not used, so no fault in it may stop NetworkX."""
     for key in root.findall("{*}key"):
+        key.attrib.setdefault("attr.name", key.get("id", ""))  # the format does not require one
+        key.attrib.setdefault("attr.type", "string")
         if key.get("for", "all") in ("all", "edge"):
             key.set("for", "edge")
         else:

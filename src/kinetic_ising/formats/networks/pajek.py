@@ -17,7 +17,8 @@ from .graph import Edge, Graph
 
 _VERTEX = re.compile(r'\s*(?P<id>\d+)\s+(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))')
 # Two vertices, then a weight or a word on how to draw the link.
-_LINK = re.compile(r"\S+ \S+( [-+]?[\d.]+([eE][-+]?\d+)?( .*)?| [a-zA-Z]\w* .+)?")
+_LINK = re.compile(r"\S+ \S+( [-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?( .*)?| [a-zA-Z]\w* .+)?")
+_TIMES = re.compile(r"[ \t]\[[\d\s,*-]+\][ \t]*(?=\r?$)", re.MULTILINE)  # such as [1-5,7-*]
 _RELATION = re.compile(r"^\s*\*(?:arcs|edges|matrix)\w*\s+:(\d+)", re.IGNORECASE | re.MULTILINE)
 _NOT_NETWORKS = ("partition", "vector", "cluster", "permutation", "hierarchy")
 
@@ -34,10 +35,13 @@ class _Section:
 def read(source: Source, options: NetworkOptions) -> Network:
     text = decode(source.data, source.path, options.encoding)
     text = re.sub(r"^\s*[%#].*", "", text, flags=re.MULTILINE)
+    text, timed = _TIMES.subn("", text)
     try:
         graph = _graph(_network_sections(text))
     except (ValueError, IndexError) as error:
         raise source.damaged(error) from None
+    if timed:
+        warnings.warn(f"{source.path}: its times are dropped, and every link counts.", stacklevel=3)
     if len(set(_RELATION.findall(text))) > 1:
         warnings.warn(f"{source.path}: its several relations are added up.", stacklevel=3)
     return graph.to_network(source.path, options)
@@ -70,7 +74,7 @@ def _graph(sections: list[_Section]) -> Graph:
         elif not section.lines:  # a title alone, such as *Description, holds no links
             continue
         elif section.kind == "matrix":
-            edges += _matrix_edges(section, first_mode)
+            edges += _matrix_edges(section, first_mode, len(labels))
         else:
             edges += _listed_edges(section)
 
@@ -97,9 +101,13 @@ def _vertices(section: _Section) -> dict[Hashable, str]:
     return counted | listed
 
 
-def _matrix_edges(section: _Section, first_mode: int) -> list[Edge]:
+def _matrix_edges(section: _Section, first_mode: int, n: int) -> list[Edge]:
     """The matrix of a two-mode network has rows for the first mode, and columns for the second."""
-    J = np.loadtxt(section.lines, ndmin=2)
+    entries = np.array(" ".join(section.lines).replace("−", "-").split(), float)  # rows may wrap
+    rows, columns = (first_mode, n - first_mode) if first_mode else (n, n)
+    if len(entries) != rows * columns:
+        raise ValueError(f"its matrix has {len(entries):,} entries in place of {rows} × {columns}.")
+    J = entries.reshape(rows, columns)
     return [
         Edge(str(j + 1), str(i + 1 + first_mode), {"weight": float(J[j, i])}, first_mode > 0)
         for j, i in np.argwhere(J)

@@ -1,6 +1,6 @@
 """A table from a file: delimited text, a spreadsheet or Parquet."""
 
-from ..options import TableOptions
+from ..options import NetworkOptions, TableOptions
 from ..source import Source
 from ..text import decode
 from .delimited import parse_table
@@ -21,7 +21,8 @@ def read_table(source: Source, options: TableOptions, wanted: str) -> Table:
         text = decode(source.data, source.path, options.encoding)
         return parse_table(text, source.path, options.delimiter)
     if source.format == "spreadsheet":
-        return parse_table(sheet_as_csv(source, options.sheet), source.path, ",")
+        is_matrix = isinstance(options, NetworkOptions) and options.layout == "matrix"
+        return parse_table(sheet_as_csv(source, options.sheet, is_matrix), source.path, ",")
     if source.format == "Parquet":
         return parse_table(parquet_as_csv(source), source.path, ",")
     raise source.refusal(wanted)

@@ -3,30 +3,45 @@
 import csv
 import io
 import re
+import warnings
 import zipfile
 from typing import TYPE_CHECKING
 
 from ..source import Source, check_size
+from .cell_faults import column_number, faulty_cells
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
 _CELL_BYTES = 32
+_SURELY_USED = 3  # the first columns
 
 
-def sheet_as_csv(source: Source, wanted: int | str | None) -> str:
+def sheet_as_csv(source: Source, wanted: int | str | None, all_cells_count: bool) -> str:
     """One sheet, without its left margin. Empty rows stay, so that lines are the sheet's rows."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         _check_extent(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        sheet = book.get_sheet_by_name(_choose_sheet(book, wanted, source.path))
+        name = _choose_sheet(book, wanted, source.path)
+        sheet = book.get_sheet_by_name(name)
         rows = sheet.to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile) as error:
+        faults = faulty_cells(source.data, name)
+    except (CalamineError, zipfile.BadZipFile, SyntaxError) as error:
         raise source.damaged(f"{error}. Save the table as CSV.") from None
 
     _, margin = sheet.start or (0, 0)
+    for fault in faults:
+        is_inside = fault.row < len(rows) and fault.column < len(rows[fault.row])
+        if is_inside and rows[fault.row][fault.column] != "":
+            continue
+        if all_cells_count or not is_inside or fault.column < margin + _SURELY_USED:
+            raise ValueError(f"{source.path}: {fault.in_words()}")
+        # A column of notes may do without it. As a number, it will be refused with these words.
+        rows[fault.row][fault.column] = fault.in_words()
+        if fault is faults[0]:
+            warnings.warn(f"{source.path}: {fault.in_words()}", stacklevel=2)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:
@@ -63,14 +78,6 @@ def _check_extent(source: Source) -> None:
         for name in archive.namelist():
             cells = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
             if cells:
-                width = max(map(_column_number, {letters for letters, _ in cells}))
+                width = max(map(column_number, {letters.decode() for letters, _ in cells}))
                 _, last_row = cells[-1]
                 check_size(_CELL_BYTES * width * int(last_row), source.path)
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26 and AA is 27."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
