@@ -94,7 +94,7 @@ def test_a_refused_job_ends_the_run_in_slurms_words(slurm):
 
 def test_a_job_that_times_out_ends_the_run_in_slurms_words(here, slurm):
     Path("slow.py").write_text(SLOW)
-    config = write("my", {"plugins": ["slow.py"]}, methods=["slow"], monte_carlo=None)
+    config = write(".", {"plugins": ["slow.py"]}, methods=["slow"], monte_carlo=None)
     launcher = [*slurm, "bash", "-c", EXPIRE_ONE, "-", *COMMAND]
     options = ["--profile", "slurm", *HASTE, "--retries", 0]
     done = command("run", config, *options, launcher=launcher, succeeds=False, timeout=280)

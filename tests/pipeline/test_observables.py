@@ -18,7 +18,7 @@ def test_a_plugins_observable_and_lags_match_the_exact_chain_and_an_edit_reruns_
         "exact": wanted | {"exact": True},
         "other": shared | {"monte_carlo": {"sweeps": 1e4}},
     }
-    config = write("my", {"plugins": ["mine.py"], "experiments": experiments})
+    config = write(".", {"plugins": ["mine.py"], "experiments": experiments})
     Path("mine.py").write_text(PLUGIN.format(1))
     command("run", config)
     found = tables("results/my")

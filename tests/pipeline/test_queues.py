@@ -15,7 +15,7 @@ RUNS = 'echo "$@" >> "$HERE/asked"; for script; do :; done; sh "$script" >/dev/n
 STAND_INS = {
     "pbs": {
         "qsub": RUNS + "echo 12.server",
-        "qstat": """[ "$1" = -x ] || { echo "qstat: $2 Job has finished, use -x or -H" >&2; exit 35; }
+        "qstat": """[ "$1" = -x ] || { echo "qstat: $2 Job has finished, use -x" >&2; exit 35; }
             printf 'Job Id: 12.server\\n    job_state = F\\n    Exit_status = 0\\n'""",
     },
     "sge": {

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from . import queues
 
-# Snakemake's plugin for Slurm waits for ever in two cases. It finds these commands ahead of Slurm's.
+# Snakemake's plugin for Slurm waits for ever in two cases. So it gets these commands first.
 _ONLY_FOR_STATES = 'case "$*" in *JobIdRaw,State*) ;; *) exec {sacct} "$@" ;; esac\n'
 # It takes "CANCELLED by 1000" for a job that is still running.
 _SACCT_WITH_ACCOUNTS = """\
 states=$({sacct} "$@") || exit
 echo "$states" | sed 's/|CANCELLED.*/|CANCELLED/'
 """
-# Without accounts, Slurm forgets a finished job after MinJobAge. Such a job counts as completed, and
-# Snakemake then looks for its files. Of two lines for one job, the later counts.
+# Without accounts, Slurm forgets a finished job after MinJobAge. Such a job counts as completed,
+# and Snakemake then looks for its files. Of two lines for one job, the later counts.
 _SACCT_WITHOUT_ACCOUNTS = """\
 for run_name; do :; done
 sed 's/[^0-9].*//; s/$/|COMPLETED/' {submitted}

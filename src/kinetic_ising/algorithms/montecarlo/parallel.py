@@ -145,7 +145,7 @@ class Parallel:
         m0: Vector,
         carried: Matrix | None,
     ) -> CourseStep:
-        """Make one step of a time course. `carried` comes from the last; R is the `slopes`' matrix."""
+        """Make one step of a time course. `carried` comes from the last. R holds the slopes."""
         counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
         if carried is None:
             for block in blocks:
