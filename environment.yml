@@ -2,7 +2,6 @@
 name: kinetic-ising
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
@@ -23,9 +22,10 @@ dependencies:
   - python-calamine>=0.4
   - pyyaml>=6.0.3
   - scipy>=1.16
-  - snakemake>=9.27,<10
-  - snakemake-executor-plugin-cluster-generic>=1.0.9
-  - snakemake-executor-plugin-slurm>=2.8
-  - snakemake-interface-logger-plugins>=2.1,<3
   - tqdm>=4.66
   - typer>=0.16
+  - pip:  # conda-forge lacks these
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-cluster-generic>=1.0.9
+      - snakemake-executor-plugin-slurm>=2.8
+      - snakemake-interface-logger-plugins>=2.1,<3

@@ -29,15 +29,15 @@ def test_planning_waits_for_no_heavy_library(tmp_path):
     assert not {"matplotlib", "numba", "pandas", "pyarrow"} & set(loaded)
 
 
-def test_the_reference_is_that_of_the_docstrings_and_has_every_export():
+def test_the_reference_has_every_export():
     page = (ROOT / "docs/library.md").read_text("utf-8")
-    assert page == command(ROOT / "docs/reference.py", launcher=[sys.executable]).stdout
-    assert set(ki.__all__) <= set(re.findall(r"^### (\w+)", page, re.M))
+    assert set(ki.__all__) <= set(re.findall(r"^\.\. auto\w+:: kinetic_ising\.(\w+)", page, re.M))
 
 
 def test_the_conda_environment_and_the_pins_follow_pyproject():
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda == [f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]]
+    *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    wanted = [f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]]
+    assert sorted(conda + by_pip["pip"]) == sorted(wanted)
     pins = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M)
     for wanted in map(
         Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]

@@ -48,7 +48,7 @@ def test_simulate_writes_parquet_with_exact_labels(model):
 
 def test_compare_ranks_every_method(model):
     table = printed(f"compare {MODEL}")
-    assert (len(table), table.method.iloc[-1]) == (8, "naive")
+    assert (len(table), table.method.iloc[-1]) == (9, "naive")
     assert table.upper_bound.is_monotonic_increasing
 
 

@@ -146,3 +146,10 @@ def test_what_was_pickled_loads_whole_and_can_be_used(release):
     assert old["trajectory"].batches.shape == (3, 3, 32)
     if "fit" in old:
         assert list(old["fit"].to_frame().index) == ["0", "1", "2"]
+
+
+@pytest.mark.parametrize("release", [V1, SECOND], ids=lambda path: path.name)
+def test_what_was_pickled_prints_in_a_few_lines(release):
+    for thing in pickle.loads((release / "things.pickle").read_bytes()).values():
+        assert repr(thing).startswith(type(thing).__name__)
+        assert len(repr(thing).splitlines()) <= 4

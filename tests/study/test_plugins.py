@@ -17,7 +17,7 @@ def test_two_plugins_keep_their_own_helpers_of_the_same_name(here):
         (here / name / "helper.py").write_text(f"M = {m}")
         (here / name / "plugin.py").write_text(PLUGIN.format(name))
         assert load_plugin(here / name / "plugin.py") == LoadedPlugin(
-            [name], [here / name / "helper.py"], {}
+            [name], [], [here / name / "helper.py"], {}
         )
     assert [ki.predict(model, name).m[0] for name in "ab"] == [0.25, 0.5]
 

@@ -50,6 +50,10 @@ class Score:
     noise_floor: float
     resolved: bool
 
+    def __setstate__(self, state: dict[str, float]) -> None:
+        """The first release had no field `resolved`."""
+        vars(self).update({"resolved": state["mse"] > RESOLVED_AT * state["mse_stderr"]} | state)
+
     def to_frame(self) -> "pd.DataFrame":
         """A pandas DataFrame of one row."""
         import pandas as pd

@@ -7,13 +7,16 @@ import pytest
 import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo.estimates import summarise
 from kinetic_ising.algorithms.montecarlo.layout import lay_out
+from kinetic_ising.algorithms.montecarlo.request import Request
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
 
 
 def gain(model, sweeps):
     """The factor by which control variates lower the variance of one run's batches."""
     layout = lay_out(model.n, model.rule, sweeps)
-    tally = run_blocks(model, layout, range(layout.blocks), 1, 1, np.zeros(model.n))
+    tally = run_blocks(
+        model, layout, range(layout.blocks), 1, 1, np.zeros(model.n), Request(layout.sweeps)
+    )
     with_them, without = (summarise(x, model).batches for x in (tally, replace(tally, slopes=None)))
     return without.var(axis=1).mean() / with_them.var(axis=1).mean()
 

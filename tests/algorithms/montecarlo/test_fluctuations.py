@@ -157,3 +157,10 @@ def test_what_cannot_be_had_is_refused_at_once():
         ki.predict(model, "bp", lags=2)
     with pytest.raises(ValueError, match="Did you mean 'binder'"):
         ki.simulate(model, observables=["bindr"])
+
+
+def test_a_result_shows_what_was_asked_for():
+    found = ki.simulate(small(1, "parallel"), 100_000, 1, lags=2, observables=["binder"])
+    _, binder, arrays = repr(found).splitlines()
+    assert binder.startswith(f"  binder = {found.observables['binder'].value:.6g} ± ")
+    assert arrays == "  with autocovariance (3, 7)"

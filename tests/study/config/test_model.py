@@ -30,6 +30,7 @@ EDITS = [
             "damping": 0.5, "monte_carlo.sweeps": 1e4, "monte_carlo.burn_in": 3,
             "monte_carlo.replicas": 128, "monte_carlo.start": 0.5, "updates": "sequential",
             "monte_carlo.effort": {"beta": {1: 2}}, "theta_std": 0.1, "observables": ["abs_m"],
+            "lags": 2,
         }.items()
     ),
     ("temperature", 0.5, {"beta": None, "temperature": 1}),

@@ -1,4 +1,5 @@
 # Textbook Glauber dynamics on a 32 × 32 square lattice, against the exact curve of an infinite one.
+# It warns near the transition, where the chains are too slow to meet the target or to agree.
 title: The square lattice
 plugins: [onsager.py]
 experiments:

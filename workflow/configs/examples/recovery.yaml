@@ -1,4 +1,5 @@
 # Sample spins from known networks, infer the couplings from them, and compare.
+# It warns that tap has no solution for some spins, since the shortest recordings are too noisy.
 title: How long a recording must be
 experiments:
   recovery:

@@ -59,7 +59,7 @@ class Prediction(Result):
         return {"m": self.m, "converged": self.converged, "stable": self.stable}
 
     def _summary(self) -> str:
-        if self.stable:
+        if self.stable or (self.converged and self.stable is None):  # the first release had no test
             state = "converged"
         elif self.converged:
             state = "UNSTABLE"
