@@ -25,8 +25,12 @@ CANCEL_ONE = """
 (until job=$(squeue -h -t R -o %i | head -n 1) && [ -n "$job" ]; do sleep 0.1; done; scancel $job) &
 "$@"
 """
-# Ends the time of the first job that is seen running. Slurm notices that within half a minute.
-EXPIRE_ONE = CANCEL_ONE.replace("scancel $job", "scontrol update job=$job EndTime=now+1")
+# Ends the time of the job once its method is running. Slurm notices that within half a minute.
+EXPIRE_ONE = """
+(until ls results/my/logs/predict/*/*.log >/dev/null 2>&1; do sleep 0.1; done
+scontrol update job=$(squeue -h -t R -o %i) EndTime=now+1) &
+"$@"
+"""
 HASTE = ["--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2]
 SLOW = """import time
 import kinetic_ising as ki

@@ -153,7 +153,7 @@ def _first(logs: list[str]) -> str | None:
 def _cause(log: str | None, executors_words: str) -> str:
     """Why a job failed: from the last line of its log, or else as the scheduler tells it."""
     words, _, _ = executors_words.partition("sbatch call:")
-    words = " ".join(words.split())
+    words, _, _ = " ".join(words.split()).partition(" For further error details")
     if _REFUSED.match(words):
         return f"the scheduler refused it. {words}"
     lines = _lines_of(log)

@@ -54,8 +54,16 @@ class Chains:
 
     def _collective_ratio(self) -> float:
         """That of M, |M| or an observable, which can drift slowly while each spin flips fast."""
-        signed, square, absolute = self.moments
-        ratios = [self._ratio_of(each, square, self.snapshots) for each in (signed, absolute)]
+        signed, square, _ = self.moments
+        return max(self._ratio_of(signed, square, self.snapshots), self._observed_ratio())
+
+    def observed_memory(self) -> float:
+        """The sweeps that are worth one independent sample, of |M| and of the observables."""
+        return min(max(self._observed_ratio() * self.length, 1), self.length)
+
+    def _observed_ratio(self) -> float:
+        _, square, absolute = self.moments
+        ratios = [self._ratio_of(absolute, square, self.snapshots)]
         for means, squares in zip(self.observed, self.observed_squares, strict=True):
             ratios.append(self._ratio_of(means, squares, self.length))
         return max(ratios)

@@ -36,6 +36,11 @@ def with_fluctuations(
         simulation = _with_covariance(simulation, tally, model, allowance)
     if tally.wanted.lags is not None:
         simulation = _with_autocovariance(simulation, tally, model, allowance)
+    if not model.field.any() and not np.any(tally.start):
+        # Such a start favours neither sign, so the slow reversals of M leave no trace of it.
+        memory = 2 * tally.chains.observed_memory()  # generously, as faster modes dilute it
+        bias = errors.unsettled(memory, tally.burn_in, tally.chains.length)
+        allowance = replace(allowance, bias=min(bias, allowance.bias))
     values = {}
     for name, observed in tally.readings.observed.items():
         values[name] = _observable(OBSERVABLES[name], observed, tally, model, allowance)

@@ -64,6 +64,8 @@ def draw(plan: FigurePlan, marks: pd.DataFrame, inches: Sequence[float] | None =
         _draw_maps(figure, panels, plan, layers[0], marks)
         entries = map_entries(marks)
     else:
+        if plan.curves not in (None, "method") and (marks.series == Series.REFERENCE).all():
+            marks = marks.assign(series=str(Series.METHOD))  # in grey they would look alike
         ruler = _x_ruler(plan, kind, marks)
         curves = _curve_styles(plan, ruler)
         _draw_curves(panels, plan, layers, _placed(marks, plan, layers, ruler), curves, ruler)
@@ -134,8 +136,6 @@ def _placed(
 ) -> pd.DataFrame:
     """The marks with the column `place`, where each is drawn along x, and sorted by it."""
     place = marks.x.map(ruler.places) if ruler and ruler.has_words else marks.x.astype(float)
-    if plan.curves not in (None, "method") and (marks.series == Series.REFERENCE).all():
-        marks = marks.assign(series=str(Series.METHOD))  # in grey they could not be told apart
     has_bars = any(plan.axes["instance"])
     if layers[0].apart and has_bars and plan.curves and ruler and ruler.scale == "linear":
         values = plan.axes[plan.curves]
