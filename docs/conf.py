@@ -27,7 +27,8 @@ napoleon_use_ivar = True
 def _as_mathml(writer: HTML5Translator, node: nodes.Element) -> None:
     """Browsers draw MathML by themselves, where the usual MathJax would have to be fetched."""
     for equation in node.astext().split("\n\n"):
-        writer.body.append(f'<div class="equation">{convert(equation, display="block")}</div>')
+        spaced = equation.replace(r"\tanh", r"\,\tanh\,")  # which the converter leaves out
+        writer.body.append(f'<div class="equation">{convert(spaced, display="block")}</div>')
     raise nodes.SkipNode
 
 

@@ -29,7 +29,7 @@ class ExactSolution(Result):
         m: Each spin's magnetisation.
         delayed: ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
         covariance: ⟨σ_i σ_j⟩ − m_i m_j at equal times, for all pairs.
-        abs_m: The mean of |Σσ|/n.
+        abs_m: The mean of `|Σσ|/n`.
         entropy_production: For each spin and sweep.
         autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i].
         observables: The value of each that was asked for, and an error of 0. The other errors,

@@ -21,7 +21,7 @@ class Simulation(Result):
         rhat: For each spin, how far the chains disagree. Up to 1.05 is good.
         sweeps: The measured sweeps of all chains together.
         batches: 32 independent estimates of `m`, of shape (n, 32), for the error of any function.
-        abs_m: The mean of |Σσ|/n, which does not vanish at θ = 0. Also `abs_m_stderr`.
+        abs_m: The mean of `|Σσ|/n`, which does not vanish at θ = 0. Also `abs_m_stderr`.
         one_well: Whether chains from random states disagree with those from the given `start`.
         delayed: With `correlations`, ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
             The lag is one sweep. Also `delayed_stderr`.
