@@ -60,6 +60,10 @@ def regress(
         log_cosh = size + np.log(1 + np.exp(-2 * size))
         return float(sums @ h - counts @ log_cosh - (prior @ w**2 + SHIFT_PRIOR * (f @ f)) / 2)
 
+    # The curvature costs the most. A rough fit takes it in single precision, and ends on the last.
+    is_rough = tolerance > TOLERANCE and time is None
+    columns = X.astype(np.float32) if is_rough else X
+
     w = start
     f = np.zeros(problem.times) if shifts is None else shifts
     h = fields(w, f)
@@ -69,11 +73,9 @@ def regress(
         means = 2 / (1 + np.exp(-2 * h.clip(-50))) - 1  # tanh h, but sooner
         weights, residuals = counts * (1 - means * means), sums - counts * means
         slope = residuals @ X - prior * w
-        # The curvature costs the most, and the last one is good enough to end a rough fit.
-        may_end_early = steps > 0 and time is None and tolerance > TOLERANCE
-        if may_end_early and slope @ np.linalg.solve(curvature, slope) < tolerance:
+        if is_rough and steps > 0 and slope @ np.linalg.solve(curvature, slope) < tolerance:
             break
-        weighted = X * np.sqrt(weights)[:, None]
+        weighted = columns * np.sqrt(weights).astype(columns.dtype)[:, None]
         curvature = weighted.T @ weighted + np.diag(prior)
         if by_time is None:
             f_slope, f_curvature, overlap = f, f, np.empty((0, len(w)))  # all are empty
