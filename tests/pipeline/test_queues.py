@@ -11,7 +11,7 @@ from kinetic_ising.algorithms import machine
 from kinetic_ising.cli import queues
 
 # Each runs the job at once. Its last argument is the job's script.
-RUNS = 'echo "$@" >> "$HERE/asked"; for script; do :; done; sh "$script" >/dev/null 2>&1; '
+RUNS = 'printf "%s " "$@" >> "$HERE/asked"; for script; do :; done; sh "$script" >/dev/null 2>&1; '
 STAND_INS = {
     "pbs": {
         "qsub": RUNS + "echo 12.server",

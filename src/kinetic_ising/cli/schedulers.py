@@ -36,7 +36,7 @@ def check_scheduler(options: Namespace) -> None:
         _require("sbatch", "Slurm", "slurm")
     elif options.executor == "cluster-generic":
         submit = options.cluster_generic_submit_cmd
-        if not submit:
+        if not isinstance(submit, str) or not submit:
             raise ValueError(
                 "the profile cluster-generic needs your scheduler's submit command, as in "
                 "--cluster-generic-submit-cmd 'qsub -V -l ncpus={threads},mem={resources.mem_mb}mb'"

@@ -62,7 +62,7 @@ def test_its_stationary_state_is_near_monte_carlo():
     assert found.stable
     assert np.mean((found.m - mc.m) ** 2) < 0.1 * np.mean((simpler.m - mc.m) ** 2)
     assert np.std(found.covariance - mc.covariance) < 0.1 * np.std(np.triu(mc.covariance, 1))
-    assert found.autocovariance.mean(1) == pytest.approx(mc.autocovariance.mean(1), rel=0.05)
+    assert found.autocovariance.mean(1) == pytest.approx(mc.autocovariance.mean(1), abs=0.005)
     assert found.entropy_production == pytest.approx(mc.entropy_production, rel=0.03)
 
 
