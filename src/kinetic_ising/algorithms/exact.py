@@ -109,10 +109,15 @@ def _autocovariance(chain: ParallelChain, stationary: Vector, lags: int) -> Matr
     return np.array(rows)
 
 
+def _independent(spins: Matrix, m: Vector) -> Vector:
+    """The probability of each state, for independent spins with the means m."""
+    return np.prod((1 + spins * m) / 2, axis=1)
+
+
 def last_covariances(models: Schedule, m0: Vector) -> tuple[Matrix, Matrix]:
     """Of all pairs at the last step: at equal times, and with the first spin a step earlier."""
     spins = all_states(len(m0))
-    distribution = np.prod((1 + spins * m0) / 2, axis=1)[None]
+    distribution = _independent(spins, m0)[None]
     for model in models:
         (before,), chain = distribution, chain_of(model)
         distribution = chain.sweep(distribution)
@@ -125,7 +130,7 @@ def evolve_exactly(models: Schedule, m0: Vector, pairs: Indices) -> tuple[Matrix
     """m at times 1, 2, …, and ⟨σ_i(s) σ_j(t)⟩ for each row (i, j, s, t) of `pairs`."""
     spins = all_states(len(m0))
     # Row 0 is the distribution. Each other row is multiplied by its pair's spins as they pass.
-    weights = np.tile(np.prod((1 + spins * m0) / 2, axis=1), (len(pairs) + 1, 1))
+    weights = np.tile(_independent(spins, m0), (len(pairs) + 1, 1))
     m = np.empty((len(models), len(m0)))
     for t in range(len(models) + 1):
         for row, side in np.argwhere(pairs[:, 2:] == t):

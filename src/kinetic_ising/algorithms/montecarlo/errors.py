@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Matrix, Vector, row_slices
 from ..model import Model
 from .layout import CERTAIN
-from .tables import coupling_sizes, coupling_units, kernel_order
+from .tables import coupling_sizes, coupling_units, kernel_order, largest_input
 
 _UNSEEN = 3  # events that a run which saw none may have missed
 _SINGLE = 2.0**-23  # the precision of a float32
@@ -62,13 +62,6 @@ def stderr_of_mean(batches: Matrix, stderr: Matrix) -> Vector:
     return np.sqrt(of_mean**2 + allowance.clip(0) / batches.shape[1])
 
 
-def _largest(model: Model, on_links: Vector) -> Vector:
-    offsets, result = model.network.offsets, np.zeros(model.n)
-    has_inputs = np.diff(offsets) > 0
-    result[has_inputs] = np.maximum.reduceat(on_links, offsets[:-1][has_inputs])
-    return result
-
-
 def swing(model: Model, inputs: float = math.inf) -> Vector:
     """The most by which flips of so many of its `inputs` can move each tanh h_i."""
     largest, reach = coupling_sizes(model)
@@ -85,7 +78,7 @@ def leftover_swing(model: Model, m: Vector) -> Vector:
     largest, total = coupling_sizes(model)
     second = np.minimum(largest, total - largest)  # at most
     bent = 4 * largest * second * np.minimum(2 * (np.abs(model.field) + total), 1)
-    unfitted = 2 * _largest(model, sizes * np.square(m * m)[network.sources])
+    unfitted = 2 * largest_input(model, sizes * np.square(m * m)[network.sources])
     return np.minimum(np.maximum(bent, unfitted), swing(model))
 
 

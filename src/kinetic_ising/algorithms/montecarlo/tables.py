@@ -91,13 +91,19 @@ def _joined(parts: Sequence[ArrayLike], dtype: type[Number], padding: int = 0) -
     return np.concatenate([*flat, np.zeros(padding, dtype)])
 
 
+def largest_input(model: Model, on_links: Vector) -> Vector:
+    """For each spin, the largest value on the links into it, or 0 if it has none."""
+    offsets, result = model.network.offsets, np.zeros(model.n)
+    has_inputs = np.diff(offsets) > 0
+    result[has_inputs] = np.maximum.reduceat(on_links, offsets[:-1][has_inputs])
+    return result
+
+
 @computed_once
 def coupling_sizes(model: Model) -> tuple[Vector, Vector]:
     """For each spin, the largest |K| of its inputs, and the sum of all."""
-    sizes, offsets = np.abs(model.couplings), model.network.offsets
-    has_inputs = np.diff(offsets) > 0
-    largest = np.zeros(model.n)
-    largest[has_inputs] = np.maximum.reduceat(sizes, offsets[:-1][has_inputs])
+    sizes = np.abs(model.couplings)
+    largest = largest_input(model, sizes)
     return largest, np.bincount(model.network.targets, sizes, model.n).astype(float)
 
 
