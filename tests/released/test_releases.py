@@ -1,7 +1,7 @@
 """The two promises: programs written for a release keep working, and what they stored opens.
 
-`v1/` holds a config, a program and pickles, as commit 357f108 made them. `7193ad6/` holds the same
-for what that commit added. Never regenerate them.
+`v1/` holds a config, its tables, a program and pickles, as commit 357f108 made them. `7193ad6/` and
+`400903c/` hold the same for what those commits added. Never regenerate them.
 """
 
 import json
@@ -22,11 +22,12 @@ import kinetic_ising as ki
 
 V1 = Path(__file__).with_name("v1")
 SECOND = Path(__file__).with_name("7193ad6")
+THIRD = Path(__file__).with_name("400903c")
 # Measured against the simulation, so they move with its noise. The errors are compared below.
 NOISY = {"m_mc", "m_mc_stderr", "mse", "mse_stderr", "mse_raw", "noise_floor", "resolved", "rhat"}
 
 
-@pytest.mark.parametrize("release", [V1, SECOND], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [V1, SECOND, THIRD], ids=lambda path: path.name)
 def test_a_program_that_uses_every_public_name_gives_the_same_results(release):
     printed = command("-W", "error", release / "program.py", launcher=[sys.executable]).stdout
     old, new = json.loads((release / "program.json").read_text()), json.loads(printed)
@@ -49,6 +50,11 @@ def assert_same_table(name, old, new):
         assert list(new.error) == pytest.approx(list(old.error), abs=0.1)
     if "value" in old:
         assert all(abs(new.value - old.value) <= 4.5 * np.hypot(old.stderr, new.stderr) + 1e-9)
+    if "quantity" in old:
+        loose |= {"mean", "median"}
+        noisy = (old.method == "mc") | (old.quantity == "mse")
+        allowed = 4.5 * np.hypot(old.stderr, new.stderr).where(noisy, 0) + 1e-9
+        assert all(abs(new["mean"] - old["mean"]) <= allowed)
     fixed = [column for column in old if column not in loose]
     pd.testing.assert_frame_equal(new[fixed], old[fixed], rtol=0, atol=1e-9)
     assert list(new.dtypes[old.columns]) == list(old.dtypes)
@@ -60,15 +66,25 @@ def assert_same_table(name, old, new):
         assert not any(abs(new[column] - old[column]) > 4.5 * error + 1e-9), (name, column)
 
 
-@pytest.mark.parametrize(("release", "count", "figures"), [(V1, 12, 6), (SECOND, 16, 8)])
+FIGURES = {
+    V1: "edge errors means spins steps time",
+    SECOND: "course_transient entropy lengths own_abs_m own_error own_scatter target_error "
+    "target_scatter",
+    THIRD: "chart course_transient files_autocovariance files_binder files_error files_scatter "
+    "mean memory mine",
+}
+
+
+@pytest.mark.parametrize(("release", "count"), [(V1, 12), (SECOND, 16), (THIRD, 15)])
 def test_a_released_config_gives_the_same_tables_in_its_old_folder_and_deletes_nothing(
-    here, release, count, figures
+    here, release, count
 ):
     shutil.copytree(release, here, dirs_exist_ok=True)
     results = Path("results/study")
     (results / "notes.txt").write_text("mine")
     old, files = tables(results), set(results.rglob("*"))
     about = {path: pq.read_schema(path).metadata for path in results.glob("tables/*/*")}
+    drawn = {path: list(pd.read_csv(path)) for path in results.glob("figures/*.csv")}
     command("run", "study.yaml")
 
     assert files <= set(results.rglob("*"))
@@ -80,7 +96,9 @@ def test_a_released_config_gives_the_same_tables_in_its_old_folder_and_deletes_n
         now = pq.read_schema(path).metadata
         assert (now[b"format_version"], now[b"seed"]) == (b"1", b"7")
         assert_contains(json.loads(now[b"settings"]), json.loads(before[b"settings"]))
-    assert len(list(results.glob("figures/*.pdf"))) == figures
+    assert sorted(path.stem for path in results.glob("figures/*.pdf")) == FIGURES[release].split()
+    for path, columns in drawn.items():
+        assert list(pd.read_csv(path))[: len(columns)] == columns, path
 
 
 def assert_contains(new, old):
@@ -148,8 +166,41 @@ def test_what_was_pickled_loads_whole_and_can_be_used(release):
         assert list(old["fit"].to_frame().index) == ["0", "1", "2"]
 
 
-@pytest.mark.parametrize("release", [V1, SECOND], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [V1, SECOND, THIRD], ids=lambda path: path.name)
 def test_what_was_pickled_prints_in_a_few_lines(release):
     for thing in pickle.loads((release / "things.pickle").read_bytes()).values():
         assert repr(thing).startswith(type(thing).__name__)
         assert len(repr(thing).splitlines()) <= 4
+
+
+def test_the_fluctuations_and_drives_that_were_pickled_load_whole():
+    old = pickle.loads((THIRD / "things.pickle").read_bytes())
+    new = runpy.run_path(str(THIRD / "pickled.py"))["things"]()
+    assert {name: type(x) for name, x in old.items()} == {name: type(x) for name, x in new.items()}
+    mc, exact = old["simulation"], new["exact"]
+    for name in ("prediction", "exact"):
+        assert old[name].autocovariance == pytest.approx(new[name].autocovariance)
+    assert old["exact"].observables["binder"] == pytest.approx(exact.observables["binder"])
+    binder = mc.observables["binder"]
+    assert abs(binder.value - exact.observables["binder"].value) < 4.5 * binder.stderr
+    assert np.all(abs(mc.covariance - exact.covariance) <= 4.5 * mc.covariance_stderr)
+    assert np.all(abs(mc.autocovariance - exact.autocovariance) <= 4.5 * mc.autocovariance_stderr)
+    assert old["trajectory"].lagged_covariance.shape == (3, 3)
+    assert old["locked"].theta.shape == (20, 3)
+    assert np.all(abs(old["driven"].response - 0.9) < 4.5 * old["driven"].response_stderr)
+
+
+def test_the_flags_of_the_third_release_still_work(here):
+    shutil.copytree(THIRD, here, dirs_exist_ok=True)
+    rng = np.random.default_rng(1)
+    spikes = {"unit": rng.integers(3, size=900), "time": rng.integers(40_000, size=900)}
+    pd.DataFrame(spikes).to_csv("spikes.csv", index=False)
+    pd.DataFrame({"light": np.sin(np.arange(20))}).to_csv("light.csv", index=False)
+    line = "infer spikes.csv --layout events --rate 1000 --bin 0.1 --start 0 --stop 2 --onsets"
+    words = [*line.split(), ",".join(map(str, range(0, 40, 2)))]
+    command(*words, "--locked")
+    assert list(pd.read_csv("fit/fields_by_step.csv"))[:3] == ["step", "label", "theta"]
+    command(*words, "--stimulus", "light.csv")
+    assert list(pd.read_csv("fit/response.csv"))[:4] == ["signal", "label", "response", "stderr"]
+    command("clean", "study.yaml", "--yes")
+    assert len(tables("results/study")) == 15
