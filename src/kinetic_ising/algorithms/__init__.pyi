@@ -15,6 +15,7 @@ from .spin_values import aligned as aligned
 from .methods.registry import BUILT_IN as BUILT_IN
 from .methods.registry import PLUGINS as PLUGINS
 from .methods.registry import check_method as check_method
+from .methods.registry import is_built_in as is_built_in
 from .methods.registry import keeps_pairs as keeps_pairs
 from .methods.registry import method_names as method_names
 from .observables import OBSERVABLES as OBSERVABLES

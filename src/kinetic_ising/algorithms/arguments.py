@@ -54,9 +54,22 @@ def reals(name: str, value: ArrayLike | Sequence[ArrayLike], bound: float = math
 
 
 def nearest(value: object, names: Collection[str]) -> str:
-    """A question that offers the nearest name, if one is near."""
-    matches = difflib.get_close_matches(str(value).lower(), list(names), n=1, cutoff=0.5)
-    return f"Did you mean {matches[0]!r}? " if matches else ""
+    """A question that offers the name that was mistyped or cut short. It never guesses."""
+    typed = str(value).lower()
+    by_lower_case = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(typed, by_lower_case, n=5, cutoff=0.6)
+    meant = [name for name in close if _slips(typed, name) <= (1 if len(typed) < 8 else 2)]
+    completions = [name for name in by_lower_case if name.startswith(typed)]
+    if not meant and len(typed) > 2 and len(completions) == 1:
+        meant = completions
+    # One letter says too little: T is no t.
+    return f"Did you mean {by_lower_case[meant[0]]!r}? " if meant and len(typed) > 1 else ""
+
+
+def _slips(typed: str, name: str) -> int:
+    """How many letters are wrong, missing, added or out of place."""
+    blocks = difflib.SequenceMatcher(None, typed, name).get_matching_blocks()
+    return max(len(typed), len(name)) - sum(block.size for block in blocks)
 
 
 def suggestion(value: object, allowed: Collection[str]) -> str:

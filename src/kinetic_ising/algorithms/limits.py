@@ -14,7 +14,3 @@ MOST_LAGS = 100_000
 BUILT_IN_OBSERVABLES = ("abs_m", "entropy_production", "susceptibility", "binder")  # in a config
 
 NO_ENTROPY = "with sequential updates and self-links, only the exact chain gives entropy production"
-ONE_WELL = (
-    "one start cannot show equilibrium, and chains from random states did not equilibrate with "
-    "these. The results describe only the well that this start leads to."
-)

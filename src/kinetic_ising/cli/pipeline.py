@@ -10,6 +10,7 @@ from snakemake_logger_plugin_kinetic_ising import LogHandler
 
 from .. import algorithms
 from ..study.config.load import load_study
+from ..study.experiments.outline import VALUES
 from ..study.files import PIPELINE, SCRATCH, write_text
 from ..study.fingerprints import digest
 from ..study.plan.build import make_plan
@@ -57,6 +58,7 @@ def run_pipeline(given: list[str]) -> None:
         if folders.disk_is_full(results) or folders.disk_is_full(Path.cwd()):
             print("Error: the disk is full. Free some space, and run this again.", file=sys.stderr)
     if arguments.runs_jobs:
+        _count_doubts(plan, results)
         _point_to_report(plan, results)
     elif arguments.is_dry_run:
         print(estimate.in_words())
@@ -107,6 +109,20 @@ def _progress(plan: Plan, results: Path) -> Progress:
     for name, experiment in plan.experiments.items():
         files += [f"tables/{name}/{table}.parquet" for table in experiment.tables]
     return Progress(seconds, [str(results / file) for file in files])
+
+
+def _count_doubts(plan: Plan, results: Path) -> None:
+    """Warn of the simulations that cannot be trusted, in each experiment whose tables are made."""
+    for name, experiment in plan.experiments.items():
+        files = {table: results / f"tables/{name}/{table}.parquet" for table in experiment.tables}
+        fingerprint = plan.jobs[Stage.TABLES][name].fingerprint
+        is_made = files[VALUES].exists() and holds(files[VALUES], fingerprint)
+        if experiment.reference == "mc" and is_made:
+            from ..study.report.findings import of_simulations  # only now wait for pandas
+            from ..study.tables.query import Tables
+
+            for sentence in of_simulations(Tables(experiment, files)):
+                print(f"Warning: in the experiment {name}, {sentence}", file=sys.stderr)
 
 
 def _point_to_report(plan: Plan, results: Path) -> None:

@@ -78,6 +78,7 @@ class _Ranked:
     equilibrated: bool
     seconds: float
     stable: bool
+    one_well: bool
 
 
 def comparison(
@@ -88,7 +89,7 @@ def comparison(
     methods = list(dict.fromkeys(methods or _usual_methods(model)))
     for method in methods:  # one step of each keeps compilation out of the times
         _predict(model, method, start, replace(iterating, max_iter=1))
-    reference = algorithms.simulate(model, **vars(sampling))
+    reference = algorithms.simulate(model, start=start, **vars(sampling))
 
     rows = []
     for method in methods:
@@ -108,6 +109,7 @@ def comparison(
                 equilibrated=reference.equilibrated,
                 seconds=round(seconds, 6),
                 stable=result.stable,
+                one_well=reference.one_well,
             )
         )
     rows.sort(key=lambda row: row.upper_bound)

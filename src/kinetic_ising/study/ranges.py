@@ -20,12 +20,10 @@ class Range:
     spacing: str
 
     def values(self, rounded: bool) -> list[float]:
-        """Its numbers. With a count they may be `rounded` to whole ones, and then repeat."""
+        """Its numbers, which may fall. With a count they may be `rounded`, and then repeat."""
         first, last = Decimal(repr(self.first)), Decimal(repr(self.last))
-        if self.step is not None and self.step <= 0:
+        if self.step is not None and (self.step == 0 or (self.step < 0 and last > first)):
             raise ValueError(f"the step of {self.key} must be above 0, got {self.step:g}")
-        if last < first:
-            raise ValueError(f"the range of {self.key} must rise, got from {first} to {last}")
         if self.count is None:
             return self._by_step(first, last, Decimal(repr(self.step)))
         values = self._by_count(first, last, self.count)
@@ -34,16 +32,17 @@ class Range:
     def _by_step(self, first: Decimal, last: Decimal, step: Decimal) -> list[float]:
         if self.spacing == "log":
             raise ValueError(f"spacing: log needs a count in place of the step of {self.key}")
+        step = step.copy_sign(last - first)
         count = int((last - first) / step + Decimal("1e-9")) + 1
         self._check_size(count)
         return [float(first + i * step) for i in range(count)]
 
     def _by_count(self, first: Decimal, last: Decimal, count: int) -> list[float]:
         self._check_size(count)
-        if self.spacing == "log" and first <= 0:
+        if self.spacing == "log" and min(first, last) <= 0:
             raise ValueError(
                 f"a logarithmic range cannot reach 0 or pass through it, but that of {self.key} "
-                f"runs from {self.first:g} to {self.last:g}. Start it above 0."
+                f"runs from {self.first:g} to {self.last:g}. Keep both ends above 0."
             )
         if count == 1 and first != last:
             raise ValueError(

@@ -18,7 +18,7 @@ from snakemake.io import ancient, expand, glob_wildcards, local
 from ..algorithms import Cost
 from .archive import Archives
 from .config.load import ORIGIN, study_from_snakemake
-from .figures.words import caption
+from .figures.words import Contents, caption
 from .files import PLAIN_PATH, SCRATCH, SCRIPTS, DamagedFileError, write_text
 from .fingerprints import digest
 from .jobs.orders import PredictOrder
@@ -219,9 +219,12 @@ class Jobs:
         return str(path)
 
     def caption(self, wildcards: Wildcards) -> str:
-        """A figure's caption for Snakemake's report, with no sign that is reStructuredText."""
+        """A figure's caption for Snakemake's report, with no sign that is reStructuredText.
+
+        It is written before the figure is drawn, so it leaves the marks to the legend.
+        """
         figure = self._plan.figures[wildcards.get("name", ONLY_JOB)]
-        return re.sub(r"[*_`|:]", r"\\\g<0>", caption(figure))
+        return re.sub(r"[*_`|:]", r"\\\g<0>", caption(figure, Contents()))
 
     # Resources. Each attempt after a failure asks for twice as much.
 

@@ -6,7 +6,7 @@ raises a ValueError that names the key.
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Generic, TypeVar
@@ -37,10 +37,13 @@ Item = TypeVar("Item", bound=Value)
 Parse = Callable[[str, object], Parsed]
 
 _NUMERAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LONGEST_NUMBER = 6  # signs, before it is rounded for a reader
+_MOST_INCHES = 30
 
 # For editors, in JSON Schema.
 _TEXT = {"type": "string"}
 _NUMBER = {"type": ["number", "string"], "pattern": f"^{_NUMERAL.pattern}$"}
+_TWO_NUMBERS = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
 _RANGE = {
     "type": "object",
     "properties": {
@@ -128,6 +131,23 @@ def spell(value: Value) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")  # adding 0 turns −0 into 0
 
 
+def brief(value: Value, among: Sequence[Value] = ()) -> str:
+    """A value for a reader. A long number is rounded, but stays apart from those it is `among`."""
+    number = numeric(value)
+    if isinstance(number, bool) or not isinstance(number, int | float):
+        return spell(value)
+    text = spell(number)
+    if len(text) > _LONGEST_NUMBER:
+        others = [x for x in map(numeric, among) if isinstance(x, int | float) and x != number]
+        for digits in range(3, 17):
+            text = f"{number:.{digits}g}"
+            if all(f"{other:.{digits}g}" != text for other in others):
+                break
+    if isinstance(number, int) and float(text) != number:  # a count is never rounded
+        return spell(number)
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
+
+
 def is_same(a: Value, b: Value) -> bool:
     """Whether two values are one, however each is spelled."""
     return spell(numeric(a)) == spell(numeric(b))
@@ -180,6 +200,18 @@ def _limits(key: str, given: object) -> tuple[float, float]:
     if first == last:
         raise ValueError(f"the two ends of {key} must differ, got {spell(first)} twice")
     return first, last
+
+
+def _inches(key: str, given: object) -> tuple[float, float]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(f"{key} must be a width and a height, as in [3.375, 4]; got {given!r}")
+    width, height = (real(0.5, _MOST_INCHES)(f"{key}, in inches,", side) for side in given)
+    return width, height
+
+
+def _label(key: str, given: object) -> str:
+    """Text, or a number or a truth value that stands for text."""
+    return spell(given) if isinstance(given, float | bool) else _text(key, given)
 
 
 def _scale(key: str, given: object) -> str:
@@ -372,10 +404,9 @@ Text = Annotated[str, Parser(_text, _TEXT)]
 Name = Annotated[str, Parser(_name, _TEXT)]
 Folder = Annotated[Path, Parser(_folder, _TEXT)]
 InputFile = Annotated[Path, PlainValidator(input_file), WithJsonSchema(_TEXT)]
-Limits = Annotated[
-    tuple[float, float],
-    Parser(_limits, {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}),
-]
+Label = Annotated[str, Parser(_label, {"type": ["string", "number", "boolean"]})]
+Limits = Annotated[tuple[float, float], Parser(_limits, _TWO_NUMBERS)]
+Inches = Annotated[tuple[float, float], Parser(_inches, _TWO_NUMBERS)]
 
 InputFiles = Annotated[
     tuple[NamedFile, ...], PlainValidator(_input_files), WithJsonSchema(_one_or_several(_TEXT))
@@ -388,6 +419,7 @@ Counts = Annotated[tuple[int, ...], COUNTS]
 Factors = Annotated[tuple[str, ...], several(_factor)]
 Series = Annotated[tuple[float, ...], Parser(_series, _one_or_several(_NUMBER, _RANGE))]
 Words = Annotated[tuple[str, ...], several(_text, _TEXT, in_order=False)]
+SortedWords = Annotated[tuple[str, ...], several(_text, _TEXT)]
 Selection = Annotated[
     tuple[Value, ...],
     several(_number_or_word, _TEXT, _NUMBER, _RANGE, {"type": "boolean"}, in_order=False),

@@ -127,9 +127,14 @@ def check_method(name: str, updates: str) -> None:
         )
 
 
+def is_built_in(name: str) -> bool:
+    """Whether a name stands for one of our methods, and no plugin has taken it."""
+    return name in BUILT_IN and name not in PLUGINS
+
+
 def keeps_pairs(name: str) -> bool:
     """Whether a method has the covariances of all pairs, at equal times and at a lag."""
-    return name in BUILT_IN and name not in PLUGINS and BUILT_IN[name].cost.per_pair > 0
+    return is_built_in(name) and BUILT_IN[name].cost.per_pair > 0
 
 
 def check_keeps_pairs(name: str, wanted: str, others: str) -> None:

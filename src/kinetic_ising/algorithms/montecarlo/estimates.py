@@ -112,8 +112,8 @@ def _apply_control_variates(
 
 
 def _in_one_well(tally: Tally, memory: _Memory) -> bool:
-    """Whether the chains from a given start stayed apart from those from random states."""
-    if tally.others is None:
+    """Whether the chains from a given start agree, but stay apart from those from random states."""
+    if tally.others is None or tally.chains.rhat().max() > RHAT_LIMIT:
         return False
     remembered = errors.remembered(memory.longest, tally.burn_in)
     cycling = memory.in_step.mean() > _IN_STEP + 2 * remembered

@@ -22,7 +22,8 @@ class Simulation(Result):
         sweeps: The measured sweeps of all chains together.
         batches: 32 independent estimates of `m`, of shape (n, 32), for the error of any function.
         abs_m: The mean of `|Σσ|/n`, which does not vanish at θ = 0. Also `abs_m_stderr`.
-        one_well: Whether chains from random states disagree with those from the given `start`.
+        one_well: Whether the chains from a given `start` agree with one another, but not with
+            chains from random states.
         delayed: With `correlations`, ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link, as a sparse array.
             The lag is one sweep. Also `delayed_stderr`.
         entropy_production: With `correlations`, for each spin and sweep. Also

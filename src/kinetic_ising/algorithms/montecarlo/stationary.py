@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import arguments, machine
 from ..arrays import Vector
-from ..limits import MOST_LAGS, MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, ONE_WELL, RHAT_LIMIT, SWEEPS
+from ..limits import MOST_LAGS, MOST_SWEEPS_FOR_TARGET, NO_ENTROPY, RHAT_LIMIT, SWEEPS
 from ..model import Model
 from ..observables import checked_names
 from ..spin_values import SpinValues, per_spin
@@ -78,7 +78,14 @@ def simulate(
     request = Request(sweeps, stderr, burn_in, replicas, correlations, tuple(targeted), wanted)
     tally, simulation = _reach(model, request, seed, cores, first)
 
-    if simulation.rhat.max() > RHAT_LIMIT:
+    if simulation.one_well:
+        warnings.warn(
+            "one start cannot show equilibrium, and chains from random states did not equilibrate "
+            "with these. The results describe only the well that this start leads to.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    elif not simulation.equilibrated:
         warnings.warn(
             f"the chains did not equilibrate in {tally.chains.length:,} sweeps each: the largest "
             f"R-hat is {simulation.rhat.max():.4f}, above {RHAT_LIMIT}. Do not trust m or stderr. "
@@ -86,8 +93,6 @@ def simulate(
             RuntimeWarning,
             stacklevel=2,
         )
-    elif simulation.one_well:
-        warnings.warn(ONE_WELL, RuntimeWarning, stacklevel=2)
     if correlations and simulation.entropy_production is None:
         warnings.warn(NO_ENTROPY, RuntimeWarning, stacklevel=2)
     return simulation
@@ -115,10 +120,7 @@ def join_parts(model: Model, results: Iterable[PartResult]) -> Simulation:
     total = next(tallies)
     for tally in tallies:
         total.add(tally)
-    simulation = summarise(total, model)
-    if simulation.one_well and simulation.rhat.max() <= RHAT_LIMIT:
-        warnings.warn(ONE_WELL, stacklevel=2)
-    return simulation
+    return summarise(total, model)
 
 
 def _run(model: Model, part: Part, seed: int, threads: int, start: Vector) -> Tally:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms import RESOLVED_AT, upper_bound
-from ..tables.query import error_or_bound
 from ..values import is_word
 from .cases import Case, Evidence, at, groups, outcome, student
 
@@ -18,7 +17,8 @@ def exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
         if line.n.nunique() < 4:
             continue
         log_size = np.log(line.n.to_numpy(float))
-        log_error = np.log(error_or_bound(line).to_numpy(float))
+        error = line.mse.where(line.resolved, upper_bound(line.mse, line.mse_stderr))
+        log_error = np.log(error.to_numpy(float))
         (slope, _), covariance = np.polyfit(log_size, log_error, 1, cov=True)
         stderr = math.sqrt(covariance[0, 0])
         margin = student(len(line) - 2) * stderr

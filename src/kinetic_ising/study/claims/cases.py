@@ -17,7 +17,7 @@ _SYMBOLS = {"epsilon": "ε", "beta": "β", "theta": "θ"}
 @dataclass(frozen=True)
 class Evidence:
     thresholds: pd.DataFrame
-    scores: pd.DataFrame  # against Monte Carlo, with `equilibrated` and `m_mc_squared`
+    scores: pd.DataFrame  # against Monte Carlo, with `stable` and `m_mc_squared`
     exact_scores: pd.DataFrame
 
 

@@ -102,15 +102,24 @@ def gather_evidence(experiments: list[Tables]) -> Evidence:
         if "thresholds" in tables.files:
             thresholds.append(tables.read("thresholds"))
         elif "scores" in tables.files and tables.experiment.reference:
-            rows = tables.flags().merge(tables.spin_means(), on=KEY_COLUMNS)
+            rows = tables.first_runs().merge(_mean_squares(tables), on=KEY_COLUMNS)
             scores[tables.experiment.reference].append(rows)
 
-    score_columns = [*columns_of("stationary", "scores"), "stable", "equilibrated"]
+    score_columns = [*columns_of("stationary", "scores"), "stable"]
     return Evidence(
         thresholds=_together(thresholds, list(columns_of("threshold", "thresholds"))),
         scores=_together(scores["mc"], score_columns),
         exact_scores=_together(scores["exact"], score_columns),
     )
+
+
+def _mean_squares(tables: Tables) -> pd.DataFrame:
+    """For each point and method, `m_mc_squared`: the mean over spins of the reference's m²."""
+    sums = []
+    for rows in tables.pieces("magnetizations"):  # a point's spins may lie in several pieces
+        shares = rows.assign(m_mc_squared=rows.m_mc**2 / rows.n)
+        sums.append(shares.groupby(KEY_COLUMNS, dropna=False, as_index=False).m_mc_squared.sum())
+    return pd.concat(sums).groupby(KEY_COLUMNS, dropna=False, as_index=False).sum()
 
 
 def _together(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from ..files import PAPER_CONFIG, QUICK_CONFIG
 from ..values import Origin
+from .cautions import warn_of_surprises
 from .document import ConfigError, Document, check_size, read_document
 from .mistakes import explain
 from .model import Config
@@ -99,6 +100,7 @@ def _checked(document: Document) -> Study:
         config = Config.model_validate(document.data, context=Origin(path.parent if path else None))
     except ValidationError as failure:
         raise explain(failure, document) from None
+    warn_of_surprises(config, document)
 
     results = config.results or _usual_results(path)
     for folder in (results, *results.parents):

@@ -7,9 +7,10 @@ from typing import get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from ...algorithms.arguments import suggestion
+from ...algorithms.arguments import nearest, suggestion
 from ..experiments.experiment import FROM_FILE, INLINE, Experiment
 from ..experiments.kinds import experiment_kinds
+from ..figures.settings import COLUMNS, Figure
 from ..values import Section
 from .document import ConfigError, Document, Location
 from .model import Config
@@ -34,9 +35,7 @@ def _problem(error: ErrorDetails) -> str:
     match error["type"]:
         case "extra_forbidden":
             *section, key = error["loc"]
-            if key in Config.model_fields:
-                return "this key belongs at the top level of the config, without indentation"
-            return f"unknown key. {suggestion(key, _keys_at(tuple(section)))}"
+            return _misplaced(str(key), tuple(section))
         case "missing":
             return "this key is missing"
         case "value_error":
@@ -47,6 +46,35 @@ def _problem(error: ErrorDetails) -> str:
         case "model_type" | "dict_type" | "too_short":
             return f"expected keys with their values, as in {{key: value}}, got {value}"
     return f"{error['msg']}, got {value}"
+
+
+def _misplaced(key: str, section: Location) -> str:
+    """Where a key belongs that its section does not have, or else the keys that it has."""
+    allowed = _keys_at(section)
+    inner = section[2:] if section[:1] == ("experiments",) else None  # below the experiment's name
+    if inner and inner[-1] in (FROM_FILE, INLINE):
+        other = INLINE if inner[-1] == FROM_FILE else FROM_FILE
+        if key in _keys_at((*section[:-1], other)):
+            return f"this key {'needs' if other == FROM_FILE else 'has no meaning beside'} file"
+
+    of_experiment = _keys_at(("experiments", ""))
+    parents = [each for each in of_experiment if key in _keys_at(("experiments", "", each))]
+    if len(parents) > 1:  # the options of a file serve networks and fields alike
+        parents = [each for each in parents if each != "theta"]
+    homes = []
+    if key in of_experiment:
+        homes.append("directly under an experiment's name, beside network")
+    if parents:
+        homes.append(f"under an experiment's {' or '.join(parents)}")
+    if key in Config.model_fields:
+        homes.append("at the top level of the config, without indentation")
+    if key in Figure.model_fields:
+        homes.append("under a figure's name, in figures")
+    if homes and section[:1] == ("figures",) and key in COLUMNS:
+        homes.append("under the figure's where, to choose some of its values")
+    if not homes:
+        return f"unknown key. {suggestion(key, allowed)}"
+    return f"this key belongs {', or '.join(homes)}. {nearest(key, allowed)}".strip()
 
 
 def _keys_at(location: Location) -> list[str]:

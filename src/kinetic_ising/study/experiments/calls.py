@@ -14,39 +14,22 @@ from ...algorithms import Cost, Model
 from ..archive import Stored
 from ..axes import Point
 from ..records import Record
+from .doubts import Measured
+from .outline import Outline
 from .rows import Rows, Texts
 
 
 @dataclass(frozen=True)
-class Measured:
-    """One instance's value of a quantity that the table `summary` averages."""
-
-    quantity: str
-    value: float
-    stderr: float | None = None  # if it has an error of its own
-    trusted: bool = True
-    at: int | None = None  # the t or the like, if the quantity depends on one
-
-
-@dataclass(frozen=True)
 class Answer(ABC):
-    """What one method found at one point. Scoring adds the reference to it."""
+    """What one method, or the reference, found at one point. Scoring adds the reference to it."""
 
     @abstractmethod
-    def rows(self, labels: Texts) -> Iterator[Rows]:
-        """Its rows of the tables. `labels` are those of the spins."""
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
+        """Its rows of the experiment's own tables. `labels` are those of the spins."""
 
     @abstractmethod
     def measured(self) -> Iterator[Measured]:
-        """Its values of the experiment's quantities."""
-
-    # The same for the reference, where that stands among the methods. A point has them once.
-
-    def reference_rows(self) -> Iterator[Rows]:
-        return iter(())
-
-    def reference_measured(self) -> Iterator[Measured]:
-        return iter(())
+        """Its rows of the table `values`. Those that the experiment does not want are dropped."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +45,7 @@ class PointAnswers:
 
     point: Point
     labels: str  # the key of its network's `Labels`
-    keys: dict[str, str]  # for each method
+    keys: dict[str, str]  # for the reference, and then for each method
 
 
 @dataclass(frozen=True)
@@ -82,7 +65,10 @@ class Reference(ABC):
 
     @abstractmethod
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
-        """Each of a point's answers, with its score. `parts` are what `run` gave at that point."""
+        """The reference's own answer, and then each of the `answers` with its score.
+
+        `parts` are what `run` gave at that point.
+        """
 
 
 Call = TypeVar("Call", Prediction, Reference)

@@ -14,7 +14,7 @@ from ..values import Section, Value
 from .calls import Prediction, Reference, Work
 from .inputs import FieldFile, NetworkFile, RandomNetworks
 from .monte_carlo import MonteCarlo
-from .outline import SUMMARY, Details, ReferenceName
+from .outline import SUMMARY, VALUES, Details, ReferenceName
 from .rows import Rows
 
 # Pydantic puts these in an error's location, where they are not keys.
@@ -50,7 +50,8 @@ class Experiment(Section):
     """The inverse temperature."""
     temperature: values.Temperatures = ()
     """In place of beta, which is 1/temperature."""
-    methods: values.Words
+    methods: values.SortedWords = ()
+    """They may be left out if there is a reference."""
     monte_carlo: MonteCarlo | None = None
     exact: bool = False
     """Score against the exact chain, for up to 12 spins."""
@@ -98,13 +99,17 @@ class Experiment(Section):
 
     @classmethod
     def table_names(cls) -> tuple[str, ...]:
-        return (*(rows.table for rows in cls.tables), SUMMARY)
+        return (*(rows.table for rows in cls.tables), SUMMARY, VALUES)
 
     @property
     def reference(self) -> ReferenceName | None:
         if self.exact:
             return "exact"
         return "mc" if self.monte_carlo else None
+
+    def with_reference(self, methods: Sequence[str]) -> tuple[str, ...]:
+        """Some methods, and after them the reference if there is one."""
+        return (*methods, self.reference) if self.reference else tuple(methods)
 
     def values_of(self, name: str) -> tuple[Value, ...]:
         """The values that the config gives for an axis. There are none if it does not apply."""
@@ -134,6 +139,9 @@ class Experiment(Section):
             raise ValueError(
                 "the key beta is missing. Give it, or temperature, a number, a list or a range."
             )
+        if not self.methods and not self.reference:
+            alone = "" if "exact" in self.refuses else ", or a reference: monte_carlo or exact"
+            raise ValueError(f"the key methods is missing. Give it{alone}.")
         if self.monte_carlo and self.exact:
             raise ValueError("monte_carlo and exact are both references. Keep one of them.")
         self.check()

@@ -10,9 +10,10 @@ from ...algorithms import Cost, Model, Size
 from .. import values
 from ..axes import Point
 from ..values import Section
-from .calls import Answer, Measured, Prediction, Work
+from .calls import Answer, Prediction, Work
+from .doubts import Measured
 from .experiment import Experiment
-from .outline import Details, Quantity
+from .outline import Details, Outline, Quantity
 from .rows import Floats, Ints, Rows, Texts
 
 _BURN_IN = 200
@@ -38,7 +39,7 @@ class Recovered(Answer):
     false_links: tuple[int, ...]
     missed_links: tuple[int, ...]
 
-    def rows(self, labels: Texts) -> Iterator[Rows]:
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
         yield Recovery(self.steps, self.error, self.false_links, self.missed_links)
 
     def measured(self) -> Iterator[Measured]:
@@ -91,7 +92,8 @@ class Infer(Experiment):
         return None if updates == "parallel" else "inference assumes parallel updates"
 
     def details(self) -> Details:
-        return Details((Quantity("error", along="steps"),), inner={"steps": self.infer.steps})
+        error = Quantity("error", self.methods, along="steps")
+        return Details((error,), inner={"steps": self.infer.steps})
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         lengths = self.infer.steps

@@ -5,7 +5,14 @@ from pydantic import model_validator
 from ...algorithms.limits import MOST_SWEEPS_FOR_TARGET
 from .. import values
 from ..axes import In, Point, with_axes
-from ..values import Section, is_same
+from ..values import Section, Value, is_same, reciprocal
+
+
+def is_named_by(axis: str, named: str, value: Value) -> bool:
+    """Whether a key under `effort` names an axis's `value`. For a temperature, that is a β."""
+    if axis == "temperature":
+        return bool(value) and is_same(named, reciprocal(float(value or 0)))
+    return is_same(named, value)
 
 
 @with_axes(In.MONTE_CARLO)
@@ -38,7 +45,8 @@ class MonteCarlo(Section):
         """The sweeps, times each factor of `effort` that applies at a point."""
         factor = 1.0
         for axis, factors in (self.effort or {}).items():
-            for value, its_factor in factors.items():
-                if is_same(value, getattr(point, axis)):
+            value = point.beta if axis == "temperature" else getattr(point, axis)
+            for named, its_factor in factors.items():
+                if is_named_by(axis, named, value):
                     factor *= its_factor
         return max(1, round((point.sweeps or MOST_SWEEPS_FOR_TARGET) * factor))

@@ -24,13 +24,16 @@ from .. import values
 from ..archive import Stored
 from ..axes import AXES, In, Point, with_axes
 from ..records import Record
-from ..values import Section, is_same
-from .calls import Answer, Measured, Prediction, Reference, Work
+from ..values import Section
+from .calls import Answer, Prediction, Reference, Work
+from .doubts import Doubt, Doubts, Measured, squared_error
 from .experiment import Experiment, exact_cost
-from .outline import Details, Quantity
+from .monte_carlo import is_named_by
+from .outline import Details, Outline, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
 _PREDICTED = ("abs_m", "entropy_production")  # the observables that a method may give
+_LEAST_TOL = 1e-20  # for Δ, since 0 has no place on a logarithmic axis
 
 # The tables
 
@@ -64,13 +67,15 @@ class Scores(Rows):
     table = "scores"
     later_axes_follow = "rhat"
 
-    converged: Bools
-    mse: Floats
-    mse_stderr: Floats
-    mse_raw: Floats
-    noise_floor: Floats
-    resolved: Bools
-    rhat: Floats
+    converged: Bools = None
+    mse: Floats = None
+    mse_stderr: Floats = None
+    mse_raw: Floats = None
+    noise_floor: Floats = None
+    resolved: Bools = None
+    rhat: Floats = None
+    equilibrated: Bools = None
+    one_well: Bools = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,12 @@ class Run:
     converged: bool
     stable: bool
 
+    @property
+    def doubts(self) -> Doubts:
+        if self.stable:
+            return frozenset()
+        return frozenset({Doubt.UNSTABLE if self.converged else Doubt.NOT_CONVERGED})
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -113,7 +124,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Truth:
+class Truth(Answer):
     """The reference at one point."""
 
     m: Vector
@@ -121,13 +132,35 @@ class Truth:
     stderr_of_mean: float  # over the spins
     rhat: float | None  # the largest of any spin
     equilibrated: bool
+    one_well: bool
     observables: dict[str, Estimate]
     autocovariance: tuple[Estimate, ...]  # its mean over the spins, at each lag
+
+    @property
+    def doubts(self) -> Doubts:
+        if self.equilibrated:
+            return frozenset()
+        return frozenset({Doubt.ONE_WELL if self.one_well else Doubt.NOT_EQUILIBRATED})
+
+    def scores(self) -> Scores:
+        """Its own columns of that table."""
+        return Scores(rhat=self.rhat, equilibrated=self.equilibrated, one_well=self.one_well)
+
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
+        if not experiment.has_methods:  # or else it stands beside each method, as m_mc
+            yield Magnetizations(np.arange(len(self.m)), labels, self.m, self.m, self.stderr)
+            yield self.scores()
+        yield from _fluctuation_rows(self, experiment)
+
+    def measured(self) -> Iterator[Measured]:
+        yield Measured("m", self.m.mean(), self.stderr_of_mean, self.doubts)
+        yield from _fluctuations_measured(self, self.doubts)
 
 
 @dataclass(frozen=True)
 class FixedPoint(Answer):
     m: Vector  # from the first start
+    sign_is_chance: bool  # whether −m was just as likely
     runs: tuple[Run, ...]
     tol: float
     observables: dict[str, Estimate]  # those that were asked for, and that a method may give
@@ -135,7 +168,7 @@ class FixedPoint(Answer):
     truth: Truth | None = None
     score: Score | None = None
 
-    def rows(self, labels: Texts) -> Iterator[Rows]:
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
         yield Convergence(
             start=np.arange(len(self.runs)),
             delta=[run.delta for run in self.runs],
@@ -146,64 +179,56 @@ class FixedPoint(Answer):
         by_spin = Magnetizations(spin=np.arange(len(self.m)), label=labels, m=self.m)
         if self.truth and self.score:
             by_spin = replace(by_spin, m_mc=self.truth.m, m_mc_stderr=self.truth.stderr)
-            yield Scores(
+            yield replace(
+                self.truth.scores(),
                 converged=self.runs[0].converged,
                 mse=self.score.mse,
                 mse_stderr=self.score.mse_stderr,
                 mse_raw=self.score.mse_raw,
                 noise_floor=self.score.noise_floor,
                 resolved=self.score.resolved,
-                rhat=self.truth.rhat,
             )
         yield by_spin
-        yield from _fluctuation_rows(self)
-
-    def reference_rows(self) -> Iterator[Rows]:
-        if self.truth:
-            yield from _fluctuation_rows(self._wanted_of(self.truth))
+        yield from _fluctuation_rows(self, experiment)
 
     def measured(self) -> Iterator[Measured]:
-        equilibrated = self.truth is None or self.truth.equilibrated
-        trusted = equilibrated and self.runs[0].stable
+        of_reference = self.truth.doubts if self.truth else frozenset()
+        doubts = self.runs[0].doubts | of_reference
         if self.score:
-            yield Measured("mse", self.score.mse, self.score.mse_stderr, trusted)
-        yield Measured("m", self.m.mean(), trusted=trusted)
-        for measured in _fluctuations_measured(self, trusted):
+            yield squared_error(self.score.mse, self.score.mse_stderr, doubts)
+        if self.sign_is_chance:
+            yield Measured("m", abs(self.m.mean()), doubts=doubts | {Doubt.SIZE_ONLY})
+        else:
+            yield Measured("m", self.m.mean(), doubts=doubts)
+        for measured in _fluctuations_measured(self, doubts):
             yield replace(measured, stderr=None)
 
-        # These two are means over all starts.
-        trusted = equilibrated and all(run.stable for run in self.runs)
-        yield Measured("converged", fmean(run.converged for run in self.runs), trusted=trusted)
-        yield Measured("iterations", fmean(run.iterations for run in self.runs), trusted=trusted)
-
-    def reference_measured(self) -> Iterator[Measured]:
-        truth = self.truth
-        if truth is None:
-            return
-        yield Measured("m", truth.m.mean(), truth.stderr_of_mean, truth.equilibrated)
-        yield from _fluctuations_measured(self._wanted_of(truth), truth.equilibrated)
-
-    def _wanted_of(self, truth: Truth) -> Truth:
-        """Without the observables that a reference always has, unless they were asked for."""
-        names = [*self.observables, *_registered(tuple(truth.observables))]
-        return replace(truth, observables={name: truth.observables[name] for name in names})
+        # The rest are from all starts.
+        doubts = of_reference.union(*(run.doubts for run in self.runs))
+        yield Measured("converged", fmean(run.converged for run in self.runs), doubts=doubts)
+        yield Measured("iterations", fmean(run.iterations for run in self.runs), doubts=doubts)
+        floor = max(self.tol, _LEAST_TOL) ** 2  # a run stops there, so how far below says nothing
+        for start, run in enumerate(self.runs):
+            yield Measured("last change", max(run.delta, floor), doubts=run.doubts, at=start)
 
 
-def _fluctuation_rows(found: FixedPoint | Truth) -> Iterator[Rows]:
-    for name, estimate in found.observables.items():
-        if estimate.value is not None:
+def _fluctuation_rows(found: FixedPoint | Truth, experiment: Outline) -> Iterator[Rows]:
+    wanted = experiment.details.observables
+    for name in sorted(wanted, key=lambda name: name not in _PREDICTED):
+        estimate = found.observables.get(name)
+        if estimate and estimate.value is not None:
             yield Observables(name, estimate.value, estimate.stderr)
     for lag, estimate in enumerate(found.autocovariance):
         yield Autocovariance(lag, estimate.value, estimate.stderr)
 
 
-def _fluctuations_measured(found: FixedPoint | Truth, trusted: bool) -> Iterator[Measured]:
+def _fluctuations_measured(found: FixedPoint | Truth, doubts: Doubts) -> Iterator[Measured]:
     for name, estimate in found.observables.items():
         if estimate.value is not None:
-            yield Measured(name, estimate.value, estimate.stderr, trusted)
+            yield Measured(name, estimate.value, estimate.stderr, doubts)
     for lag, estimate in enumerate(found.autocovariance):
         if estimate.value is not None:
-            yield Measured("autocovariance", estimate.value, estimate.stderr, trusted, at=lag)
+            yield Measured("autocovariance", estimate.value, estimate.stderr, doubts, at=lag)
 
 
 # The calls
@@ -220,7 +245,13 @@ class Iterate(Prediction):
     lags: int | None
 
     def run(self, model: Model, method: str, seed: int) -> FixedPoint:
-        starts = self._starts(model, seed)
+        has_no_field = not model.theta.any()
+        # Without a field m = 0 is a fixed point, and a start there would tell nothing.
+        at_random = bool(self.random_starts) or (has_no_field and self.m0 == 0)
+        if at_random:
+            starts = np.random.default_rng(seed).uniform(-1, 1, (self.random_starts or 1, model.n))
+        else:
+            starts = np.full((1, model.n), self.m0)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
             results = algorithms.predict_each(
@@ -232,15 +263,15 @@ class Iterate(Prediction):
             "abs_m": Estimate(abs(first.m.mean())),
             "entropy_production": Estimate(first.entropy_production),
         }
-        observables = {name: known[name] for name in self.observables}
-        return FixedPoint(first.m, tuple(runs), self.tol, observables, _means(first.autocovariance))
-
-    def _starts(self, model: Model, seed: int) -> Matrix:
-        """A row for each start. Without a field m = 0 is a fixed point, and would tell nothing."""
-        at_rest = not model.theta.any() and self.m0 == 0
-        if self.random_starts or at_rest:
-            return np.random.default_rng(seed).uniform(-1, 1, (self.random_starts or 1, model.n))
-        return np.full((1, model.n), self.m0)
+        return FixedPoint(
+            m=first.m,
+            # A user's method need not treat up and down alike.
+            sign_is_chance=has_no_field and at_random and algorithms.is_built_in(method),
+            runs=tuple(runs),
+            tol=self.tol,
+            observables={name: known[name] for name in self.observables},
+            autocovariance=_means(first.autocovariance),
+        )
 
 
 def _means(autocovariance: Matrix | None, stderr: Vector | None = None) -> tuple[Estimate, ...]:
@@ -278,12 +309,14 @@ class SolveExactly(Reference):
             stderr_of_mean=0.0,
             rhat=None,
             equilibrated=True,
+            one_well=False,
             observables=observables,
             autocovariance=_means(exact.autocovariance),
         )
 
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
         (truth,) = parts.each(Truth)
+        yield truth
         for answer in answers.each(FixedPoint):
             score = algorithms.score_exactly(answer.m, truth.m, answer.tol)
             yield replace(answer, truth=truth, score=score)
@@ -310,9 +343,11 @@ class Simulate(Reference):
             stderr_of_mean=algorithms.stderr_of_mean(mc.batches[None], mc.stderr[None]).item(),
             rhat=float(mc.rhat.max()),
             equilibrated=mc.equilibrated,
+            one_well=mc.one_well,
             observables=observables,
             autocovariance=_means(mc.autocovariance, mc.mean_autocovariance_stderr),
         )
+        yield truth
         for answer in answers.each(FixedPoint):
             yield replace(answer, truth=truth, score=algorithms.score(answer.m, mc))
 
@@ -360,9 +395,10 @@ class Stationary(Experiment):
                 "a run towards stderr decides its own length, so it cannot have jobs above 1"
             )
         for axis, factors in (mc.effort or {}).items():
-            arguments.choice("axis under effort:", axis, AXES)
+            arguments.choice("axis under effort:", axis, [*AXES, "temperature"])
+            present = self.values_of("beta" if axis == "temperature" else axis)
             for value in factors:
-                if not any(is_same(value, present) for present in self.values_of(axis)):
+                if not any(is_named_by(axis, value, each) for each in present):
                     raise ValueError(
                         f"effort names {axis}: {value}, which the experiment does not have"
                     )
@@ -377,16 +413,20 @@ class Stationary(Experiment):
             raise ValueError(limits.NO_ENTROPY)
 
     def details(self) -> Details:
-        quantities = [Quantity("mse")] if self.reference else []
-        quantities += [
-            Quantity("m", of_reference=True),
-            Quantity("converged"),
-            Quantity("iterations"),
+        quantities = [
+            Quantity("mse", self.methods if self.reference else ()),
+            Quantity("m", self.with_reference(self.methods)),
+            Quantity("converged", self.methods),
+            Quantity("iterations", self.methods),
+            Quantity("last change", self.methods, along="start"),
         ]
-        quantities += [Quantity(name, of_reference=True) for name in self.observables]
+        for name in self.observables:
+            methods = self.methods if name in _PREDICTED else ()
+            quantities.append(Quantity(name, self.with_reference(methods)))
         inner = {}
         if self.lags is not None:
-            quantities.append(Quantity("autocovariance", along="lag", of_reference=True))
+            methods = tuple(filter(algorithms.keeps_pairs, self.methods))
+            quantities.append(Quantity("autocovariance", self.with_reference(methods), along="lag"))
             inner["lag"] = tuple(range(self.lags + 1))
         conditions = []
         if self.monte_carlo and self.monte_carlo.effort:

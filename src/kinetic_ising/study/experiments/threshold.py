@@ -1,5 +1,6 @@
 """Thresholds: the β at which each method's state m = 0 loses its stability."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,9 +9,10 @@ from ...algorithms import Model, Size, limits
 from .. import values
 from ..axes import Point
 from ..values import Section
-from .calls import Answer, Measured, Prediction, Work
+from .calls import Answer, Prediction, Work
+from .doubts import Doubt, Measured
 from .experiment import Experiment
-from .outline import Details, Quantity
+from .outline import Details, Outline, Quantity
 from .rows import Floats, Rows, Texts
 
 
@@ -28,11 +30,15 @@ class Found(Answer):
     beta_cr: float
     beta_max: float
 
-    def rows(self, labels: Texts) -> Iterator[Rows]:
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
         yield Thresholds(self.beta_cr, self.beta_max)
 
     def measured(self) -> Iterator[Measured]:
-        yield Measured("beta_cr", self.beta_cr)
+        if math.isinf(self.beta_cr):
+            doubts = frozenset({Doubt.LOWER_BOUND})
+            yield Measured("beta_cr", self.beta_cr, doubts=doubts, bound=self.beta_max)
+        else:
+            yield Measured("beta_cr", self.beta_cr)
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ class Threshold(Experiment):
     critical_beta: CriticalBeta
 
     def details(self) -> Details:
-        return Details(quantities=(Quantity("beta_cr"),))
+        return Details(quantities=(Quantity("beta_cr", self.methods),))
 
     def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
         listing = algorithms.BUILT_IN.get(method)

@@ -13,9 +13,10 @@ from .. import values
 from ..archive import Stored
 from ..axes import In, Point, with_axes
 from ..values import Section, spell
-from .calls import Answer, Measured, Prediction, Reference, Work
+from .calls import Answer, Prediction, Reference, Work
+from .doubts import Measured, squared_error
 from .experiment import Experiment, exact_cost
-from .outline import Details, Quantity
+from .outline import Details, Outline, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
 # The tables
@@ -54,17 +55,25 @@ class Trajectories(Rows):
 
 
 @dataclass(frozen=True)
-class TrueCourse:
-    m: Matrix
-    stderr: Matrix
-    stderr_of_mean: Vector  # over the spins
-
-
-@dataclass(frozen=True)
 class SimulatedCourse:
     m: Matrix
     stderr: Matrix
     batches: Matrix  # on a last axis
+
+
+@dataclass(frozen=True)
+class TrueCourse(Answer):
+    m: Matrix
+    stderr: Matrix
+    stderr_of_mean: Vector  # over the spins
+
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
+        if not experiment.has_methods:  # or else it stands beside each method, as m_mc
+            yield from PredictedCourse(self.m, truth=self).rows(labels, experiment)
+
+    def measured(self) -> Iterator[Measured]:
+        for t, m in enumerate(self.m.mean(axis=1)):
+            yield Measured("m", m, self.stderr_of_mean[t], at=t)
 
 
 @dataclass(frozen=True)
@@ -73,14 +82,15 @@ class PredictedCourse(Answer):
     truth: TrueCourse | None = None
     scores: tuple[Score, ...] = ()  # for each time
 
-    def rows(self, labels: Texts) -> Iterator[Rows]:
+    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
         times, spins = self.m.shape
         means = Means(t=np.arange(times), m=self.m.mean(axis=1))
         if self.truth:
+            true_means = self.truth.m.mean(axis=1)
+            means = replace(means, m_mc=true_means, m_mc_stderr=self.truth.stderr_of_mean)
+        if self.scores:
             means = replace(
                 means,
-                m_mc=self.truth.m.mean(axis=1),
-                m_mc_stderr=self.truth.stderr_of_mean,
                 mse=[score.mse for score in self.scores],
                 mse_stderr=[score.mse_stderr for score in self.scores],
                 mse_raw=[score.mse_raw for score in self.scores],
@@ -98,12 +108,7 @@ class PredictedCourse(Answer):
         for t, m in enumerate(self.m.mean(axis=1)):
             yield Measured("m", m, at=t)
         for t, score in enumerate(self.scores):
-            yield Measured("mse", score.mse, score.mse_stderr, at=t)
-
-    def reference_measured(self) -> Iterator[Measured]:
-        if self.truth:
-            for t, m in enumerate(self.truth.m.mean(axis=1)):
-                yield Measured("m", m, self.truth.stderr_of_mean[t], at=t)
+            yield squared_error(score.mse, score.mse_stderr, frozenset(), at=t)
 
 
 # The calls
@@ -143,6 +148,7 @@ class SolveCourse(Reference):
 
     def score(self, model: Model, parts: Stored, answers: Stored) -> Iterator[Answer]:
         (truth,) = parts.each(TrueCourse)
+        yield truth
         for answer in answers.each(PredictedCourse):
             scores = map(algorithms.score_exactly, answer.m, truth.m)
             yield replace(answer, truth=truth, scores=tuple(scores))
@@ -167,6 +173,7 @@ class SimulateCourse(Reference):
         (path,) = parts.each(SimulatedCourse)
         of_mean = algorithms.stderr_of_mean(path.batches, path.stderr)
         truth = TrueCourse(path.m, path.stderr, of_mean)
+        yield truth
         for answer in answers.each(PredictedCourse):
             scores = map(algorithms.score_batches, answer.m, path.batches, path.stderr)
             yield replace(answer, truth=truth, scores=tuple(scores))
@@ -209,9 +216,9 @@ class Transient(Experiment):
                 algorithms.check_horizon(network, self.evolve.steps)
 
     def details(self) -> Details:
-        quantities = [Quantity("m", along="t", of_reference=True)]
+        quantities = [Quantity("m", self.with_reference(self.methods), along="t")]
         if self.reference:
-            quantities.append(Quantity("mse", along="t"))
+            quantities.append(Quantity("mse", self.methods, along="t"))
         conditions = ["from m = 0"] if self.values_of("m0") == (0,) else []
         if self.evolve.drive != (1,):
             stretches = groupby(self.evolve.drive)

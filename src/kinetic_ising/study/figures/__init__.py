@@ -1,7 +1,11 @@
-"""Figures. Each is a tidy table of marks, which its kind makes, and a drawing of that table.
+"""Figures. Each draws some quantities of an experiment's table `values`, or of its `summary`.
 
-    kinds/      one module for each kind: the tables that it needs, its marks and its caption
-    drawing/    Matplotlib, and no physics
+    settings.py    what a config may say of a figure
+    kinds.py       each kind of figure, and how each quantity looks. Read this first
+    arrange.py     from the settings to a `FigurePlan`, in which every column has its place
+    marks.py       from the tables to a row for each mark, which the CSV file holds too
+    words.py       labels and captions
+    drawing/       Matplotlib, and no physics
 
-Planning reads all but `drawing/` and `rows.py`, so those others import pandas only for its types.
+Planning reads all but `marks.py` and `drawing/`, so those others must not import pandas.
 """

@@ -1,15 +1,15 @@
 """Give every column that varies a place in its figure: along x, among the curves, or in panels."""
 
 import math
+from dataclasses import replace
 
 from ...algorithms.arguments import choice
 from ..axes import AXES
 from ..experiments.outline import Outline
-from .kind import Drawing, FigureKind
-from .kinds import figure_kinds
+from .kinds import KINDS, Drawing, FigureKind
 from .plan import AxisSettings, FigurePlan
 from .scales import check_axes
-from .selection import Shown, select
+from .selection import Shown, named_values, select
 from .settings import COLUMNS, Figure
 
 MOST_PANELS = 24
@@ -23,11 +23,17 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
 
     If there is too much to show, an `automatic` figure keeps a few values. Any other is refused.
     """
-    kind = figure_kinds()[figure.kind]
+    kind = KINDS[figure.kind]
     is_map = kind.drawing is Drawing.MAP
     quantity = _choose_quantity(figure, kind, experiment)
     averaged = is_map or figure.average is not None
-    shown = select(figure, kind, experiment, quantity if is_map else None)
+    layers = kind.layers_for(experiment, quantity)
+    shown = select(figure, experiment, experiment.quantities[layers[0].quantity])
+    # Beside the curves of other methods, the reference takes no room of its own.
+    *others, last = shown["method"]
+    beside = bool(others) and last == experiment.reference and not is_map
+    if beside:
+        shown["method"] = tuple(others)
 
     named = [figure.x, figure.y if is_map else None, figure.curves, *figure.panels]
     by_temperature = "temperature" in named or (experiment.by_temperature and "beta" not in named)
@@ -55,9 +61,12 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
     all_panels = [*(column for column in free if column != curves), *panels]
     most = MOST_PANELS // 2 if len(kind.layers) > 1 or automatic else MOST_PANELS
     pinned = _make_room(shown, all_panels, most, automatic)
+    panels = [column for column in all_panels if len(shown[column]) > 1 or column in panels]
+    if beside:
+        shown["method"] += (experiment.reference,)
     plan = FigurePlan(
         name=name,
-        kind=figure.kind,
+        kind_name=figure.kind,
         experiment=experiment,
         thresholds=None,
         axes=shown,
@@ -65,7 +74,7 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
         y=y,
         quantity=quantity,
         curves=curves,
-        panels=tuple(c for c in all_panels if len(shown[c]) > 1 or c in panels),
+        panels=tuple(panels),
         pinned=pinned,
         averaged=averaged,
         by_temperature=by_temperature,
@@ -74,13 +83,17 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
         caption=figure.caption,
         horizontal=AxisSettings(figure.xscale, figure.xlim, figure.xlabel),
         vertical=AxisSettings(figure.yscale, figure.ylim, figure.ylabel),
+        size=figure.size,
+        math=figure.math,
+        names={},
+        legend=figure.legend,
     )
-    check_axes(plan.as_shown(), kind)
-    return plan
+    check_axes(plan.as_shown())
+    return replace(plan, names=named_values(figure.names, plan.as_shown()))
 
 
 def _choose_quantity(figure: Figure, kind: FigureKind, experiment: Outline) -> str | None:
-    offered = kind.choice.offered(experiment) if kind.choice else ()
+    offered = kind.choices(experiment)
     if kind.drawing is Drawing.MAP:
         if not (figure.x and figure.y and figure.value):
             raise ValueError(
@@ -91,7 +104,7 @@ def _choose_quantity(figure: Figure, kind: FigureKind, experiment: Outline) -> s
         return choice("quantity", figure.value, offered)
     if figure.value:
         raise ValueError("value chooses what a map colours, so it needs kind: map")
-    if kind.choice is None:
+    if kind.layers:
         if figure.y:
             raise ValueError("y needs kind: observable, or kind: map")
         return None
@@ -108,7 +121,7 @@ def _check_places(
         raise ValueError(f"the kind {kind.name!r} has its own x axis. Remove x: {figure.x}.")
     if figure.curves and is_map:
         raise ValueError(f"a map has no curves. Put {figure.curves} under panels.")
-    if figure.average and not (kind.averaged or is_map):
+    if figure.average and kind.drawing is Drawing.SCATTER:
         raise ValueError(f"the kind {kind.name!r} shows single instances, and has no average")
     if (figure.average or is_map) and ("instance" in placed or "instance" in figure.where):
         raise ValueError("an average is over all instances, so instance has no place in it")

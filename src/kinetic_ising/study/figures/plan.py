@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from ..experiments.outline import Outline
 from ..values import Value, reciprocal
+from .kinds import KINDS, FigureKind, Layer
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,10 @@ class AxisSettings:
 @dataclass(frozen=True, kw_only=True)
 class FigurePlan:
     name: str
-    kind: str
+    kind_name: str
     experiment: Outline
     thresholds: Outline | None  # the experiment whose thresholds are marked
-    axes: dict[str, tuple[Value, ...]]  # the values that are shown
+    axes: dict[str, tuple[Value, ...]]  # the values that are shown. The reference is a method
     x: str | None  # None if the kind has an x of its own
     y: str | None  # in a map, the column that runs upwards
     quantity: str | None  # what is shown, if the kind offers a choice
@@ -35,6 +36,10 @@ class FigurePlan:
     caption: str | None
     horizontal: AxisSettings
     vertical: AxisSettings
+    size: tuple[float, float] | None  # in inches
+    math: bool  # whether $…$ in the user's words is mathematics
+    names: dict[str, str]  # the user's words for some values, under keys such as "epsilon=0"
+    legend: str
 
     def as_shown(self) -> "FigurePlan":
         """The plan as a reader sees it. Until then it speaks of beta, as the tables do."""
@@ -57,6 +62,14 @@ class FigurePlan:
         )
 
     @property
+    def kind(self) -> FigureKind:
+        return KINDS[self.kind_name]
+
+    @property
+    def layers(self) -> list[Layer]:
+        return self.kind.layers_for(self.experiment, self.quantity)
+
+    @property
     def is_map(self) -> bool:
         return self.y is not None
 
@@ -66,9 +79,9 @@ class FigurePlan:
         return [*self.panels, self.curves] if self.curves else list(self.panels)
 
     @property
-    def mark_columns(self) -> list[str]:
-        """Those that tell one mark from all others, unless the kind has an x of its own."""
-        return [*self.curve_columns, *(column for column in (self.x, self.y) if column)]
+    def x_column(self) -> str:
+        """What runs along x: a column of the grid, or the kind's own."""
+        return self.kind.own_x.column if self.kind.own_x else str(self.x)
 
     @property
     def sources(self) -> list[Outline]:

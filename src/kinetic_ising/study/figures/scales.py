@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..values import Value, is_word, numeric
-from .kind import FigureKind
 from .plan import AxisSettings, FigurePlan
 
 _WIDE_SPAN = 30  # positive values whose gaps differ by this factor get a logarithmic axis
@@ -33,19 +32,28 @@ def scale_of(column: str, values: Sequence[Value], settings: AxisSettings) -> st
     return "log" if geometric or nearly or gaps.max() > _WIDE_SPAN * gaps.min() else "linear"
 
 
-def check_axes(figure: FigurePlan, kind: FigureKind) -> None:
+def shifts_curves(figure: FigurePlan) -> bool:
+    """Whether its curves stand a little to the side, so that their bars do not hide one another."""
+    if not (figure.layers[0].apart and figure.curves and figure.x):
+        return False
+    has_several = all(len(figure.axes[key]) > 1 for key in ("instance", figure.curves, figure.x))
+    return has_several and scale_of(figure.x, figure.axes[figure.x], figure.horizontal) == "linear"
+
+
+def check_axes(figure: FigurePlan) -> None:
     """Refuse a scale or limits that would hide what the figure should show."""
+    kind = figure.kind
     if figure.x:
         _check_column("x", figure.x, figure.axes[figure.x], figure.horizontal)
     elif figure.horizontal.scale == "log":
         raise ValueError(f"xscale: log needs a column along x, and {kind.name!r} has its own x")
-    elif kind.own_x and kind.own_x.logarithmic:
-        _check_limits("x", "log", figure.horizontal)
+    elif kind.own_x:
+        _check_limits("x", figure.horizontal.scale or kind.own_x.scale, figure.horizontal)
 
     if figure.y:
         _check_column("y", figure.y, figure.axes[figure.y], figure.vertical)
         return
-    top = kind.layers_for(figure.experiment, figure.quantity)[0]
+    top = figure.layers[0]
     if figure.vertical.scale == "log" and top.signed:
         raise ValueError("yscale: log would hide every m that is not above 0")
     _check_limits("y", figure.vertical.scale or top.scale, figure.vertical)

@@ -1,14 +1,16 @@
 """The section of a config that describes one figure."""
 
-from typing import Annotated
+import re
+import warnings
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from .. import values
 from ..axes import AXES
 from ..experiments.kinds import experiment_kinds
 from ..values import Section
-from .kinds import figure_kinds
+from .kinds import KINDS
 
 FORMATS = ("pdf", "png", "svg")
 StyleValue = str | tuple[str, ...]
@@ -23,7 +25,7 @@ Scale = Annotated[str, values.one_of("scale", ("linear", "log"))]
 class Figure(Section):
     """One figure of one experiment. Whatever else varies gets panels of its own."""
 
-    kind: Annotated[str, values.one_of("kind", figure_kinds())]
+    kind: Annotated[str, values.one_of("kind", sorted(KINDS))]
     experiment: values.Text
     where: dict[Column, values.Selection] = Field(default={})
     """The values to keep."""
@@ -53,3 +55,31 @@ class Figure(Section):
     ylim: values.Limits | None = None
     xlabel: values.Text | None = None
     ylabel: values.Text | None = None
+    size: values.Inches | None = None
+    """The width and the height, in inches."""
+    math: bool = False
+    """Whether $…$ in its title, labels and names is Matplotlib's mathtext."""
+    names: dict[values.Label, values.Label] = Field(default={})
+    """What to call a value of the curves or panels."""
+    legend: Annotated[str, values.one_of("legend", ("below", "inside", "none"))] = "below"
+
+    @model_validator(mode="after")
+    def _mathematics_parses(self) -> Self:
+        if self.math:
+            for text in filter(None, [self.title, self.xlabel, self.ylabel, *self.names.values()]):
+                _check_mathtext(text)
+        return self
+
+
+def _check_mathtext(text: str) -> None:
+    from matplotlib.mathtext import MathTextParser  # only a figure with math waits for it
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # drawing tells of any missing letter
+            for line in text.splitlines():
+                MathTextParser("path").parse(line)
+    except ValueError as error:
+        cause = re.sub(r"^\w+: |\s*\(at char.*", "", str(error).splitlines()[-1])
+        raise ValueError(
+            f"with math: true, {text} is no valid mathtext: {cause}. A dollar sign is \\$."
+        ) from None

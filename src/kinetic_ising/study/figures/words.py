@@ -1,19 +1,62 @@
-"""The words of a figure: its symbols, and a caption that explains its marks."""
+"""The words of a figure: its symbols, and a caption that explains the marks that appear."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ...algorithms import BUILT_IN
+from ...algorithms.limits import RHAT_LIMIT
 from ..axes import AXES, FIRST_AXES
-from ..values import Value, spell
-from .kinds import figure_kinds
+from ..experiments.doubts import Doubt, Doubts
+from ..values import Value, brief, spell
 from .plan import FigurePlan
+from .scales import are_words, shifts_curves
 
 _TITLES = {name: method.title for name, method in BUILT_IN.items()}
 _TITLES |= {"ml": "maximum likelihood", "mc": "Monte Carlo"}
 _SYMBOLS = {"temperature": "T", "t": "t"}
-_LONGEST_NUMBER = 6  # signs, before it is rounded
 _COUNTED = ("instance", "start")
+# For each doubt: how curves show it, and what it means.
+_DOUBTS = {
+    Doubt.UPPER_BOUND: ("Arrows", "the error is not resolved, and lies below the value shown"),
+    Doubt.LOWER_BOUND: ("Arrows", "some instance is stable up to the largest β that was tried"),
+    Doubt.NOT_CONVERGED: ("Open marks", "a run did not converge, and its last iterate is used"),
+    Doubt.UNSTABLE: ("Rings", "a run converged to an unstable state"),
+    Doubt.NOT_EQUILIBRATED: (
+        "Crosses",
+        f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence",
+    ),
+    Doubt.ONE_WELL: (
+        "Cups",
+        "the simulation stayed in one well, that of its start, and says nothing of equilibrium",
+    ),
+    Doubt.SOME_INSTANCES: (
+        "Squares",
+        "the mean includes an instance with no stable state, or whose chains disagreed",
+    ),
+    Doubt.SIZE_ONLY: (
+        "Marks between two strokes",
+        "with no field, a random start leaves the sign of a method's m to chance, so the size of "
+        "its mean is shown",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Which marks appear in a figure. By default none is known to."""
+
+    doubts: Doubts = frozenset()
+    has_bars: bool = False
+    has_open_bars: bool = False  # that run down to 0
+    has_reference: bool = False  # beside the methods
+    has_thresholds: bool = False
+    has_only_sizes: bool = False  # of m. The axis then says so, in place of a mark on each
+
+    @property
+    def marked(self) -> list[Doubt]:
+        """The doubts that have marks of their own."""
+        unmarked = {Doubt.SIZE_ONLY} if self.has_only_sizes else set()
+        return [doubt for doubt in Doubt if doubt in self.doubts - unmarked]
 
 
 def symbol(column: str, math: bool = True) -> str:
@@ -24,48 +67,41 @@ def symbol(column: str, math: bool = True) -> str:
     return f"${letter.replace('₀', '_0')}$" if math else letter
 
 
-def as_plain_text(text: str) -> str:
-    """A user's text, such that Matplotlib takes none of it for mathematics."""
-    return text.replace("$", r"\$")
+def as_typed(text: str, math: bool = False) -> str:
+    """A user's text for Matplotlib, which without `math` takes none of it for mathematics."""
+    return text if math else text.replace("$", r"\$")
 
 
-def brief(value: Value, among: Sequence[Value] = ()) -> str:
-    """A value for a reader. A long number is rounded, but stays apart from those it is `among`."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return spell(value)
-    if len(spell(value)) <= _LONGEST_NUMBER:
-        return spell(value)
-    others = [other for other in among if isinstance(other, int | float) and other != value]
-    for digits in range(3, 17):
-        text = f"{value:.{digits}g}"
-        if all(f"{other:.{digits}g}" != text for other in others):
-            break
-    if isinstance(value, int) and float(text) != value:  # a count is never rounded
-        return spell(value)
-    return re.sub(r"e\+?(-?)0*", r"e\1", text)
-
-
-def naming(column: str, value: Value, among: Sequence[Value] = (), math: bool = True) -> str:
-    """A column's value as a label. With `math`, it is for Matplotlib."""
+def naming(column: str, value: Value, among: Sequence[Value] = ()) -> str:
+    """A column's value in a sentence."""
     if column == "method":
         return _TITLES.get(str(value), str(value))
     if column in AXES and AXES[column].symbol == "":
-        return as_plain_text(str(value)) if math else str(value)
-    return f"{symbol(column, math)} = {brief(value, among)}"
+        return str(value)
+    return f"{symbol(column, math=False)} = {brief(value, among)}"
+
+
+def label(figure: FigurePlan, column: str, value: Value, on_axis: bool = False) -> str:
+    """A column's value for Matplotlib, in the user's words if there are any."""
+    name = figure.names.get(f"{column}={spell(value)}")
+    if name:
+        return as_typed(name, figure.math)
+    among = figure.axes.get(column, ())
+    if are_words(column, among) and column not in ("scale", "tied"):  # which need their symbols
+        return as_typed(naming(column, value))
+    return brief(value, among) if on_axis else f"{symbol(column)} = {brief(value, among)}"
 
 
 def cut_note(figure: FigurePlan) -> str:
     """What an automatic figure has kept, if it has left out anything."""
-    if not figure.pinned:
-        return ""
     kept = []
     for column in figure.pinned:
         values = figure.axes[column]
-        kept.append(", ".join(naming(column, value, values, math=False) for value in values))
-    return f"Only {'; '.join(kept)}"
+        kept.append(", ".join(naming(column, value, values) for value in values))
+    return f"Only {'; '.join(kept)}" if kept else ""
 
 
-def caption(figure: FigurePlan) -> str:
+def caption(figure: FigurePlan, contents: Contents) -> str:
     """What holds throughout a figure, and what its marks mean."""
     figure = figure.as_shown()
     experiment = figure.experiment
@@ -74,22 +110,57 @@ def caption(figure: FigurePlan) -> str:
         if len(figure.axes[column]) > 1:
             conditions.append(f"{len(figure.axes[column])} {column}s")
 
-    kind = figure_kinds()[figure.kind]
-    of_kind = kind.averaged.caption if kind.averaged and figure.averaged else kind.caption
-    on_marks = [of_kind.always]
-    if experiment.reference:
-        on_marks.append(of_kind.with_reference)
-    if experiment.reference == "mc":
-        on_marks.append(of_kind.with_monte_carlo)
     reference = "the exact chain" if experiment.reference == "exact" else "Monte Carlo"
-
-    sentences = [f"Experiment {experiment.name}: {', '.join(conditions)}."]
-    sentences += [text.replace("{reference}", reference) for text in on_marks if text]
-    if figure.thresholds:
-        sentences.append("Thin lines with a triangle mark β_cr, as its mean over instances.")
+    top, *lower = (layer.about.replace("REFERENCE", reference) for layer in figure.layers)
+    sentences = [f"Experiment {experiment.name}: {', '.join(conditions)}.", top]
+    sentences += [f"Below: {about[0].lower()}{about[1:]}" for about in lower]
+    if experiment.reference == "mc" and figure.layers[-1].column == "mse":
+        sentences.append("The simulation's noise is subtracted.")
+    sentences += _on_cells(contents) if figure.is_map else _on_curves(figure, contents, reference)
+    if contents.has_only_sizes:
+        _, meaning = _DOUBTS[Doubt.SIZE_ONLY]
+        sentences.append(f"{meaning[0].upper()}{meaning[1:]}.")
     if figure.pinned:
         sentences.append(f"{cut_note(figure)} fit; name a figure to see the rest.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
+
+
+def _on_cells(contents: Contents) -> list[str]:
+    sentences = [
+        "Each cell is centred on its point, and coloured by the mean over instances. The figure's "
+        "CSV file has the standard errors."
+    ]
+    if contents.marked:
+        meanings = "; or ".join(_DOUBTS[doubt][1] for doubt in contents.marked)
+        sentences.append(f"Hatched: {meanings}.")
+    return sentences
+
+
+def _on_curves(figure: FigurePlan, contents: Contents, reference: str) -> list[str]:
+    sentences = []
+    if contents.has_reference:
+        look = "grey line is" if figure.curves == "method" else "pale lines are"
+        sentences.append(f"The thick {look} {reference}.")
+
+    bars = "Bands" if figure.layers[0].band else "Bars"
+    is_placed = "instance" in (figure.x, *figure.curve_columns)
+    is_mean = len(figure.axes["instance"]) > 1 and not is_placed
+    if is_mean:
+        sentences.append("Each mark is a mean over the instances.")
+    if contents.has_bars and is_mean:
+        extent = "are one standard error, from their spread" if figure.averaged else "span them"
+        sentences.append(f"{bars} {extent}.")
+    elif contents.has_bars and figure.experiment.reference == "mc":
+        sentences.append("Bars, which the marks may hide, are one standard error of Monte Carlo.")
+    if contents.has_open_bars:
+        sentences.append("Where a bar runs off the bottom, the error is lost in the noise.")
+    if shifts_curves(figure):
+        sentences.append("Curves are shifted sideways a little, to keep them apart.")
+
+    sentences += ["{}: {}.".format(*_DOUBTS[doubt]) for doubt in contents.marked]
+    if contents.has_thresholds:
+        sentences.append("Thin lines with a triangle mark β_cr, as its mean over instances.")
+    return sentences
 
 
 def _fixed_values(figure: FigurePlan) -> list[str]:
@@ -100,5 +171,5 @@ def _fixed_values(figure: FigurePlan) -> list[str]:
             continue
         if column in AXES and column not in FIRST_AXES and values[0] == AXES[column].default:
             continue
-        fixed.append(naming(column, values[0], math=False))
+        fixed.append(naming(column, values[0]))
     return fixed

@@ -68,8 +68,9 @@ class PredictTask:
 
 @dataclass(frozen=True)
 class ScoreTask:
-    """Score some predictions at one point."""
+    """Join the parts of one point's reference, and score some predictions against it."""
 
+    key: str  # of the reference's own answer
     model: ModelRecipe
     reference: Reference
     parts: tuple[str, ...]  # the keys of the reference's tasks

@@ -11,6 +11,7 @@ from ..archive import Archives, Entry, Stored
 from ..axes import Point, Role, axes_with, spell_span
 from ..experiments.calls import Labels, Prediction, Reference
 from ..plugins import load_plugin
+from ..values import brief
 from .networks import MadeNetwork
 from .orders import ModelRecipe, PredictOrder, ScoreOrder, SimulateOrder
 from .runner import log, log_warnings, unchanged
@@ -46,7 +47,7 @@ def score(
     predictions: Archives,
     users_files: Sequence[Path],
 ) -> Iterator[Entry]:
-    """Each prediction again, with its reference and its score beside it."""
+    """Each reference, and each prediction again with its reference and its score beside it."""
     _load_observables(order, users_files)
     models = _Models(networks)
     for task in order.tasks:
@@ -54,7 +55,7 @@ def score(
         parts = Stored(simulations, task.parts)
         answers = Stored(predictions, list(task.predictions.values()))
         scored = task.reference.score(models.make(task.model), parts, answers)
-        for key, answer in zip(task.predictions, scored, strict=True):
+        for key, answer in zip([task.key, *task.predictions], scored, strict=True):
             yield Entry(key, answer)
     yield from models.labels()
 
@@ -71,8 +72,8 @@ def _announce(point: Point, call: Prediction | Reference, method: str | None = N
     for axis in axes_with(Role.SETTING):
         values[axis.name] = getattr(call, axis.name, None)
     values["method"] = method
-    spans = [spell_span(name, [value]) for name, value in values.items()]
-    place = " ".join(span for span in spans if span)
+    named = [name for name, value in values.items() if spell_span(name, [value])]
+    place = " ".join(f"{name}={brief(values[name])}" for name in named)
     log.info("%s", place)
     log_warnings(place)
 

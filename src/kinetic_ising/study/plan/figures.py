@@ -4,11 +4,9 @@ from dataclasses import replace
 
 from ...algorithms.arguments import choice
 from ..config.load import Study
-from ..experiments.kinds import experiment_kinds
 from ..experiments.outline import Outline
 from ..figures.arrange import arrange
-from ..figures.kind import Drawing, FigureKind
-from ..figures.kinds import figure_kinds
+from ..figures.kinds import KINDS, Drawing
 from ..figures.plan import FigurePlan
 from ..figures.settings import Figure
 from .grid import blaming
@@ -36,11 +34,11 @@ def plan_figures(study: Study, experiments: dict[str, Outline]) -> dict[str, Fig
 
 def _named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) -> FigurePlan:
     experiment = experiments[choice("experiment", figure.experiment, experiments)]
-    kind = figure_kinds()[figure.kind]
+    kind = KINDS[figure.kind]
     if not kind.suits(experiment):
-        allowed = [other.name for other in figure_kinds().values() if other.suits(experiment)]
+        allowed = sorted(other.name for other in KINDS.values() if other.suits(experiment))
         raise ValueError(
-            f"the kind {kind.name!r} needs an experiment with {_what_it_needs(kind)}. "
+            f"the kind {kind.name!r} needs an experiment with {kind.asks_for}. "
             f"Allowed for {experiment.name!r}: {', '.join(allowed)}."
         )
     arranged = arrange(name, figure, experiment, automatic=False)
@@ -56,28 +54,18 @@ def _named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) ->
     return replace(arranged, thresholds=marked)
 
 
-def _what_it_needs(kind: FigureKind) -> str:
-    if kind.needs_key:
-        return kind.needs_key
-    keys = []
-    for experiment in experiment_kinds().values():
-        if set(kind.tables) <= set(experiment.table_names()):
-            keys.append(experiment.key or "stationary states")
-    needs = " or ".join(keys) or f"the tables {', '.join(kind.tables)}"
-    return f"{needs}, and monte_carlo or exact" if kind.needs_reference else needs
-
-
 def _automatic_figures(experiment: Outline) -> list[Figure]:
-    """One for each thing that a kind offers to choose, and then the kinds that suit it best."""
-    kinds = [kind for kind in figure_kinds().values() if kind.suits(experiment)]
+    """One for each observable and the like, and then the kinds that suit the experiment best."""
+    kinds = [kind for kind in KINDS.values() if kind.suits(experiment)]
+    always = [kind for kind in kinds if kind.automatic == 0]
+    ranked = sorted((kind for kind in kinds if kind.automatic), key=lambda x: x.automatic or 0)
+    has_instances = len(experiment.axes["instance"]) > 1
+
     figures = []
-    for kind in kinds:
-        if kind.choice and kind.drawing is not Drawing.MAP:
-            for y in kind.choice.offered(experiment):
-                figures.append(Figure(kind=kind.name, experiment=experiment.name, y=y))
-        if kind.needs_key:
-            figures.append(Figure(kind=kind.name, experiment=experiment.name))
-    ranked = sorted((kind.automatic, kind.name) for kind in kinds if kind.automatic is not None)
-    for _, name in ranked[:_MOST_AUTOMATIC]:
-        figures.append(Figure(kind=name, experiment=experiment.name))
+    for kind in (*always, *ranked[:_MOST_AUTOMATIC]):
+        settings = {"kind": kind.name, "experiment": experiment.name}
+        if has_instances and kind.drawing is not Drawing.SCATTER:
+            settings["average"] = "instance"
+        choices = [{}] if kind.layers else [{"y": y} for y in kind.choices(experiment)]
+        figures += [Figure.model_validate(settings | chosen) for chosen in choices]
     return figures

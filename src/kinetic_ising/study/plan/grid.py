@@ -139,7 +139,7 @@ def _outline(
     axes: dict[str, tuple[Value, ...]] = {}
     for axis in AXES:
         axes[axis] = tuple(dict.fromkeys(getattr(point, axis) for point in points))
-    axes["method"] = methods
+    axes["method"] = methods or (experiment.reference,)
     axes["start"] = tuple(range(details.random_starts or 1))
     return Outline(
         name=name,

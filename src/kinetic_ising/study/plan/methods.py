@@ -62,7 +62,10 @@ def ordered_methods(experiment: Experiment, plugins: Sequence[str]) -> tuple[str
     known = experiment.known_methods(plugins)
     for method in experiment.methods:
         if method in ("mc", "exact"):
-            raise ValueError(f"{method!r} is a reference: use the key monte_carlo, or exact: true")
+            raise ValueError(
+                f"{method!r} is a reference: use the key monte_carlo, or exact: true. "
+                "To run that alone, leave out methods."
+            )
         if method not in known:
             hint = suggestion(method, known)
             raise ValueError(f"the method {method!r} {_why_not(method, plugins)}. {hint}")

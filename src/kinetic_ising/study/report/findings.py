@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..axes import POINT_COLUMNS
+from ..experiments.doubts import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
 from ..figures.words import naming
-from ..tables.query import Tables, error_or_bound
+from ..tables.query import Tables, has_doubt
+from ..values import brief, reciprocal
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _VERBS = {
@@ -26,6 +28,24 @@ def of_claims(verdicts: Sequence[str]) -> str:
         if counts[verdict]:
             said.append(f"{counts[verdict]} {singular if counts[verdict] == 1 else plural}")
     return f"Of the paper's {len(verdicts)} claims, {_listed(said)}."
+
+
+def of_simulations(tables: Tables) -> Iterator[str]:
+    """How many points did not equilibrate, and how many stayed in one well, if any did."""
+    if tables.experiment.reference != "mc" or "scores" not in tables.files:
+        return
+    points = tables.only({"method": ("mc",)}).values("m")
+    of_all = f"of {_count(len(points), 'point')}"
+    if count := has_doubt(points, Doubt.NOT_EQUILIBRATED).sum():
+        yield (
+            f"{count:,} {of_all} did not equilibrate, so do not trust Monte Carlo there. "
+            "More sweeps may help."
+        )
+    if count := has_doubt(points, Doubt.ONE_WELL).sum():
+        yield (
+            f"{count:,} {of_all} stayed in one well. There Monte Carlo describes the well of its "
+            "start, and not equilibrium."
+        )
 
 
 def of_experiment(tables: Tables) -> str:
@@ -48,8 +68,12 @@ def _listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
 def _name(method: str) -> str:
-    return naming("method", method, math=False)
+    return naming("method", method)
 
 
 def _power(value: float) -> str:
@@ -57,42 +81,78 @@ def _power(value: float) -> str:
     return f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
-def _accuracy(rows: pd.DataFrame, unit: str, by: list[str]) -> Iterator[str]:
-    """The median errors of the two best methods and of the worst, where all can be compared.
+def _accuracy(tables: Tables, unit: str) -> Iterator[str]:
+    """Each method's median error, over the points at which all of them can be compared.
 
     An unresolved error counts as its upper bound, so that no method is ranked by noise.
     """
-    rows = rows.assign(error=error_or_bound(rows))
-    errors = rows.groupby([*by, "method"], dropna=False).error.first().unstack().dropna()
-    if errors.empty:
-        yield f"There are no {unit} at which all methods can be compared."
-        return
-    medians = errors.median().sort_values()
-    if len(medians) > 3:
-        medians = medians.iloc[[0, 1, -1]]
-    all_resolved = rows.groupby("method").resolved.all()
+    errors = tables.values("mse")
+    by = POINT_COLUMNS
+    if "t" in errors:
+        errors, by = errors[errors.t > 0], [*by, "t"]  # all methods begin with the same m
+    errors = errors.assign(error=errors.bound.fillna(errors.value))
+    is_trusted = errors.doubt.map(lambda text: not read_doubts(text) & (OF_METHOD | OF_SIMULATION))
+
+    for rule, of_rule in errors.groupby("updates", sort=False):
+        under = f" under {rule} updates" if errors.updates.nunique() > 1 else ""
+        trusted = of_rule[is_trusted[of_rule.index]]
+        methods_there = trusted.groupby(by, dropna=False).method.transform("size")
+        shared = trusted[methods_there == trusted.method.nunique()]
+        groups = [rows for _, rows in trusted.groupby("method")] if shared.empty else [shared]
+        for rows in groups:
+            count = _count(len(rows) // rows.method.nunique(), unit)
+            yield f"Over {count}{under}, the median squared error is {_medians(rows)}."
+        without = [_name(x) for x in of_rule.method.unique() if x not in set(trusted.method)]
+        if without:
+            yield f"There is no {unit}{under} for {_listed(without)}."
+
+
+def _medians(rows: pd.DataFrame) -> str:
+    """Each method's, from the smallest up."""
+    has_bounds = rows.groupby("method").bound.count() > 0
     said = []
-    for method, error in medians.items():
-        size = _power(error) if all_resolved[method] else f"at most {_power(error)}"
+    for method, error in rows.groupby("method").error.median().sort_values().items():
+        size = f"at most {_power(error)}" if has_bounds[method] else _power(error)
         said.append(f"{size} for {_name(method)}")
-    yield f"Over {len(errors):,} {unit}, the median squared error is {_listed(said)}."
+    return _listed(said)
 
 
 def _stationary(tables: Tables) -> Iterator[str]:
-    if tables.experiment.reference:
-        trusted = tables.flags().query("stable and equilibrated")
-        yield from _accuracy(trusted, "trusted points", POINT_COLUMNS)
-        return
+    experiment = tables.experiment
+    if not experiment.has_methods:
+        verb = "Monte Carlo ran" if experiment.reference == "mc" else "The exact chain was solved"
+        yield f"{verb} at {_count(len(tables.read('scores')), 'point')}."
+    elif experiment.reference:
+        yield from _accuracy(tables, "trusted point")
+    else:
+        yield from _convergence(tables)
+    yield from of_simulations(tables)
+
+
+def _convergence(tables: Tables) -> Iterator[str]:
     runs = tables.read("convergence")
-    yield f"{runs.converged.sum():,} of {len(runs):,} runs converged."
-    if not runs.converged.all():
-        yield f"The first that did not is at β = {runs.beta[~runs.converged].min():g}."
+    yield f"{runs.converged.sum():,} of {_count(len(runs), 'run')} converged."
+    for method, own in runs.groupby("method", sort=False):
+        failed = own.beta[~own.converged]
+        if failed.empty:
+            yield f"For {_name(method)}, all did."
+            continue
+        first = f"β = {brief(failed.min())}"
+        if tables.experiment.by_temperature:
+            first = f"T = {brief(reciprocal(failed.min()))}"
+        yield f"For {_name(method)}, {len(failed):,} of {len(own):,} did not, the first at {first}."
 
 
 def _transient(tables: Tables) -> Iterator[str]:
-    if tables.experiment.reference:
-        rows = tables.read("transient").query("t > 0").astype({"resolved": bool})
-        yield from _accuracy(rows, "time steps", [*POINT_COLUMNS, "t"])
+    if "mse" in tables.experiment.quantities:
+        yield from _accuracy(tables, "time step")
+        return
+    last = tables.values("m").query("t == t.max()")
+    said = []
+    for method, rows in last.groupby("method", sort=False):
+        ends = dict.fromkeys(f"{m:.2g}" for m in (rows.value.min(), rows.value.max()))
+        said.append(f"{' to '.join(ends)} for {_name(method)}")
+    yield f"After {_count(last.t.max(), 'step')}, the mean of m is {_listed(said)}."
 
 
 def _thresholds(tables: Tables) -> Iterator[str]:

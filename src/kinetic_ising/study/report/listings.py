@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..axes import KEY_COLUMNS, POINT_COLUMNS
+from ..experiments.doubts import Doubt
 from ..experiments.outline import Outline
-from ..tables.query import Tables
-from ..values import Value, spell
+from ..tables.query import Tables, has_doubt
+from ..values import Value, brief, spell
 
 _MOST_ROWS = 500
 
@@ -35,21 +36,24 @@ def unconverged(tables: Tables) -> list[Listing]:
     """The predictions that did not converge, which is usual at strong coupling."""
     if not _has_doubts(tables):
         return []
-    runs = tables.flags()
-    return _some(tables, runs, ~runs.converged, "predictions did not converge", [])
+    rows = _predictions(tables)
+    return _some(tables, rows, Doubt.NOT_CONVERGED, "predictions did not converge")
 
 
 def worrying(tables: Tables) -> list[Listing]:
     """The points that look sound, and are not."""
     if not _has_doubts(tables):
         return []
-    runs = tables.flags()
-    points = runs.drop_duplicates(POINT_COLUMNS).drop(columns="method")
-    unstable = runs.converged & ~runs.stable
-    return [
-        *_some(tables, runs, unstable, "predictions are unstable states", []),
-        *_some(tables, points, ~points.equilibrated, "simulations did not equilibrate", ["rhat"]),
-    ]
+    listings = _some(
+        tables, _predictions(tables), Doubt.UNSTABLE, "predictions are unstable states"
+    )
+    if tables.experiment.reference == "mc":
+        rhats = tables.read("scores").drop_duplicates(POINT_COLUMNS)[[*POINT_COLUMNS, "rhat"]]
+        points = tables.only({"method": ("mc",)}).values("m").drop(columns="method")
+        points = points.merge(rhats, on=POINT_COLUMNS)
+        listings += _some(tables, points, Doubt.NOT_EQUILIBRATED, "simulations did not equilibrate")
+        listings += _some(tables, points, Doubt.ONE_WELL, "simulations stayed in one well")
+    return listings
 
 
 def _has_doubts(tables: Tables) -> bool:
@@ -59,14 +63,18 @@ def _has_doubts(tables: Tables) -> bool:
     return "convergence" in tables.files and not studies_convergence
 
 
-def _some(
-    tables: Tables, rows: pd.DataFrame, chosen: pd.Series, what: str, columns: list[str]
-) -> list[Listing]:
-    """A listing of the `chosen` rows, if there are any."""
-    if not chosen.any():
+def _predictions(tables: Tables) -> pd.DataFrame:
+    rows = tables.values("m")
+    return rows[rows.method != tables.experiment.reference]
+
+
+def _some(tables: Tables, rows: pd.DataFrame, doubt: Doubt, what: str) -> list[Listing]:
+    """A listing of the rows that have this doubt, if there are any."""
+    chosen = rows[has_doubt(rows, doubt)]
+    if chosen.empty:
         return []
-    title = f"{chosen.sum():,} of {len(rows):,} {what}"
-    return [_listing(tables.experiment, title, rows[chosen], columns)]
+    title = f"{len(chosen):,} of {len(rows):,} {what}"
+    return [_listing(tables.experiment, title, chosen, ["rhat"] if "rhat" in rows else [])]
 
 
 def _listing(experiment: Outline, title: str, rows: pd.DataFrame, columns: list[str]) -> Listing:
@@ -77,21 +85,21 @@ def _listing(experiment: Outline, title: str, rows: pd.DataFrame, columns: list[
         if len(values) > 1 and column in rows:
             varying.append(column)
         elif len(values) == 1 and values[0] is not None:
-            fixed.append(f"{column} = {spell(values[0])}")
+            fixed.append(f"{column} = {brief(values[0])}")
     shown = rows[varying + columns].head(_MOST_ROWS).to_dict("records")
     return Listing(
         experiment=experiment.name,
         title=title,
         fixed=", ".join(fixed),
         columns=varying + columns,
-        rows=[[_cell(column, value) for column, value in row.items()] for row in shown],
+        rows=[[_cell(experiment, *each) for each in row.items()] for row in shown],
         hidden=len(rows) - len(shown),
     )
 
 
-def _cell(column: str, value: Value) -> str:
+def _cell(experiment: Outline, column: str, value: Value) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float) and column not in KEY_COLUMNS:
-        return f"{value:.4g}"
-    return spell(value)
+    if column in KEY_COLUMNS and column != "network":
+        return brief(value, experiment.axes[column])
+    return f"{value:.4g}" if isinstance(value, float) else spell(value)

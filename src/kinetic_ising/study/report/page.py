@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from ..claims.verdicts import METHOD, load_verdicts
+from ..figures.marks import contents, figure_marks
 from ..figures.plan import FigurePlan
 from ..figures.words import caption
 from ..files import DamagedFileError
@@ -35,6 +36,8 @@ def render_report(
 ) -> str:
     """The page, from the files of the rules `figure` and `claims`."""
     pngs = [path for path in figures if path.suffix == ".png"]
+    pictures = zip(order.figures, pngs, strict=True)
+    by_name = {each.experiment.name: each for each in tables}
     verdicts = [row for path in claims if path.suffix == ".parquet" for row in load_verdicts(path)]
     made_with = versions()
     if known_commit := commit():
@@ -43,7 +46,7 @@ def render_report(
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(_TEMPLATE.read_text("utf-8")).render(
         study=order,
-        figures=[_picture(plan, png) for plan, png in zip(order.figures, pngs, strict=True)],
+        figures=[_picture(plan, png, by_name) for plan, png in pictures],
         claims=verdicts,
         verdicts=findings.of_claims([each.verdict for each in verdicts]),
         findings={each.experiment.name: findings.of_experiment(each) for each in tables},
@@ -55,9 +58,11 @@ def render_report(
     )
 
 
-def _picture(plan: FigurePlan, path: Path) -> Picture:
+def _picture(plan: FigurePlan, path: Path, tables: dict[str, Tables]) -> Picture:
     data = path.read_bytes()
     if not data.endswith(_PNG_END):
         raise DamagedFileError(path, "it is no whole PNG")
     width = int(int.from_bytes(data[_PNG_WIDTH]) * _SHOWN_SIZE)
-    return Picture(plan, caption(plan), base64.b64encode(data).decode(), width)
+    marks = figure_marks(plan, *(tables[source.name] for source in plan.sources))
+    explained = caption(plan, contents(plan, marks))
+    return Picture(plan, explained, base64.b64encode(data).decode(), width)

@@ -1,18 +1,19 @@
 """Gather an experiment's answers into its tables, one at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..archive import Archives
-from ..axes import Point
 from ..experiments.calls import Answer, Labels, PointAnswers
-from ..experiments.outline import SUMMARY, Outline
-from ..experiments.rows import Rows
-from .store import Writer, columns_of, writing_table
+from ..experiments.doubts import Measured, spell_doubts
+from ..experiments.outline import SUMMARY, VALUES, Outline
+from ..values import Value
+from .store import columns_of, writing_table
 from .summary import Summary
 
 
@@ -25,6 +26,7 @@ def gather(
 ) -> None:
     """Write each of the experiment's tables to its path, with the metadata `about`."""
     labels_of = lru_cache(1)(lambda key: answers.load(key, Labels).names)
+    along = {name: quantity.along for name, quantity in experiment.quantities.items()}
     summary = Summary(experiment)
     with ExitStack() as files:
         writers = {}
@@ -34,17 +36,27 @@ def gather(
 
         for each in points:
             labels = labels_of(each.labels) or np.arange(each.point.n)
-            for number, (method, key) in enumerate(each.keys.items()):
+            for method, key in each.keys.items():
                 answer = answers.load(key, Answer)  # type: ignore[type-abstract]
-                if experiment.reference and number == 0:
-                    _write(writers, each.point, experiment.reference, answer.reference_rows())
-                    summary.add(each.point, experiment.reference, answer.reference_measured())
-                _write(writers, each.point, method, answer.rows(labels))
-                summary.add(each.point, method, answer.measured())
+                place = {**vars(each.point), "method": method}
+                for rows in answer.rows(labels, experiment):
+                    writers[rows.table].add(place | vars(rows))
+                measured = [x for x in answer.measured() if x.quantity in along]
+                writers[VALUES].add(place | _as_columns(measured, along))
+                summary.add(each.point, method, measured)
         for row in summary.rows():
             writers[SUMMARY].add(row)
 
 
-def _write(writers: dict[str, Writer], point: Point, method: str, found: Iterable[Rows]) -> None:
-    for rows in found:
-        writers[rows.table].add({**vars(point), "method": method, **vars(rows)})
+def _as_columns(measured: list[Measured], along: dict[str, str | None]) -> dict[str, ArrayLike]:
+    """Rows of the table `values`. `along` has each quantity's further column, such as t."""
+    columns: dict[str, list[Value]] = {
+        "quantity": [each.quantity for each in measured],
+        "value": [each.value for each in measured],
+        "stderr": [each.stderr for each in measured],
+        "bound": [each.bound for each in measured],
+        "doubt": [spell_doubts(each.doubts) for each in measured],
+    }
+    for column in filter(None, set(along.values())):
+        columns[column] = [x.at if along[x.quantity] == column else None for x in measured]
+    return {name: np.array(column, object) for name, column in columns.items()}

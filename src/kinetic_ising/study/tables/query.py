@@ -6,10 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...algorithms import upper_bound
-from ...algorithms.limits import RHAT_LIMIT
-from ..axes import KEY_COLUMNS
-from ..experiments.outline import SUMMARY, Outline
+from ..axes import AXES, KEY_COLUMNS
+from ..experiments.doubts import Doubt
+from ..experiments.outline import SUMMARY, VALUES, Outline
 from ..values import Value
 from .store import columns_of, read_pieces
 
@@ -31,48 +30,36 @@ class Tables:
         for piece in read_pieces(self.files[table], columns_of(self.experiment.kind, table)):
             rows = piece.to_pandas(use_threads=False)
             for column, values in self.where.items():
-                if column not in rows or values == self.experiment.axes.get(column):
+                is_whole_axis = column in AXES and values == self.experiment.axes[column]
+                if column not in rows or is_whole_axis:
                     continue
-                if column == "method":  # the reference stands among the methods, and always stays
-                    values = (*values, self.experiment.reference)
-                rows = rows[rows[column].isin(values)]
+                kept = rows[column].isin(values)
+                if column not in AXES:  # such as start, which most quantities do not have
+                    kept |= rows[column].isna()
+                rows = rows[kept]
             yield rows
 
     def read(self, table: str) -> pd.DataFrame:
         return pd.concat(self.pieces(table), ignore_index=True)
 
-    def flags(self) -> pd.DataFrame:
-        """For each point and method: `converged`, `stable`, `equilibrated` and any scores."""
+    def values(self, quantity: str, averaged: bool = False) -> pd.DataFrame:
+        """One quantity's `value`, `stderr`, `bound` and `doubt`, for each point and method.
+
+        If it is `averaged`, they are those of the mean over the instances.
+        """
+        rows = self.only({"quantity": (quantity,)}).read(SUMMARY if averaged else VALUES)
+        return rows.rename(columns={"mean": "value"})
+
+    def first_runs(self) -> pd.DataFrame:
+        """For each point and method: `converged`, `stable`, and any columns of `scores`."""
         runs = self.read("convergence").query("start == 0")[[*KEY_COLUMNS, "converged", "stable"]]
         if not self.experiment.reference:
-            return runs.assign(equilibrated=True)
-        scores = self.read("scores").drop(columns="converged")
-        # The exact chain has no R-hat, and always passes.
-        return runs.merge(scores.assign(equilibrated=~(scores.rhat > RHAT_LIMIT)), on=KEY_COLUMNS)
+            return runs
+        return runs.merge(self.read("scores").drop(columns="converged"), on=KEY_COLUMNS)
 
-    def with_flags(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Some rows, with the columns `converged`, `stable` and `equilibrated`."""
-        flags = self.flags()[[*KEY_COLUMNS, "converged", "stable", "equilibrated"]]
-        return rows.merge(flags, on=KEY_COLUMNS)
 
-    def spin_means(self) -> pd.DataFrame:
-        """For each point and method, the means over spins of m, m_mc, its square and its error."""
-        columns = ["m", "m_mc", "m_mc_squared", "m_mc_stderr"]
-        varying = [key for key in KEY_COLUMNS if len(self.experiment.axes[key]) > 1] or ["method"]
-        sums = []
-        keys = []
-        for rows in self.pieces("magnetizations"):
-            groups = rows.assign(m_mc_squared=rows.m_mc**2).groupby(varying)
-            sums.append(groups[columns].sum(min_count=1))
-            keys.append(rows.loc[rows.spin == 0, KEY_COLUMNS])
-        totals = pd.concat(sums).groupby(varying).sum(min_count=1).reset_index()
-        means = pd.concat(keys).merge(totals, on=varying)
-        means[columns] = means[columns].div(means.n, axis="index")
-        return means
-
-    def summary(self, quantity: str) -> pd.DataFrame:
-        """The rows of the table `summary` for one quantity."""
-        return self.only({"quantity": (quantity,)}).read(SUMMARY)
+def has_doubt(rows: pd.DataFrame, doubt: Doubt) -> pd.Series:
+    return rows.doubt.str.contains(doubt, regex=False)
 
 
 def open_tables(experiments: Sequence[Outline], files: Sequence[Path]) -> list[Tables]:
@@ -82,8 +69,3 @@ def open_tables(experiments: Sequence[Outline], files: Sequence[Path]) -> list[T
         Tables(experiment, {table: next(paths) for table in experiment.tables})
         for experiment in experiments
     ]
-
-
-def error_or_bound(scores: pd.DataFrame) -> pd.Series:
-    """Each mean squared error, or its upper bound where it is not resolved."""
-    return scores.mse.where(scores.resolved, upper_bound(scores.mse, scores.mse_stderr))

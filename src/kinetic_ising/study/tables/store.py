@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ... import __version__
 from ..axes import AXES, FIRST_AXES
 from ..experiments.kinds import experiment_kinds
-from ..experiments.outline import SUMMARY
+from ..experiments.outline import SUMMARY, VALUES
 from ..files import DamagedFileError, writing
 from ..provenance import commit, versions
 
@@ -21,6 +21,7 @@ FORMAT_VERSION = 1
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _AVERAGES = {"mean": float, "median": float, "stderr": float, "instances": int, "trusted": int}
+_DOUBTS = {"bound": float, "doubt": str}
 _SEVERAL = (np.ndarray, list, tuple)  # what holds a value for each row
 _ROWS_AT_ONCE = 200_000
 _PIECES_AT_ONCE = 2000
@@ -34,10 +35,12 @@ def columns_of(kind: str, table: str) -> dict[str, type]:
     experiment = experiment_kinds()[kind]
     first = {name: AXES[name].column for name in FIRST_AXES}
     later = {name: axis.column for name, axis in AXES.items() if name not in FIRST_AXES}
+    which = {"method": str, "quantity": str, **dict.fromkeys(experiment.inner, int)}
+    if table == VALUES:
+        return first | which | {"start": int, "value": float, "stderr": float} | _DOUBTS | later
     if table == SUMMARY:
         del first["instance"]
-        own = {"quantity": str, **dict.fromkeys(experiment.inner, int), **_AVERAGES}
-        return first | {"method": str} | own | later
+        return first | which | _AVERAGES | later | _DOUBTS
     (rows,) = (rows for rows in experiment.tables if rows.table == table)
     declared = list(rows.columns().items())
     released = list(rows.columns()).index(rows.later_axes_follow) + 1

@@ -1,1 +1,5 @@
-"""Draw a tidy table of marks with Matplotlib. Nothing here knows what the numbers mean."""
+"""Draw a table of marks with Matplotlib. Nothing here knows what the numbers mean.
+
+`page.py` draws a whole figure. It cuts it into `panels`, fills those with `curves`, a `scatter` or
+`maps`, ticks them with `rulers`, and lets `layout` add the legend and make all of it fit.
+"""

@@ -7,36 +7,49 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..kind import Layer
-from ..marks import Doubt, has_doubt
-from .style import LOOKS, REFERENCE_COLOR, REFERENCE_WIDTH, THRESHOLD, Look, Style
+from ...experiments.doubts import Doubt
+from ...tables.query import has_doubt
+from ..kinds import Layer
+from ..marks import Series
+from .style import LOOKS, THRESHOLD, Look, Style
 
 _MOST_MARKS = 15  # on a dense curve
+_OWN_SHAPES = (Doubt.UPPER_BOUND, Doubt.LOWER_BOUND, Doubt.NOT_CONVERGED)  # others lie on top
 
 
-def draw_curve(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) -> None:
-    if layer.band:
+def draw_curve(
+    axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer, doubts: list[Doubt]
+) -> None:
+    """Draw a curve with its threshold, the reference that `is_beside` it, and these `doubts`."""
+    is_threshold = marks.series == Series.THRESHOLD
+    for place in marks.place[is_threshold]:
+        _draw_threshold(axes, place, style)
+    if marks.is_beside.any():
+        _draw_reference(axes, marks[marks.is_beside], style.pale(), layer)
+    own = marks[~marks.is_beside & ~is_threshold]
+    if not own.empty:
+        _draw_method(axes, own, style, layer)
+    for doubt in doubts:
+        chosen = marks[has_doubt(marks, doubt)]
+        if doubt not in _OWN_SHAPES and not chosen.empty:
+            LOOKS[doubt].plot(axes, chosen.place, chosen.y, zorder=4)
+
+
+def _draw_method(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) -> None:
+    if layer.band and len(marks) > 1 and style.line != "none":
         axes.fill_between(marks.place, marks.low, marks.high, color=style.color, alpha=0.16, lw=0)
     else:
         barred = marks[marks.low.notna()]
         axes.vlines(barred.place, barred.low, barred.high, style.color, lw=0.7)
-
     if layer.dense:
-        axes.plot(
-            marks.place,
-            marks.y,
-            color=style.color,
-            ls=style.line,
-            marker=style.marker,
-            ms=2.5,
-            markevery=math.ceil(len(marks) / _MOST_MARKS),
-        )
+        every = math.ceil(len(marks) / _MOST_MARKS)
+        replace(style, size=2.5).plot(axes, marks.place, marks.y).set_markevery(every)
     else:
-        draw_points(axes, marks, style, layer.mark_size)
+        _draw_points(axes, marks, style, layer.mark_size)
 
 
-def draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float = 1.0) -> None:
-    """Draw each mark with its doubts, and a line that is strong only between sound ones."""
+def _draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float) -> None:
+    """Draw each mark in its shape, and a line that is strong only between sound ones."""
     states = pd.DataFrame(
         {
             "is_upper": has_doubt(marks, Doubt.UPPER_BOUND),
@@ -60,37 +73,19 @@ def draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float = 1.0
         look = replace(look, size=look.size * size, color=style.color, face=face)
         chosen = marks.loc[alike.index]
         look.plot(axes, chosen.place, chosen.y, zorder=3, alpha=1 if is_strong else 0.45)
-    _overlay(axes, marks, Doubt.NOT_EQUILIBRATED)
-    _overlay(axes, marks, Doubt.UNSTABLE)
-    _overlay(axes, marks, Doubt.SOME_INSTANCES)
 
 
-def draw_reference(axes: Axes, marks: pd.DataFrame) -> None:
+def _draw_reference(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) -> None:
     """A thick line beneath the other curves."""
-    axes.plot(marks.place, marks.y, color=REFERENCE_COLOR, lw=REFERENCE_WIDTH, zorder=1)
-    bars = [marks.y - marks.low, marks.high - marks.y]
-    axes.errorbar(marks.place, marks.y, bars, ls="", color="0.4", lw=0.6, capsize=1, zorder=1)
-    _overlay(axes, marks, Doubt.NOT_EQUILIBRATED)
-    _overlay(axes, marks, Doubt.SOME_INSTANCES)
+    style = replace(style, marker="none") if layer.dense else style
+    style.plot(axes, marks.place, marks.y).set_zorder(1)
+    barred = marks[marks.low.notna()]
+    axes.vlines(barred.place, barred.low, barred.high, "0.35", lw=0.6, zorder=1.5)
 
 
-def draw_threshold(axes: Axes, place: float, style: Style) -> None:
+def _draw_threshold(axes: Axes, place: float, style: Style) -> None:
     """A thin vertical line, with a triangle near the bottom edge."""
     axes.axvline(place, color=style.color, lw=0.5, alpha=0.5, zorder=0)
-    axes.plot(
-        place,
-        0.03,
-        transform=axes.get_xaxis_transform(),
-        marker=THRESHOLD.marker,
-        ms=THRESHOLD.size,
-        mfc=THRESHOLD.face,
-        color=style.color,
-        clip_on=False,
-        zorder=5,
-    )
-
-
-def _overlay(axes: Axes, marks: pd.DataFrame, doubt: Doubt) -> None:
-    chosen = marks[has_doubt(marks, doubt)]
-    if not chosen.empty:
-        LOOKS[doubt].plot(axes, chosen.place, chosen.y, zorder=4)
+    triangle = replace(THRESHOLD, color=style.color).handle([place], [0.03])
+    triangle.set(transform=axes.get_xaxis_transform(), zorder=5)
+    axes.add_artist(triangle)

@@ -9,8 +9,9 @@ from matplotlib.collections import PatchCollection
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.patches import Patch, Rectangle
 
-from ..kind import Layer
-from .rulers import Ruler
+from ...experiments.doubts import Doubt, read_doubts
+from ..kinds import Layer
+from .rulers import Ruler, widened
 
 _HATCH = "////"
 _DIVERGING = "RdBu_r"
@@ -19,23 +20,25 @@ _MIDDLE_GREY = 0.45  # a lighter cell is hatched in black, and a darker one in w
 
 def colours_for(marks: pd.DataFrame, layer: Layer) -> ScalarMappable:
     """The colour of each value: around 0 if they have both signs, and else on the layer's scale."""
-    values = marks.value[np.isfinite(marks.value)]
     usual = mpl.rcParams["image.cmap"]
-    if layer.limits or values.empty:
-        return ScalarMappable(Normalize(*(layer.limits or (0, 1))), usual)
-    least, most = values.min(), values.max()
+    if layer.limits:
+        return ScalarMappable(Normalize(*layer.limits), usual)
+    scale = layer.scale if marks.value.min() > 0 else "linear"
+    least, most = widened(marks.value.min(), marks.value.max(), scale)
     if least < 0 < most and min(-least, most) > 0.05 * max(-least, most):
         return ScalarMappable(CenteredNorm(halfrange=max(-least, most)), _DIVERGING)
-    if least == most:  # a colour bar needs some length
-        least, most = least - (abs(least) or 1) / 10, most + (abs(most) or 1) / 10
-    norm = LogNorm if layer.scale == "log" and least > 0 else Normalize
-    return ScalarMappable(norm(least, most), usual)
+    return ScalarMappable((LogNorm if scale == "log" else Normalize)(least, most), usual)
 
 
 def draw_map(
-    axes: Axes, marks: pd.DataFrame, across: Ruler, upwards: Ruler, colours: ScalarMappable
+    axes: Axes,
+    marks: pd.DataFrame,
+    across: Ruler,
+    upwards: Ruler,
+    colours: ScalarMappable,
+    doubts: list[Doubt],
 ) -> None:
-    """A cell without a mark stays blank. One with a doubt is hatched."""
+    """A cell without a mark stays blank. One with any of the `doubts` is hatched."""
     x_edges, y_edges = across.edges(), upwards.edges()
     columns = marks.x.map({value: k for k, value in enumerate(across.places)}).to_numpy(int)
     rows = marks.y.map({value: k for k, value in enumerate(upwards.places)}).to_numpy(int)
@@ -45,7 +48,7 @@ def draw_map(
 
     red, green, blue, opacity = colours.to_rgba(marks.value.to_numpy(float)).T
     is_dark = (0.3 * red + 0.6 * green + 0.1 * blue < _MIDDLE_GREY) & (opacity > 0)
-    doubtful = (marks.doubt != "").to_numpy()
+    doubtful = np.array([not read_doubts(text).isdisjoint(doubts) for text in marks.doubt])
     for colour, chosen in (("white", doubtful & is_dark), ("black", doubtful & ~is_dark)):
         cells = [
             Rectangle((x_edges[i], y_edges[j]), np.diff(x_edges)[i], np.diff(y_edges)[j])

@@ -1,35 +1,37 @@
 """Draw a whole figure from its marks: panels, curves, labels and legend."""
 
-import textwrap
-from collections.abc import Mapping, Sequence
+import logging
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 import matplotlib as mpl
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.ticker import MaxNLocator
 
 from ...files import writing
 from ...values import Value
-from ..kind import Drawing, FigureKind, Layer
-from ..kinds import figure_kinds
-from ..marks import Series
-from ..plan import AxisSettings, FigurePlan
+from ..kinds import SIZE_OF_M, Drawing, Layer
+from ..marks import Series, contents, in_view, stands_beside
+from ..plan import FigurePlan
+from ..scales import shifts_curves
 from ..settings import StyleSettings
-from ..words import as_plain_text, cut_note, symbol
-from .curves import draw_curve, draw_reference, draw_threshold
-from .legend import add_legend, curve_entries, map_entries
-from .maps import colours_for, draw_map
-from .panels import Panel, make_panels
-from .rulers import Ruler, ruler_for
+from ..words import Contents, as_typed, cut_note, label, symbol
+from .curves import draw_curve
+from .layout import Entries, add_legend, fit
+from .maps import colours_for, draw_map, hatch_handle
+from .panels import COLUMN_INCHES, Panel, make_panels, matching, wrapped
+from .rulers import Ruler, ruler_for, tick_numbers, widened
 from .scatter import draw_scatter, make_square
-from .style import RC, Style, restyled, styles
+from .style import LOOKS, RC, THRESHOLD, styles
 
-_LETTERS_PER_INCH = 14  # at 8 points
 _SHIFT = 0.025  # between curves that are kept apart, as a share of the x axis
+_LEGEND_INCHES = 0.2  # that a figure's usual size has room for
 _UNDATED: dict[str, dict[str, str | None]] = {
     ".pdf": {"CreationDate": None},
     ".svg": {"Date": None},
@@ -44,183 +46,221 @@ def save_figure(
     fingerprint: str,
 ) -> None:
     """Draw a figure in the user's `style`, and save it in the format of each path's suffix."""
-    with mpl.rc_context({**RC, **style}):  # type: ignore[dict-item]  # the config checked the names
-        inches = mpl.rcParams["figure.figsize"] if "figure.figsize" in style else None
-        figure = draw(plan, marks, inches)
-        # The first layout serves for all. That of a PDF does not depend on the resolution.
-        for path in sorted(paths, key=lambda path: path.suffix):
+    with _in_plain_words(plan.name) as problems, mpl.rc_context(RC):
+        mpl.rcParams.update(style)  # type: ignore[arg-type]  # the config checked the names
+        mpl.rcParams["text.parse_math"] = True  # which our own labels need
+        width, height = mpl.rcParams["figure.figsize"]
+        figure = Figure(dpi=300)
+        figure.set_layout_engine("none")  # `fit` lays it out once, for all formats
+        FigureCanvasAgg(figure)
+        of_style = (width, height) if "figure.figsize" in style else None
+        problems += _draw(figure, plan.as_shown(), marks, plan.size or of_style)
+        for path in paths:
             metadata = {"Creator": fingerprint, **_UNDATED.get(path.suffix, {})}
             with writing(path) as temporary:
                 figure.savefig(temporary, format=path.suffix[1:], metadata=metadata)
-            figure.set_layout_engine(None)
 
 
-def draw(plan: FigurePlan, marks: pd.DataFrame, inches: Sequence[float] | None = None) -> Figure:
-    plan = plan.as_shown()
-    kind = figure_kinds()[plan.kind]
-    layers = kind.layers_for(plan.experiment, plan.quantity)
-    figure, panels = make_panels(plan, len(layers), kind.drawing is Drawing.SCATTER, inches)
-    if kind.drawing is Drawing.MAP:
-        _draw_maps(figure, panels, plan, layers[0], marks)
-        entries = map_entries(marks)
+@contextmanager
+def _in_plain_words(name: str) -> Iterator[list[str]]:
+    """Warn of the problems that are put into the list, and of Matplotlib's in our own words."""
+    problems: list[str] = []
+    logged = BufferingHandler(capacity=10**6)
+    logger = logging.getLogger("matplotlib")
+    logger.addHandler(logged)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield problems
+        for message in dict.fromkeys(str(each.message) for each in caught):
+            logger.warning("Matplotlib: %s", message)  # only the job's log gets it
+    finally:
+        logger.removeHandler(logged)
+
+    said = "\n".join(record.getMessage() for record in logged.buffer)
+    letters = {chr(int(code)) for code in re.findall(r"Glyph (\d+)", said)}
+    letters |= {chr(int(code, 16)) for code in re.findall(r"glyph for .*\[U\+(\w+)", said)}
+    if letters:
+        problems.append(f"its font lacks {''.join(sorted(letters))!r}. Set font.family under style")
+    for problem in problems:
+        warnings.warn(f"the figure {name}: {problem}.", stacklevel=1)
+
+
+def _draw(
+    figure: Figure, plan: FigurePlan, marks: pd.DataFrame, inches: tuple[float, float] | None
+) -> list[str]:
+    """Fill the figure, and return what its author should know."""
+    if marks.empty:
+        problem = f"no method gives a value of {plan.layers[0].column} here"
+        figure.set_size_inches(inches or (COLUMN_INCHES, 1))
+        figure.text(0.5, 0.5, f"Nothing to draw: {problem}.", ha="center", wrap=True)
+        return [problem]
+
+    seen = contents(plan, marks)
+    panels = make_panels(figure, plan, marks, inches)
+    across = None
+    if plan.kind.drawing is not Drawing.SCATTER:
+        settings = plan.horizontal
+        if own_x := plan.kind.own_x:
+            settings = replace(settings, scale=settings.scale or own_x.scale)
+        across = ruler_for(plan, plan.x_column, set(marks.x), settings)
+    if across and plan.y:
+        entries = _draw_maps(figure, panels, plan, marks, across, seen)
     else:
-        if plan.curves not in (None, "method") and (marks.series == Series.REFERENCE).all():
-            marks = marks.assign(series=str(Series.METHOD))  # in grey they would look alike
-        ruler = _x_ruler(plan, kind, marks)
-        curves = _curve_styles(plan, ruler)
-        _draw_curves(panels, plan, layers, _placed(marks, plan, layers, ruler), curves, ruler)
-        entries = curve_entries(plan, marks, curves, has_lines=kind.drawing is Drawing.CURVES)
+        entries = _draw_curves(panels, plan, marks, across, seen)
     for panel in panels:
-        _label(panel, plan, layers)
-        _limit(panel, plan)
-    add_legend(figure, entries, may_grow=inches is None)
-    _add_title(figure, plan)
-    return figure
+        _label(panel, plan, seen)
+    lines = [wrapped([x], figure.get_figwidth(), "figure.titlesize") for x in _titles(plan)]
+    if lines:
+        figure.suptitle("\n".join(lines), parse_math=plan.math)
+
+    below = add_legend(figure, panels, entries, plan.legend)
+    if inches is None:
+        figure.set_figheight(figure.get_figheight() + below - _LEGEND_INCHES)
+    problems = fit(figure, panels, bool(across and across.has_words), may_grow=not plan.size)
+    problems = [f"{each}. Set a larger size, or show less with where" for each in problems]
+    if inches and figure.get_figheight() > inches[1]:
+        problems.append(
+            f"its panels need a height of {figure.get_figheight():.1f} inches, so it is taller "
+            f"than the style's {inches[1]:g}. Give it a size of its own to choose"
+        )
+    return problems + _hidden(panels, plan, marks)
+
+
+def _titles(plan: FigurePlan) -> list[str]:
+    return [line for line in (*(plan.title or "").splitlines(), cut_note(plan)) if line]
+
+
+def _hidden(panels: list[Panel], plan: FigurePlan, marks: pd.DataFrame) -> list[str]:
+    """What the user's own limits and scale hide."""
+    top = marks[(marks.layer == 0) & (marks.series != Series.THRESHOLD)]
+    seen = in_view(plan, top).index
+    blank = sum(not panel.marks.index.isin(seen).any() for panel in panels)
+    settings = {"xlim": plan.horizontal.limits, "ylim": plan.vertical.limits}
+    limits = " and ".join(key for key, given in settings.items() if given)
+    problems = []
+    if blank and limits:
+        where = f" in {blank} of its {len(panels)} panels" if len(panels) > 1 else ""
+        problems.append(f"all the data lie outside its {limits}{where}")
+    if plan.vertical.scale == "log" and not plan.is_map and (top.y <= 0).any():
+        count = (top.y <= 0).sum()
+        problems.append(f"yscale: log hides {count} of its {len(top)} marks, which are not above 0")
+    return problems
 
 
 def _draw_maps(
-    figure: Figure, panels: list[Panel], plan: FigurePlan, layer: Layer, marks: pd.DataFrame
-) -> None:
-    across = ruler_for(str(plan.x), plan.axes[str(plan.x)], plan.horizontal, for_cells=True)
-    upwards = ruler_for(str(plan.y), plan.axes[str(plan.y)], plan.vertical, for_cells=True)
-    colours = colours_for(marks, layer)
-    for panel in panels:
-        (axes,) = panel.stack
+    figure: Figure,
+    panels: list[Panel],
+    plan: FigurePlan,
+    marks: pd.DataFrame,
+    across: Ruler,
+    seen: Contents,
+) -> Entries:
+    upwards = ruler_for(plan, str(plan.y), set(marks.y), plan.vertical)
+    colours = colours_for(marks, plan.layers[0])
+    all_axes = [panel.stack[0] for panel in panels]
+    for panel, axes in zip(panels, all_axes, strict=True):
         axes.set(xscale=across.scale, yscale=upwards.scale)
-        draw_map(axes, _matching(marks, panel.values), across, upwards, colours)
-    for panel in panels:
-        (axes,) = panel.stack
+        draw_map(axes, panel.marks, across, upwards, colours, seen.marked)
+    for axes in all_axes:
+        axes.set(xlim=plan.horizontal.limits, ylim=plan.vertical.limits)
         across.tick(axes.xaxis)
         upwards.tick(axes.yaxis)
         axes.tick_params(which="both", direction="out", top=False, right=False)
-    all_axes = [panel.stack[0] for panel in panels]
-    figure.colorbar(colours, ax=all_axes, label=_with_reference(layer.label, plan), pad=0.02)
+    bar = figure.colorbar(
+        colours, ax=all_axes, label=_y_label(plan.layers[0], plan, seen), pad=0.02
+    )
+    tick_numbers(bar.long_axis)
+    hatched = wrapped([" or ".join(seen.marked)], figure.get_figwidth() - 0.5, "legend.fontsize")
+    return [(hatch_handle(), hatched)] if seen.marked else []
 
 
 def _draw_curves(
-    panels: list[Panel],
-    plan: FigurePlan,
-    layers: list[Layer],
-    marks: pd.DataFrame,
-    curves: dict[Value, Style],
-    ruler: Ruler | None,
-) -> None:
-    for panel in panels:
-        for level, (axes, layer) in enumerate(zip(panel.stack, layers, strict=True)):
-            axes.set_yscale((plan.vertical.scale if level == 0 else None) or layer.scale)
-            if layer.scale == "log":  # room for arrows
-                axes.set_ymargin(0.12)
-            elif layer.apart:
-                axes.set_ymargin(0.1)
-    for panel in panels:
-        in_panel = _matching(marks, panel.values)
-        for level, (axes, layer) in enumerate(zip(panel.stack, layers, strict=True)):
-            _draw_layer(axes, in_panel[in_panel.layer == level], plan, layer, curves)
-    for panel in panels:
-        for axes in panel.stack:
-            _finish_x(axes, figure_kinds()[plan.kind], ruler)
-
-
-def _x_ruler(plan: FigurePlan, kind: FigureKind, marks: pd.DataFrame) -> Ruler | None:
-    """None where x is simply a number, on a linear axis."""
-    if plan.x:
-        return ruler_for(plan.x, plan.axes[plan.x], plan.horizontal)
-    if kind.own_x and kind.own_x.logarithmic:
-        values = tuple(sorted(marks.x.unique().tolist()))
-        return ruler_for(kind.own_x.column, values, AxisSettings(plan.horizontal.scale or "log"))
-    return None
-
-
-def _placed(
-    marks: pd.DataFrame, plan: FigurePlan, layers: list[Layer], ruler: Ruler | None
-) -> pd.DataFrame:
-    """The marks with the column `place`, where each is drawn along x, and sorted by it."""
-    place = marks.x.map(ruler.places) if ruler and ruler.has_words else marks.x.astype(float)
-    has_bars = any(plan.axes["instance"])
-    if layers[0].apart and has_bars and plan.curves and ruler and ruler.scale == "linear":
-        values = plan.axes[plan.curves]
-        ranks = marks[plan.curves].map({value: rank for rank, value in enumerate(values)})
-        place = place + (ranks - (len(values) - 1) / 2) * _SHIFT * (place.max() - place.min())
-    return marks.assign(place=place).sort_values("place", kind="stable", ignore_index=True)
-
-
-def _curve_styles(plan: FigurePlan, ruler: Ruler | None) -> dict[Value, Style]:
+    panels: list[Panel], plan: FigurePlan, marks: pd.DataFrame, ruler: Ruler | None, seen: Contents
+) -> Entries:
+    """Without a `ruler` they are a scatter. Returns the entries of the legend."""
     values = plan.axes[plan.curves] if plan.curves else (None,)
-    found = restyled(styles(plan.curves, values))
-    if ruler and ruler.has_words:  # a line would suggest an order
-        found = [replace(style, line="none") for style in found]
-    return dict(zip(values, found, strict=True))
+    looks = dict(zip(values, styles(plan.curves, values), strict=True))
+    if ruler is None or ruler.has_words:  # a line would suggest an order
+        looks = {value: replace(style, line="none") for value, style in looks.items()}
+    marks = marks.assign(place=_places(marks, plan, ruler), is_beside=stands_beside(plan, marks))
+
+    for panel in panels:
+        in_panel = marks.loc[panel.marks.index].sort_values("place", kind="stable")
+        for level, (axes, layer) in enumerate(zip(panel.stack, plan.layers, strict=True)):
+            axes.set_xscale(ruler.scale if ruler else "linear")
+            axes.set_yscale((plan.vertical.scale if level == 0 else None) or layer.scale)
+            axes.set_ymargin(0.12 if seen.marked or layer.scale == "log" else 0.06)
+            for value, style in looks.items():
+                curve = matching(in_panel, {plan.curves: value} if plan.curves else {})
+                if ruler:
+                    draw_curve(axes, curve[curve.layer == level], style, layer, seen.marked)
+                elif not curve.empty:
+                    draw_scatter(axes, curve, style)
+            axes.autoscale()
+    for panel in panels:
+        _limit(panel, plan, ruler)
+
+    entries: Entries = []
+    if plan.curves:
+        drawn = marks[~marks.is_beside] if plan.curves == "method" else marks
+        for value, style in looks.items():
+            if (drawn[plan.curves] == value).any():
+                entries.append((style.handle(), label(plan, plan.curves, value)))
+    if seen.has_reference:
+        reference = plan.experiment.reference
+        grey = looks.get(reference) or replace(looks[values[0]], marker="none", line="-")
+        entries.append((grey.pale().handle(), label(plan, "method", reference)))
+    entries += [(LOOKS[doubt].handle(), str(doubt)) for doubt in seen.marked]
+    if seen.has_thresholds:
+        entries.append((THRESHOLD.handle(), r"$\beta_\mathrm{cr}$"))
+    return entries
 
 
-def _matching(marks: pd.DataFrame, values: Mapping[str, Value]) -> pd.DataFrame:
-    for column, value in values.items():
-        marks = marks[marks[column] == value]
-    return marks
+def _places(marks: pd.DataFrame, plan: FigurePlan, ruler: Ruler | None) -> pd.Series:
+    """Where each mark is drawn along x."""
+    places = marks.x.map(ruler.places) if ruler and ruler.has_words else marks.x.astype(float)
+    if not shifts_curves(plan):
+        return places
+    values: tuple[Value, ...] = plan.axes[str(plan.curves)]
+    ranks = marks[plan.curves].map({value: rank for rank, value in enumerate(values)})
+    return places + (ranks - (len(values) - 1) / 2) * _SHIFT * (places.max() - places.min())
 
 
-def _draw_layer(
-    axes: Axes, marks: pd.DataFrame, plan: FigurePlan, layer: Layer, curves: dict[Value, Style]
-) -> None:
-    for _, reference in marks[marks.series == Series.REFERENCE].groupby(plan.curves or "series"):
-        draw_reference(axes, reference)
-    for value, style in curves.items():
-        curve = _matching(marks, {plan.curves: value}) if plan.curves else marks
-        for place in curve.place[curve.series == Series.THRESHOLD]:
-            draw_threshold(axes, place, style)
-        curve = curve[curve.series == Series.METHOD]
-        if curve.y.isna().all():  # such as a method of the other update rule
-            continue
-        if figure_kinds()[plan.kind].drawing is Drawing.SCATTER:
-            draw_scatter(axes, curve, style)
-        else:
-            draw_curve(axes, curve, style, layer)
-
-
-def _finish_x(axes: Axes, kind: FigureKind, ruler: Ruler | None) -> None:
-    if ruler:
-        axes.set_xscale(ruler.scale)
-        ruler.tick(axes.xaxis)
-    elif kind.drawing is Drawing.SCATTER:
-        make_square(axes)
-    elif kind.own_x and kind.own_x.whole:
-        axes.locator_params(axis="x", integer=True)
-
-
-def _with_reference(label: str, plan: FigurePlan) -> str:
-    reference = "exact" if plan.experiment.reference == "exact" else "MC"
-    return label.replace("{REFERENCE}", f"{{{reference}}}")
-
-
-def _label(panel: Panel, plan: FigurePlan, layers: list[Layer]) -> None:
-    if panel.is_leftmost:
-        for layer, axes in zip(layers, panel.stack, strict=True):
-            axes.set_ylabel(symbol(plan.y) if plan.y else _with_reference(layer.label, plan))
-        if plan.vertical.label:
-            panel.stack[0].set_ylabel(as_plain_text(plan.vertical.label))
-    if panel.is_lowest:
-        own_x = figure_kinds()[plan.kind].own_x
-        if plan.horizontal.label:
-            label = as_plain_text(plan.horizontal.label)
-        else:
-            label = _with_reference(own_x.label, plan) if own_x else symbol(str(plan.x))
-        panel.stack[-1].set_xlabel(label)
-
-
-def _limit(panel: Panel, plan: FigurePlan) -> None:
+def _limit(panel: Panel, plan: FigurePlan, ruler: Ruler | None) -> None:
+    """Set the limits of a panel of curves, and then its ticks."""
     top = panel.stack[0]
-    if plan.horizontal.limits:
+    if ruler is None:
+        make_square(top, plan.horizontal.limits, plan.vertical.limits)
+        return
+    if ruler.has_words:
+        top.set_xlim(-0.5, len(ruler.places) - 0.5)
+    elif plan.horizontal.limits:
         top.set_xlim(plan.horizontal.limits)
-    if plan.vertical.limits:
-        top.set_ylim(plan.vertical.limits)
-    is_scatter = figure_kinds()[plan.kind].drawing is Drawing.SCATTER
-    if is_scatter and (plan.horizontal.limits or plan.vertical.limits):
-        top.xaxis.set_major_locator(MaxNLocator(3))  # its own ticks were for other limits
-        top.yaxis.set_major_locator(MaxNLocator(3))
+    for axes in panel.stack:
+        limits = plan.vertical.limits if axes is top else None
+        axes.set_ylim(limits or widened(*axes.get_ylim(), axes.get_yscale()))
+        ruler.tick(axes.xaxis)
+        tick_numbers(axes.yaxis)
 
 
-def _add_title(figure: Figure, plan: FigurePlan) -> None:
-    points = FontProperties(size=mpl.rcParams["figure.titlesize"]).get_size_in_points()
-    width = max(1, int(_LETTERS_PER_INCH * figure.get_figwidth() * 8 / points))
-    lines = textwrap.wrap(plan.title or "", width) + textwrap.wrap(cut_note(plan), width)
-    if lines:
-        figure.suptitle("\n".join(lines), parse_math=False)
+def _y_label(layer: Layer, plan: FigurePlan, seen: Contents) -> str:
+    return SIZE_OF_M if seen.has_only_sizes else _with_reference(layer.label, plan)
+
+
+def _with_reference(text: str, plan: FigurePlan) -> str:
+    return text.replace(
+        "{REFERENCE}", "{exact}" if plan.experiment.reference == "exact" else "{MC}"
+    )
+
+
+def _label(panel: Panel, plan: FigurePlan, seen: Contents) -> None:
+    if panel.is_leftmost:
+        for layer, axes in zip(plan.layers, panel.stack, strict=True):
+            axes.set_ylabel(symbol(plan.y) if plan.y else _y_label(layer, plan, seen))
+        if plan.vertical.label:
+            panel.stack[0].set_ylabel(as_typed(plan.vertical.label, plan.math))
+    if panel.is_lowest:
+        own_x = plan.kind.own_x
+        usual = _with_reference(own_x.label, plan) if own_x else symbol(plan.x_column)
+        panel.stack[-1].set_xlabel(as_typed(plan.horizontal.label or "", plan.math) or usual)

@@ -1,20 +1,20 @@
-"""Where the values of a column lie along an axis, and how that axis is ticked."""
+"""Where the values of a column lie along an axis, and how an axis is ticked."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axis import Axis, XAxis
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ....algorithms.arrays import Vector
-from ...values import Value, numeric, spell
-from ..plan import AxisSettings
+from ...axes import AXES
+from ...values import Value, brief, numeric, spell
+from ..plan import AxisSettings, FigurePlan
 from ..scales import are_words, scale_of
-from ..words import as_plain_text, brief
+from ..words import label
 
 _FEW = 6  # values, which each get a tick on a logarithmic axis, or on a map
-_COUNTED = ("instance", "start", "steps")
-_LONG_WORD = 12  # letters
+_ROUNDING = 1e-12  # no axis magnifies numbers that are all as small as this
 
 
 @dataclass(frozen=True)
@@ -22,23 +22,15 @@ class Ruler:
     places: dict[Value, float]
     scale: str
     has_words: bool
-    ticks_each: bool  # whether every value gets a tick
+    is_whole: bool  # whether it counts something
+    labels: list[str]  # for each value, if each gets a tick
 
     def tick(self, axis: Axis) -> None:
-        places = list(self.places.values())
-        if self.ticks_each:
-            labels = [as_plain_text(brief(value, list(self.places))) for value in self.places]
-            crowded = len(labels) > 3 or max(map(len, labels)) > _LONG_WORD
-            if self.has_words and crowded and isinstance(axis, XAxis):
-                axis.set_ticks(places, labels, rotation=45, ha="right")
-            else:
-                axis.set_ticks(places, labels)
+        if self.labels:
+            axis.set_ticks(list(self.places.values()), self.labels)
             axis.set_ticks([], minor=True)
-        elif self.scale == "log" and max(places) < 100 * min(places):
-            # Powers of ten alone would be too few.
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axis.set_minor_formatter(NullFormatter())
+        else:
+            tick_numbers(axis, self.is_whole)
 
     def edges(self) -> Vector:
         """The edges of cells around the places. Each lies halfway, on this scale."""
@@ -51,16 +43,48 @@ class Ruler:
         return np.exp(edges) if self.scale == "log" else edges
 
 
-def ruler_for(
-    column: str, values: tuple[Value, ...], settings: AxisSettings, for_cells: bool = False
-) -> Ruler:
-    """Numbers stand at their value, and words in a row."""
-    has_words = are_words(column, values)
-    if has_words:
-        places = {value: float(place) for place, value in enumerate(values)}
-    else:
-        places = {value: float(numeric(value) or 0) for value in values}
-    scale = scale_of(column, values, settings)
-    are_round = all(brief(value) == spell(value) for value in values)
-    are_few = (scale == "log" or for_cells) and len(values) <= _FEW and are_round
-    return Ruler(places, scale, has_words, has_words or are_few or column in _COUNTED)
+def ruler_for(plan: FigurePlan, column: str, present: set[Value], settings: AxisSettings) -> Ruler:
+    """For those values that are `present`. Numbers stand at their value, and words in a row."""
+    known = plan.axes.get(column) or plan.experiment.details.inner[column]
+    values = [value for value in known if value in present]
+    has_words = are_words(column, known)
+    places = {x: float(k if has_words else numeric(x) or 0) for k, x in enumerate(values)}
+    scale = scale_of(column, known, settings)
+    counts = column not in AXES or AXES[column].column is int or column == "c"
+    is_whole = counts and column != "temperature" and all(x.is_integer() for x in places.values())
+
+    are_round = all(numeric(brief(value)) == numeric(spell(value)) for value in values)
+    are_few = (scale == "log" or plan.is_map) and len(values) <= _FEW and are_round
+    ticks_each = has_words or (not settings.limits and (are_few or len(values) == 1))
+    labels = [label(plan, column, value, on_axis=True) for value in values] if ticks_each else []
+    return Ruler(places, scale, has_words, is_whole, labels)
+
+
+def tick_numbers(axis: Axis, is_whole: bool = False) -> None:
+    """Round ticks for the axis's present limits."""
+    low, high = sorted(axis.get_view_interval())
+    even = MaxNLocator("auto", steps=[1, 2, 5, 10], integer=is_whole, min_n_ticks=2 - is_whole)
+    if axis.get_scale() == "log" and high < 100 * low:  # powers of ten alone would be too few
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 6.25 * low else even)
+        axis.set_major_formatter(lambda value, _: _with_power(value))
+        axis.set_minor_formatter(NullFormatter())
+    elif axis.get_scale() != "log":
+        axis.set_major_locator(even)
+
+
+def _with_power(value: float) -> str:
+    if 1e-3 <= value < 1e5 or value <= 0:
+        return f"{value:g}"
+    digits, exponent = f"{value:.5e}".split("e")
+    factor = "" if float(digits) == 1 else rf"{float(digits):g}\times"
+    return rf"$\mathdefault{{{factor}10^{{{int(exponent)}}}}}$"
+
+
+def widened(low: float, high: float, scale: str) -> tuple[float, float]:
+    """Limits that are not so close as to magnify rounding, or to need ticks of many digits."""
+    if scale == "log":
+        return (low / 3, high * 3) if high < 1.02 * low else (low, high)
+    if max(-low, high) < _ROUNDING:
+        return -0.05, 0.05
+    centre = (low + high) / 2
+    return min(low, centre - abs(centre) / 1000), max(high, centre + abs(centre) / 1000)

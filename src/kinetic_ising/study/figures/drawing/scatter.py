@@ -1,12 +1,18 @@
 """Draw marks as a cloud around the diagonal."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from ..marks import Doubt, has_doubt
-from .style import Style
+from ...experiments.doubts import Doubt
+from ...tables.query import has_doubt
+from .rulers import widened
+from .style import LOOKS, Look, Style
+
+Limits = tuple[float, float] | None
 
 
 def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
@@ -17,33 +23,27 @@ def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
     bars = np.column_stack([marks.low, marks.high, np.full(len(marks), np.nan)])
     axes.plot(bars.ravel(), marks.y.repeat(3), color=style.color, lw=0.3, alpha=0.5)
 
-    def plot(chosen: pd.Series, marker: str, edge: float, face: str, size: float = 2) -> None:
-        axes.plot(
-            marks.place[chosen],
-            marks.y[chosen],
-            ls="",
-            color=style.color,
-            alpha=0.75,
-            marker=marker,
-            mew=edge,
-            mfc=face,
-            ms=size,
-        )
-
-    plot(marks.doubt == "", style.marker, edge=0, face=style.color)
-    plot(has_doubt(marks, Doubt.NOT_EQUILIBRATED), "x", edge=0.3, face=style.color)
-    plot(has_doubt(marks, Doubt.NOT_CONVERGED), style.marker, edge=0.3, face="none")
-    plot(has_doubt(marks, Doubt.UNSTABLE), "o", edge=0.3, face="none", size=4.5)
+    is_open = has_doubt(marks, Doubt.NOT_CONVERGED)
+    is_crossed = has_doubt(marks, Doubt.NOT_EQUILIBRATED)
+    for chosen, look in (
+        (~is_open & ~is_crossed, Look(style.marker, size=2)),
+        (is_open, Look(style.marker, size=2, face="none")),
+        (is_crossed, Look("x", size=2)),
+        (has_doubt(marks, Doubt.UNSTABLE), replace(LOOKS[Doubt.UNSTABLE], size=4.5)),
+        (has_doubt(marks, Doubt.ONE_WELL), replace(LOOKS[Doubt.ONE_WELL], size=5)),
+    ):
+        if chosen.any():
+            look = replace(look, color=style.color)
+            look.plot(axes, marks.place[chosen], marks.y[chosen], 2, 0.75).set_markeredgewidth(0.3)
 
 
-def make_square(axes: Axes) -> None:
-    """Give both axes the same limits and the same few ticks."""
-    limits = (*axes.get_xlim(), *axes.get_ylim())
-    low, high = min(limits), max(limits)
-    axes.set(xlim=(low, high), ylim=(low, high))
-    ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high)
-    ticks = [tick for tick in ticks if low <= tick <= high]
-    if len(ticks) > 3:  # more labels would collide
-        ticks = ticks[::2]
-    axes.set(xticks=ticks, yticks=ticks)
-    axes.ticklabel_format(scilimits=(-3, 3), useOffset=False)
+def make_square(axes: Axes, xlim: Limits, ylim: Limits) -> None:
+    """Give both axes the same limits, unless the user has set them, and a few ticks."""
+    ends = (*axes.get_xlim(), *axes.get_ylim())
+    both = widened(min(ends), max(ends), "linear")
+    axes.set(xlim=xlim or both, ylim=ylim or both)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = sorted(axis.get_view_interval())
+        ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high)
+        axis.set_major_locator(FixedLocator([tick for tick in ticks if low <= tick <= high]))
+    axes.ticklabel_format(scilimits=(-3, 3))

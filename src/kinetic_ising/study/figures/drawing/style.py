@@ -6,13 +6,14 @@ from itertools import cycle
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.typing import LineStyleType, RcKeyType
 from numpy.typing import ArrayLike
 
+from ...experiments.doubts import Doubt
 from ...values import Value
-from ..marks import Doubt
 
 RC: dict[RcKeyType, float | str] = {
     "font.size": 8,
@@ -20,6 +21,7 @@ RC: dict[RcKeyType, float | str] = {
     "axes.titlepad": 3,
     "axes.labelsize": 9,
     "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
     "lines.linewidth": 0.9,
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.7,
@@ -48,9 +50,27 @@ class Style:
     marker: str
     line: LineStyleType
     size: float = 3.8
+    width: float | None = None  # of its line. By default, as the user's style has it
 
-    def handle(self, line: bool = True) -> Line2D:
-        return Line2D([], [], color=self.color, marker=self.marker, ls=self.line if line else "")
+    def pale(self) -> "Style":
+        """How the reference looks beside this curve: thick, and in a lighter shade."""
+        red, green, blue = (0.62 + 0.38 * part for part in to_rgb(self.color))
+        line: LineStyleType = "none" if self.line == "none" else "-"
+        return Style(to_hex((red, green, blue)), self.marker, line, 1.7 * self.size, width=2.6)
+
+    def handle(self, x: ArrayLike = (), y: ArrayLike = ()) -> Line2D:
+        return Line2D(
+            x,
+            y,
+            color=self.color,
+            marker=self.marker,
+            markersize=self.size,
+            linestyle=self.line,
+            linewidth=self.width,
+        )
+
+    def plot(self, axes: Axes, x: ArrayLike, y: ArrayLike) -> Line2D:
+        return axes.add_line(self.handle(x, y))
 
 
 _BLUE = Style("#1559b7", "o", "-", 4.6)  # larger than the diamond that often lies on it
@@ -75,6 +95,7 @@ _OF_METHOD = {
     "tap3": _BROWN,
     "loop": _CYAN,
     "pair": _PINK,
+    **dict.fromkeys(["mc", "exact"], Style("#333333", "o", "-")),
 }
 
 
@@ -84,13 +105,13 @@ def styles(column: str | None, values: tuple[Value, ...]) -> list[Style]:
     A method keeps its look in every figure, and other curves avoid those of the paper's three.
     """
     if column != "method":
-        return list(_IN_TURN[: len(values)])
+        return _restyled(list(_IN_TURN[: len(values)]))
     taken = [_OF_METHOD.get(str(method)) for method in values]
-    spare = cycle(style for style in (_OLIVE, _GREY, *_OF_METHOD.values()) if style not in taken)
-    return [style or next(spare) for style in taken]
+    spare = cycle(style for style in (_OLIVE, _GREY, *_IN_TURN[:-2]) if style not in taken)
+    return _restyled([style or next(spare) for style in taken])
 
 
-def restyled(found: list[Style]) -> list[Style]:
+def _restyled(found: list[Style]) -> list[Style]:
     """The styles with the size of marks, and any cycle of colours, that the user's style sets."""
     factor = mpl.rcParams["lines.markersize"] / Style.size
     found = [replace(style, size=style.size * factor) for style in found]
@@ -117,6 +138,10 @@ def _arrow(direction: int) -> Path:
     return Path(np.array(lines) * [1, direction], moves)
 
 
+_CUP = Path.arc(170, 370)
+_STROKES = Path([(-1, -1), (-1, 1), (1, -1), (1, 1)], [Path.MOVETO, Path.LINETO] * 2)
+
+
 @dataclass(frozen=True)
 class Look:
     """A mark, as a legend shows it."""
@@ -126,22 +151,16 @@ class Look:
     face: str | None = None  # by default, its colour
     color: str = "0.15"
 
-    def plot(self, axes: Axes, x: ArrayLike, y: ArrayLike, zorder: float, alpha: float = 1) -> None:
-        axes.plot(
-            x,
-            y,
-            ls="",
-            marker=self.marker,
-            ms=self.size,
-            color=self.color,
-            mfc=self.face or self.color,
-            zorder=zorder,
-            alpha=alpha,
-        )
-
-    def handle(self) -> Line2D:
+    def handle(self, x: ArrayLike = (), y: ArrayLike = ()) -> Line2D:
         face = self.face or self.color
-        return Line2D([], [], ls="", marker=self.marker, ms=self.size, color=self.color, mfc=face)
+        return Line2D(x, y, ls="", marker=self.marker, ms=self.size, color=self.color, mfc=face)
+
+    def plot(
+        self, axes: Axes, x: ArrayLike, y: ArrayLike, zorder: float, alpha: float = 1
+    ) -> Line2D:
+        marks = axes.add_line(self.handle(x, y))
+        marks.set(zorder=zorder, alpha=alpha)
+        return marks
 
 
 LOOKS = {
@@ -150,7 +169,8 @@ LOOKS = {
     Doubt.NOT_CONVERGED: Look("o", face="white"),
     Doubt.UNSTABLE: Look("o", size=8.5, face="none"),
     Doubt.NOT_EQUILIBRATED: Look("x", size=5.5),
+    Doubt.ONE_WELL: Look(_CUP, size=11, face="none"),
     Doubt.SOME_INSTANCES: Look("s", size=7.5, face="none"),
+    Doubt.SIZE_ONLY: Look(_STROKES, size=9, face="none"),
 }
 THRESHOLD = Look("v", size=5, face="white")
-REFERENCE_COLOR, REFERENCE_WIDTH = "0.72", 2.6

@@ -1,0 +1,69 @@
+"""One number of a study, with every reason why it cannot be taken as it stands.
+
+A doubt is decided where its number is computed, and stored beside it. Figures, the report and the
+terminal only read it.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ... import algorithms
+
+
+class Doubt(StrEnum):
+    """Each is worded as in the tables and in a legend, and they are in a legend's order."""
+
+    UPPER_BOUND = "upper bound"
+    LOWER_BOUND = "lower bound"
+    NOT_CONVERGED = "not converged"
+    UNSTABLE = "unstable"
+    NOT_EQUILIBRATED = "not equilibrated"
+    ONE_WELL = "one well"
+    SOME_INSTANCES = "doubtful instances"
+    SIZE_ONLY = "size only (sign is chance)"
+
+
+Doubts = frozenset[Doubt]
+OF_METHOD = frozenset({Doubt.NOT_CONVERGED, Doubt.UNSTABLE})
+OF_SIMULATION = frozenset({Doubt.NOT_EQUILIBRATED, Doubt.ONE_WELL})
+
+
+def spell_doubts(doubts: Iterable[Doubt]) -> str:
+    """The text of the column `doubt`."""
+    present = set(doubts)
+    return "; ".join(doubt for doubt in Doubt if doubt in present)
+
+
+def read_doubts(*texts: str) -> Doubts:
+    """All that stand in some cells of the column `doubt`."""
+    return frozenset(Doubt(word) for text in texts for word in text.split("; ") if word)
+
+
+def doubts_of_mean(of_instances: Doubts) -> Doubts:
+    """The doubts of a mean, from all that any of its instances has."""
+    doubts = of_instances & {Doubt.LOWER_BOUND, Doubt.ONE_WELL, Doubt.SIZE_ONLY}
+    if of_instances & {*OF_METHOD, Doubt.NOT_EQUILIBRATED}:
+        doubts |= {Doubt.SOME_INSTANCES}
+    return doubts
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One method's value of a quantity at one point: a row of the table `values`."""
+
+    quantity: str
+    value: float
+    stderr: float | None = None  # if it has an error of its own
+    doubts: Doubts = frozenset()
+    at: int | None = None  # the t or the like, if the quantity depends on one
+    bound: float | None = None  # what is known of the value, if that is only a limit
+
+
+def squared_error(mse: float, stderr: float, doubts: Doubts, at: int | None = None) -> Measured:
+    """A mean squared error. One that lies within the reference's noise has only a bound."""
+    if mse > algorithms.RESOLVED_AT * stderr:
+        return Measured("mse", mse, stderr, doubts, at)
+    if not doubts & OF_SIMULATION:  # against a wrong reference, the true error may be any size
+        doubts |= {Doubt.UPPER_BOUND}
+    return Measured("mse", mse, stderr, doubts, at, float(algorithms.upper_bound(mse, stderr)))
