@@ -38,7 +38,7 @@ NAMES = {
     "mc": "Monte Carlo",
 }
 SYMBOLS = {"n": "$N$", "c": "$c$", "epsilon": "$ε$", "beta": "$β$", "theta": "$θ$", "m0": "$m_0$"}
-SYMBOLS |= {"temperature": "$T$"}
+SYMBOLS |= {"temperature": "$T$", "t": "$t$"}
 SIZE_ONLY = "size only (sign is chance)"
 OF_SIMULATION = {"not equilibrated", "one well"}
 ON_TOP = ["unstable", "not equilibrated", "one well", "doubtful instances", SIZE_ONLY]
