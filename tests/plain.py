@@ -1,6 +1,8 @@
 """Slow, plain versions of the algorithms, written from the equations with dense arrays."""
 
+import tracemalloc
 from itertools import combinations, product
+from unittest import mock
 
 import numpy as np
 
@@ -143,3 +145,20 @@ def monte_carlo(model, chains, sweeps, seed):
         spins = np.where(rng.uniform(-1, 1, spins.shape) < np.tanh(field + spins @ K), 1.0, -1.0)
         total += spins / sweeps * (t >= 100)
     return total.mean(axis=0), total.std(axis=0, ddof=1) / np.sqrt(chains)
+
+
+def free(n, theta=0.0, updates="parallel"):
+    """A model without links."""
+    return ki.Model(ki.random_network(n, 0, 0, seed=1), 1, theta, updates=updates)
+
+
+def memory(module, call):
+    """The bytes that `module` announces for a call, and the most that the call really holds."""
+    call()  # so that no import or compilation counts
+    with mock.patch.object(module, "require_memory") as required:
+        tracemalloc.start()
+        try:
+            call()
+            return required.call_args.args[0], tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()

@@ -33,6 +33,20 @@ MISTAKES = {
     "correlations need spins": lambda: ki.evolve(MODEL, "exact", correlations=[(0, 5, 0, 0)]),
     "correlations need the method": lambda: ki.evolve(MODEL, "bp", correlations=[(0, 1, 0, 0)]),
     "beta_max.*nan": lambda: ki.critical_beta(NET, "bp", beta_max=np.nan),
+    "method 'exakt'.*mean 'exact'": lambda: ki.evolve(MODEL, "exakt"),
+    "unknown method 3": lambda: ki.evolve(MODEL, 3),
+    r"correlations must list rows.*\(4,\)": lambda: ki.evolve(MODEL, "exact", correlations=[0] * 4),
+    "covariance needs the method 'loop'": lambda: ki.evolve(MODEL, "bp", covariance=True),
+    "beta must be a finite.*True": lambda: ki.Model(NET, True),
+    "beta must be a finite.*'1'": lambda: ki.Model(NET, "1"),
+    r"beta must be a finite.*\[1\]": lambda: ki.Model(NET, np.ones(1, int)),
+    r"theta of 1e\+51 is above": lambda: ki.Model(NET, 1, [0, 0, -1e51, 0, 0]),
+    "theta of 3 is above": lambda: ki.Model(ki.Network.from_matrix([[0, 1], [-3, 0]]), 5e49),
+    r"m0 must be from -1 to 1, got -2 at index \[3\]": lambda: ki.evolve(
+        MODEL, m0=[0, 0, 0, -2, 0]
+    ),
+    "damping.*-0.1": lambda: ki.predict(MODEL, "bp", damping=-0.1),
+    "tied.*'no'": lambda: ki.random_network(9, 3, 0, tied="no"),
     "prediction and reference": lambda: ki.score([0, 0], [0, 0, 0]),
 }
 

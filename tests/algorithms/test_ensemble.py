@@ -1,9 +1,11 @@
 import networkx as nx
 import numpy as np
+import plain
 import pytest
 from scipy import sparse
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms import ensemble
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.3, 1])
@@ -42,9 +44,10 @@ def test_a_seed_fixes_the_network():
     assert not np.array_equal(a, c)
 
 
-def test_a_network_that_cannot_fit_is_refused():
+@pytest.mark.parametrize(("n", "c"), [(10**9, 10**4), (10**15, 0)])
+def test_a_network_that_cannot_fit_is_refused(n, c):
     with pytest.raises(ValueError, match="GB of memory"):
-        ki.random_network(10**9, 10**4, 0)
+        ki.random_network(n, c, 0)
 
 
 def neighbours(network):
@@ -95,3 +98,25 @@ def test_scale_free_degrees_fall_with_the_third_power():
 def test_an_impossible_graph_says_what_would_work(graph, n, c, advice):
     with pytest.raises(ValueError, match=advice):
         ki.random_network(n, c, 1, graph=graph)
+
+
+@pytest.mark.parametrize("epsilon", [0, 1])
+def test_a_network_announces_about_the_memory_that_it_takes(epsilon):
+    said, used = plain.memory(ensemble, lambda: ki.random_network(20_000, 4, epsilon, seed=1))
+    assert used < said < 2 * used
+
+
+@pytest.mark.parametrize(
+    ("n", "c", "advice"), [(10, 4.5, 4), (9, 7, 6), (10, 10, 8), (9, 9, 8), (9, 1, 2), (3, 3, 2)]
+)
+def test_an_impossible_regular_graph_offers_the_nearest_even_degree(n, c, advice):
+    with pytest.raises(ValueError, match=rf"Try c={advice}\."):
+        ki.random_network(n, c, 1, graph="regular")
+    assert set(neighbours(ki.random_network(n, advice, 1, 1, graph="regular")).sum(0)) == {advice}
+
+
+@pytest.mark.parametrize(("graph", "c"), [("regular", 5), ("regular", 9), ("scale_free", 5)])
+def test_crowded_graphs_have_no_self_links_and_no_repeats(graph, c):
+    for seed in range(10):
+        J = ki.random_network(10, c, 1, seed, graph=graph, couplings="ferro", scale=1).to_matrix()
+        assert (J.nnz, J.max(), J.trace()) == (10 * c, 1, 0)

@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms import evolution
 
 THETA = np.random.default_rng(0).normal(0, 0.5, (4, 5))
 M0 = np.linspace(-0.8, 1, 5)
@@ -45,3 +48,40 @@ def test_each_row_of_theta_acts_on_the_next_step(method):
 def test_a_long_time_course_ends_at_the_prediction(method):
     model = ki.Model(MODEL.network, 0.3, 0.4)
     assert ki.evolve(model, method, 0.3, 200).m[-1] == pytest.approx(ki.predict(model, method).m)
+
+
+def test_the_exact_covariances_are_those_of_the_last_two_steps():
+    spins, P = plain.chain(MODEL)
+    before = plain.weights(spins, M0) @ P
+    now, path = before @ P, ki.evolve(MODEL, "exact", M0, 2, covariance=True)
+    lagged = (spins.T * before) @ P @ spins - np.outer(before @ spins, now @ spins)
+    assert path.covariance == pytest.approx(np.cov(spins.T, aweights=now, ddof=0), abs=1e-12)
+    assert path.lagged_covariance == pytest.approx(lagged, abs=1e-12)
+
+
+@pytest.mark.parametrize("method", ["exact", "loop"])
+def test_what_was_not_asked_for_is_none(method):
+    path = ki.evolve(ki.Model(MODEL.network, 0.1), method, steps=2)
+    assert (path.correlations, path.covariance, path.lagged_covariance) == (None, None, None)
+
+
+@pytest.mark.parametrize(
+    "row", [(5, 0, 0, 0), (0, 5, 0, 0), (0, 0, 3, 0), (0, 0, 0, 3), (-1, 0, 0, 0), (0, 0, 0.5, 0)]
+)
+def test_a_correlation_must_name_spins_and_times_that_exist(row):
+    assert ki.evolve(MODEL, "exact", steps=2, correlations=[(4, 4, 2, 2)]).correlations == (
+        pytest.approx([1])
+    )
+    with pytest.raises(ValueError, match=re.escape(str([float(x) for x in row]))):
+        ki.evolve(MODEL, "exact", steps=2, correlations=[(4, 4, 2, 2), row])
+
+
+def test_a_time_course_states_its_steps_and_its_first_and_last_mean():
+    path = ki.evolve(plain.free(2, np.arctanh([0.1, 0.4])), m0=[-1, 0], steps=3)
+    assert repr(path) == "Trajectory(2 spins, 3 steps, mean m from -0.5 to 0.25)"
+
+
+def test_a_time_course_announces_about_the_memory_that_it_takes():
+    model = plain.free(1000)
+    said, used = plain.memory(evolution, lambda: ki.evolve(model, "naive", steps=100))
+    assert used < said < 2.5 * used

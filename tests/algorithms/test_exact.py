@@ -1,6 +1,7 @@
 import numpy as np
 import plain
 import pytest
+from scipy import linalg
 
 import kinetic_ising as ki
 
@@ -39,3 +40,28 @@ def test_a_temperature_that_rounding_would_spoil_is_refused():
     with pytest.raises(ValueError, match=r"beta=1e\+15.*rounding"):
         ki.solve_exact(ki.Model(plain.regular(2, 1), 1e15))
     assert ki.solve_exact(ki.Model(plain.regular(2, 1), 1e6)).m == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_the_autocovariance_follows_from_powers_of_the_plain_transition_matrix(updates):
+    model = ki.Model(plain.tangle(4, 1), 0.5, 0.3, updates=updates)
+    spins, P = plain.chain(model)
+    P = P if updates == "parallel" else linalg.expm(plain.rates(model)[1])
+    law = np.linalg.matrix_power(P, 4096)[0]
+    x = spins - law @ spins
+    expected = [law @ (x * (np.linalg.matrix_power(P, lag) @ x)) for lag in range(4)]
+    exact = ki.solve_exact(model, lags=3)
+    assert exact.autocovariance == pytest.approx(np.array(expected), abs=1e-11)
+    assert exact.abs_m == pytest.approx(law @ abs(spins.sum(axis=1)) / 4)
+    assert not exact.autocovariance_stderr.any()
+
+
+@pytest.mark.parametrize("field", [30, 55, 90, 400])
+def test_a_state_too_rare_for_a_float_does_no_harm(field):
+    theta = np.r_[np.full(7, field), 0.3]
+    assert ki.solve_exact(plain.free(8, theta)).m == pytest.approx(np.tanh(theta))
+
+
+def test_one_field_that_is_too_large_is_enough_for_a_refusal():
+    with pytest.raises(ValueError, match=r"reach 2e\+07"):
+        ki.solve_exact(plain.free(2, [0, -2e7]))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.labels import in_sorted_order
 
 NETWORK = ki.Network.from_matrix(
     [[0, 1, 0], [0, 0, -1], [0.5, 0, 0]], labels=["b", "Zo\u00eb", "7"]
@@ -87,3 +88,18 @@ def test_an_unpickled_model_is_the_same_and_read_only():
     for array in (copy.theta, copy.field, copy.network.weights):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 1
+
+
+def test_only_whole_floats_are_read_as_whole_numbers():
+    network = ki.Network.from_matrix(np.eye(2), labels=["7.5", "7"])
+    assert list(ki.Model(network, 1, {7.0: 1, 7.5: 2}).theta) == [2, 1]
+
+
+@pytest.mark.parametrize(("count", "end"), [(2, "'x1'"), (5, "'x4'"), (6, "'x4', …")])
+def test_at_most_five_wrong_labels_are_listed(count, end):
+    with pytest.raises(ValueError, match=f"unknown: 'x0'.*{end}$"):
+        ki.Model(NETWORK, 1, MIXED | {f"x{k}": 0 for k in range(count)})
+
+
+def test_numbers_sort_by_value_and_before_words():
+    assert in_sorted_order(["b", "10", "nan", "9", "-1.5"]) == ["-1.5", "9", "10", "b", "nan"]

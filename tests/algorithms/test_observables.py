@@ -4,6 +4,7 @@ import pytest
 from scipy import linalg
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.observables import OBSERVABLES
 
 both = pytest.mark.parametrize("updates", ["parallel", "sequential"])
 
@@ -58,3 +59,47 @@ def test_sequential_self_links_get_the_right_value_or_none():
     assert ki.predict(model).entropy_production is None
     with pytest.warns(RuntimeWarning, match="only the exact chain"):
         assert ki.simulate(model, seed=1, correlations=True).entropy_production is None
+
+
+FREE = ki.Model(plain.free(4).network, 2)
+
+
+@pytest.fixture
+def mine():
+    """Gives the exact value of a user's observable on four free spins."""
+
+    def value(function, combine=None):
+        ki.register_observable("mine", combine=combine)(lambda model, spins: function(spins))
+        return ki.solve_exact(FREE, observables="mine").observables["mine"].value
+
+    yield value
+    OBSERVABLES.pop("mine", None)
+
+
+def test_free_spins_have_the_moments_of_a_binomial():
+    size, square, fourth = 3 / 8, 1 / 4, 5 / 32
+    found = ki.solve_exact(FREE, observables=["abs_m", "susceptibility", "binder"]).observables
+    expected = [size, 2 * 4 * (square - size**2), 1 - fourth / (3 * square**2)]
+    assert [each.value for each in found.values()] == pytest.approx(expected)
+
+
+def test_a_users_observable_may_give_truth_values_a_list_or_several_numbers(mine):
+    assert mine(lambda spins: spins.sum(axis=1) == 4) == pytest.approx(1 / 16)
+    assert mine(lambda spins: list(spins.sum(axis=1) ** 2)) == pytest.approx(4)
+    assert mine(lambda spins: spins + 2, lambda model, means: means.prod()) == pytest.approx(16)
+
+
+@pytest.mark.parametrize(
+    ("function", "combine", "cause"),
+    [
+        (lambda spins: spins[0], None, r"shape \(4,\), but 16 samples"),
+        (lambda spins: spins[:, :0], None, r"shape \(16, 0\)"),
+        (lambda spins: spins[:, :, None], None, r"shape \(16, 4, 1\)"),
+        (lambda spins: spins, None, "4 numbers for each sample need a combine"),
+        (lambda spins: spins, lambda model, means: means, "must be one number"),
+        (lambda spins: spins, "sum", "combine must be a function"),
+    ],
+)
+def test_a_faulty_observable_is_refused_with_its_fault(function, combine, cause, mine):
+    with pytest.raises(ValueError, match=cause):
+        mine(function, combine)

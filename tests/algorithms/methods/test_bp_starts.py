@@ -4,6 +4,7 @@ import pytest
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.methods.bp_starts import head_starts
+from kinetic_ising.algorithms.methods.flows import Steps
 from kinetic_ising.algorithms.methods.stationary import predict_each
 
 NETWORK = ki.random_network(60, 3, 0.5, seed=1)
@@ -34,3 +35,12 @@ def test_starts_side_by_side_end_as_they_do_one_at_a_time(case, max_iter):
 def test_the_lanes_take_all_but_the_last_step_of_a_run_that_does_not_stop():
     starts = np.random.default_rng(1).uniform(-1, 1, (5, 60))
     assert {past.t for past in head_starts(MODELS["wandering"], starts, 50, 0, 0)} == {50}
+
+
+@pytest.mark.parametrize("case", ["converging", "cycling"])
+def test_the_lanes_leave_only_a_few_steps_of_each_run_to_the_ordinary_loop(case, monkeypatch):
+    model, steps, advance = MODELS[case], [], Steps.advance
+    monkeypatch.setattr(Steps, "advance", lambda *given: steps.append(1) or advance(*given))
+    starts = np.random.default_rng(1).uniform(0.2, 1, (11, model.n))
+    runs = list(predict_each(model, "bp", starts, 500, 1e-10, 0))
+    assert len(steps) <= 8 * len(starts) < sum(run.iterations for run in runs)

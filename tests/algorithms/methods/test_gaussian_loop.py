@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.methods import gaussian_loop
 
 
 def plain_twin(K, field, m, steps):
@@ -76,3 +78,43 @@ def test_the_first_step_from_frozen_spins_is_exact():
 def test_loop_names_it_where_it_would_be_slow():
     with pytest.raises(RuntimeWarning, match="gaussian_loop"):  # warnings are errors here
         ki.evolve(fully_linked(300, 1), "loop", steps=1)
+
+
+def test_delayed_correlations_and_entropy_follow_from_the_lagged_covariance():
+    model = fully_linked(8, 0.8)
+    K, field = plain.dense(model)
+    (before, *_), (m, _, X) = (plain_twin(K, field, np.full(8, 0.6), t) for t in (2, 3))
+    found, D = ki.predict(model, "gaussian_loop", start=0.6, max_iter=3), X + np.outer(before, m)
+    assert found.delayed.toarray() == pytest.approx(D * (K != 0), abs=1e-8)
+    assert found.entropy_production == pytest.approx(((K - K.T) * D).sum() / 8, abs=1e-8)
+
+
+@pytest.mark.parametrize("beta", [1e-8, 1e-3])
+def test_weak_couplings_give_the_linear_response(beta):
+    network, field, m0 = plain.tangle(6, 1), np.linspace(-1, 0.5, 6), np.linspace(-0.5, 0.8, 6)
+    model = ki.Model(network, beta, field / beta)
+    path = ki.evolve(model, "gaussian_loop", m0, 1, covariance=True)
+    expected = (1 - m0[:, None] ** 2) * network.to_matrix().toarray() / np.cosh(field) ** 2
+    assert path.lagged_covariance / beta == pytest.approx(expected, rel=10 * beta, abs=1e-12)
+
+
+@pytest.mark.parametrize("beta", [0.01, 3, 50])
+def test_its_first_step_is_that_of_gaussian_for_narrow_and_wide_fields_together(beta):
+    model = ki.Model(plain.tangle(20, 3, density=0.1), beta, 0.4)
+    found, expected = (ki.evolve(model, name, 0.3, 1).m for name in ("gaussian_loop", "gaussian"))
+    assert found == pytest.approx(expected, abs=1e-11)
+
+
+def test_a_spin_explains_at_most_the_whole_variance_of_its_field():
+    """An impossible G is cut to ±√(S v). The field is then fixed by the spin's earlier state."""
+    model, m = ki.Model(ki.Network.from_matrix([[0, 0.7], [-0.7, 0]]), 1, 0.2), np.full(2, 0.6)
+    C, G = np.diag(1 - m**2), 1 - np.eye(2)
+    found, _ = gaussian_loop.step(model, ki.Past(m, m, 2, (C, G)))
+    K = np.array([-0.7, 0.7])
+    assert found == pytest.approx(0.8 * np.tanh(0.2 + K) + 0.2 * np.tanh(0.2 - K))
+
+
+def test_it_announces_about_the_memory_that_it_takes():
+    model = ki.Model(ki.random_network(300, 3, 0.5, seed=1), 0.3, 0.1)
+    said, used = plain.memory(gaussian_loop, lambda: ki.predict(model, "gaussian_loop"))
+    assert used < said < 2 * used

@@ -5,6 +5,7 @@ import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.methods import loop as loop_module
 from kinetic_ising.algorithms.scoring import upper_bound
 
 FIELDS = np.linspace(-0.4, 0.6, 8)
@@ -79,3 +80,36 @@ def test_a_run_that_leaves_the_range_of_m_is_not_converged():
 
 def test_it_has_no_threshold_on_a_tree():
     assert ki.critical_beta(plain.tree(10, 1), "loop", beta_max=1) == np.inf
+
+
+def test_it_announces_about_the_memory_that_it_takes():
+    model = ki.Model(ki.random_network(400, 3, 0.5, seed=1), 0.3, 0.1)
+    said, used = plain.memory(loop_module, lambda: ki.predict(model, "loop"))
+    assert said == pytest.approx(used, rel=0.25)
+
+
+def test_on_a_one_way_ring_a_spin_meets_itself_again_after_each_round():
+    found = ki.predict(ki.Model(plain.ring(3, 0.7), 1), "loop", lags=6).autocovariance
+    expected = [np.tanh(0.7) ** lag * (lag % 3 == 0) for lag in range(7)]
+    assert found == pytest.approx(np.tile(expected, (3, 1)).T, abs=1e-9)
+
+
+def test_its_covariances_at_the_last_step_are_exact_on_a_one_way_tree():
+    model = ki.Model(plain.tree(8, 1, two_way=0), 0.8, FIELDS)
+    found, exact = (ki.evolve(model, name, 0.3, 2, covariance=True) for name in ("loop", "exact"))
+    assert found.covariance == pytest.approx(exact.covariance, abs=1e-9)
+    assert found.lagged_covariance == pytest.approx(exact.lagged_covariance, abs=1e-9)
+
+
+def test_a_breakdown_is_reported_once_and_on_the_step_where_predict_gives_up():
+    model = ki.Model(plain.tangle(8, 3, density=0.9), 3, 0.1)
+    with pytest.warns(RuntimeWarning, match="broke down") as caught:
+        ki.evolve(model, "loop", steps=100)
+    step = ki.predict(model, "loop").iterations
+    assert [f"on step {step}:" in str(each.message) for each in caught] == [True]
+
+
+def test_the_warning_of_slow_steps_names_the_most_inputs():
+    J = np.triu(np.ones((400, 400)), 1)
+    with pytest.raises(RuntimeWarning, match="up to 399 inputs"):  # warnings are errors here
+        ki.evolve(ki.Model(ki.Network.from_matrix(J), 0.01), "loop", steps=1)

@@ -50,3 +50,15 @@ def test_the_gaussian_average_agrees_with_adaptive_quadrature(beta):
 
     expected = list(map(average, field + m0 @ K, np.sqrt((1 - m0**2) @ K**2)))
     assert ki.evolve(model, "gaussian", m0, 1).m[1] == pytest.approx(expected, abs=1e-11)
+
+
+def test_the_first_step_of_tap3_is_that_of_tap():
+    model = ki.Model(plain.tangle(6, 1), 0.7, 0.1)
+    assert ki.evolve(model, "tap3", 0.4, 1).m == pytest.approx(ki.evolve(model, "tap", 0.4, 1).m)
+
+
+@pytest.mark.parametrize("K", [0.1, 3, 300])
+def test_a_gaussian_field_far_from_zero_gives_its_sign(K):
+    theta = (20 + 9 * K) * np.array([1, -1, 1e9, -1e9])
+    model = ki.Model(plain.ring(4, K), 1, theta)
+    assert ki.evolve(model, "gaussian", 0, 1).m[1] == pytest.approx(np.sign(theta), abs=1e-12)
