@@ -1,9 +1,16 @@
 """Covariances, lags and observables: against closed forms, and the errors against exact chains."""
 
+from dataclasses import replace
+
 import numpy as np
+import plain
 import pytest
+from scipy.stats import sem
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.montecarlo import meters
+from kinetic_ising.algorithms.montecarlo.estimates import summarise
+from kinetic_ising.algorithms.montecarlo.fluctuations import Allowance, with_fluctuations
 from kinetic_ising.algorithms.observables import OBSERVABLES
 
 BOTH = pytest.mark.parametrize("updates", ["parallel", "sequential"])
@@ -164,3 +171,150 @@ def test_a_result_shows_what_was_asked_for():
     _, binder, arrays = repr(found).splitlines()
     assert binder.startswith(f"  binder = {found.observables['binder'].value:.6g} ± ")
     assert arrays == "  with autocovariance (3, 7)"
+
+
+def jackknife(statistic, batches):
+    """The value and its error, by really leaving out each batch."""
+    rests = np.array([statistic(np.delete(batches, b, axis=0)) for b in range(32)])
+    pseudo_values = 32 * statistic(batches) - 31 * rests
+    return pseudo_values.mean(axis=0), sem(pseudo_values)
+
+
+@BOTH
+def test_lags_and_observables_are_plain_jackknifes_of_the_histories(run, updates):
+    model = small(1, updates, beta=0.5, theta=0.8)
+    made = run(model, 270 if updates == "parallel" else 30, **WANTED)
+    found, spins = summarise(made.dictated(), model), made.spins()[:, :, 1:]
+    m = spins.mean(axis=(1, 2))
+    for lag in (1, 2, 3):
+        products = (spins[:, :, lag:] * spins[:, :, :-lag]).mean(axis=(1, 2))
+        means = np.stack([products, m], axis=1)
+        value, stderr = jackknife(lambda x: x[:, 0].mean(0) - x[:, 1].mean(0) ** 2, means)
+        assert found.autocovariance[lag] == pytest.approx(value)
+        assert found.autocovariance_stderr[lag] == pytest.approx(stderr)
+        _, stderr = jackknife(lambda x: np.mean(x[:, 0].mean(0) - x[:, 1].mean(0) ** 2), means)
+        assert found.mean_autocovariance_stderr[lag] == pytest.approx(stderr)
+    _, stderr = jackknife(lambda x: np.mean(1 - x.mean(axis=0) ** 2), found.batches.T)
+    assert found.mean_autocovariance_stderr[0] == pytest.approx(stderr, rel=0.01)  # to first order
+
+    powers = np.array([(abs(spins.mean(axis=3)) ** k).mean(axis=(1, 2)) for k in (1, 2, 4)]).T
+    pair = (spins[..., 0] * spins[..., 1]).mean(axis=(1, 2))
+    for name, statistic, batches in [
+        ("susceptibility", lambda x: 0.5 * 7 * (x[:, 1].mean() - x[:, 0].mean() ** 2), powers),
+        ("binder", lambda x: 1 - x[:, 2].mean() / 3 / x[:, 1].mean() ** 2, powers),
+        ("first_two", np.mean, pair),
+    ]:
+        assert found.observables[name] == pytest.approx(jackknife(statistic, batches))
+
+
+@BOTH
+@pytest.mark.parametrize("at_once", [1, 2**20])
+def test_the_covariance_is_that_of_the_histories_in_however_many_pieces(
+    run, monkeypatch, updates, at_once
+):
+    monkeypatch.setattr(meters, "_SPINS_AT_ONCE", at_once)
+    model = small(1, updates, beta=0.5)
+    made = run(model, 270 if updates == "parallel" else 20, covariance=True)
+    x = np.split(made.spins(), 2, axis=1)[0][:, :, 1:].reshape(32, -1, 7)  # without the mirrors
+    if updates == "parallel":
+        K, field = plain.dense(model)
+        x = np.tanh(field + x @ K)
+    value, stderr = jackknife(lambda x: np.cov(np.vstack(x).T, bias=True), x)
+    found, pairs = summarise(made.dictated(), model), ~np.eye(7, dtype=bool)
+    assert found.covariance[pairs] == pytest.approx(value[pairs], abs=1e-6)
+    assert found.covariance_stderr[pairs] == pytest.approx(stderr[pairs], rel=1 / 31, abs=1e-9)
+
+
+def test_an_observable_keeps_each_chains_moments_and_its_extremes(run):
+    made = run(small(1, "parallel"), 270, observables=("abs_m",))
+    sizes = np.vstack(abs(made.spins()[:, :, 1:].mean(axis=3)))
+    found = made.tally.readings.observed["abs_m"]
+    assert np.sort(found.means[0]) == pytest.approx(np.sort(sizes.mean(axis=1)))
+    assert np.sort(found.squares[0]) == pytest.approx(np.sort((sizes**2).mean(axis=1)))
+    assert found.extremes.ravel() == pytest.approx([sizes.min(), sizes.max()])
+
+
+def allowing(tally, model, flip, bias):
+    return with_fluctuations(summarise(tally, model), tally, model, Allowance(flip, bias))
+
+
+@pytest.mark.parametrize("flip", [1e-9, 0.01])
+@pytest.mark.parametrize("bias", [0, 0.02])
+def test_spins_that_never_flipped_are_uncertain_by_three_flips_and_the_bias(run, flip, bias):
+    model = ki.Model(plain.ring(4, 1.0), 1, 30)
+    made = run(model, 20, start=1, lags=2, observables=("abs_m", "first_two"))
+    found = allowing(made.dictated(), model, flip, bias)
+    for lag in (1, 2):
+        missed = 3 * flip * 20 / (20 - lag)
+        assert found.autocovariance_stderr[lag] == pytest.approx(np.hypot(missed, bias))
+        assert found.mean_autocovariance_stderr[lag] == pytest.approx(np.hypot(missed / 2, bias))
+    for name, step in [("abs_m", 2 / 4), ("first_two", 2)]:  # what one spin does to it
+        assert found.observables[name] == pytest.approx((1, step * np.hypot(3 * flip, bias)), 1e-6)
+
+
+@BOTH
+@pytest.mark.parametrize(("flip", "bias"), [(0, 0), (0.01, 0.02)])
+def test_a_covariance_allows_for_three_flips_of_both_spins_of_at_least_one_sample(
+    run, updates, flip, bias
+):
+    """Spin 2 never turns down. Its flip would move the samples of both 0 and 1."""
+    J = np.zeros((3, 3))
+    J[2, :2] = (0.5, 0.7) if updates == "parallel" else 30
+    model = ki.Model(ki.Network.from_matrix(J), 1, [0, 0, 30], updates=updates)
+    made = run(model, 10, start=1, covariance=True)
+    swings = np.tanh(J[2, 0]) * np.tanh(J[2, 1])
+    event = 2 * swings * (flip or 1 / (made.sweeps / 2))
+    found = allowing(made.dictated(), model, flip, bias).covariance_stderr
+    assert found[0, 1] == pytest.approx(3 * event + bias)
+
+
+def test_a_rare_event_moves_an_observable_at_most_half_way_to_its_extreme(run):
+    model = ki.Model(plain.ring(4, 1.0), 1, 30)
+    tally = run(model, 20, start=1, observables=("abs_m",)).dictated()
+    assert allowing(tally, model, 7, 0).observables["abs_m"].stderr == pytest.approx(3 * 0.5 / 2)
+
+
+@pytest.mark.parametrize(
+    ("theta", "start", "memory", "bias"),
+    [(0, 0, 3, 3 / 20), (0, 0, 30, 0.9), ([1, 0, 0, 0], 0, 3, 0.9), (0, [1, 0, 0, 0], 3, 0.9)],
+)
+def test_if_nothing_favours_a_sign_an_observable_forgets_its_start_at_its_own_pace(
+    run, theta, start, memory, bias
+):
+    """Twice its memory is allowed for, unless the bias that all means have is smaller."""
+    model = ki.Model(plain.ring(4, 30.0), 1, theta)
+    tally = run(model, 20, start=1, observables=("abs_m",)).dictated(memory, burn_in=0)
+    found = allowing(replace(tally, start=np.array(start)), model, 1e-6, 0.9)
+    assert found.observables["abs_m"].stderr == pytest.approx(bias * 2 / 4)
+
+
+def test_an_observable_of_which_one_number_never_changed_gives_a_warning():
+    ki.register_observable("half", combine=lambda model, means: means.sum())(
+        lambda model, spins: spins[:, :2] ** [1, 2]
+    )
+    with pytest.warns(RuntimeWarning, match="'half' never changed"):
+        ki.simulate(small(1, "parallel"), 100_000, 1, observables=["half"])
+
+
+@pytest.mark.parametrize(("updates", "chance"), [("parallel", 4), ("sequential", 128)])
+@pytest.mark.parametrize("variance", [0.05, 0.9])
+def test_chains_that_disagree_on_a_lagged_product_raise_rhat(run, updates, chance, variance):
+    """Within a chain the product's variance is at most 1. That between chains is `variance`."""
+    model = ki.Model(ki.random_network(2, 0, 0), 1, 30, updates=updates)
+    tally = run(model, 201, start=1, lags=1).dictated()
+    blocks, samples = tally.chains.count // 64, tally.chains.count // 32 * 200
+    products = np.resize([1, -1], 32) * np.sqrt(variance / blocks * 31 / 32)
+    tally.readings.changes[0, 0] = np.rint(samples * (1 - products) / 2)
+    true = np.sqrt(1 + variance - chance / 200) if variance == 0.9 else 1
+    assert summarise(tally, model).rhat == pytest.approx([true] * 2, rel=2e-3)
+
+
+def test_the_largest_disagreement_on_a_covariance_raises_rhat_but_never_lowers_it(run):
+    model = ki.Model(ki.random_network(3, 0, 0), 1, 30)
+    tally = run(model, 200, start=1, covariance=True).dictated()
+    for batch, products in tally.readings.pairs.items():
+        products.sums[0, 1] = (-1) ** batch * 0.5 * products.count / 4
+    between = 2 * 0.5**2 * 32 / 31  # each batch is the mean of two chains
+    simulation = replace(summarise(tally, model), rhat=np.array([1.0, 1, 2]))
+    found = with_fluctuations(simulation, tally, model, Allowance(0, 0)).rhat
+    assert found == pytest.approx([np.sqrt(1 + between - 4 / 200)] * 2 + [2])

@@ -1,0 +1,75 @@
+"""Short runs whose raw spins are known, and whose memory can be dictated."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+
+from kinetic_ising.algorithms.montecarlo.agreement import Chains
+from kinetic_ising.algorithms.montecarlo.block import Block
+from kinetic_ising.algorithms.montecarlo.layout import Layout
+from kinetic_ising.algorithms.montecarlo.request import Fluctuations, Request
+from kinetic_ising.algorithms.montecarlo.running import run_blocks
+from kinetic_ising.algorithms.montecarlo.sweepers import sweeper_of
+from kinetic_ising.algorithms.montecarlo.tables import kernel_order, start_tables
+
+
+@dataclass(frozen=True)
+class DictatedChains(Chains):
+    each: np.ndarray
+    longest: float
+    phase: np.ndarray
+
+    def memory(self):
+        return self.each, self.longest
+
+    def observed_memory(self):
+        return self.each.min()
+
+    def in_step(self, independent):
+        return self.phase
+
+
+class Run:
+    """A simulation of two blocks, or of 32 under sequential updates."""
+
+    def __init__(self, model, length, start=0.0, burn_in=0, correlations=False, **wanted):
+        self.model, self.start = model, np.full(model.n, start, float)
+        self.layout = Layout(max(2, model.rule.least_blocks), length, burn_in)
+        self.sweeps = 64 * self.layout.blocks * length
+        request = Request(
+            self.sweeps, correlations=correlations, fluctuations=Fluctuations(**wanted)
+        )
+        blocks = range(self.layout.blocks)
+        self.tally = run_blocks(model, self.layout, blocks, 1, 1, self.start, request)
+
+    def dictated(self, memory=1.0, longest=None, phase=0.0, burn_in=10**6):
+        """The tally, as if its chains had this memory, and had kept so much of their phase."""
+        spins = kernel_order(self.model.network).spins
+        each, phase = (np.full(self.model.n, x, float)[spins] for x in (memory, phase))
+        chains = DictatedChains(
+            **vars(self.tally.chains), each=each, longest=longest or each.max(), phase=phase
+        )
+        return replace(self.tally, chains=chains, burn_in=burn_in)
+
+    def spins(self):
+        """Without a burn-in, the same chains again: ±1 by batch, chain, time from 0 and spin.
+
+        The first half of a batch's chains are followed by their mirrors.
+        """
+        network, sweeper, words = self.model.network, sweeper_of(self.model), []
+        for index in range(self.layout.blocks):
+            block = Block(start_tables(network, self.start), 1, index)
+            rows = [block.spins.copy()]
+            rows += [sweeper.advance(block, k, every=1) for k in sweeper.laps(self.layout.length)]
+            words.append(np.vstack(rows)[:, kernel_order(network).places])
+        bits = np.array(words)[:, None] >> np.arange(64, dtype=np.uint64)[:, None, None] & 1
+        spins = 2.0 * bits - 1
+        if self.model.updates == "sequential":
+            return spins
+        return np.stack([np.vstack([spins[:, k], spins[:, k + 32]]) for k in range(32)])
+
+
+@pytest.fixture(scope="session")
+def run():
+    return Run

@@ -1,0 +1,104 @@
+"""What a run reports, against plain NumPy on the very same histories."""
+
+import numpy as np
+import plain
+import pytest
+from scipy.stats import sem
+
+import kinetic_ising as ki
+from kinetic_ising.algorithms.montecarlo import control, running
+from kinetic_ising.algorithms.montecarlo.estimates import summarise
+
+CASES = [("parallel", True), ("parallel", False), ("sequential", False)]
+
+
+def small(updates="parallel", binary=False):
+    network = plain.tangle(5, 2, binary=binary, self_links=False)
+    return ki.Model(network, 0.5, np.linspace(0.2, 1, 5), updates=updates)
+
+
+@pytest.mark.parametrize(("updates", "binary"), CASES)
+def test_means_and_errors_are_those_of_the_batches_histories(run, updates, binary):
+    model = small(updates, binary)
+    made = run(model, 300 if updates == "parallel" else 40, correlations=True)
+    found, spins, (K, field) = summarise(made.dictated(), model), made.spins(), plain.dense(model)
+    before, after = spins[:, :, :-1], spins[:, :, 1:]
+    h = field + (before if updates == "parallel" else after) @ K
+    batches = np.tanh(h).mean(axis=(1, 2))
+    assert found.sweeps == after[..., 0].size
+    assert found.batches == pytest.approx(batches.T, abs=1e-8)
+    assert found.m == pytest.approx(batches.mean(axis=0), abs=1e-8)
+    assert found.stderr == pytest.approx(sem(batches), abs=1e-8)
+
+    sizes = abs(after.mean(axis=3)).mean(axis=(1, 2))
+    assert (found.abs_m, found.abs_m_stderr) == pytest.approx((sizes.mean(), sem(sizes)))
+    delayed = np.einsum("bctj,bcti->bji", before, after) / (found.sweeps / 32) * (K != 0)
+    assert found.delayed.toarray() == pytest.approx(delayed.mean(axis=0))
+    assert found.delayed_stderr.toarray() == pytest.approx(delayed.std(axis=0, ddof=1) / 32**0.5)
+
+    if updates == "parallel":
+        entropy = np.mean(after * (before @ K) - before * (after @ K), axis=(1, 2, 3))
+    else:
+        entropy = np.mean(h * (np.tanh(h) - after), axis=(1, 2, 3))
+    assert found.entropy_production == pytest.approx(entropy.mean())
+    assert found.entropy_production_stderr == pytest.approx(sem(entropy))
+
+
+@pytest.mark.parametrize("wanted", [{}, {"lags": 1}, {"observables": ("abs_m",)}])
+@pytest.mark.parametrize(("length", "every"), [(60, 1), (705, 7)])
+def test_long_chains_are_seen_on_every_seventh_sweep_whatever_is_asked(run, length, every, wanted):
+    made = run(small(), length, **wanted)
+    found, spins = summarise(made.dictated(), made.model), made.spins()
+    assert found.abs_m == pytest.approx(abs(spins[:, :, every::every].mean(axis=3)).mean())
+    ups = (np.vstack(spins) > 0)[:, 1:].sum(axis=1)
+    places = np.argsort(made.tally.chains.ups)
+    assert made.tally.chains.ups_squared[places] == pytest.approx(
+        (ups**2).sum(axis=0)[np.argsort(ups.sum(axis=0))]
+    )
+
+
+@pytest.mark.parametrize("burn_in", [1, 31, 600])
+def test_a_burn_in_skips_just_so_many_sweeps(run, burn_in):
+    spins = run(small(), burn_in + 20).spins()
+    made = run(small(), 20, burn_in=burn_in)
+    assert summarise(made.tally, made.model).abs_m == pytest.approx(
+        abs(spins[:, :, -20:].mean(axis=3)).mean()
+    )
+    assert sorted(made.tally.chains.first_ups) == sorted((spins[:, :, -21] > 0).sum(axis=(0, 1)))
+
+
+@pytest.mark.parametrize(
+    ("burn_in", "length", "states"), [(180, 20, 8), (800, 1200, 20), (2600, 11_400, 128)]
+)
+def test_slopes_are_fitted_on_a_hundredth_of_a_chain_within_limits_and_on_both_phases(
+    run, monkeypatch, burn_in, length, states
+):
+    seen = []
+    monkeypatch.setattr(control, "fit_slopes", lambda wiring, states: seen.append(states))
+    run(ki.Model(ki.Network.from_matrix([[-30.0]]), 1), length, burn_in=burn_in)
+    (words,) = np.array(seen)[..., 0]
+    assert 0.8 * states <= len(words) <= states
+    assert np.array_equal(words[1:], ~words[:-1])  # this spin turns over on every sweep
+
+
+@pytest.mark.parametrize(("start", "blocks"), [(0, 2), ([1, 0, 0, 0, 0], 3)])
+def test_any_given_start_is_checked_by_one_more_block_and_the_bar_counts_it(
+    run, monkeypatch, start, blocks
+):
+    bars = []
+
+    class Bar:
+        def __init__(self, total, **options):
+            self.total, self.done = total, 0
+            bars.append(self)
+
+        def update(self, sweeps):
+            self.done += sweeps
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr(running, "tqdm", Bar)
+    made = run(small(), 50, start, burn_in=30)
+    assert (made.tally.others is not None) == (blocks == 3)
+    assert [(bar.total, bar.done) for bar in bars] == [(blocks * 64 * 80,) * 2]
