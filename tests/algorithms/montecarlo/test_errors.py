@@ -5,9 +5,12 @@ from itertools import product
 import numpy as np
 import plain
 import pytest
+from scipy.integrate import quad
+from scipy.stats import sem
 
 import kinetic_ising as ki
 from benchmarks import calibration
+from kinetic_ising.algorithms.montecarlo import errors
 
 LINK = ki.Network.from_matrix([[0, 1], [0, 0]])
 RUNS = [calibration.stationary, calibration.time_courses]
@@ -121,3 +124,79 @@ def test_without_a_field_the_target_covers_the_observables():
 def test_a_cap_that_comes_first_gives_a_warning():
     with pytest.warns(RuntimeWarning, match="cap of 200,064 sweeps came first"):
         ki.simulate(ki.Model(plain.tangle(8, 1), 0.5, 0.1), 2e5, seed=1, stderr=1e-9)
+
+
+def test_the_allowance_is_three_events_and_fades_with_every_twelve_that_were_seen():
+    seen = np.array([0, 12, 24, 10_000])  # so many rare events give a spread of their square root
+    found = errors.unseen(0.01 * np.sqrt(seen), 0.01)
+    assert found == pytest.approx([0.03, 0.03 / np.e, 0.03 / np.e**2, 0])
+    assert not errors.unseen(np.array([0.0, 1.0]), 0.0).any()
+
+
+def test_what_remains_of_the_start_is_the_mean_of_its_decay_over_a_long_chain():
+    area, _ = quad(lambda t: np.exp(-t / 8), 20, 520)  # a decay time of 8 is a memory of 16
+    assert errors.unsettled(memory=16, burn_in=20, length=500) == pytest.approx(area / 500)
+
+
+def test_the_mean_over_spins_has_the_spread_of_its_batches_and_independent_allowances():
+    rng = np.random.default_rng(1)
+    batches = rng.normal(size=(2, 9, 32)) + rng.normal(size=(2, 1, 32))
+    stderr = np.hypot(sem(batches, axis=2), [[0], [0.6]])
+    true = np.hypot(sem(batches.mean(axis=1), axis=1), [0, 0.6 / 3])
+    assert errors.stderr_of_mean(batches, stderr) == pytest.approx(true)
+
+
+def star(couplings, theta=0.0):
+    """Spin 0 has these inputs, and no other spin has any."""
+    J = np.zeros((len(couplings) + 1,) * 2)
+    J[1:, 0] = couplings
+    return ki.Model(ki.Network.from_matrix(J), 1, theta)
+
+
+@pytest.mark.parametrize("theta", [0, -0.7, 3])
+def test_the_swing_is_the_range_of_tanh_over_all_states(theta):
+    model = ki.Model(plain.tangle(5, 1), 0.6, theta)
+    K, field = plain.dense(model)
+    assert errors.swing(model) == pytest.approx(
+        np.ptp(np.tanh(field + plain.states(5) @ K), axis=0)
+    )
+
+
+def test_in_a_weak_field_each_flip_swings_tanh_by_twice_the_largest_coupling():
+    model = star([0.01, -0.02, 0.01, 0.01, 0.01])
+    assert [errors.swing(model, k)[0] for k in (1, 2)] == pytest.approx([0.04, 0.08])
+
+
+@pytest.mark.parametrize(
+    ("couplings", "theta"),
+    [((0.01, -0.002), -0.1), ((0.01, -0.002), 0.66), ((0.01,) * 10, 0), ((0.01,) * 10, -0.1)],
+)
+def test_the_leftover_swing_closely_bounds_what_two_flips_do_beyond_their_sum(couplings, theta):
+    spins = plain.states(len(couplings))
+    responses = np.tanh(theta + spins @ couplings) * spins[:, 0] * spins[:, 1]
+    together = abs(responses.reshape(4, -1).sum(axis=0)).max()
+    found = errors.leftover_swing(star(couplings, theta), np.zeros(len(couplings) + 1))[0]
+    assert together <= found < 1.5 * together  # it takes |tanh''| for 1, which is at most 0.77
+
+
+def test_the_whole_swing_of_a_saturated_input_is_left_over():
+    model = star([-2.0], 0.3)
+    assert errors.leftover_swing(model, np.array([0.0, -1])) == pytest.approx(errors.swing(model))
+    assert not errors.leftover_swing(model, np.array([1.0, 0])).any()
+
+
+def test_rounding_is_that_of_a_table_or_of_a_field_in_single_precision():
+    def rounding(couplings, theta=0.0):
+        found = errors.rounding(star(couplings, theta))
+        assert not found[1:].any()
+        return found[0]
+
+    assert rounding([1, 2, 3, 4, 5]) == rounding([1] * 127) == 2.0**-30
+    single = float(np.finfo(np.float32).eps)
+    assert rounding([1] * 128) == pytest.approx(2.0**-30 + single)
+    assert rounding([1] * 128, theta=-9) == pytest.approx(2.0**-30 + 10 * single)
+    assert rounding([1] * 128, theta=1e20) == pytest.approx(1)
+    # Twelve errors, each uniform within one unit, add up to a standard deviation of one unit.
+    couplings = 1000 * np.arange(1.0, 13)
+    assert rounding(couplings) == pytest.approx(2.0**-30 + single + couplings.sum() / 2**30)
+    assert not errors.rounding(ki.Model(LINK, 0)).any()
