@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.montecarlo import stationary
+from kinetic_ising.algorithms.montecarlo.request import Request, split_simulation
+from kinetic_ising.algorithms.network import Size
+from kinetic_ising.algorithms.observables import Value
 
 # One for each way in which the kernel finds a probability.
 PATHS = {
@@ -105,3 +111,93 @@ def test_error_bars_hold_where_chain_and_mirror_hardly_ever_differ(theta):
     exact, runs = ki.solve_exact(model), [ki.simulate(model, 1e5, seed) for seed in range(20)]
     assert np.mean([abs(run.m - exact.m) > 4 * run.stderr + 1e-15 for run in runs]) < 0.02
     assert not any(ki.score(exact, run).resolved for run in runs)
+
+
+FREE = ki.Model(ki.random_network(2, 0, 0), 1, 0.1)
+
+
+@pytest.fixture
+def reporting(monkeypatch):
+    """Make each round report the fields that a function gives for its chains' length."""
+    summarise, lengths = stationary.summarise, []
+
+    def install(fields):
+        def report(tally, model):
+            lengths.append(tally.chains.length)
+            return replace(summarise(tally, model), **fields(tally.chains.length))
+
+        monkeypatch.setattr(stationary, "summarise", report)
+        return lengths
+
+    return install
+
+
+@pytest.mark.parametrize(
+    ("needed", "rounds"),
+    [
+        (900, [1000]),
+        (1100, [1000, 2000]),
+        (7000, [1000, 8000]),
+        (8500, [1000, 8000, 16_000]),  # so near that the shorter round is worth a try
+        (60_000, [1000, 32_000, 64_000]),
+    ],
+)
+def test_rounds_that_could_not_reach_the_target_are_skipped(reporting, needed, rounds):
+    lengths = reporting(lambda length: {"stderr": np.full(2, 0.01 * np.sqrt(needed / length))})
+    ki.simulate(FREE, seed=1, stderr=0.01)
+    assert lengths == rounds
+
+
+def test_rounds_go_on_until_every_spin_has_equilibrated_or_the_cap_is_reached(reporting):
+    lengths = reporting(lambda length: {"rhat": np.array([1, 1.2 if length < 4000 else 1])})
+    assert ki.simulate(FREE, seed=1, stderr=0.01).equilibrated
+    with pytest.warns(RuntimeWarning, match=r"in 3,000 sweeps each: the largest R-hat is 1\.2000"):
+        ki.simulate(FREE, 128 * 3000, seed=1, stderr=0.01)
+    assert lengths == [1000, 2000, 4000, 1000, 2000, 3000]
+
+
+def test_the_first_round_is_long_enough_for_the_lags():
+    assert ki.simulate(FREE, seed=1, stderr=0.1, lags=600).sweeps == 128 * 1200
+
+
+@pytest.mark.parametrize(
+    ("theta", "fields"),
+    [
+        (0.1, {"stderr": np.array([0.1, 0.7]), "abs_m_stderr": 9, "entropy_production_stderr": 9}),
+        ([0.1, 0], {"stderr": np.array([0.1, 0.7]), "abs_m_stderr": 9}),
+        (0, {"abs_m_stderr": 0.5}),
+        (0.1, {"covariance_stderr": np.array([[0.1, 0.7], [0.7, 0.1]])}),
+        (0.1, {"autocovariance_stderr": np.array([[0.1, 0.7]])}),
+        (0.1, {"observables": {"a": Value(1, 0.2), "b": Value(1, 0.5)}}),
+    ],
+)
+def test_a_missed_target_names_the_largest_root_mean_square_error(reporting, theta, fields):
+    reporting(lambda length: fields)
+    with pytest.warns(RuntimeWarning, match=r"standard error is 0\.5, above the target of 0\.3\."):
+        ki.simulate(ki.Model(FREE.network, 1, theta), 10_000, seed=1, stderr=0.3)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_joined_parts_are_the_whole_simulation(count):
+    model = ki.Model(PATHS["counted"], 0.2, 0.1)
+    request = Request(50_000, replicas=128, correlations=True)
+    parts = split_simulation(request, Size(9, 50), "parallel", count)
+    joined = stationary.join_parts(model, [stationary.run_part(model, x, 1, 1, 0.5) for x in parts])
+    whole = ki.simulate(model, 50_000, 1, start=0.5, replicas=128, correlations=True)
+    assert joined.to_frame().equals(whole.to_frame())
+    assert joined.entropy_production == whole.entropy_production
+
+
+def test_only_sequential_updates_with_self_links_warn_of_a_missing_entropy():
+    model = ki.Model(plain.ring(3, 0.2, own=0.2), 1, 0.1, updates="sequential")
+    assert ki.simulate(model, 300_000, 1).entropy_production is None
+    with pytest.warns(RuntimeWarning, match="only the exact chain gives entropy"):
+        ki.simulate(model, 300_000, 1, correlations=True)
+
+
+def test_a_simulation_shows_its_mean_its_root_mean_square_error_and_its_worst_spins_verdict():
+    found = replace(
+        ki.simulate(FREE, 12_800, 1), m=np.array([0.2, 0.6]), stderr=np.array([0.01, 0.07])
+    )
+    assert "12,800 sweeps, mean m 0.4, stderr 0.05, equilibrated" in repr(found)
+    assert "NOT equilibrated" in repr(replace(found, rhat=np.array([1, 1.06])))
