@@ -49,6 +49,7 @@ BOUNDS = ["upper bound", "lower bound"]
 class Picture:
     figure: Figure
     texts: list  # each text that was drawn, with its box
+    strings: dict  # what each of them said, by its id
     warnings: list
     numbers: pd.DataFrame  # its CSV file
 
@@ -67,13 +68,13 @@ class Picture:
         }
 
     def ticks(self, axis):
-        drawn = {id(text) for text, _ in self.texts}
-        return [text.get_text() for text in axis.get_ticklabels(which="both") if id(text) in drawn]
+        labels = [id(tick.label1) for tick in (*axis.majorTicks, *axis.minorTicks)]
+        return [self.strings[label] for label in labels if label in self.strings]
 
 
 def picture_of(plan, name):
     """Draw one figure of a study whose tables are made. Only its CSV file is written."""
-    figure, kept, texts = plan.figures[name], [], []
+    figure, kept, texts, strings = plan.figures[name], [], [], {}
     files = [file for each in figure.sources for file in outputs(plan, "tables", each.name)]
     marks = figure_marks(figure, *open_tables(figure.sources, files))
     draw_text = Text.draw
@@ -81,6 +82,7 @@ def picture_of(plan, name):
     def note_text(text, renderer):
         if text.get_visible() and text.get_text():
             texts.append((text, text.get_window_extent(renderer)))
+            strings[id(text)] = text.get_text()
         draw_text(text, renderer)
 
     def keep(drawing, path, **_):
@@ -96,14 +98,14 @@ def picture_of(plan, name):
     numbers = plan.study.results / f"figures/{name}.csv"
     save_marks(figure, marks, numbers)
     table = pd.read_csv(numbers, dtype={"doubt": str, "scale": str}).fillna({"doubt": ""})
-    return Picture(kept[0], texts, [str(each.message) for each in said], table)
+    return Picture(kept[0], texts, strings, [str(each.message) for each in said], table)
 
 
 # What a figure should show
 
 
 def _doubts_by_point(made):
-    """For each point and method, the reference too: the doubts of its own, and of the simulation."""
+    """The doubts of each method at each point, and those of the simulation at each point."""
     runs = made["convergence"].query("start == 0")
     own = [_of_run(run) for run in runs.itertuples()]
     points = made["scores"].drop_duplicates(POINT)

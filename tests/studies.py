@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import kinetic_ising as ki
 from kinetic_ising.study import records
 from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.files import SCRIPTS
@@ -113,6 +114,17 @@ def compute(path, until="tables"):
 
 def tasks(plan, stage):
     return [task for job in plan.jobs[stage].values() for task in job.order.tasks]
+
+
+def drawn_networks(plan):
+    """A study's random networks, in the order of its grid, drawn again by the library."""
+    sources = {task.key: task.source for task in tasks(plan, "network")}.values()
+    return [
+        ki.random_network(
+            x.point.n, x.point.c, x.point.epsilon, x.seed, couplings=x.point.couplings
+        )
+        for x in sources
+    ]
 
 
 def command(*arguments, succeeds=True, launcher=COMMAND, **options):

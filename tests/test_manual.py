@@ -41,6 +41,14 @@ def test_the_notebook_is_stored_without_outputs_and_runs_to_a_plot(here):
     nbformat.validate(notebook := nbformat.read(ROOT / "docs/example.ipynb", 4))
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells)
-    code = "\n".join([*(cell.source for cell in cells), "figure.savefig('plot.png')"])
-    command("-W", "error", "-c", code, launcher=[sys.executable])
-    assert Path("plot.png").stat().st_size > 10_000
+    check = """
+figure.canvas.draw()
+for bars, (method, prediction) in zip(axes.containers, predictions.items(), strict=True):
+    assert bars.get_label() == method
+    assert list(bars[0].get_xdata()) == list(simulation.m)
+    assert list(bars[0].get_ydata()) == list(prediction.m - simulation.m)
+print(len(axes.containers))
+"""
+    code = "\n".join([*(cell.source for cell in cells), check])
+    printed = command("-W", "error", "-c", code, launcher=[sys.executable]).stdout
+    assert int(printed.splitlines()[-1]) > 1

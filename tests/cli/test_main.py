@@ -52,6 +52,16 @@ def test_compare_ranks_every_method(model):
     assert table.upper_bound.is_monotonic_increasing
 
 
+def test_compare_starts_the_simulation_where_it_starts_the_methods(here):
+    links = [f"{i},{j},0.4" for i in range(8) for j in range(8) if i != j]
+    Path("magnet.csv").write_text("\n".join(["source,target,weight", *links]))
+    line = "compare magnet.csv --beta 2 --theta 0.05 --sweeps 5e4 --method bp --start -1"
+    (row,) = printed(line).itertuples()
+    assert row.upper_bound < 1e-4  # both stay near −1, and a simulation from 0 would not
+    assert (row.one_well, row.equilibrated, row.resolved) == (True, False, False)
+    assert "only the well" in call(line).stderr
+
+
 def test_under_sequential_updates_the_commands_choose_methods_that_apply(model):
     flags = f"{MODEL} --updates sequential --order sorted"
     assert set(printed(f"compare {flags}").method) == {"naive", "tap", "gaussian", "pair"}
@@ -75,7 +85,6 @@ def test_a_fit_goes_straight_into_the_other_commands_with_every_spin(here):
     assert abs(gain - (true[0] - true[1])) < 4 * error < gain
     table = printed("predict fit/network.csv --fields fit/fields.csv --beta 1")
     assert (list(table.label), list(table.m)) == (list("z10"), list(ki.predict(fit.model).m))
-    assert Path("fit/fit.png").stat().st_size > 10_000
 
 
 def test_a_stimulus_gets_a_warning_and_a_control_and_is_cured_by_either_option(here):

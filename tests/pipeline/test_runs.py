@@ -52,6 +52,16 @@ def test_a_study_runs_from_end_to_end_and_then_has_nothing_to_do(here):
     assert "The diagonal is perfect agreement" in Path("snakemake.html").read_text()
 
 
+def test_a_run_without_methods_ends_by_counting_its_doubtful_points_every_time(here):
+    magnet = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
+    simulation = {"sweeps": 5e4, "start": [-1, 0, 1]}
+    config = write(network=magnet, beta=[0.2, 4], methods=None, monte_carlo=simulation)
+    for done in (command("run", config), command("run", config, SCORES)):
+        frozen, stuck = done.stderr.splitlines()[-2:]
+        assert frozen.startswith("Warning: in the experiment e, 1 of 6 points did not equilibrate")
+        assert stuck.startswith("Warning: in the experiment e, 2 of 6 points stayed in one well")
+
+
 def test_a_terminal_gets_a_bar_and_a_flag_brings_back_snakemakes_output(here):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 100))

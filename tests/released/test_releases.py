@@ -98,7 +98,10 @@ def test_a_released_config_gives_the_same_tables_in_its_old_folder_and_deletes_n
         assert_contains(json.loads(now[b"settings"]), json.loads(before[b"settings"]))
     assert sorted(path.stem for path in results.glob("figures/*.pdf")) == FIGURES[release].split()
     for path, columns in drawn.items():
-        assert list(pd.read_csv(path))[: len(columns)] == columns, path
+        # Automatic figures now average their instances, and no method has a panel for nothing.
+        dropped = {"course_transient": "instance", "mine": "method"}.get(path.stem)
+        old_ones, new_ones = ([c for c in x if c != dropped] for x in (columns, pd.read_csv(path)))
+        assert new_ones[: len(old_ones)] == old_ones, path
 
 
 def assert_contains(new, old):

@@ -6,7 +6,7 @@ from kinetic_ising.study.experiments.stationary import Estimate, Truth
 from kinetic_ising.study.files import DamagedFileError
 
 RECORD = Truth(
-    np.arange(5.0), np.array([True]), 0.0, None, True, {"<array>": Estimate(0.1, np.inf)}, ()
+    np.arange(5.0), np.array([True]), 0.0, None, True, False, {"<array>": Estimate(0.1, np.inf)}, ()
 )
 
 

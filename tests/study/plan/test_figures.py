@@ -28,3 +28,64 @@ def test_an_automatic_figure_runs_along_what_varies_and_notes_what_it_cuts(here)
 def test_each_kind_of_experiment_gets_the_figures_that_suit_it(here):
     assert list(plan_of(write(monte_carlo=None)).figures) == ["e_magnetization", "e_convergence"]
     assert list(plan_of(write(monte_carlo=None, evolve={"steps": 3})).figures) == ["e_transient"]
+    assert list(plan_of(write(methods=None, observables=["binder"], lags=1)).figures) == [
+        "e_binder",
+        "e_autocovariance",
+        "e_magnetization",
+    ]
+
+
+def test_an_automatic_figure_averages_its_instances_where_its_kind_can(here):
+    figures = plan_of(write(network=GRID, observables=["abs_m"])).figures
+    assert {name: each.averaged for name, each in figures.items()} == {
+        "e_abs_m": True,
+        "e_error": True,
+        "e_scatter": False,
+    }
+    assert not plan_of(write()).figures["e_error"].averaged
+
+
+def test_the_reference_takes_no_room_beside_the_methods(here):
+    beside = figure({"kind": "magnetization"}, network=GRID | {"n": 20}, methods=["bp"])
+    assert (beside.curves, beside.panels) == ("epsilon", ("instance",))
+    assert beside.axes["method"] == ("bp", "mc")
+    assert figure({"kind": "magnetization", "where": {"method": "mc"}}).axes["method"] == ("mc",)
+    chart = {"kind": "map", "x": "beta", "y": "theta", "value": "m"}
+    assert figure(chart).axes["method"] == ("naive", "bp", "mc")
+    assert figure(chart | {"where": {"method": "bp"}}).axes["method"] == ("bp",)
+
+
+def test_a_long_number_may_be_chosen_as_the_figure_rounds_it(here):
+    chosen = figure({"kind": "error", "where": {"temperature": 3.33}}, beta=[0, 0.3, 1])
+    assert chosen.axes["beta"] == (0.3,)
+
+
+@pytest.mark.parametrize(
+    ("settings", "changes", "message"),
+    [
+        ({"curves": "theta"}, {"theta": list(range(11))}, "11 curves of theta"),
+        ({"x": "temperature"}, {"beta": [0, 1]}, "0 has no temperature"),
+        ({"x": "start"}, {"starts": 2}, "start does not apply"),
+        ({"y": "abs_m"}, {}, "y needs kind: observable"),
+        ({"kind": "scatter", "x": "beta"}, {}, "has its own x axis"),
+        ({"kind": "scatter", "xscale": "log"}, {}, "has its own x"),
+        ({"kind": "magnetization", "yscale": "log"}, {}, "would hide every m"),
+        ({"x": "theta", "xscale": "log"}, {"theta": [0, 1]}, "all above 0"),
+        ({"x": "method", "xlim": [0, 1]}, {}, "xlim needs numbers"),
+        ({"xscale": "log", "xlim": [0, 1]}, {}, "xlim must be above 0"),
+        ({"average": "instance", "where": {"instance": 0}}, {}, "over all instances"),
+        ({"kind": "map", "x": "n", "y": "c", "value": "m", "curves": "beta"}, {}, "has no curves"),
+        ({}, {"methods": None}, "needs an experiment with .*methods.*: magnetization, map, obs"),
+        ({"kind": "convergence"}, {"methods": None}, "stationary states and methods"),
+        ({"names": {"niave": "x"}}, {}, "no curve or panel has .* Did you mean 'naive'"),
+        ({"x": "n", "panels": ["beta", "theta"], "names": {1: "x"}}, {"theta": 1}, "beta=1: x"),
+        ({"size": [85, 60]}, {}, "in inches, must be from 0.5 to 30, got 85"),
+        ({"size": 3}, {}, "a width and a height"),
+        ({"legend": "above"}, {}, "Allowed: below, inside, none"),
+        ({"math": True, "xlabel": r"$\bta$"}, {}, r"no valid mathtext: Unknown symbol: \\bta\. A"),
+        ({"math": True, "names": {"bp": "$a^$"}}, {}, "no valid mathtext"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_is_refused_with_its_cause(here, settings, changes, message):
+    with pytest.raises(ValueError, match=rf"line \d+: figures\.f.*{message}"):
+        figure({"kind": "error"} | settings, **changes)

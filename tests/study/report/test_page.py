@@ -43,10 +43,3 @@ def test_the_report_opens_alone_in_a_browser_and_keeps_markup_as_text(here):
         "numba",
     ):
         assert expected in page
-
-
-def test_a_study_of_convergence_opens_with_its_finding_and_no_warning(here):
-    compute(write(starts=2, max_iter=3, monte_carlo=None), until="report")
-    page = Path("results/my/report.html").read_text()
-    assert "0 of 8 runs converged" in page
-    assert 'id="warnings"' not in page

@@ -32,13 +32,14 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
         "e/convergence": (f"{KEYS} start delta iterations converged stable {LATER}", 12),
         "e/magnetizations": (f"{KEYS} spin label m m_mc m_mc_stderr {LATER}", 120),
         "e/summary": (
-            f"{KEYS.replace(' instance', '')} quantity lag {AVERAGES} {LATER}",
+            f"{KEYS.replace(' instance', '')} quantity lag {AVERAGES} {LATER} bound doubt",
             18,
         ),
+        "e/values": (f"{KEYS} quantity lag start value stderr bound doubt {LATER}", 30),
         "e/autocovariance": (f"{KEYS} lag value stderr {LATER}", 0),
         "e/observables": (f"{KEYS} observable value stderr {LATER}", 0),
         "e/scores": (
-            f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER}",
+            f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER} equilibrated one_well",
             4,
         ),
     }

@@ -78,6 +78,11 @@ class FigurePlan:
         """The columns that tell one curve from all others, in its panel or in another."""
         return [*self.panels, self.curves] if self.curves else list(self.panels)
 
+    def zero(self, layer: Layer) -> float:
+        """The size below which a layer's numbers are only what an iteration has left of 0."""
+        is_small_by_nature = layer.scale == "log"
+        return 0 if is_small_by_nature else max(float(tol or 0) for tol in self.axes["tol"]) + 1e-14
+
     @property
     def x_column(self) -> str:
         """What runs along x: a column of the grid, or the kind's own."""

@@ -79,7 +79,7 @@ def _check_mathtext(text: str) -> None:
             for line in text.splitlines():
                 MathTextParser("path").parse(line)
     except ValueError as error:
-        cause = re.sub(r"^\w+: |\s*\(at char.*", "", str(error).splitlines()[-1])
+        cause = re.sub(r"^\w+: |(, found .*)?\s*\(at char.*", "", str(error).splitlines()[-1])
         raise ValueError(
             f"with math: true, {text} is no valid mathtext: {cause}. A dollar sign is \\$."
         ) from None

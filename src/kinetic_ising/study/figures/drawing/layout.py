@@ -67,10 +67,13 @@ def fit(figure: Figure, panels: list[Panel], has_words: bool, may_grow: bool) ->
 
 def _lay_out(figure: Figure) -> bool:
     """Whether the labels leave any room for the panels."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        ConstrainedLayoutEngine().execute(figure)
-    return not any("collapsed" in str(each.message) for each in caught)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*collapsed to zero", UserWarning)
+        try:
+            ConstrainedLayoutEngine().execute(figure)
+        except UserWarning:
+            return False
+    return True
 
 
 def _lacking_inches(axes: Axes) -> float:

@@ -18,13 +18,13 @@ _DIVERGING = "RdBu_r"
 _MIDDLE_GREY = 0.45  # a lighter cell is hatched in black, and a darker one in white
 
 
-def colours_for(marks: pd.DataFrame, layer: Layer) -> ScalarMappable:
+def colours_for(marks: pd.DataFrame, layer: Layer, zero: float) -> ScalarMappable:
     """The colour of each value: around 0 if they have both signs, and else on the layer's scale."""
     usual = mpl.rcParams["image.cmap"]
     if layer.limits:
         return ScalarMappable(Normalize(*layer.limits), usual)
     scale = layer.scale if marks.value.min() > 0 else "linear"
-    least, most = widened(marks.value.min(), marks.value.max(), scale)
+    least, most = widened(marks.value.min(), marks.value.max(), scale, zero)
     if least < 0 < most and min(-least, most) > 0.05 * max(-least, most):
         return ScalarMappable(CenteredNorm(halfrange=max(-least, most)), _DIVERGING)
     return ScalarMappable((LogNorm if scale == "log" else Normalize)(least, most), usual)

@@ -157,7 +157,7 @@ def _draw_maps(
     seen: Contents,
 ) -> Entries:
     upwards = ruler_for(plan, str(plan.y), set(marks.y), plan.vertical)
-    colours = colours_for(marks, plan.layers[0])
+    colours = colours_for(marks, plan.layers[0], plan.zero(plan.layers[0]))
     all_axes = [panel.stack[0] for panel in panels]
     for panel, axes in zip(panels, all_axes, strict=True):
         axes.set(xscale=across.scale, yscale=upwards.scale)
@@ -231,15 +231,15 @@ def _limit(panel: Panel, plan: FigurePlan, ruler: Ruler | None) -> None:
     """Set the limits of a panel of curves, and then its ticks."""
     top = panel.stack[0]
     if ruler is None:
-        make_square(top, plan.horizontal.limits, plan.vertical.limits)
+        make_square(top, plan.horizontal.limits, plan.vertical.limits, plan.zero(plan.layers[0]))
         return
     if ruler.has_words:
         top.set_xlim(-0.5, len(ruler.places) - 0.5)
     elif plan.horizontal.limits:
         top.set_xlim(plan.horizontal.limits)
-    for axes in panel.stack:
+    for axes, layer in zip(panel.stack, plan.layers, strict=True):
         limits = plan.vertical.limits if axes is top else None
-        axes.set_ylim(limits or widened(*axes.get_ylim(), axes.get_yscale()))
+        axes.set_ylim(limits or widened(*axes.get_ylim(), axes.get_yscale(), plan.zero(layer)))
         ruler.tick(axes.xaxis)
         tick_numbers(axes.yaxis)
 

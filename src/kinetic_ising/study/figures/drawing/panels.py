@@ -20,6 +20,7 @@ from ..words import label
 
 COLUMN_INCHES, _PAGE_INCHES = 3.4, 7.0
 _MOST_ACROSS = 4
+_SHAPE = 1.4  # a panel's best width, for a height of 1
 _LETTERS_PER_INCH = 14  # at 8 points
 _WORD = re.compile(r"(?:\\\$|\$.*?\$|\S){1,24}\s*")  # mathematics is never cut
 
@@ -113,7 +114,7 @@ def _panels_across(
 
     def shorter_side(across: int) -> float:
         down = math.ceil(len(panels) / across) * len(plan.layers)
-        return min((width - 0.6) / across - 0.1, (height - 0.6) / down - 0.4)
+        return min(((width - 0.6) / across - 0.1) / _SHAPE, (height - 0.6) / down - 0.4)
 
     return max(range(1, min(most, len(panels)) + 1), key=shorter_side)
 

@@ -14,7 +14,6 @@ from ..scales import are_words, scale_of
 from ..words import label
 
 _FEW = 6  # values, which each get a tick on a logarithmic axis, or on a map
-_ROUNDING = 1e-12  # no axis magnifies numbers that are all as small as this
 
 
 @dataclass(frozen=True)
@@ -80,11 +79,11 @@ def _with_power(value: float) -> str:
     return rf"$\mathdefault{{{factor}10^{{{int(exponent)}}}}}$"
 
 
-def widened(low: float, high: float, scale: str) -> tuple[float, float]:
-    """Limits that are not so close as to magnify rounding, or to need ticks of many digits."""
+def widened(low: float, high: float, scale: str, zero: float) -> tuple[float, float]:
+    """Limits that need no ticks of many digits, and do not magnify what is as small as `zero`."""
     if scale == "log":
         return (low / 3, high * 3) if high < 1.02 * low else (low, high)
-    if max(-low, high) < _ROUNDING:
+    if max(-low, high) < zero:
         return -0.05, 0.05
     centre = (low + high) / 2
     return min(low, centre - abs(centre) / 1000), max(high, centre + abs(centre) / 1000)

@@ -37,10 +37,10 @@ def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
             look.plot(axes, marks.place[chosen], marks.y[chosen], 2, 0.75).set_markeredgewidth(0.3)
 
 
-def make_square(axes: Axes, xlim: Limits, ylim: Limits) -> None:
+def make_square(axes: Axes, xlim: Limits, ylim: Limits, zero: float) -> None:
     """Give both axes the same limits, unless the user has set them, and a few ticks."""
     ends = (*axes.get_xlim(), *axes.get_ylim())
-    both = widened(min(ends), max(ends), "linear")
+    both = widened(min(ends), max(ends), "linear", zero)
     axes.set(xlim=xlim or both, ylim=ylim or both)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())

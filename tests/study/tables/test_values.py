@@ -1,0 +1,118 @@
+"""The table `values`: every quantity with its doubts, and the reference as one more method."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import compute, drawn_networks, tables, tasks, write
+
+import kinetic_ising as ki
+
+MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
+SMALL = {"n": 8, "c": 2, "epsilon": 0.5}
+ALONE = {"monte_carlo": None}
+SIZE_ONLY = "size only (sign is chance)"
+
+
+def test_every_instance_has_the_librarys_values(here):
+    settings = {"beta": 1, "methods": ["loop"], "observables": ["abs_m", "binder"], "lags": 1}
+    plan = compute(write(network=SMALL | {"instances": 2}, exact=True, **settings | ALONE))
+    for instance, network in enumerate(drawn_networks(plan)):
+        model = ki.Model(network, 1, 0.1)
+        loop, exact = (
+            ki.predict(model, "loop", lags=1),
+            ki.solve_exact(model, lags=1, observables=["binder"]),
+        )
+        rows = tables("results/my")["e/values"].query(f"instance == {instance}")
+        assert rows.groupby(["method", "quantity"]).value.agg(list).to_dict() == {
+            ("exact", "m"): [exact.m.mean()],
+            ("exact", "abs_m"): [exact.abs_m],
+            ("exact", "binder"): [exact.observables["binder"].value],
+            ("exact", "autocovariance"): list(exact.autocovariance.mean(axis=1)),
+            ("loop", "m"): [loop.m.mean()],
+            ("loop", "abs_m"): [abs(loop.m.mean())],
+            ("loop", "autocovariance"): list(loop.autocovariance.mean(axis=1)),
+            ("loop", "mse"): [np.square(loop.m - exact.m).mean()],
+            ("loop", "converged"): [1],
+            ("loop", "iterations"): [loop.iterations],
+            ("loop", "last change"): [max(loop.delta, 1e-10**2)],
+        }
+
+
+def test_the_error_of_the_mean_over_spins_is_that_of_the_batches(here):
+    plan = compute(write(beta=1, monte_carlo={"sweeps": 1e6}))
+    (network,), (task,) = drawn_networks(plan), tasks(plan, "simulate")
+    mc = ki.simulate(ki.Model(network, 1, 0.1), 1e6, task.seed)
+    (row,) = tables("results/my")["e/values"].query("method == 'mc'").itertuples()
+    spread = mc.batches.mean(axis=0).std(ddof=1) / np.sqrt(32)
+    assert row.value == mc.m.mean()
+    # What the batches cannot show is at most the spins' errors, and independent between spins.
+    assert spread <= row.stderr <= np.hypot(spread, np.sqrt(np.square(mc.stderr).mean() / 30))
+
+
+def test_the_doubts_of_a_simulation_stand_in_every_table(here):
+    simulation = {"sweeps": 5e4, "start": [-1, 0]}
+    compute(write(network=MAGNET, beta=[0.2, 4], monte_carlo=simulation, methods=["bp"]))
+    made = tables("results/my")
+    assert list(made["e/scores"].equilibrated) == [True, True, False, False]
+    assert list(made["e/scores"].one_well) == [False, False, True, False]
+    of_mc = "method == 'mc'"
+    assert list(made["e/values"].query(of_mc).doubt) == ["", "", "one well", "not equilibrated"]
+    assert list(made["e/summary"].query(of_mc).doubt) == ["", "", "one well", "doubtful instances"]
+    assert list(made["e/summary"].groupby("beta").trusted.unique().map(list)) == [[1], [0]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_size"),
+    [
+        ({}, True),
+        ({"starts": 2, "monte_carlo": {"sweeps": 1e4, "start": -1}}, True),
+        ({"monte_carlo": {"sweeps": 1e4, "start": -1}}, False),
+        ({"theta": -0.01, "starts": 2}, False),
+        ({"theta": {"file": "fields.csv", "default": 0}, "starts": 2}, False),
+        ({"methods": ["mine"]}, False),
+    ],
+)
+def test_only_a_sign_that_is_chance_is_dropped(here, changes, is_size):
+    Path("fields.csv").write_text("label,theta\n3,-0.01\n")
+    Path("p.py").write_text(
+        "import kinetic_ising as ki, numpy as np\n"
+        "ki.register_method('mine')(lambda model, past: np.tanh(model.mean_field(past.m)))"
+    )
+    settings = ALONE | {"network": MAGNET | {"instances": 6}, "beta": 1, "theta": 0}
+    compute(write(top={"plugins": ["p.py"]}, **settings | {"methods": ["naive"]} | changes))
+    made = tables("results/my")
+    means = made["e/magnetizations"].groupby("instance").m.mean()
+    (row,) = made["e/summary"].query("quantity == 'm' and method != 'mc'").itertuples()
+    assert means.min() < -0.5
+    assert row.mean == pytest.approx(means.abs().mean() if is_size else means.mean())
+    assert (SIZE_ONLY in row.doubt) == is_size
+    assert row.trusted == 6 or "monte_carlo" in changes
+
+
+@pytest.mark.parametrize(
+    ("changes", "reference"),
+    [
+        ({"observables": ["binder", "abs_m"], "lags": 1, "damping": [0, 0.5]}, "mc"),
+        ({"monte_carlo": {"sweeps": 1e5, "replicas": 128, "jobs": 3}}, "mc"),
+        (ALONE | {"exact": True, "updates": ["parallel", "sequential"]}, "exact"),
+        ({"evolve": {"steps": 2}, "monte_carlo": {"replicas": 64}}, "mc"),
+        (ALONE | {"evolve": {"steps": 2}, "exact": True}, "exact"),
+    ],
+)
+def test_a_reference_alone_gives_what_it_gives_beside_a_method(here, changes, reference):
+    compute(write(top={"results": "beside"}, network=SMALL, methods=["naive"], **changes))
+    plan = compute(write(top={"results": "alone"}, network=SMALL, methods=None, **changes))
+    assert not plan.jobs["predict"]
+    beside = tables("beside")
+    for name, alone in tables("alone").items():
+        expected = beside[name].query("method == @reference")
+        if name in ("e/magnetizations", "e/transient", "e/trajectories", "e/scores"):
+            assert expected.empty
+            expected = beside[name].assign(method=reference)
+            errors = ["converged", "mse", "mse_stderr", "mse_raw", "noise_floor", "resolved"]
+            assert alone.filter(errors).isna().all(axis=None)
+            expected, alone = (x.drop(columns=errors, errors="ignore") for x in (expected, alone))
+            expected = expected.assign(m=expected.m_mc) if "m" in expected else expected
+        pd.testing.assert_frame_equal(alone, expected.reset_index(drop=True), check_dtype=False)
