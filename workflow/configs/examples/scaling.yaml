@@ -5,7 +5,6 @@ experiments:
     network: {graph: lattice, n: [36, 64, 144], c: 4, epsilon: 1, couplings: ferro, scale: 1}
     updates: sequential
     beta: [0.42, 0.43, 0.4406868, 0.45]
-    methods: [naive]  # an experiment needs one, though none gives these observables
     monte_carlo:
       sweeps: 1.5e7
       # Each chain must reverse its magnetisation many times, and a large or cold one seldom does.
