@@ -98,3 +98,117 @@ def test_sif_has_the_kind_of_link_in_its_middle(saved, name):
 def test_a_bad_graph_names_the_file_and_the_cause(saved, text, message):
     with pytest.raises(ValueError, match=f"input.csv.*{message}"):
         read_network(saved(text))
+
+
+def test_a_two_mode_matrix_links_its_rows_and_columns_both_ways(saved):
+    network = read_network(saved("*Vertices 5 2\n*Matrix\n0 2 0\n0 0 -3\n"))
+    assert links(network) == {("1", "4"): 2, ("4", "1"): 2, ("2", "5"): -3, ("5", "2"): -3}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"source": 1}, "leave out source, target and layout"),
+        ({"target": "to"}, "leave out source, target and layout"),
+        ({"layout": "matrix"}, "leave out source, target and layout"),
+        ({"weight": "count"}, "option weight fits no edge's attribute: 'value', 'year'"),
+        ({"signs": {"up": 1}}, "option signs fits no edge's attribute: 'value', 'year'"),
+    ],
+    ids=str,
+)
+def test_an_option_that_does_not_fit_a_graph_is_refused(saved, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_network(saved(gml((0, 1, "value 2 year 1999"))), **options)
+
+
+def test_one_word_for_a_sign_among_others_gets_a_warning(saved):
+    with pytest.warns(UserWarning, match="'kind' count only with the option signs"):
+        read_network(saved(gml((0, 1, 'kind "binds"'), (1, 2, 'kind "inhibits"'))))
+
+
+def test_an_attribute_that_is_only_partly_numbers_is_not_offered_as_the_weight(saved):
+    network = read_network(saved(gml((0, 1, 'room "12"'), (1, 2, 'room "hall"'))))
+    assert list(links(network).values()) == [1] * 4
+
+
+def test_edges_in_a_graph_within_a_node_are_never_lost(saved):
+    inner = "<graph><node id='x'/><node id='y'/><edge source='x' target='y'/></graph>"
+    text = GRAPHML.format("", "").replace("<node id='r'/>", f"<node id='r'>{inner}</node>")
+    with pytest.raises(ValueError, match="graphs within nodes"):
+        read_network(saved(text))
+
+
+def gexf(**over_time):
+    """One link, whose attributes take these values in turn. Gephi gives them numbers as ids."""
+    declared, values = "", ""
+    for k, (title, taken) in enumerate(over_time.items()):
+        declared += f'<attribute id="{k}" title="{title}" type="string"/>'
+        values += "".join(
+            f'<attvalue for="{k}" value="{x}" start="{t}"/>' for t, x in enumerate(taken)
+        )
+    return f"""<gexf version="1.2"><graph mode="dynamic" defaultedgetype="directed">
+    <attributes class="edge" mode="dynamic">{declared}</attributes>
+    <nodes><node id="p"/><node id="q"/></nodes>
+    <edges><edge source="p" target="q"><attvalues>{values}</attvalues></edge></edges>
+    </graph></gexf>"""
+
+
+UP_DOWN = {"signs": {"up": 1, "down": -1}}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (gexf(strength=[1, 2]), {}),
+        (gexf(calls=[1, 2]), {"weight": "calls"}),
+        (gexf(kind=["up", "down"]), UP_DOWN),
+        (gexf(kind=["Up", "Down"]), UP_DOWN),
+    ],
+    ids=["weight", "chosen weight", "sign", "sign in capitals"],
+)
+def test_a_weight_or_a_sign_that_changes_in_time_is_refused(saved, text, options):
+    with pytest.raises(ValueError, match="change in time, as on the edge from 'p' to 'q'"):
+        read_network(saved(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (gexf(strength=[-3, -3.0], colour=["red", "blue"]), {}),
+        (gexf(strength=[1, 2], calls=[-3]), {"weight": "calls"}),
+        (gexf(strength=[3], kind=["down", "Down"], colour=["red", "blue"]), UP_DOWN),
+    ],
+    ids=["weight", "chosen weight", "sign"],
+)
+def test_what_is_not_used_may_change_in_time(saved, text, options):
+    with pytest.warns(UserWarning, match="times are dropped"):
+        assert links(read_network(saved(text), **options)) == {("p", "q"): -3}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "other"),
+    [
+        ("net.sif", "x binds y\ny binds z\n", "z"),
+        ("net.sif", "x pp y\ny pp 1,2-diol\n", "1,2-diol"),
+        ("net.csv", "x,pp,y\ny,pp,z\n", "z"),
+    ],
+)
+def test_sif_with_one_neutral_kind_of_link_needs_no_signs(saved, name, text, other):
+    assert links(read_network(saved(text, name))) == {("x", "y"): 1, ("y", other): 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "kinds"), [("x pp y\ny pd z\n", "'pd', 'pp'"), ("x inhibits y\n", "'inhibits'")]
+)
+def test_sif_with_several_kinds_or_a_signed_one_needs_signs(saved, text, kinds):
+    with pytest.raises(ValueError, match=f"of the kinds {kinds}.*option signs"):
+        read_network(saved(text, "net.sif"))
+
+
+def test_one_label_like_a_kind_of_link_does_not_make_a_table_sif(saved):
+    assert links(read_network(saved("x pp 2\nx y 3\n"))) == {("x", "pp"): 2, ("x", "y"): 3}
+
+
+def test_sif_may_list_nodes_alone(saved):
+    network = read_network(saved("x\ny\n", "net.sif"))
+    assert (links(network), network.labels) == ({}, ("x", "y"))

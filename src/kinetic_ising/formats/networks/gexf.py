@@ -47,7 +47,7 @@ def _drop_times(root: Element, options: NetworkOptions) -> bool:
         values = defaultdict(set)
         for each in edge.iterfind("{*}attvalues/{*}attvalue"):
             key, value = each.get("for", ""), each.get("value", "")
-            values[titles.get(key) or key].add(float(value) if is_number(value) else value)
+            values[titles.get(key) or key].add(float(value) if is_number(value) else value.lower())
         for name, taken in values.items():
             is_used = name == options.weight or (options.weight is None and names_a_weight(name))
             if len(taken) > 1 and (is_used or taken & set(options.signs or ())):
