@@ -4,6 +4,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from plain import links
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 
@@ -127,3 +128,67 @@ def test_the_option_array_picks_one_of_several(saved):
     with pytest.raises(ValueError, match=r"'gap', 'chemical'.*option array"):
         read_network(path)
     assert np.array_equal(read_network(path, array="chemical").to_matrix().toarray(), J)
+
+
+@pytest.mark.parametrize(
+    "others", [{"shape": J.shape}, {"format": "dense"}, {"settings": {"seed": 1}}], ids=str
+)
+def test_the_array_j_is_read_whatever_is_saved_beside_it(saved, others):
+    path = saved(written(lambda file: np.savez(file, J=J, **others)))
+    assert np.array_equal(read_network(path).to_matrix().toarray(), J)
+
+
+@pytest.mark.parametrize(("count", "end"), [(2, r"'arr_1'\]\."), (30, r"'arr_19'\] and more\.")])
+def test_only_a_long_list_of_arrays_is_cut_short(saved, count, end):
+    with pytest.raises(ValueError, match=end):
+        read_network(saved(written(lambda file: np.savez(file, *[J] * count))))
+
+
+def test_numbered_rows_and_columns_show_a_matrix_of_more_than_three_spins(saved):
+    wide = np.arange(16.0).reshape(4, 4)
+    network = read_network(saved(pd.DataFrame(wide).to_csv()))
+    assert np.array_equal(network.to_matrix().toarray(), wide)
+
+
+def test_a_header_of_numbers_alone_is_no_row_of_the_matrix(saved):
+    network = read_network(saved(pd.DataFrame(J).to_csv(index=False)), layout="matrix")
+    assert np.array_equal(network.to_matrix().toarray(), J)
+
+
+@pytest.mark.parametrize("labels", [["V2", "V3", "V1"], ["b", "c", "a"]])
+def test_columns_are_matched_by_label_even_with_the_names_that_r_makes_up(saved, labels):
+    frame = pd.DataFrame(J, labels, labels).sort_index(axis=1)
+    assert np.array_equal(read_network(saved(frame.to_csv())).to_matrix().toarray(), J)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",a,b\nx,0,1\ny,1,0\n", "line 2: the row 'x' has no column"),
+        (",a,b,c\na,0,1,0\nb,0,1\nc,1,0,0\n", "line 3.*cut off"),
+        (",a,b,c\na,0,1,0\nb,0,1,0,7\nc,1,0,0\n", "line 3: expected 4 cells.*has 5"),
+    ],
+)
+def test_rows_that_do_not_fit_the_header_are_refused(saved, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_network(saved(text), layout="matrix")
+
+
+@pytest.mark.parametrize(
+    ("text", "header", "expected"),
+    [
+        ("a,1,5\nb,2,6\n", None, {("a", "1"): 5, ("b", "2"): 6}),
+        ("a,1,5,1999\nb,2,6,2000\n", None, {("a", "1"): 5, ("b", "2"): 6}),
+        ("b,a\na,1\n", None, {("b", "a"): 1, ("a", "1"): 1}),
+        ("a,b\na,1\nb,2\n", None, {("a", "b"): 1, ("a", "1"): 1, ("b", "2"): 1}),
+        ("x,a,w\na,w,1\nw,a,2\n", True, {("a", "w"): 1, ("w", "a"): 2}),
+        ("boss,worker,weight\n5,6,2\n6,7,3\n", True, {("5", "6"): 2, ("6", "7"): 3}),
+    ],
+)
+def test_a_table_that_is_not_quite_a_matrix_lists_edges(saved, text, header, expected):
+    assert links(read_network(saved(text), header=header)) == expected
+
+
+def test_a_labelled_matrix_may_have_no_corner_and_a_blank_last_column(saved):
+    network = read_network(saved('"a","b"\n"a",2,\n"b",3,\n'))
+    assert links(network) == {("a", "a"): 2, ("b", "a"): 3}

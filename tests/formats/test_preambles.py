@@ -40,3 +40,33 @@ def test_a_first_row_of_counts_is_no_link_and_numbers_the_spins(saved, counts):
 
 def test_counts_above_labels_from_zero_need_no_option(saved):
     assert read_network(saved("4 3\n2 0\n1 2\n0 1\n")).labels == tuple("0123")
+
+
+@pytest.mark.parametrize("weights", ["positive", "multiweighted"])
+def test_where_konect_allows_repeats_both_listings_of_a_link_count(saved, weights):
+    with pytest.warns(UserWarning, match="repeated links add up"):
+        network = read_network(saved(f"% sym {weights}\n1 2 3\n2 1 3\n"))
+    assert links(network) == {("1", "2"): 6, ("2", "1"): 6}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["3 2\n1 2\n2 x\n", "3 2\n1 2\n2 03\n", "3 2\n1 2\n2 4\n", "3 2\n0 1\n1 3\n"],
+    ids=["a word", "a padded number", "beyond the count", "beyond the count from 0"],
+)
+def test_a_first_row_that_does_not_count_the_labels_below_is_a_link(saved, text):
+    expected = {tuple(line.split()): 1 for line in text.splitlines()}
+    assert links(read_network(saved(text))) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Nodes: {0}\n1 2 5\n",
+        "*Vertices {0}\n*Arcs\n1 2\n",
+        "%%MatrixMarket matrix coordinate real general\n{0} {0} {0}\n1 2 5\n",
+    ],
+)
+def test_a_count_that_no_memory_could_hold_is_refused(saved, text):
+    with pytest.raises(ValueError, match=r"GB of memory.*Check"):
+        read_network(saved(text.format(10**13)))

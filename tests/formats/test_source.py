@@ -102,3 +102,31 @@ def test_whatever_would_unpack_beyond_the_limit_is_refused(saved, monkeypatch):
 def test_a_format_that_we_do_not_read_is_refused_by_its_name(saved, content, name):
     with pytest.raises(ValueError, match=name):
         ki.read_network(saved(content))
+
+
+GML = 'graph [ directed 1 node [ id 0 label "a" ] edge [ source 0 target 0 value 2 ] ]'
+
+
+def test_a_text_file_beside_a_graph_in_a_zip_is_taken_for_notes(saved):
+    network = ki.read_network(saved(zipped(karate_gml=GML, karate_txt="About it")))
+    assert links(network) == {("a", "a"): 2}
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"a_gml": GML, "b_csv": "a,b"}, r"'a\.gml', 'b\.csv'"),
+        ({"a_txt": "a,b", "b_txt": "a,b"}, r"'a\.txt', 'b\.txt'"),
+        ({"a_npy": "", "b_csv": "a,b"}, r"'a\.npy', 'b\.csv'"),
+        ({"cytables_xml": "", "net_xgmml": ""}, "Cytoscape session"),
+    ],
+)
+def test_no_file_of_data_in_a_zip_is_passed_over(saved, files, message):
+    with pytest.raises(ValueError, match=message):
+        ki.read_network(saved(zipped(**files)))
+
+
+def test_the_size_of_a_parquet_table_counts_all_its_columns(saved, monkeypatch):
+    monkeypatch.setattr(source, "MOST_UNPACKED", 10**6)
+    with pytest.raises(ValueError, match=r"limit of 0\.001 GB"):
+        ki.read_network(saved(pd.DataFrame(np.zeros((20_000, 10))).to_parquet()))

@@ -45,9 +45,9 @@ def test_a_code_page_is_guessed_aloud_unless_it_is_given(saved, text, page):
     [
         (gzip.compress(TEXT.encode())[:-9], None, "cut off"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), None, "not a text file"),
-        (b"a\n\xfc\n", "utf-8", "line 2.*option encoding"),
+        (b"a\n\xfc\n", "utf-8", "line 2: the text is not utf-8.*option encoding"),
         (TEXT.encode("utf-16")[:-1], None, "damaged"),
-        (TEXT.encode() + b"\xfc\n", None, "line 3.*other parts"),
+        (TEXT.encode() + b"\xfc\n", None, "line 3: the text is not UTF-8, though other parts"),
         (TEXT, "klingon", "unknown encoding 'klingon'"),
     ],
     ids=["gzip", "image", "wrong encoding", "half a character", "mixed", "unknown encoding"],
