@@ -2,6 +2,7 @@ import io
 import re
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,16 @@ def test_compare_ranks_every_method(model):
     table = printed(f"compare {MODEL}")
     assert (len(table), table.method.iloc[-1]) == (9, "naive")
     assert table.upper_bound.is_monotonic_increasing
+
+
+def test_compare_gives_the_librarys_errors_and_the_seconds_between_two_readings(model):
+    with mock.patch("kinetic_ising.cli.single.time") as clock:
+        clock.perf_counter.side_effect = [10, 12.5]
+        (row,) = printed(f"compare {MODEL} --method naive --sweeps 1e5").itertuples()
+    score = ki.score(ki.predict(model, "naive"), ki.simulate(model, 1e5, seed=1))
+    assert (row.mse, row.mse_stderr) == pytest.approx((score.mse, score.mse_stderr))
+    assert row.upper_bound == pytest.approx(score.mse + 3 * score.mse_stderr)
+    assert row.seconds == 2.5
 
 
 def test_compare_starts_the_simulation_where_it_starts_the_methods(here):

@@ -39,7 +39,8 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
         "e/autocovariance": (f"{KEYS} lag value stderr {LATER}", 0),
         "e/observables": (f"{KEYS} observable value stderr {LATER}", 0),
         "e/scores": (
-            f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER} equilibrated one_well",
+            f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER} "
+            "equilibrated one_well",
             4,
         ),
     }

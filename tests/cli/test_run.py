@@ -1,0 +1,195 @@
+"""The parts of `kinetic-ising run` around Snakemake: its arguments, progress and last words."""
+
+import logging
+import re
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import pytest
+from snakemake_interface_logger_plugins.common import LogEvent
+from studies import ROOT, SCORES, SMALL, compute, plan_of, write
+
+from kinetic_ising.algorithms import Cost
+from kinetic_ising.cli import cleaning, folders, pipeline, staging
+from kinetic_ising.cli.arguments import parse_run_arguments
+from kinetic_ising.cli.estimate import Estimate
+from kinetic_ising.cli.progress import Progress
+
+MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
+
+
+def event(kind=None, text="", level=logging.INFO, **about):
+    return logging.makeLogRecord({"event": kind, "msg": text, "levelno": level} | about)
+
+
+def started(number, rule, name, log=None):
+    about = {"jobid": number, "rule_name": rule, "wildcards": {"name": name}}
+    return event(LogEvent.JOB_INFO, log=[log] if log else [], **about)
+
+
+def run(*words):
+    """Without Snakemake itself. Returns the words that it would have got."""
+    with mock.patch("snakemake.cli.main") as snakemake, mock.patch.object(folders, "claim"):
+        pipeline.run_pipeline(list(words))
+    return snakemake.call_args.args[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "does"),
+    [
+        ("", {"runs_jobs", "shows_progress"}),
+        ("-n", {"is_dry_run"}),
+        ("--executor dryrun", {"is_dry_run"}),
+        ("-n --dag", set()),
+        ("-p", {"runs_jobs"}),
+        ("--snakemake-output", {"runs_jobs"}),
+        ("--executor slurm", {"runs_jobs", "submits_jobs", "shows_progress"}),
+        ("--executor slurm -n", {"is_dry_run"}),
+    ],
+)
+def test_the_options_decide_what_a_run_does(here, line, does):
+    arguments = parse_run_arguments(line.split())
+    modes = ("runs_jobs", "is_dry_run", "submits_jobs", "shows_progress")
+    assert {mode for mode in modes if getattr(arguments, mode)} == does
+
+
+@pytest.mark.parametrize(
+    ("line", "config", "rest"),
+    [
+        ("-n my.yaml -k", "my.yaml", "-n -k"),
+        ("bare -n", "bare", "-n"),
+        ("-n bare", None, "-n bare"),
+        ("-n my", None, "-n my"),
+        ("tables", None, "tables"),
+        ("--configfile my.yaml", None, "--configfile my.yaml"),
+        ("slurm --profile=pbs", None, f"slurm --profile={ROOT}/profiles/pbs"),
+        ("--profile mine --cores=1", None, "--profile mine --cores=1"),
+    ],
+)
+def test_the_config_and_our_profiles_are_found_among_the_words(here, line, config, rest):
+    Path("mine").mkdir()
+    Path("mine/config.yaml").write_text("cores: 1")
+    write().with_name("bare").touch()
+    arguments = parse_run_arguments(line.split())
+    assert (arguments.config, " ".join(arguments.words)) == (config and Path(config), rest)
+
+
+def test_a_config_without_its_suffix_gets_a_hint(here):
+    write()
+    with pytest.raises(ValueError, match=r"Did you mean 'my\.yaml'"):
+        parse_run_arguments(["my"])
+
+
+@pytest.mark.parametrize("moving", [False, True])
+def test_targets_are_spelled_as_the_rules_do_and_files_follow_a_run_that_moves(here, moving):
+    arguments = parse_run_arguments([f"{here}/out/a.png", "b.png", "--configfile", str(write())])
+    words = arguments.respelled(here / "out", Path("results"), moving)
+    assert words == ["results/a.png", "b.png", "--configfile", f"{here}/" * moving + "my.yaml"]
+
+
+def test_only_an_awkward_path_needs_a_stage(here):
+    assert staging.needs_stage(here / "my results")
+    with mock.patch.multiple(staging, PIPELINE=here, sys=SimpleNamespace(executable="/python")):
+        assert not staging.needs_stage(here / "results")
+
+
+def test_the_users_own_cores_and_directory_are_kept(here):
+    write()
+    words = run("my.yaml", "--cores", "1", "--directory", "elsewhere", "--quiet")
+    assert (words.count("--cores"), words.count("--quiet"), words.count("--logger")) == (1, 1, 1)
+    assert words[words.index("--configfile") + 1].startswith(f"{here}/elsewhere/.snakemake/")
+    assert "--cores" in run("--configfile", "my.yaml")
+
+
+def test_a_run_speaks_only_of_files_that_its_own_config_has_made(here, capsys):
+    stuck = {"network": MAGNET, "beta": 4, "monte_carlo": {"sweeps": 5e4, "start": -1}}
+    top = {"formats": ["png"], "style": {"savefig.dpi": 20}}
+    compute(write(top=top, methods=None, **stuck), until="report")
+    for name in ("figures/old.png", "figures/e_magnetization.pdf", "tables/e/old.parquet"):
+        Path("results/my", name).touch()
+    run("my.yaml")
+    said = capsys.readouterr()
+    assert said.out == f"Report: {here}/results/my/report.html\n"
+    assert "1 of 1 point stayed in one well" in said.err
+    left = re.findall(r"results/my/([\w/.]+)", said.err)
+    assert left == ["figures/e_magnetization.pdf", "figures/old.png", "tables/e/old.parquet"]
+
+    run(str(write(top=top | {"seed": 2}, methods=None, **stuck)), SCORES)
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_full_disk_is_named(here, capsys):
+    with mock.patch("shutil.disk_usage", return_value=SimpleNamespace(free=0)):
+        run(str(write()))
+    assert "the disk is full" in capsys.readouterr().err
+
+
+def test_clean_gives_the_sizes_of_the_old_cache_and_logs(here, capsys):
+    compute(write(beta=1))
+    logs = Path("results/my/logs/figure")
+    logs.mkdir(parents=True)
+    for name, text in {"old": "." * 200_000 + "\nDone.", "bad": "Failed: so", "mine": "x"}.items():
+        (logs / f"{name}.log").write_text(text)
+    old = {*Path("results/my").glob("[sp]*/**/*.npz"), logs / "old.log", logs / "bad.log"}
+    cleaning.clean(plan_of(write(beta=2)), delete=False)
+    *lines, total = capsys.readouterr().out.splitlines()
+    sizes = {Path(line.split()[-1]): float(line.split()[0]) * 1e6 for line in lines}
+    assert sizes == pytest.approx({file: file.stat().st_size for file in old}, abs=500)
+    assert "these 5 files, 0.2 MB" in total
+
+
+@pytest.mark.parametrize(
+    ("seconds", "stderr", "time"),
+    [(28, None, "90 seconds"), (58, None, "3 minutes"), (5e4, 1e-3, "up to 42 hours")],
+)
+def test_an_estimate_adds_up_the_jobs_that_are_to_run(here, seconds, stderr, time):
+    simulation = {"sweeps": 1e4, "stderr": stderr}
+    experiments = {"e": SMALL | {"monte_carlo": simulation}, "other": SMALL}
+    plan = plan_of(write(top={"experiments": experiments}))
+    job = SimpleNamespace(cost=Cost(seconds, memory=3.04e9, stored=1e6))
+    plan.jobs["predict"] = dict.fromkeys("abcd", job)
+    estimate = Estimate(plan)
+    for number, name in enumerate("abc"):
+        estimate.handle(started(number, "predict", name))
+    said = estimate.in_words()  # each job also takes 2 seconds to start, and 160 MB
+    assert f"to do: {time} of core time" in said
+    assert "3.2 GB of memory for the largest job, and 3 MB of disk" in said
+
+
+def test_progress_is_the_share_of_the_cost_that_is_done(capsys):
+    progress = Progress({"simulate": {"a": 10, "b": 20, "c": 30, "d": 50}}, [])
+    for _ in range(2):
+        progress.handle(event(LogEvent.RUN_INFO, stats={"simulate": 4, "total": 4}))
+    for number, name in enumerate("abcd"):
+        progress.handle(started(number, "simulate", name))
+        progress.handle(event(LogEvent.JOB_FINISHED, job_id=number))
+    progress.close()
+    assert capsys.readouterr().err.splitlines() == [
+        "Running 4 jobs.",
+        "27% done: 2 of 4 jobs.",
+        "55% done: 3 of 4 jobs.",
+        "100% done: 4 of 4 jobs.",
+    ]
+
+
+def test_ten_warnings_are_shown_and_failures_are_gathered_by_their_cause(here, capsys):
+    Path("warned").write_text("".join(f"Warning: {k}\n" for k in range(13)))
+    progress = Progress({}, [])
+    progress.handle(started(0, "predict", "a", "warned"))
+    progress.handle(event(LogEvent.JOB_FINISHED, job_id=0))
+    for number, text in enumerate(["Failed: no memory"] * 3 + [""]):
+        Path(f"{number}.log").write_text(text)
+        about = {"jobid": number, "log": [f"{number}.log"], "rule_msg": "SLURM-job 7 timed out"}
+        progress.handle(event(LogEvent.JOB_ERROR, **about))
+    for text, level in (("chatter", logging.INFO), ("grave", logging.ERROR)):
+        progress.handle(event(text=text, level=level))
+    progress.close()
+    said = capsys.readouterr().err
+    assert re.findall(r"Warning: (\d+)", said) == list("0123456789")
+    assert "hold 3 more warnings" in said
+    assert ("chatter" in said, "grave" in said) == (False, True)
+    assert re.findall(r"Cause: (.*)\n  Log:   (.*)", said) == [
+        ("no memory", "0.log and 2 more"),
+        ("SLURM-job 7 timed out", "3.log"),
+    ]
