@@ -111,7 +111,8 @@ def test_the_scatters_show_the_recording_across_and_the_fitted_model_upwards(inf
         assert (axes.get_xlabel(), axes.get_ylabel()) == ("recording", "fitted model")
         diagonal = axes.lines[0]
         assert (diagonal.get_slope(), np.ptp(diagonal.get_xy1())) == (1, 0)
-        assert np.abs([*axes.get_xlim(), *axes.get_ylim()]).max() < 1.1
+        x = points(axes)[0]
+        assert x.min() <= diagonal.get_xy1()[0] <= x.max()  # or it would stretch the axes
 
 
 @pytest.mark.parametrize("flags", ["", "--locked", "--stimulus light.csv"])

@@ -125,6 +125,10 @@ def test_the_unit_is_told_from_the_time_in_either_order(read, content, options):
     assert drawn(read(content, **options)) == {"1": "|.|", "2": "..|", "3": ".|."}
 
 
+def test_named_units_with_whole_times_are_events_and_no_titles(read):
+    assert drawn(read("a,0\nb,1\na,2\n")) == {"a": "|.|", "b": ".|."}
+
+
 @pytest.mark.parametrize("header", ["unit,when", "who,time", "who,when"])
 def test_a_guess_at_the_column_of_units_is_named(read, header):
     with pytest.warns(UserWarning, match=f"'{header.split(',')[0]}' is taken for the unit"):
@@ -217,6 +221,7 @@ def test_padding_and_holes_in_a_column_are_no_events(read, text, warning, steps)
         ("a,b,c\n0.5,1.5,2.5\n2.5,1.6,2.6\n", {"layout": "events"}, "each row must be an event"),
         ("a,b,c\n2.5,1.5,2.5\n0.5,1.6,2.6\n", {}, "each row must be an event"),
         ("a,b,c\n1,1.5,2.5\n1,1.6,2.6\n1,1.7,2.7\n", {}, "each row must be an event"),
+        (",time\na,0.5\nb,1.5\na,2.5\n", {}, "each row must be an event"),
         ("a b c\n0.5 1.5 2.5\n2.5 3.5\n", {}, "rows differ in length"),
         ("a,b,c\n0.5,1.5,2.5\n2.5,3.5,4.5,5.5\n3.5\n", {}, "line 3.*more cells than the header"),
         ([[0.5, 1.5, 2.5]] * 3, {}, "each row must be an event"),

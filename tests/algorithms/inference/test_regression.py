@@ -11,7 +11,7 @@ from scipy.stats import chi2
 import kinetic_ising as ki
 from kinetic_ising.algorithms.inference import selection
 from kinetic_ising.algorithms.inference.candidates import Scorer
-from kinetic_ising.algorithms.inference.fit import checked_data
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 from kinetic_ising.algorithms.inference.patterns import Rows
 from kinetic_ising.algorithms.inference.regression import SHIFT_PRIOR, Problem, regress
 
@@ -123,6 +123,15 @@ def test_a_locked_fit_of_many_trials_is_the_plain_one_without_its_first_order_bi
         assert fit.theta_stderr[i] == pytest.approx(np.sqrt(mean @ covariance @ mean), rel=1e-3)
 
 
+def test_the_field_that_the_checks_use_is_that_of_the_fit_that_users_get():
+    spins, signals = driven()
+    fit = ki.infer(spins, "ml", stimulus=signals)
+    fields = fit.model.theta + signals @ fit.response + spins @ couplings(fit)
+    data = checked_data(spins, "ml", False, signals)
+    found = estimate_with("ml", data).whole_field(2, data.recording, data.drive)
+    assert found == pytest.approx(steps_of(fields, BEFORE)[:, 2], abs=1e-6)  # single precision
+
+
 @pytest.mark.parametrize("guess", [0, 3, -30])
 @pytest.mark.parametrize(("locked", "tolerance"), [(False, 1e-6), (False, 0.1), (True, 1e-6)])
 def test_a_regression_reaches_the_best_objective_from_any_guess(guess, locked, tolerance):
@@ -224,6 +233,17 @@ def test_the_price_rises_only_while_chance_explains_most_links_that_it_removes(
     real = np.r_[np.linspace(9, 12, 1000), price + np.random.default_rng(1).random(weak_links)]
     fair = selection._fair_price(np.r_[by_chance, real], price, pairs)
     assert fair == pytest.approx(9 if is_raised else price, abs=0.3)  # the spacing of its prices
+
+
+def test_weak_links_are_kept_where_they_are_far_more_than_chance_would_give():
+    rng = np.random.default_rng(1)
+    inputs = rng.choice([-1.0, 1.0], (1000, 60))
+    found, after = chosen_inputs(inputs, 0.13 * inputs, rng)
+    gains = 1000 * (inputs * after).mean(axis=0) ** 2 / 2
+    price = math.log(1000 * 60) / 2
+    weak = (gains > 1.5 * price) & (gains < 1.9 * price)
+    assert weak.any()
+    assert found.diagonal()[weak].all()
 
 
 def test_among_many_unlinked_spins_the_raised_price_removes_most_links_of_chance():

@@ -5,7 +5,7 @@ import pytest
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.inference.dense import unlinked
-from kinetic_ising.algorithms.inference.fit import checked_data
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 from kinetic_ising.algorithms.inference.time_course import follows_time_course
 
 
@@ -38,6 +38,20 @@ def drawn(means, shape):
 def test_a_common_course_is_flagged_if_it_is_both_clear_and_large(share, mean, shape, expected):
     course = np.sqrt(share * (1 - mean**2)) * (-1) ** np.arange(shape[1])
     assert is_flagged(drawn(mean + course[:, None], shape)) is expected
+
+
+def test_three_trials_seldom_flag_a_course_that_is_not_clear():
+    course = np.sqrt(0.055) * (-1) ** np.arange(400)  # 3.3 errors, so 6 in under 1% of cases
+    recordings = drawn(course[:, None], (100, 3, 400, 3))
+    assert sum(map(is_flagged, recordings)) <= 5
+
+
+def test_a_course_that_the_model_explains_is_not_flagged():
+    slow = ki.Model(ki.Network.from_matrix(2 * np.eye(5)), 1)
+    spins = ki.sample(slow, 60, 100, seed=1, start=1)
+    data = checked_data(spins, "sparse", False, None)
+    assert follows_time_course(data, unlinked(data))
+    assert not follows_time_course(data, estimate_with("sparse", data))
 
 
 def test_a_common_start_is_no_time_course():
