@@ -74,7 +74,7 @@ def test_a_lattice_is_the_periodic_grid(sides):
     assert np.array_equal(neighbours(network).toarray(), nx.to_numpy_array(grid, sorted(grid)))
 
 
-@pytest.mark.parametrize(("n", "c"), [(4, 3), (10, 5), (11, 8), (5, 0)])
+@pytest.mark.parametrize(("n", "c"), [(4, 3), (10, 5), (11, 8), (60, 58), (5, 0)])
 def test_a_small_or_dense_regular_graph_is_regular(n, c):
     assert set(neighbours(ki.random_network(n, c, 1, seed=1, graph="regular")).sum(axis=0)) == {c}
 

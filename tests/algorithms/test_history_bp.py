@@ -23,7 +23,7 @@ def test_a_long_horizon_is_refused_with_the_limit():
 
 def test_the_spin_with_the_most_inputs_sets_the_horizon_and_self_links_do_not_count():
     J = np.eye(12)
-    J[:, 0] = 1
+    J[:, 5] = 1
     network = ki.Network.from_matrix(J)
     history_bp.check_horizon(network, 2)
     with pytest.raises(ValueError, match=r"in-degree 11.*at most 2 steps"):

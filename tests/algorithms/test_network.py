@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.network import both_ways
 
 
 @settings(derandomize=True, deadline=None, database=None)
@@ -102,3 +103,8 @@ def test_a_network_knows_its_strongest_input_its_reverses_and_its_self_links():
     network = ki.Network.from_matrix([[0, 1, -4], [2, 0, 0], [0, 0, 3]])
     assert (network.strongest_input, network.has_self_links) == (7, True)
     assert list(network.reverses) == [1, 0, -1, 3]
+
+
+def test_links_on_either_side_of_the_diagonal_are_mirrored():
+    J = both_ways(sparse.csr_array([[5, 1, 0], [0, 0, 0], [2, 0, 0]]))
+    assert J.toarray().tolist() == [[5, 1, 2], [1, 0, 0], [2, 0, 0]]

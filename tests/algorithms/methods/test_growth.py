@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import plain
 import pytest
@@ -51,9 +52,28 @@ def test_a_disturbance_is_dropped_once_it_has_died_out():
     assert 8 <= len(steps) < 25
 
 
+@pytest.mark.parametrize(("beta", "steps"), [(0.8, 7), (0.2, 7), (2, 30)])
 @pytest.mark.parametrize("method", ["naive", "tap", "bp"])
-def test_the_matrix_takes_the_same_first_steps_as_the_method(method):
-    model = ki.Model(plain.tangle(9, 1), 0.8)
-    assert rate(model, method, 7, True) == pytest.approx(rate(model, method, 7, False), abs=1e-8)
+def test_the_matrix_takes_the_same_steps_as_the_method(method, beta, steps):
+    model = ki.Model(plain.tangle(9, 1), beta)
+    fast, full = (rate(model, method, steps, by_matrix) for by_matrix in (True, False))
+    assert fast == pytest.approx(full, abs=1e-8)
     flow = flow_of(model, method)
     assert flow.linearise(model, flow.method.start(model, np.zeros(9)))
+
+
+@pytest.mark.parametrize("gain", [0.9, 1.5])
+def test_scaling_a_disturbance_back_also_scales_its_past_and_its_odd_state_alone(gain):
+    @ki.register_method("memory", state=lambda model, m: (m, np.ones(1)), odd=[True, False])
+    def step(model, past):
+        before, one = past.state
+        return one * gain * (2 * past.m + past.m_before + before) / 4, (past.m, one)
+
+    expected = np.log(np.roots([1, -gain / 2, -gain / 2]).max())
+    assert rate(plain.free(3), "memory", 100, False) == pytest.approx(expected, abs=1e-8)
+
+
+def test_bp_builds_no_matrix_for_a_hub_since_that_grows_with_the_square_of_its_inputs():
+    model = ki.Model(ki.Network.from_networkx(nx.star_graph(100)), 0.1)
+    flow = flow_of(model, "bp")
+    assert flow.linearise(model, flow.method.start(model, np.zeros(101))) is None

@@ -7,6 +7,8 @@ import plain
 import pytest
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms.methods.interface import Method
+from kinetic_ising.algorithms.methods.registry import PLUGINS
 from kinetic_ising.algorithms.methods.stationary import predict_each
 
 MODEL = ki.Model(ki.random_network(100, 3, 0.5, seed=1), 1, 0.1)
@@ -210,8 +212,8 @@ def test_a_push_is_followed_only_until_it_has_returned_or_settled_elsewhere(rate
     assert len(steps) < 50
 
 
-@pytest.mark.parametrize(("method", "damping"), [("bp", 0.5), ("tap", 0)])
-def test_several_starts_keep_their_method_and_damping(method, damping):
+@pytest.mark.parametrize(("method", "damping"), [("bp", 0), ("bp", 0.5), ("tap", 0)])
+def test_several_starts_keep_their_method_damping_and_max_iter(method, damping):
     starts = np.random.default_rng(1).uniform(-1, 1, (4, MODEL.n))
     for start, run in zip(starts, predict_each(MODEL, method, starts, 6, 0, damping), strict=True):
         alone = ki.predict(MODEL, method, start=start, max_iter=6, damping=damping)
@@ -222,3 +224,16 @@ def test_lags_need_a_method_that_keeps_all_pairs():
     with pytest.raises(ValueError, match="lags needs the method 'loop' or 'gaussian_loop', got"):
         ki.predict(MODEL, "diamond", lags=2)
     assert ki.predict(FREE, "loop").autocovariance is None
+
+
+@pytest.mark.parametrize("fragile", [False, True])
+def test_momentum_saves_steps_unless_it_throws_the_run_out_of_bounds(fragile):
+    def step(model, past):
+        was_hurried = past.t > 1 and not np.array_equal(past.m, 0.98 * past.m_before)
+        return 0.98 * past.m + 2 * (fragile and was_hurried), ()
+
+    PLUGINS["slow"] = Method(step, bounded=True, hurried=True)
+    found = ki.predict(plain.free(2), "slow", start=[0.1, -0.7], tol=1e-8)
+    plain_steps = np.argmax(0.5 * 0.02 * 0.98 ** np.arange(999) <= 1e-8) + 2
+    assert found.stable
+    assert found.iterations == plain_steps if fragile else found.iterations < plain_steps / 2
