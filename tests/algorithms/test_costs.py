@@ -156,7 +156,7 @@ def test_each_block_of_a_time_course_needs_memory_and_more_with_covariances(requ
         return lambda model: ki.evolve(model, "mc", **options)
 
     for n, covariance in [(2, False), (40, True)]:
-        found = [(measured(work(k, covariance), n, 1)[1], required[-1]) for k in (3200, 6400)]
+        found = [(measured(work(k, covariance), n, 1)[1], required[-1]) for k in (1024, 2048)]
         (peak, asked), (larger_peak, larger_asked) = found
         assert 0.5 < (larger_asked - asked) / (larger_peak - peak) < 2
 

@@ -22,6 +22,9 @@ def test_m_allows_for_three_unseen_flips_of_an_input_that_last_as_long_as_the_me
     lasting = 6  # the geometric mean of its own memory and the longest
     one_flip = (np.tanh(0.5) - np.tanh(-0.5)) * lasting / made.sweeps
     assert found.stderr == pytest.approx([3 * one_flip + ROUNDING, 0, 0], rel=1e-9)
+    # Allowances add up, since they may all err on the same side.
+    more = summarise(made.dictated(memory=[4, 1, 1], longest=9, phase=0.5), PINNED)
+    assert more.stderr == pytest.approx(found.stderr + 0.5 / 50)
 
 
 @pytest.mark.parametrize("burn_in", [0, 10])
@@ -86,7 +89,7 @@ def test_the_slope_on_an_input_that_is_frozen_in_either_state_is_not_used(run):
 
 @pytest.mark.parametrize(
     ("options", "bias"),
-    [({}, 0), ({"burn_in": 0}, 2.5 / 50), ({"phase": [0.4, 0, 0, 0]}, 0.1 / 50)],
+    [({}, 0), ({"burn_in": 0}, 2.5 / 50), ({"burn_in": 0, "phase": [0.4, 0, 0, 0]}, 2.6 / 50)],
 )
 def test_the_other_means_allow_for_three_lasting_flips_and_for_the_start(run, options, bias):
     made = run(SATURATED, 50, start=1, correlations=True)

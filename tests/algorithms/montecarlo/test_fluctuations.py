@@ -270,8 +270,10 @@ def test_a_covariance_allows_for_three_flips_of_both_spins_of_at_least_one_sampl
 
 def test_a_rare_event_moves_an_observable_at_most_half_way_to_its_extreme(run):
     model = ki.Model(plain.ring(4, 1.0), 1, 30)
-    tally = run(model, 20, start=1, observables=("abs_m",)).dictated()
-    assert allowing(tally, model, 7, 0).observables["abs_m"].stderr == pytest.approx(3 * 0.5 / 2)
+    tally = run(model, 20, start=1, observables=("abs_m", "susceptibility")).dictated()
+    found, sizes = allowing(tally, model, 7, 0).observables, [1, 0.5]  # |M|, and with one flip
+    assert found["abs_m"].stderr == pytest.approx(3 * (1 - np.mean(sizes)))
+    assert found["susceptibility"].stderr == pytest.approx(3 * 4 * np.var(sizes))
 
 
 @pytest.mark.parametrize(

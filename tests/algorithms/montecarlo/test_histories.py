@@ -41,3 +41,18 @@ def test_a_seed_fixes_the_history_and_a_burn_in_only_skips_its_start():
 def test_a_sample_that_cannot_fit_is_refused():
     with pytest.raises(ValueError, match="GB of memory"):
         ki.sample(ki.Model(plain.tangle(5, 2), 1), 10**9, 10**6)
+
+
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_trials_follow_the_exact_time_course_in_a_field_that_changes(updates):
+    model, trials = ki.Model(plain.tangle(3, 2), 0.5, updates=updates), 400
+    theta = [[4, -4, 0], [-4, 1, 4], [0, 4, -4]]
+    spins = ki.sample(model, 3, trials, seed=1, start=-1, theta=theta)
+    exact = ki.evolve(model, "exact", -1, 3, theta=theta)
+    assert spins.mean(axis=0) == pytest.approx(exact.m, abs=4.5 / np.sqrt(trials))
+
+
+def test_a_spin_that_copies_its_input_does_so_in_a_field_that_changes_too():
+    model = ki.Model(ki.Network.from_matrix([[0, 30], [0, 0]]), 1)
+    spins = ki.sample(model, 3, 40, seed=1, theta=[[0.1], [0.2], [0.3]])
+    assert np.array_equal(spins[:, 1:, 1], spins[:, :-1, 0])

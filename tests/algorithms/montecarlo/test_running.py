@@ -1,13 +1,19 @@
 """What a run reports, against plain NumPy on the very same histories."""
 
+import re
+
 import numpy as np
 import plain
 import pytest
 from scipy.stats import sem
 
 import kinetic_ising as ki
+from kinetic_ising.algorithms import machine
 from kinetic_ising.algorithms.montecarlo import control, running
+from kinetic_ising.algorithms.montecarlo.block import Block
 from kinetic_ising.algorithms.montecarlo.estimates import summarise
+from kinetic_ising.algorithms.montecarlo.sweepers import sweeper_of
+from kinetic_ising.algorithms.montecarlo.tables import start_tables
 
 CASES = [("parallel", True), ("parallel", False), ("sequential", False)]
 
@@ -102,3 +108,31 @@ def test_any_given_start_is_checked_by_one_more_block_and_the_bar_counts_it(
     made = run(small(), 50, start, burn_in=30)
     assert (made.tally.others is not None) == (blocks == 3)
     assert [(bar.total, bar.done) for bar in bars] == [(blocks * 64 * 80,) * 2]
+
+
+@pytest.mark.parametrize(("updates", "binary"), CASES)
+def test_snapshots_are_the_states_at_multiples_of_their_spacing_across_laps(updates, binary):
+    model = small(updates, binary)
+
+    def states(every):
+        block, sweeper = Block(start_tables(model.network, np.zeros(5)), 1, 0), sweeper_of(model)
+        return np.vstack([sweeper.advance(block, k, every=every) for k in (10, 3, 20)])[:, :5]
+
+    assert np.array_equal(states(7), states(1)[6::7])
+
+
+def test_a_spin_that_is_always_up_is_counted_exactly_in_a_long_chain(run):
+    made = run(ki.Model(ki.random_network(1, 0, 0), 1, 30), 70_001)
+    assert made.tally.ups.sum() == made.sweeps
+
+
+def test_a_refusal_counts_the_threads_that_have_a_block_and_names_the_largest_need(monkeypatch):
+    monkeypatch.setattr(machine, "usable_memory", lambda: 10**8)
+    model = ki.Model(ki.random_network(100_000, 0, 0), 1)
+    with pytest.raises(ValueError, match=r"on threads=2 needs .* Use fewer threads"):
+        ki.simulate(model, threads=8)
+    with pytest.raises(ValueError, match="Leave out covariance") as refusal:
+        ki.simulate(model, threads=8, covariance=True)
+    needed = float(re.search(r"about (\S+) GB", str(refusal.value))[1].replace(",", ""))
+    # The manual's 130 n² bytes for each of the two threads, and for their sum.
+    assert 3 <= needed * 1e9 / (130 * model.n**2) < 4
