@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import sem
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.montecarlo import meters
+from kinetic_ising.algorithms.montecarlo import meters, parallel
 from kinetic_ising.algorithms.montecarlo.estimates import summarise
 from kinetic_ising.algorithms.montecarlo.fluctuations import Allowance, with_fluctuations
 from kinetic_ising.algorithms.observables import OBSERVABLES
@@ -320,3 +320,26 @@ def test_the_largest_disagreement_on_a_covariance_raises_rhat_but_never_lowers_i
     simulation = replace(summarise(tally, model), rhat=np.array([1.0, 1, 2]))
     found = with_fluctuations(simulation, tally, model, Allowance(0, 0)).rhat
     assert found == pytest.approx([np.sqrt(1 + between - 4 / 200)] * 2 + [2])
+
+
+@pytest.mark.parametrize("wanted", [{"lags": 2}, {"observables": ["first_two"]}])
+def test_what_is_asked_for_does_not_depend_on_the_rest_or_on_the_size_of_the_pieces(
+    monkeypatch, wanted
+):
+    model = small(1, "parallel")
+    together = ki.simulate(model, 128 * 705, 1, lags=2, observables=["first_two"])
+    monkeypatch.setattr(meters, "_NUMBERS_AT_ONCE", 1)
+    monkeypatch.setattr(parallel, "_LINKS_AT_ONCE", 1)
+    alone = ki.simulate(model, 128 * 705, 1, **wanted)
+    if "lags" in wanted:
+        assert np.array_equal(alone.autocovariance, together.autocovariance)
+    else:
+        assert alone.observables == together.observables
+
+
+@pytest.mark.parametrize("n", [4, 128])
+def test_an_unseen_flip_counts_for_an_observable_of_the_last_spins_too(run, n):
+    ki.register_observable("last_two")(lambda model, spins: spins[:, -1] * spins[:, -2])
+    model = ki.Model(ki.random_network(n, 0, 0), 1, 30)
+    tally = run(model, 5, start=1, observables=("last_two",)).dictated()
+    assert allowing(tally, model, 0.01, 0).observables["last_two"] == pytest.approx((1, 3 * 0.02))

@@ -56,3 +56,10 @@ def test_a_spin_that_copies_its_input_does_so_in_a_field_that_changes_too():
     model = ki.Model(ki.Network.from_matrix([[0, 30], [0, 0]]), 1)
     spins = ki.sample(model, 3, 40, seed=1, theta=[[0.1], [0.2], [0.3]])
     assert np.array_equal(spins[:, 1:, 1], spins[:, :-1, 0])
+
+
+@pytest.mark.parametrize(("density", "binary"), [(0.15, True), (0.15, False), (0.95, True)])
+def test_cold_spins_follow_the_sign_of_their_field(density, binary):
+    model = ki.Model(plain.tangle(40, 1, density, binary), 1e6, 0.5)
+    spins, (K, field) = ki.sample(model, 3, 32, seed=1), plain.dense(model)
+    assert np.array_equal(spins[:, 1:], np.sign(field + spins[:, :-1] @ K))
