@@ -41,7 +41,14 @@ SYMBOLS = {"n": "$N$", "c": "$c$", "epsilon": "$ε$", "beta": "$β$", "theta": "
 SYMBOLS |= {"temperature": "$T$", "t": "$t$"}
 SIZE_ONLY = "size only (sign is chance)"
 OF_SIMULATION = {"not equilibrated", "one well"}
-ON_TOP = ["unstable", "not equilibrated", "one well", "doubtful instances", SIZE_ONLY]
+ON_TOP = [
+    "unstable",
+    "starts disagree",
+    "not equilibrated",
+    "one well",
+    "doubtful instances",
+    SIZE_ONLY,
+]
 BOUNDS = ["upper bound", "lower bound"]
 
 
@@ -169,8 +176,16 @@ def _instances(made, quantity, reference, has_starts):
             own=[_of_run(x) for x in made["convergence"].itertuples()]
         )
         own = runs.groupby(KEYS, dropna=False, as_index=False).own.agg(lambda x: set().union(*x))
+    else:  # only `values` has the states of later starts. Another test holds it to the library's
+        told = made["values"].query("quantity == 'm'")
+        disagree = own[KEYS].merge(told, on=KEYS).doubt.str.contains("starts disagree")
+        own["own"] = [
+            x | {"starts disagree"} if y else x for x, y in zip(own.own, disagree, strict=True)
+        ]
     for doubts, on in ((own, KEYS), (of_simulation, POINT)):
         rows = rows.merge(doubts, on=on, how="left") if len(doubts) else rows
+    if quantity != "mse" and "of_simulation" in rows:  # a method's own numbers owe nothing to it
+        rows["of_simulation"] = rows.of_simulation.where(rows.method.isin(REFERENCES))
     found = rows.filter(["own", "of_simulation"]).to_numpy()
     rows["doubts"] = [set().union(*(x for x in row if isinstance(x, set))) for row in found]
     if quantity == "m":
@@ -254,13 +269,10 @@ def expected_marks(plan, name):
         rows = _kept(_instances(made, quantity, experiment.reference, has_starts), figure, where)
         if layer == 1:
             rows = rows[rows.t > 0]
-        has_reference = rows.method.isin(REFERENCES).any() and not figure.is_map
         for values, behind in rows.groupby(columns):
             mark = dict(zip(columns, values, strict=True)) | _mark(
                 behind, quantity, figure.averaged
             )
-            if has_reference and mark["method"] not in REFERENCES:
-                mark["doubts"] -= OF_SIMULATION  # the reference's own marks have those
             is_exact = quantity == "mse" and abs(behind.value.mean()) <= 1e-24
             marks.append(mark | {"layer": layer, "x": mark[x], "is_exact": is_exact})
     marks = pd.DataFrame(marks, columns=None if marks else [*columns, "y"])
@@ -329,11 +341,9 @@ def _panels_of(picture, figure, expected):
     return found
 
 
-def _place(picture, axis, column, value):
+def _place(axis, column, value):
     if isinstance(value, str | bool | np.bool_) and not re.fullmatch(r"[\d.]+", str(value)):
-        shown = [text.get_text() for text in axis.get_ticklabels()] or None
-        if shown is None:  # the panel on its left has them
-            return _place(picture, picture.panels[0].yaxis, column, value)
+        shown = axis.get_major_formatter().format_ticks(axis.get_majorticklocs())
         return shown.index(words(column, value, on_axis=True))
     return float(value)
 
@@ -356,7 +366,7 @@ def _check_curves(picture, figure, axes, marks, all_marks):
     ends = np.vstack([np.empty((0, 2)), *bars, *bands])
     if is_scatter:
         ends = np.vstack([x.get_xydata() for x in axes.lines if x.get_marker() == "None"])
-    places = [_place(picture, axes.xaxis, figure.x, x) for x in marks.x]
+    places = [_place(axes.xaxis, figure.x, x) for x in marks.x]
     slack = 0.12 * np.ptp(places) * (figure.kind_name == "threshold") + 1e-9  # for shifted curves
 
     count = 0
@@ -406,8 +416,8 @@ def _check_map(picture, figure, axes, marks):
     says_size = "|" in picture.figure.axes[-1].get_ylabel()
     assert mesh.get_array().count() == len(marks)
     for _, mark in marks.iterrows():
-        x = _place(picture, axes.xaxis, figure.x, mark.x)
-        y = _place(picture, axes.yaxis, figure.y, mark[figure.y])
+        x = _place(axes.xaxis, figure.x, mark.x)
+        y = _place(axes.yaxis, figure.y, mark[figure.y])
         cell = np.searchsorted(corners[:, 0, 1], y) - 1, np.searchsorted(corners[0, :, 0], x) - 1
         value = mesh.get_array()[cell]
         assert _same(value, mark.y) or (mark.is_exact and value > mark.y)
@@ -436,11 +446,8 @@ def _check_numbers(numbers, figure, expected):
         assert set(filter(None, row.doubt.split("; "))) == mark.doubts
         if "series" in row:
             assert (row.series == "reference") == (mark.method in REFERENCES)
-        if mark.get("is_exact") is not True:
-            wanted = pytest.approx(
-                [mark.y, mark.low, mark.high], abs=1e-7 * abs(mark.y), nan_ok=True
-            )
-            assert [row[heading], row.low, row.high] == wanted
+        wanted = pytest.approx([mark.y, mark.low, mark.high], abs=1e-7 * abs(mark.y), nan_ok=True)
+        assert [row[heading], row.low, row.high] == wanted
 
 
 def assert_readable(picture):

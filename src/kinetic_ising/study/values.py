@@ -38,7 +38,7 @@ Parse = Callable[[str, object], Parsed]
 
 _NUMERAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LONGEST_NUMBER = 6  # signs, before it is rounded for a reader
-_MOST_INCHES = 30
+MOST_INCHES = 30
 
 # For editors, in JSON Schema.
 _TEXT = {"type": "string"}
@@ -205,7 +205,7 @@ def _limits(key: str, given: object) -> tuple[float, float]:
 def _inches(key: str, given: object) -> tuple[float, float]:
     if not isinstance(given, list | tuple) or len(given) != 2:
         raise ValueError(f"{key} must be a width and a height, as in [3.375, 4]; got {given!r}")
-    width, height = (real(0.5, _MOST_INCHES)(f"{key}, in inches,", side) for side in given)
+    width, height = (real(0.5, MOST_INCHES)(f"{key}, in inches,", side) for side in given)
     return width, height
 
 

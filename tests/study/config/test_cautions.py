@@ -92,9 +92,10 @@ def test_effort_may_name_a_temperature(here, heat, effort):
         ({"font.family": "serif", "font.serif": ["No Such Serif"]}, "'No Such Serif'"),
         ({"font.family": ["DejaVu Serf", "serif"]}, "Did you mean 'DejaVu Serif'"),
         ({"mathtext.fontset": "custom", "mathtext.it": "No Such:italic"}, "'No Such'"),
+        ({"figure.figsize": [85, 20]}, "is in inches"),
     ],
 )
-def test_a_missing_font_gets_a_warning_before_any_job(here, style, font):
+def test_a_missing_font_or_a_size_in_millimetres_gets_a_warning_before_any_job(here, style, font):
     with pytest.warns(UserWarning, match=font):
         plan_of(write(top={"style": style}))
 

@@ -160,7 +160,7 @@ def test_names_replace_values_in_legends_titles_and_ticks_but_not_in_the_numbers
     picture = drawn(figure, network=network, beta=1)
     assert list(picture.legend) == ["asymmetric", "$ε$ = 0.5", "symmetric"]
     assert [axes.get_title() for axes in picture.panels] == ["naive mean field", r"\$T\$AP"]
-    assert picture.ticks(picture.panels[0].xaxis) == ["binary", "magnet"]
+    assert picture.ticks(picture.panels[-1].xaxis) == ["binary", "magnet"]
     assert set(picture.numbers.method) == {"naive", "tap"}
 
 
@@ -217,6 +217,23 @@ def test_a_style_sets_the_size_the_marks_and_the_colours(here):
     assert picture.shape[:2] == (300, 200)
     assert (abs(picture[..., :3] - [0.75, 0, 0.75]).max(axis=2) < 0.01).any()
     assert picture_of(plan, "f").legend["TAP"].get_markersize() == 7.6
+
+
+def test_all_words_follow_a_styles_font_size(here):
+    picture = drawn({"title": "Mine"}, {"style": {"font.size": 12}}, network=THREE)
+    assert {text.get_fontsize() for text, _ in picture.texts} == {12, 13.5}
+    assert_readable(picture)
+
+
+def test_long_names_on_an_axis_are_wrapped_and_stand_only_at_the_bottom(here):
+    names = [f"networks-from-the-second-recording-session-{k}.csv" for k in range(2)]
+    for name in names:
+        Path(name).write_text("source,target,weight\nx,y,1\n")
+    picture = drawn({"x": "network"}, network={"file": names})
+    upper, lower = (picture.ticks(axes.xaxis) for axes in picture.panels)
+    assert (upper, [text.replace("\n", "") for text in lower]) == ([], names)
+    assert picture.figure.get_figheight() < 5
+    assert not picture.warnings
 
 
 def test_numbers_in_legends_and_titles_are_rounded(here):

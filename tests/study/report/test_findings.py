@@ -167,7 +167,7 @@ def test_thresholds_are_given_for_each_method(here):
     naive = tables("results/my")["e/thresholds"].query("method == 'naive'").beta_cr
     found = naive[np.isfinite(naive)]
     assert said == (
-        f"Under naive mean field, m = 0 turns unstable in {len(found)} of 3 networks, at β from "
+        f"Under naive mean field, m = 0 turns unstable in {len(found)} of 3 networks, at β = "
         f"{found.min():.3g} to {found.max():.3g}. Under dynamic BP, m = 0 stays stable up to "
         "β = 2 in every network."
     )
@@ -222,11 +222,27 @@ def test_a_caption_explains_only_the_marks_that_appear(here, figure, changes, ex
     assert re.findall(MARKS, caption) == explained
 
 
+@pytest.mark.parametrize(
+    ("drive", "said"),
+    [
+        ([1, 1, -1 / 3], "from m = 0, θ times 1 for 2, then -0.333 for 1 steps, repeating."),
+        ({"from": 1, "to": -1, "count": 7}, "a drive from -1 to 1, which repeats after 7 steps."),
+    ],
+)
+def test_a_caption_tells_the_drive_briefly(here, drive, said):
+    assert said in report({"kind": "transient"}, evolve={"steps": 1, "drive": drive}, **ALONE)
+
+
+def test_a_caption_tells_where_the_sweeps_differ(here):
+    page = report(monte_carlo={"sweeps": 1e4, "effort": {"beta": {0.5: 2, 1: 3}}})
+    assert "sweeps = 10000, sweeps times 2 at beta = 0.5 and 3 at beta = 1." in page
+
+
 def test_a_caption_gives_what_is_fixed_rounded_and_leaves_out_defaults(here):
     network = {"n": 20, "c": 2, "epsilon": 0, "instances": 2, "scale": 1 / 3}
     page = report(network=network, methods=["bp"], damping=0.5, starts=3, **ALONE)
     assert (
         "Experiment e: N = 20, c = 2, ε = 0, binary, scale = 0.333, θ = 0.1, damping = 0.5, "
-        "dynamic BP, 2 instances. The mean of m over spins.<"
+        "dynamic BP, the methods from random starts, 2 instances. The mean of m over spins.<"
     ) in page
     assert "0.3333" not in page.partition("To repeat this run</h2>")[0]

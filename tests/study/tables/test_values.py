@@ -57,6 +57,7 @@ def test_the_doubts_of_a_simulation_stand_in_every_table(here):
     made = tables("results/my")
     assert list(made["e/scores"].equilibrated) == [True, True, False, False]
     assert list(made["e/scores"].one_well) == [False, False, True, False]
+    assert set(made["e/values"].query("doubt != '' and method == 'bp'").quantity) == {"mse"}
     of_mc = "method == 'mc'"
     assert list(made["e/values"].query(of_mc).doubt) == ["", "", "one well", "not equilibrated"]
     assert list(made["e/summary"].query(of_mc).doubt) == ["", "", "one well", "doubtful instances"]
@@ -89,6 +90,23 @@ def test_only_a_sign_that_is_chance_is_dropped(here, changes, is_size):
     assert row.mean == pytest.approx(means.abs().mean() if is_size else means.mean())
     assert (SIZE_ONLY in row.doubt) == is_size
     assert row.trusted == 6 or "monte_carlo" in changes
+
+
+@pytest.mark.parametrize(
+    ("changes", "disagree"),
+    [
+        ({"theta": 0.02}, [False, True]),  # a warm magnet has one state, and a cold one two
+        ({"theta": 0}, [False, False]),  # which here differ only in their sign
+        ({"theta": 0.02, "max_iter": 2}, [False, False]),  # no run has reached a state
+        ({"theta": 0.02, "tol": 1e-3}, [False, True]),
+    ],
+)
+def test_starts_that_lead_to_different_states_are_a_doubt(here, changes, disagree):
+    settings = {"network": MAGNET, "beta": [0.6, 2], "methods": ["naive"], "starts": 8}
+    compute(write(**ALONE | settings | changes))
+    for table in ("e/values", "e/summary"):
+        doubts = tables("results/my")[table].query("quantity == 'm'").doubt
+        assert list(doubts.str.contains("starts disagree")) == disagree
 
 
 @pytest.mark.parametrize(

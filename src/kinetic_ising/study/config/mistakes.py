@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ...algorithms.arguments import nearest, suggestion
+from ..axes import AXES
 from ..experiments.experiment import FROM_FILE, INLINE, Experiment
 from ..experiments.kinds import experiment_kinds
 from ..figures.settings import COLUMNS, Figure
@@ -57,6 +58,10 @@ def _misplaced(key: str, section: Location) -> str:
         if key in _keys_at((*section[:-1], other)):
             return f"this key {'needs' if other == FROM_FILE else 'has no meaning beside'} file"
 
+    spellings = set(AXES[key].keys.values()) & set(allowed) if key in AXES else set()
+    if spellings:  # such as m0, which the tables have for Monte Carlo's start
+        return f"here this key is called {min(spellings)}"
+
     of_experiment = _keys_at(("experiments", ""))
     parents = [each for each in of_experiment if key in _keys_at(("experiments", "", each))]
     if len(parents) > 1:  # the options of a file serve networks and fields alike
@@ -74,7 +79,9 @@ def _misplaced(key: str, section: Location) -> str:
         homes.append("under the figure's where, to choose some of its values")
     if not homes:
         return f"unknown key. {suggestion(key, allowed)}"
-    return f"this key belongs {', or '.join(homes)}. {nearest(key, allowed)}".strip()
+    # Within a section such as monte_carlo, a key of another is as likely a wrong word.
+    hint = suggestion(key, allowed) if inner and parents else nearest(key, allowed)
+    return f"this key belongs {', or '.join(homes)}. {hint}".strip()
 
 
 def _keys_at(location: Location) -> list[str]:

@@ -11,7 +11,7 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from ...algorithms.arguments import nearest
 from ...formats.text import decode
 from ..figures.settings import StyleSettings, StyleValue
-from ..values import input_file
+from ..values import MOST_INCHES, input_file
 
 _BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^#])*')  # a colour such as "#1559b7" is in quotes
 
@@ -88,6 +88,8 @@ def _checked(name: str, given: object) -> StyleValue:
         if value == "":
             cause = 'it has no value. Put a colour that starts with # in quotes, as "#1559b7"'
         raise ValueError(f"{name}: {cause}") from None
+    if name == "figure.figsize" and max(checked["figure.figsize"]) > MOST_INCHES:
+        warnings.warn(f"style: figure.figsize is in inches, so {given} is huge", stacklevel=1)
     if name == "image.cmap" and value not in colormaps:
         raise ValueError(
             f"image.cmap: unknown colour map {value!r}. {nearest(value, list(colormaps))}"

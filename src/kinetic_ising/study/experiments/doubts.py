@@ -18,6 +18,7 @@ class Doubt(StrEnum):
     LOWER_BOUND = "lower bound"
     NOT_CONVERGED = "not converged"
     UNSTABLE = "unstable"
+    STARTS_DISAGREE = "starts disagree"
     NOT_EQUILIBRATED = "not equilibrated"
     ONE_WELL = "one well"
     SOME_INSTANCES = "doubtful instances"
@@ -42,8 +43,9 @@ def read_doubts(*texts: str) -> Doubts:
 
 def doubts_of_mean(of_instances: Doubts) -> Doubts:
     """The doubts of a mean, from all that any of its instances has."""
-    doubts = of_instances & {Doubt.LOWER_BOUND, Doubt.ONE_WELL, Doubt.SIZE_ONLY}
-    if of_instances & {*OF_METHOD, Doubt.NOT_EQUILIBRATED}:
+    spoiling = OF_METHOD | {Doubt.NOT_EQUILIBRATED}
+    doubts = of_instances - spoiling - {Doubt.UPPER_BOUND}  # a mean has its own noise
+    if of_instances & spoiling:
         doubts |= {Doubt.SOME_INSTANCES}
     return doubts
 

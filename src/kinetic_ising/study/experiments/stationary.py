@@ -24,7 +24,7 @@ from .. import values
 from ..archive import Stored
 from ..axes import AXES, In, Point, with_axes
 from ..records import Record
-from ..values import Section
+from ..values import Section, brief
 from .calls import Answer, Prediction, Reference, Work
 from .doubts import Doubt, Doubts, Measured, squared_error
 from .experiment import Experiment, exact_cost
@@ -33,6 +33,7 @@ from .outline import Details, Outline, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
 
 _PREDICTED = ("abs_m", "entropy_production")  # the observables that a method may give
+_SAME_STATE = 1e-3  # the distance within which two fixed points are one
 _LEAST_TOL = 1e-20  # for Δ, since 0 has no place on a logarithmic axis
 
 # The tables
@@ -161,6 +162,7 @@ class Truth(Answer):
 class FixedPoint(Answer):
     m: Vector  # from the first start
     sign_is_chance: bool  # whether −m was just as likely
+    starts_disagree: bool  # whether another start led to another stable state
     runs: tuple[Run, ...]
     tol: float
     observables: dict[str, Estimate]  # those that were asked for, and that a method may give
@@ -192,10 +194,11 @@ class FixedPoint(Answer):
         yield from _fluctuation_rows(self, experiment)
 
     def measured(self) -> Iterator[Measured]:
-        of_reference = self.truth.doubts if self.truth else frozenset()
-        doubts = self.runs[0].doubts | of_reference
-        if self.score:
-            yield squared_error(self.score.mse, self.score.mse_stderr, doubts)
+        doubts = self.runs[0].doubts
+        if self.starts_disagree:
+            doubts |= {Doubt.STARTS_DISAGREE}
+        if self.truth and self.score:
+            yield squared_error(self.score.mse, self.score.mse_stderr, doubts | self.truth.doubts)
         if self.sign_is_chance:
             yield Measured("m", abs(self.m.mean()), doubts=doubts | {Doubt.SIZE_ONLY})
         else:
@@ -204,7 +207,7 @@ class FixedPoint(Answer):
             yield replace(measured, stderr=None)
 
         # The rest are from all starts.
-        doubts = of_reference.union(*(run.doubts for run in self.runs))
+        doubts = frozenset(doubt for run in self.runs for doubt in run.doubts)
         yield Measured("converged", fmean(run.converged for run in self.runs), doubts=doubts)
         yield Measured("iterations", fmean(run.iterations for run in self.runs), doubts=doubts)
         floor = max(self.tol, _LEAST_TOL) ** 2  # a run stops there, so how far below says nothing
@@ -252,26 +255,39 @@ class Iterate(Prediction):
             starts = np.random.default_rng(seed).uniform(-1, 1, (self.random_starts or 1, model.n))
         else:
             starts = np.full((1, model.n), self.m0)
+        # A user's method need not treat up and down alike.
+        sign_is_chance = has_no_field and at_random and algorithms.is_built_in(method)
+
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*unstable state")  # the tables say so
             results = algorithms.predict_each(
                 model, method, starts, self.max_iter, self.tol, self.damping, self.lags
             )
             first = next(results)
-            runs = [_as_run(first), *map(_as_run, results)]
+            runs = [_as_run(first)]
+            gap = 0.0  # the root mean square distance to the furthest stable state
+            for result in results:
+                runs.append(_as_run(result))
+                if first.stable and result.stable:
+                    gap = max(gap, _distance(first.m, result.m, either_sign=sign_is_chance))
         known = {
             "abs_m": Estimate(abs(first.m.mean())),
             "entropy_production": Estimate(first.entropy_production),
         }
         return FixedPoint(
             m=first.m,
-            # A user's method need not treat up and down alike.
-            sign_is_chance=has_no_field and at_random and algorithms.is_built_in(method),
+            sign_is_chance=sign_is_chance,
+            starts_disagree=gap > max(_SAME_STATE, 100 * self.tol),
             runs=tuple(runs),
             tol=self.tol,
             observables={name: known[name] for name in self.observables},
             autocovariance=_means(first.autocovariance),
         )
+
+
+def _distance(m: Vector, other: Vector, either_sign: bool) -> float:
+    signs = (1, -1) if either_sign else (1,)
+    return min(float(np.sqrt(np.square(m - sign * other).mean())) for sign in signs)
 
 
 def _means(autocovariance: Matrix | None, stderr: Vector | None = None) -> tuple[Estimate, ...]:
@@ -430,7 +446,9 @@ class Stationary(Experiment):
             inner["lag"] = tuple(range(self.lags + 1))
         conditions = []
         if self.monte_carlo and self.monte_carlo.effort:
-            conditions.append("with more sweeps at some points than at others")
+            for axis, factors in self.monte_carlo.effort.items():
+                said = [f"{brief(factor)} at {axis} = {at}" for at, factor in factors.items()]
+                conditions.append(f"sweeps times {' and '.join(said)}")
         if any(self.values_of("m0")):
             conditions.append("from a given start, which may show one well only")
         return Details(

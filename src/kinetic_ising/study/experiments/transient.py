@@ -12,12 +12,14 @@ from ...algorithms.arrays import Matrix, Vector
 from .. import values
 from ..archive import Stored
 from ..axes import In, Point, with_axes
-from ..values import Section, spell
+from ..values import Section, brief
 from .calls import Answer, Prediction, Reference, Work
 from .doubts import Measured, squared_error
 from .experiment import Experiment, exact_cost
 from .outline import Details, Outline, Quantity
 from .rows import Bools, Floats, Ints, Rows, Texts
+
+_MOST_STRETCHES = 4  # of a drive, that a caption spells out
 
 # The tables
 
@@ -220,9 +222,12 @@ class Transient(Experiment):
         if self.reference:
             quantities.append(Quantity("mse", self.methods, along="t"))
         conditions = ["from m = 0"] if self.values_of("m0") == (0,) else []
-        if self.evolve.drive != (1,):
-            stretches = groupby(self.evolve.drive)
-            said = [f"{spell(factor)} for {len(list(steps))}" for factor, steps in stretches]
+        drive = self.evolve.drive
+        said = [f"{brief(factor)} for {len(list(steps))}" for factor, steps in groupby(drive)]
+        if len(said) > _MOST_STRETCHES:
+            span = f"from {brief(min(drive))} to {brief(max(drive))}"
+            conditions.append(f"θ times a drive {span}, which repeats after {len(drive)} steps")
+        elif drive != (1,):
             conditions.append(f"θ times {', then '.join(said)} steps, repeating")
         times = tuple(range(self.evolve.steps + 1))
         return Details(tuple(quantities), inner={"t": times}, conditions=tuple(conditions))

@@ -130,7 +130,8 @@ def _check_places(
             raise ValueError(f"{column} is used twice among x, y, curves and panels")
         is_unset = shown.get(column, (None,)) == (None,)
         if is_unset or (column == "start" and "start" not in kind.spread):
-            raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}")
+            hint = ". Monte Carlo's start is the column m0" if column == "start" else ""
+            raise ValueError(f"{column} does not apply to this figure of {experiment.name!r}{hint}")
 
 
 def _implied(shown: Shown, placed: list[str]) -> set[str]:

@@ -129,7 +129,7 @@ _OBSERVABLES = (
         "M is the mean of all spins. Only a reference has its fluctuations in a finite network.",
     ),
     Layer("entropy_production", "entropy production", "The entropy for each spin and sweep."),
-    Layer("susceptibility", r"$\chi$", "The susceptibility of the mean of all spins."),
+    Layer("susceptibility", r"$\chi$", "χ = βN(⟨M²⟩ − ⟨|M|⟩²), where M is the mean of all spins."),
     Layer("binder", "Binder cumulant", "The Binder cumulant of the mean of all spins."),
 )
 

@@ -5,7 +5,8 @@ The columns are `method`, the figure's `panels` and `curves` under their own nam
     layer      which set of axes of its panel, from 0 at the top
     series     what the mark stands for: a `Series`
     x, y       its place
-    value      in a map, what its colour shows
+    value      the number that it shows: y, or in a map the colour
+    is_exact   whether that is the bound on an error which is only rounding
     low, high  the ends of its bar, or NaN. It belongs to x in a scatter, and to value in a map
     doubt      why it cannot be taken as it stands, as the tables have it
 """
@@ -17,12 +18,13 @@ import numpy as np
 import pandas as pd
 
 from ..axes import KEY_COLUMNS, NETWORK_ROLES, axes_with
-from ..experiments.doubts import OF_SIMULATION, Doubt, doubts_of_mean, read_doubts, spell_doubts
+from ..experiments.doubts import Doubt, doubts_of_mean, read_doubts, spell_doubts
 from ..files import as_text, writing
 from ..tables.query import Tables, has_doubt
 from ..values import numeric, reciprocal
 from .kinds import MOST_SPINS, Drawing, Layer
-from .plan import FigurePlan
+from .plan import AxisSettings, FigurePlan
+from .scales import cell_edges, scale_of
 from .words import Contents
 
 _ROUNDING = 1e-24  # a squared error below this is that of a method which is plainly exact
@@ -47,10 +49,11 @@ def figure_marks(
         marks = rows[list(dict.fromkeys([*figure.curve_columns, "method"]))].assign(
             layer=level, series=str(Series.METHOD), x=rows[figure.x_column]
         )
-        marks = marks.join(rows.filter(["y", "low", "high", "doubt", "label"]))
-        if figure.is_map:  # what a curve would show as its y is the colour
-            marks = marks.assign(value=rows.y, y=rows[figure.y])
-        else:
+        marks = marks.join(rows.filter(["low", "high", "doubt", "label"]))
+        marks = marks.assign(
+            y=rows[figure.y or "y"], value=rows.y, is_exact=rows.get("is_exact", False)
+        )
+        if not figure.is_map:
             marks.loc[marks.method == figure.experiment.reference, "series"] = Series.REFERENCE
         layers.append(marks)
     if thresholds is not None:
@@ -71,22 +74,12 @@ def _values(figure: FigurePlan, tables: Tables, layer: Layer) -> pd.DataFrame:
     if layer.quantity == "mse":
         if "t" in rows and not figure.is_map:
             rows = rows[rows.t > 0].copy()  # all methods begin with the same m
-        # Where a method is plainly exact, as at β = 0, its bound must not stretch the axis.
-        rows["y"] = rows.y.clip(lower=rows.y[rows.value.abs() > _ROUNDING].min() / 30)
+        rows["is_exact"] = rows.value.abs() <= _ROUNDING
         # Within the noise of a doubtful reference there is no arrow. The bar then runs down to 0.
         runs_down = rows.bound.notna() & ~has_doubt(rows, Doubt.UPPER_BOUND)
         rows["low"] = rows.low.mask(runs_down, 0)
         rows["high"] = rows.high.mask(runs_down, rows.y)
-
-    is_method = rows.method != figure.experiment.reference
-    if not is_method.all() and not figure.is_map:  # the reference's own marks show its doubts
-        rows["doubt"] = rows.doubt.mask(is_method, _without(rows.doubt, *OF_SIMULATION))
     return _spanning(figure, rows) if figure.kind.spread and not from_summary else rows
-
-
-def _without(cells: pd.Series, *doubts: Doubt) -> pd.Series:
-    kept = {text: spell_doubts(read_doubts(text) - {*doubts}) for text in cells.unique()}
-    return cells.map(kept).astype(str)
 
 
 def _spanning(figure: FigurePlan, rows: pd.DataFrame) -> pd.DataFrame:
@@ -107,12 +100,13 @@ def _spins(tables: Tables) -> pd.DataFrame:
     kept = []
     for rows in tables.pieces("magnetizations"):
         kept.append(rows[rows.spin % np.ceil(rows.n / MOST_SPINS) == 0])
-    spins = pd.concat(kept).merge(tables.values("mse")[[*KEY_COLUMNS, "doubt"]], on=KEY_COLUMNS)
+    errors = tables.values("mse")
+    doubts = [spell_doubts(read_doubts(text) - {Doubt.UPPER_BOUND}) for text in errors.doubt]
+    spins = pd.concat(kept).merge(errors[KEY_COLUMNS].assign(doubt=doubts), on=KEY_COLUMNS)
     return spins.assign(
         y=spins.m,
         low=spins.m_mc - spins.m_mc_stderr,
         high=spins.m_mc + spins.m_mc_stderr,
-        doubt=_without(spins.doubt, Doubt.UPPER_BOUND),
     )
 
 
@@ -120,6 +114,10 @@ def _thresholds(figure: FigurePlan, marks: pd.DataFrame, thresholds: Tables) -> 
     """For each curve, the mean threshold of its method on its networks, if each of them has one."""
     shared = [axis.name for axis in axes_with(*NETWORK_ROLES) if axis.name != "instance"]
     shared += ["updates", "method"]
+    # A curve of all instances stands for the ensemble, so any number of its networks may serve.
+    are_all = figure.axes["instance"] == figure.experiment.axes["instance"]
+    if "instance" in figure.curve_columns or not are_all:
+        shared.append("instance")
     found = thresholds.only({column: figure.axes[column] for column in shared}).values("beta_cr")
 
     columns = list(dict.fromkeys([*figure.curve_columns, "method"]))
@@ -127,7 +125,7 @@ def _thresholds(figure: FigurePlan, marks: pd.DataFrame, thresholds: Tables) -> 
     keys = [column for column in columns if column in shared]
     means = found.groupby(keys, as_index=False).agg(x=("value", "mean"))
     marked = curves.merge(means[np.isfinite(means.x)], on=keys)
-    return marked.assign(layer=0, series=str(Series.THRESHOLD), doubt="")
+    return marked.assign(layer=0, series=str(Series.THRESHOLD), doubt="", is_exact=False)
 
 
 def _in_temperatures(figure: FigurePlan, marks: pd.DataFrame) -> pd.DataFrame:
@@ -141,14 +139,26 @@ def _in_temperatures(figure: FigurePlan, marks: pd.DataFrame) -> pd.DataFrame:
 
 def in_view(figure: FigurePlan, marks: pd.DataFrame) -> pd.DataFrame:
     """The marks that the limits of the axes, and a logarithmic scale, leave to be seen."""
-    if figure.horizontal.limits:
-        marks = marks[marks.x.map(numeric).between(*sorted(figure.horizontal.limits))]
-    is_seen = pd.Series(True, marks.index)
-    if figure.vertical.limits:
-        is_seen &= marks.y.map(numeric).between(*sorted(figure.vertical.limits))
+    figure = figure.as_shown()
+    marks = marks[_within(figure, figure.x_column, marks.x, figure.horizontal)]
+    is_seen = _within(figure, str(figure.y), marks.y, figure.vertical)
     if figure.vertical.scale == "log":
         is_seen &= marks.y.map(numeric) > 0
     return marks[is_seen | (marks.layer > 0) | (marks.series == Series.THRESHOLD)]
+
+
+def _within(
+    figure: FigurePlan, column: str, values: pd.Series, settings: AxisSettings
+) -> pd.Series:
+    """Which marks lie within an axis's limits. Of a map's cell, any part will do."""
+    if not settings.limits:
+        return pd.Series(True, values.index)
+    low, high = sorted(settings.limits)
+    if not figure.is_map:
+        return values.map(numeric).between(low, high)
+    cells = figure.axes[column]
+    edges = cell_edges([float(numeric(x) or 0) for x in cells], scale_of(column, cells, settings))
+    return values.isin([x for k, x in enumerate(cells) if edges[k] < high and edges[k + 1] > low])
 
 
 def stands_beside(figure: FigurePlan, marks: pd.DataFrame) -> pd.Series:
@@ -161,15 +171,14 @@ def contents(figure: FigurePlan, marks: pd.DataFrame) -> Contents:
     """What a reader can see, and so what the legend and the caption explain."""
     seen = in_view(figure, marks)
     is_size = has_doubt(marks, Doubt.SIZE_ONLY)
-    drawn = marks.value if figure.is_map else marks.y
-    is_true_size = is_size | (marks.method == figure.experiment.reference) & (drawn >= 0)
+    is_true_size = is_size | (marks.method == figure.experiment.reference) & (marks.value >= 0)
     return Contents(
         doubts=read_doubts(*seen.doubt.unique()),
         has_bars=bool((seen.high > seen.low).any()),
         has_open_bars=bool(((seen.low == 0) & (seen.high == seen.y) & (seen.high > 0)).any()),
         has_reference=bool(stands_beside(figure, marks)[seen.index].any()),
         has_thresholds=bool((seen.series == Series.THRESHOLD).any()),
-        has_only_sizes=bool(is_size.any() and (is_true_size | drawn.isna()).all()),
+        has_only_sizes=bool(is_size.any() and (is_true_size | marks.value.isna()).all()),
     )
 
 
@@ -185,8 +194,7 @@ def save_marks(figure: FigurePlan, marks: pd.DataFrame, path: Path) -> None:
     if figure.y:
         table[figure.y] = marks.y
     for level, layer in enumerate(figure.layers):
-        drawn = marks.value if figure.is_map else marks.y
-        table[layer.column] = drawn.where(marks.layer == level)
+        table[layer.column] = marks.value.where(marks.layer == level)
     table[["low", "high", "doubt"]] = marks[["low", "high", "doubt"]]
     if figure.experiment.reference in figure.axes["method"]:
         table["method"] = marks.method  # so that its numbers bear its name, in any arrangement

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...algorithms.arrays import Vector
 from ..values import Value, is_word, numeric
 from .plan import AxisSettings, FigurePlan
 
@@ -30,6 +31,14 @@ def scale_of(column: str, values: Sequence[Value], settings: AxisSettings) -> st
     geometric = np.allclose(log_gaps, log_gaps[0], rtol=0)
     nearly = log_gaps.max() < _NEARLY_EVEN * log_gaps.min() and gaps.max() > 3 * gaps.min()
     return "log" if geometric or nearly or gaps.max() > _WIDE_SPAN * gaps.min() else "linear"
+
+
+def cell_edges(places: Sequence[float], scale: str) -> Vector:
+    """The edges of a map's cells around some places. Each lies halfway, on this scale."""
+    along = np.log(places) if scale == "log" else np.array(places)
+    gaps = np.diff(along) if len(along) > 1 else np.ones(1)
+    edges = np.r_[along[0] - gaps[0] / 2, (along[1:] + along[:-1]) / 2, along[-1] + gaps[-1] / 2]
+    return np.exp(edges) if scale == "log" else edges
 
 
 def shifts_curves(figure: FigurePlan) -> bool:

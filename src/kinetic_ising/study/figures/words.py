@@ -21,6 +21,10 @@ _DOUBTS = {
     Doubt.LOWER_BOUND: ("Arrows", "some instance is stable up to the largest β that was tried"),
     Doubt.NOT_CONVERGED: ("Open marks", "a run did not converge, and its last iterate is used"),
     Doubt.UNSTABLE: ("Rings", "a run converged to an unstable state"),
+    Doubt.STARTS_DISAGREE: (
+        "Diamonds",
+        "random starts led to different states, and that of the first is shown",
+    ),
     Doubt.NOT_EQUILIBRATED: (
         "Crosses",
         f"the simulation did not equilibrate (R-hat above {RHAT_LIMIT}), and is no evidence",
@@ -35,8 +39,8 @@ _DOUBTS = {
     ),
     Doubt.SIZE_ONLY: (
         "Marks between two strokes",
-        "with no field, a random start leaves the sign of a method's m to chance, so the size of "
-        "its mean is shown",
+        "with no field, a random start leaves the sign of m to chance, so for a built-in method "
+        "the size of its mean is shown",
     ),
 }
 
@@ -106,6 +110,8 @@ def caption(figure: FigurePlan, contents: Contents) -> str:
     figure = figure.as_shown()
     experiment = figure.experiment
     conditions = [*_fixed_values(figure), *experiment.details.conditions]
+    if experiment.details.random_starts and "start" not in figure.kind.spread:
+        conditions.append("the methods from random starts")
     for column in _COUNTED:
         if len(figure.axes[column]) > 1:
             conditions.append(f"{len(figure.axes[column])} {column}s")
@@ -121,7 +127,7 @@ def caption(figure: FigurePlan, contents: Contents) -> str:
         _, meaning = _DOUBTS[Doubt.SIZE_ONLY]
         sentences.append(f"{meaning[0].upper()}{meaning[1:]}.")
     if figure.pinned:
-        sentences.append(f"{cut_note(figure)} fit; name a figure to see the rest.")
+        sentences.append(f"{cut_note(figure)} could be shown. Name a figure to see the rest.")
     return " ".join(filter(None, sentences))
 
 
@@ -159,7 +165,11 @@ def _on_curves(figure: FigurePlan, contents: Contents, reference: str) -> list[s
 
     sentences += ["{}: {}.".format(*_DOUBTS[doubt]) for doubt in contents.marked]
     if contents.has_thresholds:
-        sentences.append("Thin lines with a triangle mark β_cr, as its mean over instances.")
+        place = "β_cr" if figure.x == "beta" else "T_cr = 1/β_cr"
+        sentences.append(
+            f"Thin lines with a triangle mark {place}, from the mean β_cr of a curve's networks. "
+            f"A curve has none if {figure.sources[-1].name} finds none for one of them."
+        )
     return sentences
 
 

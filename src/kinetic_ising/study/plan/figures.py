@@ -46,6 +46,8 @@ def _named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) ->
         return arranged
 
     candidates = [each.name for each in experiments.values() if "thresholds" in each.tables]
+    if not candidates:
+        raise ValueError("thresholds needs an experiment with critical_beta, and there is none")
     marked = experiments[choice("experiment of thresholds", figure.thresholds, candidates)]
     if arranged.x != "beta" or arranged.y:
         raise ValueError(

@@ -72,8 +72,13 @@ def _count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
+def _span(values: pd.Series, digits: int) -> str:
+    """Such as "1 to 2", or "1" if that is all."""
+    return " to ".join(dict.fromkeys(f"{end:.{digits}g}" for end in (values.min(), values.max())))
+
+
 def _name(method: str) -> str:
-    return naming("method", method)
+    return "the exact chain" if method == "exact" else naming("method", method)
 
 
 def _power(value: float) -> str:
@@ -150,20 +155,21 @@ def _transient(tables: Tables) -> Iterator[str]:
     last = tables.values("m").query("t == t.max()")
     said = []
     for method, rows in last.groupby("method", sort=False):
-        ends = dict.fromkeys(f"{m:.2g}" for m in (rows.value.min(), rows.value.max()))
-        said.append(f"{' to '.join(ends)} for {_name(method)}")
+        said.append(f"{_span(rows.value, digits=2)} for {_name(method)}")
     yield f"After {_count(last.t.max(), 'step')}, the mean of m is {_listed(said)}."
 
 
 def _thresholds(tables: Tables) -> Iterator[str]:
-    for method, rows in tables.read("thresholds").groupby("method", sort=False):
+    thresholds = tables.read("thresholds")
+    for (rule, method), rows in thresholds.groupby(["updates", "method"], sort=False):
         found = rows.beta_cr[np.isfinite(rows.beta_cr)]
-        under = f"Under {_name(method)}, m = 0"
+        updates = f" with {rule} updates" if thresholds.updates.nunique() > 1 else ""
+        under = f"Under {_name(method)}{updates}, m = 0"
         if found.empty:
             yield f"{under} stays stable up to β = {rows.beta_max.max():g} in every network."
         else:
-            span = f"at β from {found.min():.3g} to {found.max():.3g}"
-            yield f"{under} turns unstable in {len(found)} of {len(rows)} networks, {span}."
+            networks = f"{len(found):,} of {_count(len(rows), 'network')}"
+            yield f"{under} turns unstable in {networks}, at β = {_span(found, digits=3)}."
 
 
 def _recovery(tables: Tables) -> Iterator[str]:

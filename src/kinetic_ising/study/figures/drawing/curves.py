@@ -11,7 +11,7 @@ from ...experiments.doubts import Doubt
 from ...tables.query import has_doubt
 from ..kinds import Layer
 from ..marks import Series
-from .style import LOOKS, THRESHOLD, Look, Style
+from .style import LOOKS, THRESHOLD, Look, Style, look_of
 
 _MOST_MARKS = 15  # on a dense curve
 _OWN_SHAPES = (Doubt.UPPER_BOUND, Doubt.LOWER_BOUND, Doubt.NOT_CONVERGED)  # others lie on top
@@ -64,9 +64,9 @@ def _draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float) -> 
 
     for (is_upper, is_lower, is_filled, is_strong), alike in states.groupby(list(states)):
         if is_upper:
-            look = LOOKS[Doubt.UPPER_BOUND]
+            look = look_of(Doubt.UPPER_BOUND, axes)
         elif is_lower:
-            look = LOOKS[Doubt.LOWER_BOUND]
+            look = look_of(Doubt.LOWER_BOUND, axes)
         else:
             look = Look(style.marker, style.size)
         face = style.color if is_filled else "white"

@@ -97,7 +97,8 @@ def _tick_labels(axis: Axis) -> dict[float, Text]:
 def _is_crowded(axis: Axis) -> bool:
     texts = list(_tick_labels(axis).values())
     if texts and texts[0].get_rotation():  # then only their thickness can collide
-        thickness = 1.4 * float(texts[0].get_fontsize()) * axis.figure.dpi / 72
+        lines = max(len(text.get_text().splitlines()) for text in texts)
+        thickness = 1.3 * lines * float(texts[0].get_fontsize()) * axis.figure.dpi / 72
         needed = thickness / math.sin(math.radians(texts[0].get_rotation()))
         return axis.axes.bbox.width / len(texts) < needed and texts[0].get_rotation() < 90
     boxes = [text.get_window_extent().padded(0.015 * axis.figure.dpi) for text in texts]

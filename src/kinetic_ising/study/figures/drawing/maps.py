@@ -11,6 +11,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...experiments.doubts import Doubt, read_doubts
 from ..kinds import Layer
+from ..scales import cell_edges
 from .rulers import Ruler, widened
 
 _HATCH = "////"
@@ -39,7 +40,7 @@ def draw_map(
     doubts: list[Doubt],
 ) -> None:
     """A cell without a mark stays blank. One with any of the `doubts` is hatched."""
-    x_edges, y_edges = across.edges(), upwards.edges()
+    x_edges, y_edges = (cell_edges(list(x.places.values()), x.scale) for x in (across, upwards))
     columns = marks.x.map({value: k for k, value in enumerate(across.places)}).to_numpy(int)
     rows = marks.y.map({value: k for k, value in enumerate(upwards.places)}).to_numpy(int)
     values = np.full((len(upwards.places), len(across.places)), np.nan)

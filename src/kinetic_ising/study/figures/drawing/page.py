@@ -28,7 +28,7 @@ from .maps import colours_for, draw_map, hatch_handle
 from .panels import COLUMN_INCHES, Panel, make_panels, matching, wrapped
 from .rulers import Ruler, ruler_for, tick_numbers, widened
 from .scatter import draw_scatter, make_square
-from .style import LOOKS, RC, THRESHOLD, styles
+from .style import RC, THRESHOLD, look_of, styles
 
 _SHIFT = 0.025  # between curves that are kept apart, as a share of the x axis
 _LEGEND_INCHES = 0.2  # that a figure's usual size has room for
@@ -49,6 +49,8 @@ def save_figure(
     with _in_plain_words(plan.name) as problems, mpl.rc_context(RC):
         mpl.rcParams.update(style)  # type: ignore[arg-type]  # the config checked the names
         mpl.rcParams["text.parse_math"] = True  # which our own labels need
+        if "axes.labelsize" not in style:
+            mpl.rcParams["axes.labelsize"] = mpl.rcParams["font.size"] * 9 / 8
         width, height = mpl.rcParams["figure.figsize"]
         figure = Figure(dpi=300)
         figure.set_layout_engine("none")  # `fit` lays it out once, for all formats
@@ -97,6 +99,7 @@ def _draw(
         return [problem]
 
     seen = contents(plan, marks)
+    marks = _with_exact_raised(plan, marks)
     panels = make_panels(figure, plan, marks, inches)
     across = None
     if plan.kind.drawing is not Drawing.SCATTER:
@@ -110,6 +113,8 @@ def _draw(
         entries = _draw_curves(panels, plan, marks, across, seen)
     for panel in panels:
         _label(panel, plan, seen)
+        if across and across.has_words and not panel.is_lowest:  # words take much room
+            panel.stack[-1].tick_params(labelbottom=False)
     lines = [wrapped([x], figure.get_figwidth(), "figure.titlesize") for x in _titles(plan)]
     if lines:
         figure.suptitle("\n".join(lines), parse_math=plan.math)
@@ -125,6 +130,18 @@ def _draw(
             f"than the style's {inches[1]:g}. Give it a size of its own to choose"
         )
     return problems + _hidden(panels, plan, marks)
+
+
+def _with_exact_raised(plan: FigurePlan, marks: pd.DataFrame) -> pd.DataFrame:
+    """Where a method is exact, as at β = 0, its bound is drawn just below all other errors.
+
+    It is still a true bound there, and does not stretch the axis.
+    """
+    others = marks.value[~marks.is_exact & (marks.layer == len(plan.layers) - 1)]
+    if plan.vertical.limits and len(plan.layers) == 1 and not plan.is_map:
+        return marks  # the user has set that axis
+    raised = marks.value.mask(marks.is_exact, marks.value.clip(lower=others.min() / 30))
+    return marks.assign(value=raised, y=marks.y if plan.is_map else raised)
 
 
 def _titles(plan: FigurePlan) -> list[str]:
@@ -183,6 +200,8 @@ def _draw_curves(
     looks = dict(zip(values, styles(plan.curves, values), strict=True))
     if ruler is None or ruler.has_words:  # a line would suggest an order
         looks = {value: replace(style, line="none") for value, style in looks.items()}
+    first, last = plan.vertical.limits or (0, 1)
+    is_inverted = first > last
     marks = marks.assign(place=_places(marks, plan, ruler), is_beside=stands_beside(plan, marks))
 
     for panel in panels:
@@ -190,6 +209,7 @@ def _draw_curves(
         for level, (axes, layer) in enumerate(zip(panel.stack, plan.layers, strict=True)):
             axes.set_xscale(ruler.scale if ruler else "linear")
             axes.set_yscale((plan.vertical.scale if level == 0 else None) or layer.scale)
+            axes.yaxis.set_inverted(is_inverted and level == 0)
             axes.set_ymargin(0.12 if seen.marked or layer.scale == "log" else 0.06)
             for value, style in looks.items():
                 curve = matching(in_panel, {plan.curves: value} if plan.curves else {})
@@ -211,9 +231,11 @@ def _draw_curves(
         reference = plan.experiment.reference
         grey = looks.get(reference) or replace(looks[values[0]], marker="none", line="-")
         entries.append((grey.pale().handle(), label(plan, "method", reference)))
-    entries += [(LOOKS[doubt].handle(), str(doubt)) for doubt in seen.marked]
+    bounded = panels[0].stack[-1]  # the axes that have any arrows
+    entries += [(look_of(doubt, bounded).handle(), str(doubt)) for doubt in seen.marked]
     if seen.has_thresholds:
-        entries.append((THRESHOLD.handle(), r"$\beta_\mathrm{cr}$"))
+        letter = r"\beta" if plan.x == "beta" else "T"
+        entries.append((THRESHOLD.handle(), rf"${letter}_\mathrm{{cr}}$"))
     return entries
 
 

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from ....algorithms.arrays import Vector
 from ...axes import AXES
 from ...values import Value, brief, numeric, spell
 from ..plan import AxisSettings, FigurePlan
 from ..scales import are_words, scale_of
 from ..words import label
+from .panels import wrapped
 
+_WORD_INCHES = 1.7  # beyond which a tick's words take another line
 _FEW = 6  # values, which each get a tick on a logarithmic axis, or on a map
 
 
@@ -31,16 +31,6 @@ class Ruler:
         else:
             tick_numbers(axis, self.is_whole)
 
-    def edges(self) -> Vector:
-        """The edges of cells around the places. Each lies halfway, on this scale."""
-        places = np.array(list(self.places.values()))
-        along = np.log(places) if self.scale == "log" else places
-        gaps = np.diff(along) if len(along) > 1 else np.ones(1)
-        edges = np.r_[
-            along[0] - gaps[0] / 2, (along[1:] + along[:-1]) / 2, along[-1] + gaps[-1] / 2
-        ]
-        return np.exp(edges) if self.scale == "log" else edges
-
 
 def ruler_for(plan: FigurePlan, column: str, present: set[Value], settings: AxisSettings) -> Ruler:
     """For those values that are `present`. Numbers stand at their value, and words in a row."""
@@ -56,6 +46,7 @@ def ruler_for(plan: FigurePlan, column: str, present: set[Value], settings: Axis
     are_few = (scale == "log" or plan.is_map) and len(values) <= _FEW and are_round
     ticks_each = has_words or (not settings.limits and (are_few or len(values) == 1))
     labels = [label(plan, column, value, on_axis=True) for value in values] if ticks_each else []
+    labels = [wrapped([text], _WORD_INCHES, "xtick.labelsize") for text in labels]
     return Ruler(places, scale, has_words, is_whole, labels)
 
 

@@ -13,6 +13,7 @@ from .rulers import widened
 from .style import LOOKS, Look, Style
 
 Limits = tuple[float, float] | None
+_AROUND = (Doubt.UNSTABLE, Doubt.STARTS_DISAGREE, Doubt.ONE_WELL)  # drawn around a spin's mark
 
 
 def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
@@ -29,8 +30,7 @@ def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
         (~is_open & ~is_crossed, Look(style.marker, size=2)),
         (is_open, Look(style.marker, size=2, face="none")),
         (is_crossed, Look("x", size=2)),
-        (has_doubt(marks, Doubt.UNSTABLE), replace(LOOKS[Doubt.UNSTABLE], size=4.5)),
-        (has_doubt(marks, Doubt.ONE_WELL), replace(LOOKS[Doubt.ONE_WELL], size=5)),
+        *((has_doubt(marks, doubt), replace(LOOKS[doubt], size=4.5)) for doubt in _AROUND),
     ):
         if chosen.any():
             look = replace(look, color=style.color)
@@ -45,5 +45,6 @@ def make_square(axes: Axes, xlim: Limits, ylim: Limits, zero: float) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())
         ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high)
-        axis.set_major_locator(FixedLocator([tick for tick in ticks if low <= tick <= high]))
+        first = low + (high - low) / 25  # nearer the corner, the two axes' labels would meet
+        axis.set_major_locator(FixedLocator([tick for tick in ticks if first <= tick <= high]))
     axes.ticklabel_format(scilimits=(-3, 3))

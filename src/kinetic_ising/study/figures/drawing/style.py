@@ -17,7 +17,7 @@ from ...values import Value
 
 RC: dict[RcKeyType, float | str] = {
     "font.size": 8,
-    "axes.titlesize": 8,
+    "axes.titlesize": "medium",
     "axes.titlepad": 3,
     "axes.labelsize": 9,
     "axes.linewidth": 0.6,
@@ -33,7 +33,7 @@ RC: dict[RcKeyType, float | str] = {
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
-    "figure.titlesize": 8,
+    "figure.titlesize": "medium",
     "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",  # so that its words stay text
@@ -168,9 +168,16 @@ LOOKS = {
     Doubt.LOWER_BOUND: Look(_arrow(1), size=13),
     Doubt.NOT_CONVERGED: Look("o", face="white"),
     Doubt.UNSTABLE: Look("o", size=8.5, face="none"),
+    Doubt.STARTS_DISAGREE: Look("D", size=7.5, face="none"),
     Doubt.NOT_EQUILIBRATED: Look("x", size=5.5),
     Doubt.ONE_WELL: Look(_CUP, size=11, face="none"),
     Doubt.SOME_INSTANCES: Look("s", size=7.5, face="none"),
     Doubt.SIZE_ONLY: Look(_STROKES, size=9, face="none"),
 }
 THRESHOLD = Look("v", size=5, face="white")
+
+
+def look_of(doubt: Doubt, axes: Axes) -> Look:
+    """An arrow points to where the true value lies, also on an axis that runs downwards."""
+    opposite = {Doubt.UPPER_BOUND: Doubt.LOWER_BOUND, Doubt.LOWER_BOUND: Doubt.UPPER_BOUND}
+    return LOOKS[opposite.get(doubt, doubt) if axes.yaxis_inverted() else doubt]

@@ -131,7 +131,28 @@ def test_thresholds_are_marked_at_the_mean_of_each_curves_own_networks(here, x):
         assert list(rows[x]) == pytest.approx(list(expected.values()))
         count += len(expected)
     assert count == 3  # BP has none at ε = 0
-    assert r"$\beta_\mathrm{cr}$" in picture.legend
+    assert (r"$\beta_\mathrm{cr}$" if x == "beta" else r"$T_\mathrm{cr}$") in picture.legend
+
+
+@pytest.mark.parametrize(
+    ("settings", "groups"),
+    [
+        ({}, [[0, 1, 2]]),
+        ({"curves": "instance"}, [[0], [1]]),
+        ({"where": {"instance": 1}}, [[1]]),
+    ],
+)
+def test_a_curve_of_one_instance_has_the_threshold_of_that_instance(here, settings, groups):
+    network = {"n": 20, "c": 3, "epsilon": 1}
+    experiments = {
+        "onset": {"network": network | {"instances": 3}, "methods": "naive", "critical_beta": {}},
+        "e": {"network": network | {"instances": 2}, "methods": "naive", "beta": [0.5, 1]},
+    }
+    figure = {"kind": "convergence", "thresholds": "onset"} | settings
+    plan = study(figure, {"experiments": experiments})
+    each = np.array([ki.critical_beta(x, "naive") for x in drawn_networks(plan)])
+    marked = picture_of(plan, "f").numbers.query("series == 'threshold'").beta
+    assert list(marked) == pytest.approx([each[group].mean() for group in groups])
 
 
 @pytest.mark.parametrize(
@@ -214,7 +235,7 @@ def test_an_unstable_point_has_a_ring(here):
 
 
 def test_every_doubt_has_a_look_of_its_own_without_colour():
-    assert len({(str(look.marker), look.face, look.size) for look in LOOKS.values()}) == 8
+    assert len({(str(look.marker), look.face, look.size) for look in LOOKS.values()}) == 9
 
 
 def test_a_magnet_whose_sign_is_chance_is_drawn_at_its_size(here):
@@ -264,7 +285,35 @@ def test_what_an_iteration_leaves_of_zero_is_not_magnified_but_a_weak_field_is(h
 
 def test_a_bound_at_infinite_temperature_does_not_stretch_the_error_axis(here):
     picture = checked({"kind": "error"}, beta=[0, 0.5, 1])
-    assert picture.numbers.mse[0] == pytest.approx(picture.numbers.mse[2:].min() / 30, abs=0)
+    heights = np.concatenate([line.get_ydata() for line in picture.panels[0].lines])
+    assert np.nanmin(heights) == pytest.approx(picture.numbers.mse[2:].min() / 30, abs=0)
+    assert picture.numbers.mse[0] < 1e-17  # the file has the true bound
+    picture = checked({"kind": "error", "ylim": [1e-20, 1]}, beta=[0, 0.5, 1])
+    assert picture.panels[0].lines[0].get_ydata()[0] < 1e-17
+
+
+@pytest.mark.parametrize(("ylim", "direction"), [([1e-12, 1], -1), ([1, 1e-12], 1)])
+def test_an_arrow_points_to_smaller_errors_whichever_way_the_axis_runs(here, ylim, direction):
+    picture = checked({"kind": "error", "ylim": ylim}, beta=0.05, methods=["bp"])
+    assert picture.legend["upper bound"].get_marker().vertices[:, 1].sum() * direction > 0
+    assert picture.panels[0].get_ylim() == tuple(ylim)
+
+
+@pytest.mark.parametrize("kind", ["magnetization", "scatter"])
+def test_a_well_that_a_random_start_chose_is_marked(here, kind):
+    settings = ALONE | {"network": MAGNET, "beta": [0.2, 2], "starts": 8, "exact": True}
+    picture = checked({"kind": kind}, methods=["naive"], theta=0.02, **settings)
+    assert "starts disagree" in picture.legend
+
+
+@pytest.mark.parametrize(("xlim", "is_seen"), [([0.1, 4], True), ([2, 0.1], False)])
+def test_a_doubtful_cell_is_hatched_if_any_of_it_is_seen(here, xlim, is_seen):
+    figure = {"kind": "map", "x": "beta", "y": "theta", "value": "mse", "xlim": xlim}
+    stuck = {"network": MAGNET, "beta": [0.5, 5], "monte_carlo": {"sweeps": 5e4, "start": -1}}
+    picture = picture_of(study(figure, methods=["naive"], **stuck), "f")
+    _, *hatched = picture.panels[0].collections
+    assert sum(len(each.get_paths()) for each in hatched) == is_seen
+    assert (list(picture.legend), picture.warnings) == (["one well"] * is_seen, [])
 
 
 def test_a_line_is_strong_only_between_sound_marks_and_never_joins_words(here):
