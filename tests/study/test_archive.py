@@ -33,7 +33,13 @@ def test_another_jobs_file_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "place", ["pathlib:Path", "kinetic_ising.study.files:Path", "kinetic_ising.study.files:writing"]
+    "place",
+    [
+        "pathlib:Path",
+        "pstats:FunctionProfile",  # a dataclass, but not ours
+        "kinetic_ising.study.files:Path",
+        "kinetic_ising.study.files:writing",
+    ],
 )
 def test_a_file_can_name_nothing_but_our_records(place):
     with pytest.raises(ValueError, match="is no record"):

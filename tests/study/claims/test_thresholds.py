@@ -61,6 +61,13 @@ def test_a_threshold_grows_if_welchs_test_says_so(share, supports, stderr, size)
     assert case.text == f"c=3: 5.00 ± 0.10 at ε=1 → {5 + rise:.2f} ± {stderr:.2f} at ε=0.5"
 
 
+def test_two_ensembles_of_equal_spread_have_the_freedom_of_both():
+    first, second = [1, 3] * 4, [3, 5] * 4
+    assert stats.ttest_ind(second, first).pvalue < 1 - CONFIDENCE
+    (case,) = cases(3, ensemble(first, epsilon=1), ensemble(second))
+    assert case.supports
+
+
 @pytest.mark.parametrize(
     ("first", "second", "supports"),
     [
