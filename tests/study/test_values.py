@@ -64,6 +64,8 @@ def test_minus_zero_is_read_as_zero():
         (values.Text, "", "must be text"),
         (values.Text, ["a"], "must be text"),
         (values.Temperatures, 1e-320, "must be above 0"),
+        (values.Limits, 3, "two numbers"),
+        (values.Limits, [1, 2, 3], "two numbers"),
         (values.Inches, 3, "a width and a height"),
         (values.Inches, [3, 4, 5], "a width and a height"),
         (values.Folder, "a{b", "braces"),

@@ -45,6 +45,7 @@ def test_a_snapshot_keeps_the_study_when_its_file_is_edited(here):
         (OWN, "results/my"),
         ({"seed": 3}, "results"),
         (OWN | {"parents_own": 1}, "results"),
+        ({"experiments": ["the parent's own"]}, "results"),
         ([1], "results"),
     ],
 )

@@ -86,8 +86,9 @@ THRESHOLD = {"critical_beta": {}, "beta": None, "theta": None}
     ],
 )
 def test_the_time_of_a_prediction_grows_as_its_work_does(here, before, after, factor):
-    ratio = cost("predict", **after).seconds / cost("predict", **before).seconds
-    assert ratio == pytest.approx(factor, rel=0.1)
+    first, second = cost("predict", **before).seconds, cost("predict", **after).seconds
+    assert first > 0
+    assert second / first == pytest.approx(factor, rel=0.1)
 
 
 def test_a_threshold_is_cheaper_from_a_matrix_than_by_iterating(here):
