@@ -25,3 +25,15 @@ def test_rows_are_written_once_there_are_many_rows_or_pieces(tmp_path, monkeypat
     monkeypatch.setattr(store, "_PIECES_AT_ONCE", 3)
     found = written(tmp_path / "table", [{"a": np.arange(length)}] * 5)
     assert [len(piece["a"]) for piece in found] == sizes
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "own"),
+    [
+        ("threshold", "thresholds", "beta_cr beta_max"),
+        ("stationary", "convergence", "start delta iterations converged stable"),
+    ],
+)
+def test_later_axes_move_no_column_of_the_first_release(kind, table, own):
+    released = f"n c epsilon couplings scale instance beta theta method {own}".split()
+    assert list(store.columns_of(kind, table))[: len(released)] == released
