@@ -17,7 +17,7 @@ from matplotlib.collections import LineCollection, PatchCollection, PolyCollecti
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from studies import outputs, tables
+from studies import SMALL, compute, outputs, tables, write
 
 from kinetic_ising.study.figures.drawing.page import save_figure
 from kinetic_ising.study.figures.marks import figure_marks, save_marks
@@ -481,3 +481,36 @@ def check_figure(plan, name):
         explained = set(picture.legend) & {*ON_TOP, *BOUNDS, "not converged"}
         assert explained - {SIZE_ONLY} == set().union(*expected.doubts) - {SIZE_ONLY}
     return picture
+
+
+# Studies of one figure
+
+ALONE = {"monte_carlo": None}
+MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
+STUCK = {"network": MAGNET, "beta": 4, "monte_carlo": {"sweeps": 5e4, "start": -1}}  # in one well
+THREE = SMALL["network"] | {"epsilon": [0, 0.5, 1]}  # for three panels
+NARROW = {"style": {"figure.figsize": [3.375, 2.5]}}
+
+
+def study(figure, top=None, until="tables", **changes):
+    """A study with the one figure `f`."""
+    top = {"figures": {"f": {"experiment": "e"} | figure}} | (top or {})
+    return compute(write(top=top, **changes), until)
+
+
+def checked(figure, top=None, **changes):
+    """The picture of such a study, which must be true, readable and without a warning."""
+    picture = check_figure(study(figure, top, **changes), "f")
+    assert_readable(picture)
+    assert not picture.warnings
+    return picture
+
+
+def quick_study(figure, top=None, until="tables", **changes):
+    """By default, the mean m of two methods without a reference."""
+    changes = ALONE | {"methods": ["naive", "tap"]} | changes
+    return study({"kind": "magnetization"} | figure, top, until, **changes)
+
+
+def drawn(figure, top=None, **changes):
+    return picture_of(quick_study(figure, top, **changes), "f")

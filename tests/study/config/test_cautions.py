@@ -88,7 +88,7 @@ def test_effort_may_name_a_temperature(here, heat, effort):
 @pytest.mark.parametrize(
     ("style", "font"),
     [
-        ({"font.family": "No Such Sans"}, "'No Such Sans' is not installed"),
+        ({"font.family": "No Such Sans", "lines.linewidth": 2}, "'No Such Sans' is not installed"),
         ({"font.family": "serif", "font.serif": ["No Such Serif"]}, "'No Such Serif'"),
         ({"font.family": ["DejaVu Serf", "serif"]}, "Did you mean 'DejaVu Serif'"),
         ({"mathtext.fontset": "custom", "mathtext.it": "No Such:italic"}, "'No Such'"),

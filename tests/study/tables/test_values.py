@@ -99,6 +99,7 @@ def test_only_a_sign_that_is_chance_is_dropped(here, changes, is_size):
         ({"theta": 0}, [False, False]),  # which here differ only in their sign
         ({"theta": 0.02, "max_iter": 2}, [False, False]),  # no run has reached a state
         ({"theta": 0.02, "tol": 1e-3}, [False, True]),
+        ({"theta": 0.02, "tol": 1e-14}, [False, True]),
     ],
 )
 def test_starts_that_lead_to_different_states_are_a_doubt(here, changes, disagree):
