@@ -20,6 +20,8 @@ def test_a_scatter_has_each_methods_spins_against_the_exact_ones(here):
         assert marks.get_xydata() == pytest.approx(spins[spins[:, 0].argsort()])
     assert axes.get_xlim() == axes.get_ylim()
     assert (axes.get_xlabel(), axes.get_ylabel()) == (r"$m_i^\mathrm{exact}$", "$m_i$")
+    assert picture.ticks(axes.xaxis) == picture.ticks(axes.yaxis)
+    assert len(picture.ticks(axes.xaxis)) > 1
     diagonal = axes.lines[0]
     assert (diagonal.get_slope(), np.ptp(diagonal.get_xy1())) == (1, 0)
 

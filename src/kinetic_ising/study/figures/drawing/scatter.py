@@ -44,7 +44,7 @@ def make_square(axes: Axes, xlim: Limits, ylim: Limits, zero: float) -> None:
     axes.set(xlim=xlim or both, ylim=ylim or both)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())
-        ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high)
         first = low + (high - low) / 25  # nearer the corner, the two axes' labels would meet
+        ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(first, high)
         axis.set_major_locator(FixedLocator([tick for tick in ticks if first <= tick <= high]))
     axes.ticklabel_format(scilimits=(-3, 3))
