@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from pictures import (
     ALONE,
@@ -16,9 +17,10 @@ from pictures import (
     picture_of,
     study,
 )
-from studies import EXAMPLES, compute, drawn_networks, tables
+from studies import EXAMPLES, compute, drawn_networks, plan_of, tables, write
 
 import kinetic_ising as ki
+from kinetic_ising.study.figures.marks import contents
 
 NETWORK = {"n": 8, "c": 2, "epsilon": [0, 1], "instances": 3}
 STATIONARY = {
@@ -206,3 +208,47 @@ def test_each_example_runs_to_readable_figures(here, example, caplog):
         assert_readable(picture)
         assert picture.panels
         assert not picture.warnings
+
+
+def made_up(*changes, figure=None, **settings):
+    """What a reader sees of some marks, each of which differs from a plain one as given."""
+    figures = {"f": {"experiment": "e", "kind": "magnetization"} | (figure or {})}
+    plan = plan_of(write(top={"figures": figures}, **settings)).figures["f"]
+    plain = {"method": "bp", "series": "method", "layer": 0, "x": 1, "y": 0.5, "doubt": ""}
+    marks = pd.DataFrame([plain | {"low": np.nan, "high": np.nan} | each for each in changes])
+    return contents(plan, marks.assign(value=marks.y))
+
+
+MC = {"method": "mc", "series": "reference"}
+SIZE = {"doubt": SIZE_ONLY}
+ONSET = {"series": "threshold", "y": np.nan}
+
+
+@pytest.mark.parametrize(
+    ("marks", "has"),
+    [
+        ([{}, {"low": 0.5, "high": 0.5}, {"y": 0, "low": 0, "high": 0}], set()),
+        ([{}, {"low": 0.4, "high": 0.5}, {"low": 0, "high": 1}], {"bars"}),
+        ([{}, {"low": 0, "high": 0.5}], {"bars", "open_bars"}),
+        ([MC], set()),
+        ([{}, MC], {"reference"}),
+        ([{}, ONSET], {"thresholds"}),
+        ([SIZE, MC, ONSET], {"only_sizes", "reference", "thresholds"}),
+        ([SIZE, MC | {"y": -0.5}], {"reference"}),
+        ([SIZE, {}], set()),
+    ],
+)
+def test_the_contents_of_a_figure_are_the_kinds_of_mark_that_it_has(here, marks, has):
+    found = vars(made_up(*marks))
+    assert {name.removeprefix("has_") for name in found if found[name] is True} == has
+
+
+def test_limits_take_a_doubt_out_of_the_contents_only_on_their_own_axes(here):
+    figure = {"kind": "transient", "xlim": [3, 0], "ylim": [0, 1]}
+    marks = [
+        {"x": 4, "doubt": "unstable"},
+        {"y": 2, "doubt": "one well"},
+        {"y": 2, "layer": 1, "doubt": "upper bound"},
+    ]
+    course = {"evolve": {"steps": 4}, "monte_carlo": {"replicas": 64}}
+    assert made_up(*marks, figure=figure, **course).doubts == {"upper bound"}

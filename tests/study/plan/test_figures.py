@@ -1,5 +1,5 @@
 import pytest
-from studies import plan_of, write
+from studies import SMALL, plan_of, write
 
 GRID = {"n": [20, 40], "c": 3, "epsilon": [0, 1], "instances": 2}
 
@@ -89,3 +89,26 @@ def test_a_long_number_may_be_chosen_as_the_figure_rounds_it(here):
 def test_a_figure_that_cannot_be_drawn_is_refused_with_its_cause(here, settings, changes, message):
     with pytest.raises(ValueError, match=rf"line \d+: figures\.f.*{message}"):
         figure({"kind": "error"} | settings, **changes)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"x": "theta"}, {"kind": "map", "x": "beta", "y": "theta", "value": "m"}]
+)
+def test_thresholds_need_curves_against_beta(here, settings):
+    onset = {"network": SMALL["network"], "methods": "bp", "critical_beta": {}}
+    marked = {"experiment": "e", "kind": "error", "thresholds": "onset"} | settings
+    top = {"experiments": {"e": SMALL, "onset": onset}, "figures": {"f": marked}}
+    with pytest.raises(ValueError, match="marked on curves against beta"):
+        plan_of(write(top=top))
+
+
+def test_a_figure_of_two_layers_has_half_as_many_panels(here):
+    thetas = {"theta": list(range(7)), "monte_carlo": None}
+    assert figure({"kind": "magnetization", "x": "n"}, **thetas).panels == ("beta", "theta")
+    with pytest.raises(ValueError, match="14 panels, past the limit of 12"):
+        figure({"kind": "transient"}, evolve={"steps": 1}, **thetas)
+
+
+def test_x_is_never_a_column_that_is_taken_or_unset(here):
+    settings = {"critical_beta": {}, "beta": None, "theta": None, "monte_carlo": None}
+    assert figure({"kind": "threshold", "curves": "epsilon"}, methods="bp", **settings).x == "theta"

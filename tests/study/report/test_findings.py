@@ -246,3 +246,29 @@ def test_a_caption_gives_what_is_fixed_rounded_and_leaves_out_defaults(here):
         "dynamic BP, the methods from random starts, 2 instances. The mean of m over spins.<"
     ) in page
     assert "0.3333" not in page.partition("To repeat this run</h2>")[0]
+
+
+def test_a_long_listing_is_cut_and_has_no_empty_column(here):
+    settings = {"evolve": {"steps": 299}, "methods": ["naive"]}
+    page = report({"kind": "transient"}, **settings | ALONE)
+    header, *rows = listed(page, "transient, 600 rows")
+    assert (header, len(rows)) == (["beta", "t", "m"], 500)
+    assert "The other 100 rows are in tables/e/." in page
+    fixed = re.search(r'rows</summary>\n<p class="note">(.*)</p>', page)[1]
+    assert fixed.startswith("n = 30, c = 3, ")
+    assert "None" not in fixed
+    assert "beta" not in fixed.replace("theta", "")
+    assert re.search(r'<img [^>]*width="(\d+)"', page)[1] == str(int(3.4 * 20 * 0.44))
+
+
+def test_predictions_that_failed_are_listed_unless_convergence_is_the_subject(here):
+    for changes in (ALONE, {"starts": 2}):
+        assert "4 of 4 predictions did not converge" in report(max_iter=1, **changes)
+
+
+def test_thresholds_under_two_update_rules_are_told_apart(here):
+    lattice = {"graph": "lattice", "n": 16, "c": 4, "epsilon": 1, "couplings": "ferro", "scale": 1}
+    settings = ALONE | {"critical_beta": {}, "beta": None, "theta": None, "methods": ["naive"]}
+    rules = ["parallel", "sequential"]
+    said = finding(report({"kind": "threshold"}, network=lattice, updates=rules, **settings))
+    assert re.findall(r"with (\w+) updates, .*? in 1 of 1 network, at β = 0.25\.", said) == rules
