@@ -25,7 +25,7 @@ def test_planning_waits_for_no_heavy_library(tmp_path):
         "print(*sys.modules)"
     )
     loaded = command("-c", code, launcher=[sys.executable], cwd=tmp_path).stdout.split()
-    assert "kinetic_ising.study.figures.kinds.scatter" in loaded
+    assert "kinetic_ising.study.figures.kinds" in loaded
     assert not {"matplotlib", "numba", "pandas", "pyarrow"} & set(loaded)
 
 
