@@ -106,3 +106,10 @@ def test_each_panel_of_a_time_course_has_its_errors_right_below(here):
     rows = [axes.get_subplotspec().rowspan.start for axes in picture.panels]
     assert (rows, picture.figure.get_figheight()) == ([0, 1, 2, 3], pytest.approx(7.6, abs=0.2))
     assert grid(drawn({"kind": "transient", "size": [4, 4]}, **course)) == (2, 2)
+
+
+def test_a_title_is_never_wider_than_its_panel(here):
+    picture = drawn({"panels": "theta", "names": {0.1: "a weak field on it " * 5}})
+    (axes,) = picture.panels
+    (title,) = (box for text, box in picture.texts if text is axes.title)
+    assert 0.6 < title.width / axes.bbox.width < 1
