@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import pytest
+from pictures import MAGNET
 from snakemake_interface_logger_plugins.common import LogEvent
 from studies import ROOT, SCORES, SMALL, compute, plan_of, write
 
@@ -15,8 +16,6 @@ from kinetic_ising.cli import cleaning, folders, pipeline, staging
 from kinetic_ising.cli.arguments import parse_run_arguments
 from kinetic_ising.cli.estimate import Estimate
 from kinetic_ising.cli.progress import Progress
-
-MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
 
 
 def event(kind=None, text="", level=logging.INFO, **about):

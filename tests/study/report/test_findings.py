@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from pictures import ALONE, MAGNET, STUCK
 from studies import compute, tables, write
 
 from kinetic_ising.study.report.findings import of_claims
 
-MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
 NAMES = {
     "naive mean field": "naive",
     "TAP": "tap",
@@ -19,7 +19,6 @@ NAMES = {
     "Gaussian field": "gaussian",
 }
 NAMES |= {"diamond closure": "diamond", "pair approximation": "pair"}
-ALONE = {"monte_carlo": None}
 MARKS = "Arrows|Open marks|Rings|Crosses|Cups|Squares|Marks between|Hatched|Thin lines|Bars|Bands"
 MARKS += "|thick grey|thick pale|runs off|shifted|a mean over the instances|to chance|subtracted"
 
@@ -188,7 +187,6 @@ def test_the_claims_are_counted():
 
 
 SEVERAL = {"network": {"n": 20, "c": [2, 3], "epsilon": 1, "instances": 2}}
-STUCK = {"network": MAGNET, "beta": 4, "monte_carlo": {"sweeps": 5e4, "start": -1}}
 ONSET = SEVERAL | ALONE | {"critical_beta": {}, "beta": None, "theta": None}
 CHART = {"kind": "map", "x": "beta", "y": "theta", "value": "m"}
 MEAN = "a mean over the instances"

@@ -5,14 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from pictures import ALONE, MAGNET, SIZE_ONLY
 from studies import compute, drawn_networks, tables, tasks, write
 
 import kinetic_ising as ki
 
-MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
 SMALL = {"n": 8, "c": 2, "epsilon": 0.5}
-ALONE = {"monte_carlo": None}
-SIZE_ONLY = "size only (sign is chance)"
 
 
 def test_every_instance_has_the_librarys_values(here):

@@ -51,10 +51,8 @@ class Tables:
         return rows.rename(columns={"mean": "value"})
 
     def first_runs(self) -> pd.DataFrame:
-        """For each point and method: `converged`, `stable`, and any columns of `scores`."""
+        """For each point and method: `converged`, `stable`, and the columns of `scores`."""
         runs = self.read("convergence").query("start == 0")[[*KEY_COLUMNS, "converged", "stable"]]
-        if not self.experiment.reference:
-            return runs
         return runs.merge(self.read("scores").drop(columns="converged"), on=KEY_COLUMNS)
 
 
