@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import Checks
+from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.cli.main import app
 
 pytestmark = pytest.mark.filterwarnings("default")
@@ -191,8 +191,8 @@ def test_a_sound_fit_gets_its_counts_and_no_doubt(infer, shape):
 def test_a_gain_within_three_errors_or_a_fifth_of_links_by_chance_gets_a_remark(
     infer, monkeypatch, gain, by_chance, doubts
 ):
-    monkeypatch.setattr(Checks, "held_out_gain", lambda self: (gain, 0.01))
-    monkeypatch.setattr(Checks, "links_after_shuffling", lambda self, seed: by_chance)
+    monkeypatch.setattr(CheckedFit, "held_out_gain", lambda self: (gain, 0.01))
+    monkeypatch.setattr(CheckedFit, "links_after_shuffling", lambda self, seed: by_chance)
     said, _ = infer(ki.sample(MODEL, 40, 100, seed=1, burn_in=100))
     assert f"{gain} ± 0.01 nats" in said
     assert re.search(f"between different spins: 3\\. .*real: {by_chance}\\.", said)

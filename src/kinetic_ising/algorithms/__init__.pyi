@@ -63,4 +63,6 @@ from .scoring import upper_bound as upper_bound
 from .inference.fit import Fit as Fit
 from .inference.fit import infer as infer
 from .inference.checks import Comparison as Comparison
-from .inference.checks import Checks as Checks
+from .inference.checks import CheckedFit as CheckedFit
+from .inference.control import Copies as Copies
+from .inference.control import HalfWindows as HalfWindows

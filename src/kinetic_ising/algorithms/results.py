@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # For each column: a value for each row, one for all rows, or None to leave it out.
 Columns = dict[str, Numbers | bool | None]
-_ARRAYS = ("covariance", "lagged_covariance", "autocovariance", "theta", "response")
+_ARRAYS = ("covariance", "lagged_covariance", "autocovariance", "theta", "response", "drift")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 import csv
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import matplotlib as mpl
@@ -10,16 +10,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-import kinetic_ising as ki
-
-from ..algorithms import Checks, Comparison, Fit
+from ..algorithms import CheckedFit, Comparison, Fit, HalfWindows, arguments
+from ..algorithms.arrays import Mask
 from ..formats.options import ArrayOptions, SpinOptions
-from ..formats.recordings.signals import read_stimulus
+from ..formats.recordings.read import Reading, read_recording
+from ..formats.recordings.stimulus import Stimulus, read_stimulus
 from ..study.figures.drawing.style import RC
 from ..study.files import as_text, writing
+from . import verdict
 from .output import refuse_to_overwrite
 
-_FILES = ("network.csv", "fields.csv", "fit.png", "fields_by_step.csv", "response.csv")
+_ALWAYS = ("network.csv", "fields.csv", "fit.png")
+_BY_STEP, _BY_WINDOW, _RESPONSE = "fields_by_step.csv", "fields_by_window.csv", "response.csv"
 _BLUE = "#1559b7"
 
 
@@ -29,85 +31,104 @@ def fit_recording(
     method: str,
     locked: bool,
     stimulus_file: Path | None,
+    drift: int | None,
     folder: Path,
     seed: int,
 ) -> None:
-    links, fields, picture, by_step, response = paths = [folder / name for name in _FILES]
+    paths = [folder / name for name in (*_ALWAYS, _BY_STEP, _BY_WINDOW, _RESPONSE)]
+    links, fields, picture = paths[: len(_ALWAYS)]
     onsets_file = Path(reading.onsets) if isinstance(reading.onsets, str) else None
     refuse_to_overwrite(folder, [folder, *paths], [file, stimulus_file, onsets_file])
-    spins = ki.read_spins(file, **vars(reading))
-    stimulus = None
-    if stimulus_file:
-        stimulus = read_stimulus(stimulus_file, ArrayOptions(decimal=reading.decimal))
-    checks = Checks(spins, method, locked, stimulus)
+    arguments.whole("seed", seed)
+    recording, stimulus = _read(file, reading, stimulus_file)
 
+    signals = None if stimulus is None else stimulus.signals
+    checked = CheckedFit(recording.spins, method, locked, signals, drift)
     folder.mkdir(parents=True, exist_ok=True)
-    fit = ki.infer(spins, method, locked=locked, stimulus=stimulus)
-    _write_links(fit, links)
-    _write_fields(fit, fields)
-    written = [links, fields, *_write_drive(fit, by_step, response)]
-    found = f"{fit.model.n:,} spins, {len(spins):,} steps and {fit.stderr.nnz:,} links"
-    print(f"{found}, assuming parallel updates.")
+    _write_links(checked.fit, None, links)
+    _write_fields(checked.fit, fields)
+    written = [links, fields, *_write_drive(checked, recording, stimulus, folder)]
+    print(verdict.account_of_fit(checked), flush=True)
 
     with warnings.catch_warnings(action="ignore"):  # the whole recording has given them
-        gain, error = checks.held_out_gain()
-        by_chance = checks.links_after_shuffling(seed)
-    print(f"Held-out gain over independent spins: {gain:.3g} ± {error:.2g} nats a spin and step.")
-    if gain <= 3 * error:
-        print("That is no clear gain, so these links may mean nothing.")
-    if by_chance is not None:
-        _report_shuffle(fit, by_chance, method)
+        gain, error = checked.held_out_gain()
+        print(verdict.account_of_gain(gain, error), flush=True)
+        control = checked.control(seed)
+    if isinstance(control, HalfWindows) and method == "sparse":
+        _write_links(checked.fit, control.fading, links)
+    print(verdict.account_of_control(checked, control))
+    print(f"Verdict: {verdict.verdict(checked, control, gain, error, drift)}", flush=True)
+
     with mpl.rc_context(RC), writing(picture) as temporary:
-        _draw(*checks.compare(fit, seed)).savefig(temporary, format="png")
+        _draw(*checked.compare(seed)).savefig(temporary, format="png")
     print(f"Wrote {', '.join(map(str, written))} and {picture}. Use them with --beta 1.")
-    stale = [str(path) for path in (by_step, response) if path.exists() and path not in written]
+    stale = [str(path) for path in paths if path.exists() and path not in (*written, picture)]
     if stale:
         print(f"Left over from an earlier fit: {', '.join(stale)}")
 
 
-def _report_shuffle(fit: Fit, by_chance: int, method: str) -> None:
-    network = fit.model.network
-    between = int((network.sources != network.targets).sum())
-    print(
-        f"Links between different spins: {between:,}. With each spin's trials shuffled, so that "
-        f"none can be real: {by_chance:,}."
-    )
-    if method != "sparse":
-        print(f"The method {method} keeps every link. Only sparse can fail this test or pass it.")
-    elif 5 * by_chance > between > 0 and fit.theta is None:
-        print("So many of these links are false. Try --locked.")
+def _read(
+    file: Path, options: SpinOptions, stimulus_file: Path | None
+) -> tuple[Reading, Stimulus | None]:
+    """Read the files and say what they held. Their warnings follow that, or precede an error."""
+    said: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as said:
+            recording, stimulus = read_recording(file, options), None
+            print(verdict.account_of_recording(str(file), recording), flush=True)
+            if stimulus_file:
+                decimal = ArrayOptions(decimal=options.decimal)
+                stimulus = read_stimulus(stimulus_file, recording, decimal)
+                print(verdict.account_of_stimulus(str(stimulus_file), stimulus), flush=True)
+    finally:
+        for each in said:
+            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
+    return recording, stimulus
 
 
-def _write_drive(fit: Fit, by_step: Path, response: Path) -> list[Path]:
-    """Write whichever of the two the fit has, and return those."""
+def _write_drive(
+    checked: CheckedFit, recording: Reading, stimulus: Stimulus | None, folder: Path
+) -> list[Path]:
+    """Write whichever of the further tables the fit has, and return their paths."""
+    fit = checked.fit
     labels = [as_text(label) for label in fit.model.network.labels]
     written = []
     if fit.theta is not None:
-        steps = [
-            (t, label, theta)
-            for t, row in enumerate(fit.theta, 1)
-            for label, theta in zip(labels, row, strict=True)
-        ]
-        _write_csv(by_step, ("step", "label", "theta"), steps)
-        written.append(by_step)
-    if fit.response is not None and fit.response_stderr is not None:
+        steps = [(t + 1, labels[i], fit.theta.item(t, i)) for t, i in np.ndindex(fit.theta.shape)]
+        written.append(folder / _BY_STEP)
+        _write_csv(written[-1], ("step", "label", "theta"), steps)
+    if fit.drift is not None:
+        theta, (trials, first_steps) = fit.model.theta + fit.drift, checked.windows()
+        names = [as_text(recording.name_of(trial)) for trial in recording.trials]
+        windows = (
+            (k + 1, names[trials[k]], first_steps.item(k), labels[i], theta.item(k, i))
+            for k, i in np.ndindex(theta.shape)
+        )
+        written.append(folder / _BY_WINDOW)
+        _write_csv(written[-1], ("window", "trial", "first_step", "label", "theta"), windows)
+    if stimulus and fit.response is not None and fit.response_stderr is not None:
+        names = [as_text(name) for name in stimulus.names or [""] * len(fit.response)]
         rows = [
-            (k + 1, labels[i], fit.response.item(k, i), fit.response_stderr.item(k, i))
+            (k + 1, labels[i], fit.response.item(k, i), fit.response_stderr.item(k, i), names[k])
             for k, i in np.ndindex(fit.response.shape)
         ]
-        _write_csv(response, ("signal", "label", "response", "stderr"), rows)
-        written.append(response)
+        written.append(folder / _RESPONSE)
+        _write_csv(written[-1], ("signal", "label", "response", "stderr", "name"), rows)
     return written
 
 
-def _write_links(fit: Fit, path: Path) -> None:
+def _write_links(fit: Fit, fading: Mask | None, path: Path) -> None:
     """Each spin's self-link comes first, even if it is 0, so that all are kept and in order."""
     network = fit.model.network
     labels = [as_text(label) for label in network.labels]
     J, stderr = network.to_matrix().toarray(), fit.stderr.toarray()
     ends = [(i, i) for i in range(network.n)] + [(j, i) for j, i in np.argwhere(J) if j != i]
-    rows = [(labels[j], labels[i], J[j, i], stderr[j, i]) for j, i in ends]
-    _write_csv(path, ("source", "target", "weight", "stderr"), rows)
+    header = ["source", "target", "weight", "stderr"]
+    rows = [[labels[j], labels[i], J[j, i], stderr[j, i]] for j, i in ends]
+    if fading is not None:
+        header.append("fades")
+        rows = [[*row, int(fading[pair])] for row, pair in zip(rows, ends, strict=True)]
+    _write_csv(path, header, rows)
 
 
 def _write_fields(fit: Fit, path: Path) -> None:
@@ -116,7 +137,7 @@ def _write_fields(fit: Fit, path: Path) -> None:
     _write_csv(path, ("label", "theta", "stderr"), rows)
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
     with writing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         writer.writerow(header)

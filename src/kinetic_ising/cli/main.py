@@ -208,6 +208,10 @@ def infer(
     stimulus: Annotated[
         Path | None, Option(help="A file with a row for each step, and a column for each signal.")
     ] = None,
+    drift: Annotated[
+        int | None,
+        Option(metavar="STEPS", help="The rates change slowly: fit fields for windows this long."),
+    ] = None,
     seed: Annotated[int, Option(help="The seed of the checks.")] = 1,
     reading: SpinOptions,
 ) -> None:
@@ -217,4 +221,4 @@ def infer(
     """
     from .fitting import fit_recording
 
-    fit_recording(file, reading, method, locked, stimulus, output, seed)
+    fit_recording(file, reading, method, locked, stimulus, drift, output, seed)

@@ -99,8 +99,9 @@ def _as_group(group: type, given: dict[str, object]) -> object:
     if "signs" in values:
         words = values["signs"]
         values["signs"] = _signs(words) if isinstance(words, list) and words else None
-    if values.get("groups"):
-        values["groups"] = str(values["groups"]).split(",")
+    for name in {"groups", "axes"} & set(values):
+        words = values[name]
+        values[name] = ",".join(words).split(",") if isinstance(words, list) and words else None
     if values.get("onsets"):
         values["onsets"] = _onsets(str(values["onsets"]))
     return group(**values)
@@ -112,6 +113,8 @@ def _reading_flag(option: Declared) -> inspect.Parameter:
     if option.name == "signs":
         about = "Numbers for words, as in activation=1,repression=-1."
         annotation = Annotated[list[str] | None, Option(help=about)]
+    elif option.name in ("groups", "axes"):  # with commas, or with the flag repeated
+        annotation = Annotated[list[str] | None, Option(help=option.about)]
     elif option.annotation is bool:  # a plain switch, with no --no-… beside it
         annotation = Annotated[bool, Option(f"--{option.name}", help=option.about)]
     elif option.annotation in (bool | None, float, float | None):
@@ -123,7 +126,7 @@ def _reading_flag(option: Declared) -> inspect.Parameter:
 
 
 def _onsets(given: str) -> list[float] | str:
-    """Times with commas between them, or else the name of a file."""
+    """Times with commas between them, or else a name."""
     try:
         return [float(time) for time in given.split(",")]
     except ValueError:

@@ -59,11 +59,13 @@ class SpinOptions(ArrayOptions):
     start: Annotated[float | None, "For events: the time at which every trial begins."] = None
     stop: Annotated[float | None, "For events: the time at which every trial ends."] = None
     onsets: Annotated[
-        Onsets | None, "Times, or a file of them. Each gives a trial, from start to stop after it."
+        Onsets | None,
+        "Times, a file of them, or the name of a table or variable in the recording's file. "
+        "Each gives a trial, from start to stop after it.",
     ] = None
     rate: Annotated[float | None, "For times that count samples: the samples in a second."] = None
     groups: Annotated[
-        Sequence[str] | None, "For Kilosort or phy: which units to keep, such as good and mua."
+        Sequence[str] | None, "For Kilosort, phy or NWB: which units to keep, such as good and mua."
     ] = None
     layout: Annotated[
         Literal["events", "columns"] | None,
@@ -71,6 +73,10 @@ class SpinOptions(ArrayOptions):
     ] = None
     threshold: Annotated[float | None, "For counts or signals: values above this are up."] = None
     transpose: Annotated[bool | None, "Whether each row is a spin, in place of a step."] = None
+    axes: Annotated[
+        Sequence[str] | None,
+        "The order of an array's axes, such as step, spin, trial. A cell array has no step.",
+    ] = None
 
 
 @dataclass(frozen=True)

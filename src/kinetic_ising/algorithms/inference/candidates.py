@@ -23,13 +23,14 @@ class Scorer:
             self._centred -= data.means[:, None]
             return
         # A row for each spin, with a 1 at each step in which it is in its rarer state.
-        steps = [data.rare_steps(j).astype(np.int32) for j in range(data.n)]
+        steps = [data.rare_steps(j).astype(np.int32) for j in range(data.sources)]
         offsets = np.concatenate([[0], np.cumsum([len(each) for each in steps])])
         entries = np.ones(offsets[-1]), np.concatenate(steps), offsets
-        self._rare = sparse.csr_array(entries, shape=(data.n, data.steps))
-        if data.drive.time is not None:
-            spins = np.repeat(np.arange(data.n), np.diff(offsets))
-            self._cells: Indices = spins * data.drive.times + data.drive.time[self._rare.indices]
+        self._rare = sparse.csr_array(entries, shape=(data.sources, data.steps))
+        if data.drive.group is not None:
+            sources = np.repeat(np.arange(data.sources), np.diff(offsets))
+            groups = data.drive.group[self._rare.indices]
+            self._cells: Indices = sources * data.drive.groups + groups
 
     @property
     def spins_at_once(self) -> int:
@@ -41,7 +42,8 @@ class Scorer:
         after = self._data.recording.after
         precision = np.float32 if self._is_dense else np.float64
         means = [
-            fit.means.astype(precision)[own.of_step] for own, fit in zip(rows, fits, strict=True)
+            own.means(fit).astype(precision)[own.of_step]
+            for own, fit in zip(rows, fits, strict=True)
         ]
         residuals = after[spins] - np.array(means)
         if self._is_dense:
@@ -63,12 +65,13 @@ class Scorer:
         with_outer = self._rare @ (outer * weights[:, None])
         curvature = with_outer[:, 0].copy()
         among_outer = outer.T @ (outer * weights[:, None]) + 1e-6 * np.eye(data.first_input)
-        if drive.time is not None:
-            by_time = np.bincount(self._cells, weights[self._rare.indices], data.n * drive.times)
-            by_time = by_time.reshape(data.n, drive.times)
+        if drive.group is not None:
+            cells = data.sources * drive.groups
+            by_group = np.bincount(self._cells, weights[self._rare.indices], cells)
+            by_group = by_group.reshape(data.sources, drive.groups)
             overlap = fit.shift_overlap[:, : data.first_input]
-            curvature -= (by_time**2 / fit.shift_curvature).sum(axis=1)
-            with_outer -= by_time @ overlap
+            curvature -= (by_group**2 / fit.shift_curvature).sum(axis=1)
+            with_outer -= by_group @ overlap
             among_outer -= overlap.T @ (overlap * fit.shift_curvature[:, None])
         curvature -= (with_outer * np.linalg.solve(among_outer, with_outer.T).T).sum(axis=1)
         return np.maximum(curvature, 0) + COUPLING_PRIOR / 4  # the rare state is 2 from the other

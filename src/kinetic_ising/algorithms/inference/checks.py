@@ -1,18 +1,20 @@
-"""Tests of a fit against its own recording, for the command `infer`."""
+"""A fit together with the tests that the command `infer` runs on it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Indices, Mask, Matrix, Vector
 from ..montecarlo.errors import mean_and_stderr
 from ..montecarlo.histories import next_states, sample
-from .dense import unlinked
+from . import control, doubts
 from .drive import Stimulus
-from .estimate import Estimate
-from .fit import Fit, checked_data, estimate_with
-from .patterns import Data
+from .estimate import Estimate, fit_fields
+from .fit import checked_data, estimate_with, fit_data
+from .patterns import Data, Rows
 from .recording import Recording, Trials, as_recording
+from .residuals import Unexplained
+from .selection import earns_a_self_link
 
 _STRETCH = 1000  # steps
 _PARTS = 16  # whose spread gives each error bar
@@ -30,58 +32,88 @@ class Comparison:
     modelled_stderr: Vector
 
 
-class Checks:
-    """The arguments are those of `infer`."""
+class CheckedFit:
+    """It fits a recording as `infer` does, with the same arguments and warnings.
 
-    def __init__(self, spins: Trials, method: str, locked: bool, stimulus: Stimulus | None) -> None:
-        self._data = checked_data(spins, method, locked, stimulus)
-        self._method = method
+    Attributes:
+        unexplained: A time course or a drift that the fit leaves over.
+        has_small_groups: Whether it has too few trials, or too short windows.
+        by_chance: About how many links between different spins `sparse` finds by chance alone.
+    """
+
+    def __init__(
+        self,
+        spins: Trials,
+        method: str = "sparse",
+        locked: bool = False,
+        stimulus: Stimulus | None = None,
+        drift: int | None = None,
+    ) -> None:
+        self._data = checked_data(spins, method, locked, stimulus, drift)
         rows = sum(self._data.recording.lengths)
-        if rows < 4 * _PARTS:
-            raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {rows}")
+        if rows < 4 * _PARTS or self._data.steps < _PARTS:
+            there_are = rows if rows < 4 * _PARTS else f"only {self._data.steps} without a gap"
+            raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {there_are}")
+        self.method = method
+        self.fit, self.unexplained = fit_data(self._data, method)
+        self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
+        self.by_chance = control.links_by_chance(self._data)
+
+    def remedy(self, cause: Unexplained) -> str:
+        """How to fit again, so that a time course or a drift does not pass for links."""
+        return doubts.remedy(self._data, cause)
+
+    def windows(self) -> tuple[Indices, Indices]:
+        """For a fit with drift: each window's trial, and the first row in it that it draws."""
+        recording, sizes = self._data.recording, self._data.drive.sizes
+        firsts = np.cumsum(sizes) - sizes
+        return recording.trial[firsts], recording.time[firsts] + 1
 
     def held_out_gain(self) -> tuple[float, float]:
-        """The gain in log-likelihood over independent spins under the same drive, and its error.
+        """What the links between spins add to the log-likelihood of unseen steps, and its error.
 
-        Both are fitted on alternate stretches, or trials if it is locked, and tested on the others.
+        The baseline has the same drive, and its self-links. Both models are fitted on half of the
+        steps and tested on the others. Fields for groups of steps rest on so few spikes that their
+        noise would hide the links, so each model fits those again to the steps of the test.
         """
-        data = self._data
-        if data.drive.time is None:
-            stretches = max(data.steps // _STRETCH, _PARTS)
-            is_test = np.arange(data.steps) * stretches // data.steps % 2 == 1
-        else:
-            is_test = data.recording.trial % 2 == 1
+        data, is_test = self._data, self._held_out_steps()
         training = Data(data.recording.take(~is_test), data.drive.take(~is_test))
         test = Data(data.recording.take(is_test), data.drive.take(is_test))
-        gains = _log_likelihoods(estimate_with(self._method, training), test)
-        gains -= _log_likelihoods(unlinked(training), test)
-        parts = np.array_split(gains, max(len(gains) // _STRETCH, _PARTS // 2))
+        linked, unlinked = estimate_with(self.method, training), Estimate(training)
+        for i in range(data.n):
+            has_self_link = linked.J[i, i] != 0 or earns_a_self_link(training, i)
+            unlinked.set(Rows.without_inputs(training, i).split_by([i] if has_self_link else []))
+        gains = _log_likelihoods(linked, test) - _log_likelihoods(unlinked, test)
+        parts = np.array_split(gains, min(max(len(gains) // _STRETCH, _PARTS // 2), len(gains)))
         mean, stderr = mean_and_stderr(np.array([[part.mean() for part in parts]]))
         return mean.item(), stderr.item()
 
-    def links_after_shuffling(self, seed: int) -> int | None:
-        """How many links between different spins are found where none can be real.
+    def _held_out_steps(self) -> Mask:
+        """Every other trial of a locked fit, step of a window, or else stretch."""
+        data, steps = self._data, np.arange(self._data.steps)
+        if data.drive.is_locked:
+            trials = np.unique(data.recording.trial, return_inverse=True)[1]
+            if trials.any():
+                return trials % 2 == 1
+        if data.drive.has_windows:
+            return steps % 2 == 1
+        stretches = max(data.steps // _STRETCH, _PARTS)
+        return steps * stretches // data.steps % 2 == 1
 
-        At each time, every spin's step is taken from another trial. That keeps each spin's own
-        history and the common time course. It needs trials that are alike.
-        """
-        data, recording = self._data, self._data.recording
-        if not (recording.has_equal_trials and data.drive.is_shared):
-            return None
-        rng = np.random.default_rng(seed)
-        before, after = recording.before.copy(), recording.after.copy()
-        by_time = np.argsort(recording.time, kind="stable")
-        for i in range(data.n):
-            shuffled = np.argsort(recording.time + rng.random(data.steps))
-            before[i, by_time] = recording.before[i, shuffled]
-            after[i, by_time] = recording.after[i, shuffled]
-        control = Data(replace(recording, before=before, after=after), data.drive)
-        J = estimate_with(self._method, control).J
-        return int(np.count_nonzero(J) - np.count_nonzero(J.diagonal()))
+    def control(self, seed: int) -> control.Copies | control.HalfWindows:
+        """It tests the links that `sparse` chooses, since the other methods keep them all."""
+        data = self._data
+        if not data.drive.has_windows:
+            return control.offer_copies(data, seed)
+        if self.method == "sparse":
+            J = self.fit.model.network.to_matrix().toarray()
+        else:
+            J = estimate_with("sparse", data).J
+        return control.halve_windows(data, J)
 
-    def compare(self, fit: Fit, seed: int) -> tuple[list[Comparison], Comparison | None]:
+    def compare(self, seed: int) -> tuple[list[Comparison], Comparison | None]:
         """Each spin's rate and some delayed covariances; and for equal trials the time course."""
-        model, recorded = fit.model, self._data.recording
+        model, recorded = self.fit.model, self._data.recording
         network, rng = model.network, np.random.default_rng(seed)
         links = rng.permutation(len(network.sources))[: _MOST_PAIRS // 2]
         others = rng.integers(model.n, size=(2, min(model.n**2, _MOST_PAIRS // 2)))
@@ -91,7 +123,7 @@ class Checks:
             steps = max(self._data.steps // 4, 200)
             drawn = as_recording(sample(model, steps, _PARTS, seed, burn_in=1000))
         else:
-            drawn = self._replayed(fit, rng)
+            drawn = self._replayed(rng)
         scattered = [
             Comparison("Each spin's share of steps up", *_rates(recorded), *_rates(drawn)),
             Comparison(
@@ -105,17 +137,19 @@ class Checks:
         title = "The share of spins up, over the trials"
         return scattered, Comparison(title, *_time_course(recorded), *_time_course(drawn))
 
-    def _replayed(self, fit: Fit, rng: np.random.Generator) -> Recording:
+    def _replayed(self, rng: np.random.Generator) -> Recording:
         """The recording as the model would make it: from each trial's first state, in its drive."""
-        recording, drive = self._data.recording, self._data.drive
-        signals = drive.signals * drive.signal_sizes + drive.signal_means
+        fit, recording, drive = self.fit, self._data.recording, self._data.drive
+        signals = drive.given_signals()
         before, after = recording.before.copy(), recording.after.copy()
-        continues = np.r_[False, (np.diff(recording.time) == 1) & (np.diff(recording.trial) == 0)]
+        continues = recording.continues()
         by_time = np.argsort(recording.time, kind="stable")
         for steps in np.split(by_time, np.flatnonzero(np.diff(recording.time[by_time])) + 1):
             going_on = steps[continues[steps]]
             before[:, going_on] = after[:, going_on - 1]
             theta = fit.model.theta if fit.theta is None else fit.theta[recording.time[steps[0]]]
+            if fit.drift is not None and drive.group is not None:
+                theta = theta + fit.drift[drive.group[steps]]
             if fit.response is not None:
                 theta = theta + signals[steps] @ fit.response
             after[:, steps] = next_states(fit.model, before[:, steps].T, theta, rng).T
@@ -126,7 +160,13 @@ def _log_likelihoods(estimate: Estimate, data: Data) -> Vector:
     """For each step, the mean over the spins."""
     total = np.zeros(data.steps)
     for i, after in enumerate(data.recording.after):
-        total -= np.logaddexp(0, -2 * after * estimate.whole_field(i, data.recording, data.drive))
+        h = estimate.whole_field(i, data.recording, data.drive)
+        if data.drive.group is not None:
+            h = h - estimate.shifts[data.drive.group, i]
+            ones = np.ones(data.steps)
+            _, refit = fit_fields(data.drive, data.drive.group, ones, after.astype(float), h)
+            h = h + refit.coefficients[0] + refit.shifts[data.drive.group]
+        total -= np.logaddexp(0, -2 * after * h)
     return total / data.n
 
 

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from .estimate import Estimate, Progress
-from .patterns import Data, Rows, all_inputs
-from .regression import COUPLING_PRIOR, Problem, regress
+from .patterns import Data, Rows
+from .regression import COUPLING_PRIOR
 
 
 def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
@@ -25,7 +25,7 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
         beyond = (load > 4 / 27).sum()
         if beyond:
             doubt = f"for tap, {beyond} of {n} spins have too strong couplings. Use 'sparse'."
-            warnings.warn(doubt, RuntimeWarning, stacklevel=4)
+            warnings.warn(doubt, RuntimeWarning, stacklevel=5)
         F = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.minimum(load * 27 / 4, 1))) / 3) ** 2
         J /= 1 - F
     theta = np.arctanh(m) - m_before @ J
@@ -47,24 +47,15 @@ def tap(data: Data, progress: Progress) -> Estimate:
 
 
 def maximum_likelihood(data: Data, progress: Progress) -> Estimate:
-    shared = all_inputs(data)
+    inputs = np.flatnonzero(np.abs(data.means) < 1).tolist()
+    patterns = data.patterns
+    for j in inputs:
+        patterns = patterns.split_by(data.recording.before[j] > 0)
     estimate = Estimate(data)
     for i, after in enumerate(data.recording.after):
         if np.ptp(after):
-            sums = np.bincount(shared.of_step, after).astype(float)
-            problem = Problem(shared.X, shared.counts, sums, shared.time, data.drive.times)
-            inputs = shared.inputs
+            estimate.set(Rows.from_patterns(data, i, inputs, patterns))
         else:  # a constant spin tells nothing of its inputs
-            problem, inputs = Rows.without_inputs(data, i).problem(), []
-        estimate.set(i, inputs, problem, regress(problem, np.zeros(problem.X.shape[1])))
+            estimate.set(Rows.without_inputs(data, i))
         progress(1)
-    return estimate
-
-
-def unlinked(data: Data) -> Estimate:
-    """The best model of independent spins."""
-    estimate = Estimate(data)
-    for i in range(data.n):
-        problem = Rows.without_inputs(data, i).problem()
-        estimate.set(i, [], problem, regress(problem, np.zeros(data.first_input)))
     return estimate

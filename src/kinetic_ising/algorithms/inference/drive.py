@@ -1,64 +1,111 @@
-"""What drives the spins from outside: the time in a trial, known signals, or both."""
+"""What drives the spins from outside: known signals, and fields for groups of steps.
+
+A group is one time in all trials of a locked fit, or one window of a fit with drift.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..arrays import Indices, Mask, Matrix
+from ..arrays import Indices, Mask, Matrix, Vector
 from .recording import Recording
 
 Stimulus = ArrayLike | Sequence[ArrayLike]  # (T, k) for all trials, or one such array for each
+
+# The steps after which a spin's state no longer shows in its own inputs. It shows in its self-link
+# after one, and in the spins that it drives after two.
+_MEMORY = 3
 
 
 @dataclass(frozen=True)
 class Drive:
     """Each array has a row for each step of a recording."""
 
-    time: Indices | None  # if each time in a trial has fields of its own
-    times: int  # how many such times there are
+    group: Indices | None  # if groups of steps have fields of their own
+    groups: int  # how many there are
+    has_windows: bool  # whether they are windows, and not times in a trial
     signals: Matrix  # (steps, k), with a mean of 0 and a deviation of 1
     signal_means: Matrix  # what was taken off them
     signal_sizes: Matrix  # and what they were divided by
-    is_shared: bool  # whether it is the same in every trial
 
     @property
     def is_absent(self) -> bool:
-        return self.time is None and self.signals.shape[1] == 0
+        return self.group is None and self.signals.shape[1] == 0
+
+    @property
+    def is_locked(self) -> bool:
+        return self.group is not None and not self.has_windows
+
+    def given_signals(self) -> Matrix:
+        return self.signals * self.signal_sizes + self.signal_means
 
     def take(self, chosen: Mask) -> "Drive":
-        time = None if self.time is None else self.time[chosen]
-        return replace(self, time=time, signals=self.signals[chosen])
+        group = None if self.group is None else self.group[chosen]
+        return replace(self, group=group, signals=self.signals[chosen])
 
     def conditions(self) -> Indices:
-        """A number from 0 for each step. Steps with the same number are driven alike."""
-        if self.is_absent:
-            return np.zeros(len(self.signals), np.intp)
-        if self.time is not None and self.is_shared:
-            return np.unique(self.time, return_inverse=True)[1]
-        keys = self.signals if self.time is None else np.column_stack([self.time, self.signals])
-        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+        """A number for each step. Steps with the same number are driven alike."""
+        numbers = np.zeros(len(self.signals), np.intp) if self.group is None else self.group
+        for signal in self.signals.T:
+            values, which = np.unique(signal, return_inverse=True)
+            numbers = np.unique(numbers * len(values) + which, return_inverse=True)[1]
+        return numbers
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """The steps in each group."""
+        return np.bincount([] if self.group is None else self.group, minlength=self.groups)
+
+    def recent_sums(self, values: Vector) -> Vector:
+        """For each step, the sum of the values of the steps just before it in its window."""
+        so_far = np.cumsum(values) - values
+        return so_far - so_far[self._first_recent_steps]
+
+    @cached_property
+    def _first_recent_steps(self) -> Indices:
+        """The memory ends at the window's start, and is shorter than half of the window."""
+        starts = np.repeat(np.cumsum(self.sizes) - self.sizes, self.sizes)
+        memory = np.repeat(np.minimum((self.sizes - 1) // 2, _MEMORY), self.sizes)
+        return np.maximum(np.arange(len(starts)) - memory, starts)
 
 
-def drive_of(recording: Recording, locked: bool, stimulus: Stimulus | None) -> Drive:
+def drive_of(
+    recording: Recording, locked: bool, stimulus: Stimulus | None, drift: int | None
+) -> Drive:
     arguments.instance("locked", locked, bool)
+    group, groups = None, 0
+    if locked and drift is not None:
+        raise ValueError(
+            "locked and drift cannot be used together. If locked trials drift, fit blocks of "
+            "them apart, each with locked."
+        )
     if locked:
         _check_trials(recording)
-    signals, is_shared = np.empty((len(recording.time), 0)), True
+        group, groups = recording.time, recording.lengths[0] - 1
+    elif drift is not None:
+        group = _windows(recording, arguments.whole("drift", drift, 2))
+        groups = int(group[-1]) + 1
+    signals = np.empty((len(recording.time), 0))
     if stimulus is not None:
-        signals, is_shared = _signals(recording, stimulus)
+        signals = _signals(recording, stimulus)
         _check_signals(signals)
     means, sizes = signals.mean(axis=0), signals.std(axis=0)
-    return Drive(
-        time=recording.time if locked else None,
-        times=recording.lengths[0] - 1 if locked else 0,
-        signals=(signals - means) / sizes,
-        signal_means=means,
-        signal_sizes=sizes,
-        is_shared=is_shared,
-    )
+    return Drive(group, groups, drift is not None, (signals - means) / sizes, means, sizes)
+
+
+def _windows(recording: Recording, length: int) -> Indices:
+    """The window of each step. They start at each trial and gap, and a remainder joins the last."""
+    firsts = np.flatnonzero(~recording.continues())
+    sizes = np.diff(firsts, append=len(recording.time))
+    place = np.arange(sizes.sum()) - np.repeat(firsts, sizes)
+    steps_left = np.repeat(sizes, sizes) - place
+    length = min(length, len(place))
+    starts_one = (place == 0) | ((place % length == 0) & (steps_left >= length))
+    return np.cumsum(starts_one) - 1
 
 
 def _check_trials(recording: Recording) -> None:
@@ -75,8 +122,8 @@ def _check_trials(recording: Recording) -> None:
         )
 
 
-def _signals(recording: Recording, stimulus: Stimulus) -> tuple[Matrix, bool]:
-    """The stimulus that acts on each step, and whether all trials have the same."""
+def _signals(recording: Recording, stimulus: Stimulus) -> Matrix:
+    """The stimulus that acts on each step."""
     trials = len(recording.lengths)
     by_trial = [arguments.reals("stimulus", each) for each in _by_trial(stimulus, recording)]
     if len(by_trial) not in (1, trials):
@@ -92,10 +139,10 @@ def _signals(recording: Recording, stimulus: Stimulus) -> tuple[Matrix, bool]:
                 f"stimulus must have a row for each of the {length:,} steps of {where}, and the "
                 f"same columns throughout; got the shape {own.shape}"
             )
-    if all(np.array_equal(each, by_trial[0]) for each in by_trial):
-        return by_trial[0][recording.time], True
+    if len(by_trial) == 1:
+        return by_trial[0][recording.time]
     first_rows = np.cumsum(recording.lengths) - recording.lengths
-    return np.vstack(by_trial)[first_rows[recording.trial] + recording.time], False
+    return np.vstack(by_trial)[first_rows[recording.trial] + recording.time]
 
 
 def _by_trial(stimulus: Stimulus, recording: Recording) -> list[ArrayLike]:

@@ -4,63 +4,126 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Matrix, Vector
+from ..arrays import Indices, Matrix, Vector
 from .drive import Drive
-from .patterns import Data
+from .patterns import Data, Rows
 from .recording import Recording
-from .regression import Problem, Regression, shift_bias
+from .regression import Problem, Regression, regress, regress_without_bias
 
 Progress = Callable[[int], object]  # is told how many more spins are done
+
+# As 1/variance. Without it, a group of steps in which a spin is never up would get the field −∞.
+SHIFT_PRIOR = 1 / 3**2
 
 
 class Estimate:
     """Dense couplings `J[j, i]`, fields and responses, with their standard errors.
 
-    The field on a step is theta + shifts[time] + signals @ response.
+    The field on a step is theta + shifts[group] + signals @ response.
     """
 
     def __init__(self, data: Data) -> None:
-        self._data = data
         n, signals = data.n, data.drive.signals.shape[1]
         self.J = np.zeros((n, n))
         self.J_stderr = np.zeros((n, n))
         self.theta = np.zeros(n)
         self.theta_stderr = np.zeros(n)
-        self.shifts = np.zeros((data.drive.times, n))  # with a mean of 0 over the times
+        self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
 
-    def set(self, i: int, inputs: list[int], problem: Problem, fit: Regression) -> None:
-        """Take spin i's values from its regression, whose columns were centred and scaled."""
-        data, drive = self._data, self._data.drive
-        bias = shift_bias(problem, fit)
-        w = fit.coefficients - bias
-        stderr = np.sqrt(fit.covariance.diagonal())
-        self.J[inputs, i] = w[data.first_input :]
-        self.J_stderr[inputs, i] = stderr[data.first_input :]
-        self.response[:, i] = w[1 : data.first_input] / drive.signal_sizes
-        self.response_stderr[:, i] = stderr[1 : data.first_input] / drive.signal_sizes
+    def set(self, rows: Rows, luck: Vector | float = 0.0) -> None:
+        """Fit one spin on the inputs of its `rows`.
 
-        # The field where all signals and inputs are 0.
-        at_zero: Vector = np.r_[1, -drive.signal_means / drive.signal_sizes, -data.means[inputs]]
-        self.theta[i] = at_zero @ w
-        variance = 0.0
-        if drive.times:
-            shifts = fit.shifts + fit.shift_overlap @ bias
-            self.theta[i] += shifts.mean()
-            self.shifts[:, i] = shifts - shifts.mean()
-            at_zero = at_zero - fit.shift_overlap.mean(axis=0)
-            variance = (1 / fit.shift_curvature).sum() / drive.times**2
-        self.theta_stderr[i] = np.sqrt(variance + at_zero @ fit.covariance @ at_zero)
+        `luck` is the share of each coupling that may be there only because its link was chosen for
+        being strong. It adds to the error.
+        """
+        data, drive, i = rows.data, rows.data.drive, rows.i
+        signals, inputs = slice(1, data.first_input), slice(data.first_input, None)
+        problem = rows.final_problem()
+        fit = regress_without_bias(problem)
+        w, covariance = fit.coefficients, fit.covariance.copy()
+        covariance[inputs, inputs] += np.diag((luck * w[inputs]) ** 2)
+        stderr = np.sqrt(covariance.diagonal())
+        self.J[rows.inputs, i] = w[inputs]
+        self.J_stderr[rows.inputs, i] = stderr[inputs]
+        self.response[:, i] = w[signals] / drive.signal_sizes
+        self.response_stderr[:, i] = stderr[signals] / drive.signal_sizes
 
-    def outer_field(self, i: int, drive: Drive) -> Vector:
-        """The field on spin i in each step of a drive, without its inputs."""
-        signals = drive.signals * drive.signal_sizes + drive.signal_means
-        field = self.theta[i] + signals @ self.response[:, i]
-        return field if drive.time is None else field + self.shifts[drive.time, i]
+        # The columns were centred and scaled. These are their values where all are 0.
+        at_zero: Vector = np.r_[
+            1, -drive.signal_means / drive.signal_sizes, -data.means[rows.inputs]
+        ]
+        if drive.group is None:
+            self.theta[i] = at_zero @ w
+            self.theta_stderr[i] = np.sqrt(at_zero @ covariance @ at_zero)
+            return
+
+        # The groups' fields are fitted anew, with the rest held. Then they give the right rates.
+        held, X = slice(1, None), rows.columns()
+        group = drive.group[rows.examples]
+        fields, refit = fit_fields(drive, group, rows.counts, rows.sums, X[:, held] @ w[held])
+        self.theta[i] = refit.coefficients[0] + refit.shifts.mean() + at_zero[held] @ w[held]
+        self.shifts[:, i] = refit.shifts - refit.shifts.mean()
+
+        # Theta's error has three parts: that of what was held, the fields' noise, and a bias.
+        weights = rows.counts * (1 - refit.means**2) + 1e-12
+        share_of_row = weights / fields.by_group(weights)[group] / drive.groups
+        slopes = (at_zero - share_of_row @ X)[held]
+        variance = slopes @ covariance[held, held] @ slopes
+        variance += (1 / refit.shift_curvature).sum() / drive.groups**2
+        bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
+        self.theta_stderr[i] = np.sqrt(variance + bias**2)
 
     def whole_field(self, i: int, recording: Recording, drive: Drive) -> Vector:
         """h_i in each step."""
         inputs = np.flatnonzero(self.J[:, i])
         couplings: Matrix = self.J[inputs, i].astype(np.float32)
-        return self.outer_field(i, drive) + couplings @ recording.before[inputs].astype(np.float32)
+        field = self.theta[i] + drive.given_signals() @ self.response[:, i]
+        if drive.group is not None:
+            field += self.shifts[drive.group, i]
+        return field + couplings @ recording.before[inputs].astype(np.float32)
+
+
+def fit_fields(
+    drive: Drive, group: Indices, counts: Vector, sums: Vector, held: Vector
+) -> tuple[Problem, Regression]:
+    """A common field and each group's shift, for rows in which the rest of the field is `held`."""
+    problem = Problem(np.ones((len(held), 1)), counts, sums, held, group, drive.groups, SHIFT_PRIOR)
+    steps = counts.sum()
+    guess = np.arctanh(sums.sum() / (steps + 1)) - counts @ held / steps
+    return problem, regress(problem, np.array([guess]))
+
+
+def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
+    """That of any logistic regression, to first order (Firth, Biometrika 80, 27, 1993).
+
+    It is small beside each coupling's own error, but adds up over a spin's inputs.
+    """
+    X = problem.X - fit.shift_overlap[problem.group]
+    leverages = problem.counts * (1 - fit.means**2) * (X @ fit.covariance * X).sum(axis=1)
+    return fit.covariance @ (leverages * fit.means @ X)
+
+
+def _bias_of_fields(problem: Problem, fit: Regression) -> float:
+    """About how far the mean of the groups' fields lies from the truth.
+
+    A field that gives the right rate is too low on average, as the logarithm of a small count is.
+    Firth's remedy adds half a spike to each group, and the bias is what that changes. A group with
+    no spike gets only a third, which keeps the remedy right down to about one spike in a group.
+    """
+    is_empty = np.abs(problem.by_group(problem.sums)) == problem.by_group(problem.counts)
+    added = np.where(is_empty, 1 / 3, 1 / 2)
+    h = problem.offsets + fit.coefficients[0] + fit.shifts[problem.group]
+    change = np.zeros(problem.groups)
+    for _ in range(50):
+        means = np.tanh(h + change[problem.group])
+        weights = problem.counts * (1 - means**2)
+        curvature = problem.by_group(weights) + 1e-12
+        typical = problem.by_group(weights * means) / curvature
+        slope = problem.by_group(problem.sums - problem.counts * means) - 2 * added * typical
+        step = (slope / (curvature + 2 * added * (1 - typical**2))).clip(-1, 1)
+        change += step
+        if np.abs(step).max() < 0.01:
+            break
+    return -float(change.mean())

@@ -15,11 +15,12 @@ from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
 from . import dense, selection
+from .doubts import doubt_of_fit, doubts_of_data
 from .drive import Stimulus, drive_of
 from .estimate import Estimate
 from .patterns import Data
-from .recording import Recording, Trials, as_recording
-from .time_course import follows_time_course
+from .recording import Trials, as_recording
+from .residuals import Unexplained, unexplained
 
 METHODS = {
     "naive": dense.naive,
@@ -27,6 +28,7 @@ METHODS = {
     "ml": dense.maximum_likelihood,
     "sparse": selection.select,
 }
+_MEAN_FIELD = ("naive", "tap")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,12 +38,14 @@ class Fit(Result):
     Attributes:
         model: With β = 1, ready for `predict` and `simulate`.
         stderr: The couplings' standard errors, as a sparse array with the pattern of J.
-        theta_stderr: Those of the model's fields.
+        theta_stderr: Those of the model's fields. With `locked` or `drift` they include the bias
+            of a mean over fields that each rest on few spikes.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
             and `sample` take them. The model's fields are their mean.
         response: With a `stimulus` S, each spin's response to each signal, of shape (k, n). It adds
             `S[:-1] @ response` to the fields.
         response_stderr: Its standard errors.
+        drift: With `drift`, what each window adds to the model's fields, of shape (windows, n).
     """
 
     model: Model
@@ -50,6 +54,7 @@ class Fit(Result):
     theta: Matrix | None = None
     response: Matrix | None = None
     response_stderr: Matrix | None = None
+    drift: Matrix | None = None
 
     def _columns(self) -> Columns:
         inputs = np.diff(self._network.offsets)
@@ -59,18 +64,26 @@ class Fit(Result):
         parts = [f"{len(self._network.sources):,} links"]
         if self.theta is not None:
             parts.append(f"locked over {len(self.theta):,} steps")
+        if self.drift is not None:
+            parts.append(f"drift over {len(self.drift):,} windows")
         if self.response is not None:
             parts.append(f"responses to {len(self.response)} signals")
         return ", ".join(parts)
 
 
 def infer(
-    spins: Trials, method: str = "sparse", *, locked: bool = False, stimulus: Stimulus | None = None
+    spins: Trials,
+    method: str = "sparse",
+    *,
+    locked: bool = False,
+    stimulus: Stimulus | None = None,
+    drift: int | None = None,
 ) -> Fit:
     """Fit the couplings and fields of a model with parallel updates to a recording.
 
     An inferred link is a statistical one: a hidden input that two spins share looks the same. It
-    warns if the trials follow a common time course that the model does not explain.
+    warns if the trials follow a common time course that the model does not explain, or if the
+    rates drift.
 
     Args:
         spins: An array or a DataFrame with a row for each step and a column for each spin, or a
@@ -82,37 +95,49 @@ def infer(
             fields, so that the stimulus does not pass for links.
         stimulus: Known signals, of shape (T, k) for trials of T rows, or one such array for each
             trial. Row t acts on row t + 1.
+        drift: Give each window of this many steps its own fields, so that slow changes of rate do
+            not pass for links. Windows start at each trial and gap, and a remainder joins the last.
     """
-    arguments.choice("method", method, METHODS)
-    data = checked_data(spins, method, locked, stimulus)
-    for doubt in _doubts(data.recording):
-        warnings.warn(doubt, stacklevel=2)
-    estimate = estimate_with(method, data)
-    if data.drive.is_absent and follows_time_course(data, estimate):
-        warnings.warn(
-            "the trials follow a common time course that the model does not explain, as under a "
-            "stimulus. Spins that share it look linked, so many of these links may be false. "
-            "Fit again with locked=True, or give the stimulus.",
-            stacklevel=2,
-        )
+    fit, _ = fit_data(checked_data(spins, method, locked, stimulus, drift), method)
+    return fit
 
+
+def fit_data(data: Data, method: str) -> tuple[Fit, Unexplained | None]:
+    """The fit, with its warnings; and what it leaves unexplained."""
+    for doubt in doubts_of_data(data, method):
+        warnings.warn(doubt, stacklevel=3)
+    estimate = estimate_with(method, data)
+    left_over = unexplained(data, estimate)
+    if left_over and method in _MEAN_FIELD:  # whose own errors leave residuals too
+        left_over = unexplained(data, estimate_with("sparse", data))
+    if left_over:
+        warnings.warn(doubt_of_fit(data, left_over), stacklevel=3)
+
+    drive, has_signals = data.drive, data.drive.signals.size > 0
     network = Network.from_matrix(estimate.J, data.recording.labels)
-    return Fit(
+    fit = Fit(
         model=Model(network, 1, aligned(estimate.theta)),
         stderr=network.on_links(estimate.J_stderr[network.sources, network.targets]).tocsr(),
         theta_stderr=estimate.theta_stderr,
-        theta=aligned(estimate.theta + estimate.shifts) if locked else None,
-        response=None if stimulus is None else estimate.response,
-        response_stderr=None if stimulus is None else estimate.response_stderr,
+        theta=aligned(estimate.theta + estimate.shifts) if drive.is_locked else None,
+        response=estimate.response if has_signals else None,
+        response_stderr=estimate.response_stderr if has_signals else None,
+        drift=aligned(estimate.shifts) if drive.has_windows else None,
         _network=network,
     )
+    return fit, left_over
 
 
-def checked_data(spins: Trials, method: str, locked: bool, stimulus: Stimulus | None) -> Data:
+def checked_data(
+    spins: Trials, method: str, locked: bool, stimulus: Stimulus | None, drift: int | None = None
+) -> Data:
+    arguments.choice("method", method, METHODS)
     recording = as_recording(spins)
-    drive = drive_of(recording, locked, stimulus)
-    if method in ("naive", "tap") and not drive.is_absent:
-        raise ValueError(f"locked and stimulus need the method 'sparse' or 'ml', got {method!r}")
+    drive = drive_of(recording, locked, stimulus, drift)
+    if method in _MEAN_FIELD and not drive.is_absent:
+        raise ValueError(
+            f"locked, stimulus and drift need the method 'sparse' or 'ml', got {method!r}"
+        )
     n, steps = recording.before.shape
     bytes_each = 6.0 if method == "sparse" else 32.0
     size = bytes_each * n * steps + 64.0 * n * n
@@ -123,33 +148,5 @@ def checked_data(spins: Trials, method: str, locked: bool, stimulus: Stimulus | 
 
 def estimate_with(method: str, data: Data) -> Estimate:
     """Run a method, with a progress bar if it takes long."""
-    fit = METHODS[arguments.choice("method", method, METHODS)]
     with tqdm(total=data.n, unit=" spins", delay=1, leave=False, disable=None) as bar:
-        return fit(data, bar.update)
-
-
-def _doubts(recording: Recording) -> list[str]:
-    (n, steps), doubts = recording.before.shape, []
-    labels = [repr(str(label)) for label in recording.labels or range(n)]
-    if n > steps:
-        doubts.append(
-            f"there are {n} spins but only {steps} steps. If each row is a spin, "
-            "transpose the recording."
-        )
-    constant = np.ptp(recording.after, axis=1) == 0
-    if constant.any():
-        listed = ", ".join(labels[i] for i in np.flatnonzero(constant)[:5])
-        doubts.append(
-            f"{constant.sum()} silent or constant spins, such as {listed}, get a large "
-            "field and no inputs."
-        )
-    firsts: dict[bytes, int] = {}
-    for i, row in enumerate(recording.before):
-        twin = firsts.setdefault(np.packbits(row == row[0]).tobytes(), i)
-        if twin != i and not constant[i]:
-            doubts.append(
-                f"the spins {labels[twin]} and {labels[i]} are duplicates or exact opposites, "
-                "so their effects cannot be told apart."
-            )
-            break
-    return doubts
+        return METHODS[method](data, bar.update)

@@ -9,37 +9,46 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Indices, Mask, Matrix, Vector
 from .drive import Drive
 from .recording import Recording
-from .regression import Problem
+from .regression import ROUGHLY, Problem, Regression, regress
+
+
+class Patterns:
+    """Steps with the same key have the same pattern. The patterns are numbered from 0."""
+
+    def __init__(self, keys: Indices) -> None:
+        counts = np.bincount(keys)
+        self.of_step: Indices = (np.cumsum(counts > 0) - 1)[keys]
+        self.counts = counts[counts > 0].astype(float)
+        self.examples = np.empty(len(self.counts), np.intp)  # a step of each
+        self.examples[self.of_step] = np.arange(len(keys))
+
+    def split_by(self, is_up: Mask) -> "Patterns":
+        return Patterns(2 * self.of_step + is_up)
 
 
 class Data:
-    """A recording with its drive, and what all spins' fits share."""
+    """A recording with its drive, and what all spins' fits share.
+
+    The sources are the rows of `recording.before`. They are the n spins, and in a control also
+    copies of them.
+    """
 
     def __init__(self, recording: Recording, drive: Drive) -> None:
         self.recording = recording
         self.drive = drive
-        self.n, self.steps = recording.before.shape
+        self.n, self.steps = recording.after.shape
+        self.sources = len(recording.before)
         self.means = recording.before.mean(axis=1)
         self.rarer_state = np.where(self.means > 0, -1, 1).astype(np.int8)
         self._rare_steps: dict[int, Indices] = {}
-
-        self.conditions = drive.conditions()
-        self.condition_counts = np.bincount(self.conditions).astype(float)
-        examples = np.empty(len(self.condition_counts), np.intp)
-        examples[self.conditions] = np.arange(self.steps)
-        self.condition_columns = np.column_stack([np.ones(len(examples)), drive.signals[examples]])
-        self.condition_time = None if drive.time is None else drive.time[examples]
-
-    @property
-    def first_input(self) -> int:
-        """The column of X at which the inputs begin, after the constant and the signals."""
-        return self.condition_columns.shape[1]
+        self.patterns = Patterns(drive.conditions())  # of the drive alone
+        self.first_input = 1 + drive.signals.shape[1]  # X's column after the constant and signals
 
     def rare_steps(self, j: int) -> Indices:
-        """Those in which spin j is in its rarer state. They are remembered if they are few."""
+        """Those in which source j is in its rarer state. They are remembered if they are few."""
         steps = self._rare_steps.get(j)
         if steps is None:
             steps = np.flatnonzero(self.recording.before[j] == self.rarer_state[j])
@@ -50,38 +59,116 @@ class Data:
 
 @dataclass(frozen=True)
 class Rows:
-    """The rows of spin i's regression."""
+    """The rows of spin i's regression.
+
+    If groups of steps have their own fields, a row's `chance` is the share of its group's steps
+    that are up. A row in which that is 0 or 1 says nothing about the inputs.
+    """
 
     data: Data
     i: int
     of_step: Indices  # the row of each step
     inputs: list[int]
     states: NDArray[np.int8]  # (inputs, rows)
-    conditions: Indices  # of each row
+    examples: Indices  # for each row, a step with its drive
+    chances: Vector
     counts: Vector
     sums: Vector
 
     @staticmethod
     def without_inputs(data: Data, i: int) -> "Rows":
-        size = len(data.condition_counts)
+        return Rows.from_patterns(data, i, [], data.patterns)
+
+    @staticmethod
+    def from_patterns(data: Data, i: int, inputs: list[int], patterns: Patterns) -> "Rows":
+        """The `patterns` must tell apart the drive, and the states of the `inputs`."""
+        after, drive = data.recording.after[i], data.drive
+        chances = np.full(len(patterns.counts), 0.5)
+        if drive.group is not None:
+            shares_up = np.bincount(drive.group, after > 0, drive.groups) / drive.sizes.clip(1)
+            chances = shares_up[drive.group[patterns.examples]]
         return Rows(
             data=data,
             i=i,
-            of_step=data.conditions,
-            inputs=[],
-            states=np.empty((0, size), np.int8),
-            conditions=np.arange(size),
-            counts=data.condition_counts,
-            sums=np.bincount(data.conditions, data.recording.after[i]).astype(float),
+            of_step=patterns.of_step,
+            inputs=inputs,
+            states=data.recording.before[inputs].take(patterns.examples, axis=1),
+            examples=patterns.examples,
+            chances=chances,
+            counts=patterns.counts,
+            sums=np.bincount(patterns.of_step, after).astype(float),
         )
 
+    def columns(self, chosen: Indices | Mask | slice = slice(None)) -> Matrix:
+        """X for some rows: the constant, the signals, and the inputs less their means."""
+        data, steps = self.data, self.examples[chosen]
+        X = np.empty((len(steps), data.first_input + len(self.inputs)), order="F")
+        X[:, 0] = 1
+        X[:, 1 : data.first_input] = data.drive.signals[steps]
+        np.subtract(self.states[:, chosen].T, data.means[self.inputs], out=X[:, data.first_input :])
+        return X
+
     def problem(self) -> Problem:
-        data = self.data
-        X = np.empty((len(self.counts), data.first_input + len(self.inputs)), order="F")
-        X[:, : data.first_input] = data.condition_columns[self.conditions]
-        np.subtract(self.states.T, data.means[self.inputs], out=X[:, data.first_input :])
-        time = None if data.condition_time is None else data.condition_time[self.conditions]
-        return Problem(X, self.counts, self.sums, time, data.drive.times)
+        """The regression for the couplings. In it the groups' fields have no prior.
+
+        Any prior would leave a part of a common drive unexplained, which then passes for links.
+        """
+        drive = self.data.drive
+        if drive.group is None:
+            return Problem(self.columns(), self.counts, self.sums)
+        kept = self._are_informative()
+        return Problem(
+            X=self.columns(kept),
+            counts=self.counts[kept],
+            sums=self.sums[kept],
+            offsets=np.arctanh(2 * self.chances[kept] - 1),
+            group=drive.group[self.examples[kept]],
+            groups=drive.groups,
+        )
+
+    def final_problem(self) -> Problem:
+        """The same, and in windows without the bias that a spin's own past would cause.
+
+        What a spin has just done shows in its inputs, and it also counts towards its window's
+        field. That looks like a negative link (Nickell, Econometrica 49, 1417, 1981). So each step
+        gets the field that its window would have without the last few steps, and a row of its own.
+        """
+        problem, drive = self.problem(), self.data.drive
+        if drive.group is None or not drive.has_windows:
+            return problem
+        after, window = self.data.recording.after[self.i], drive.group
+        first_fit = regress(problem, np.zeros(problem.X.shape[1]), tolerance=ROUGHLY)
+        means, usual = self.means(first_fit)[self.of_step], 2 * self.chances[self.of_step] - 1
+        weights = 1 - means**2
+        other_weights = np.bincount(window, weights)[window] - drive.recent_sums(weights)
+        change = -drive.recent_sums(after - means) / other_weights.clip(1e-9)
+        largest = 1 - 1 / drive.sizes[window]
+        expected = np.clip(usual + (1 - usual**2) * change, -largest, largest)
+
+        # If the last few steps hold all of a window's ups, or all its downs, the next is certain.
+        is_up = (after > 0).astype(float)
+        kept = np.ones(len(after), bool)
+        for state in (is_up, 1 - is_up):
+            kept &= np.bincount(window, state)[window] > drive.recent_sums(state)
+        return Problem(
+            X=self.columns(self.of_step[kept]),
+            counts=np.ones(kept.sum()),
+            sums=after[kept].astype(float),
+            offsets=np.arctanh(expected[kept]),
+            group=window[kept],
+            groups=drive.groups,
+        )
+
+    def means(self, fit: Regression) -> Vector:
+        """tanh h in each row, from a fit of `problem`."""
+        if self.data.drive.group is None:
+            return fit.means
+        means = 2 * self.chances - 1
+        means[self._are_informative()] = fit.means
+        return means
+
+    def _are_informative(self) -> Mask:
+        return (self.chances > 0) & (self.chances < 1)
 
     def split_by(self, inputs: list[int]) -> "Rows":
         """The rows with some more inputs."""
@@ -114,34 +201,8 @@ class Rows:
             self,
             inputs=[*self.inputs, j],
             states=np.vstack([np.hstack([self.states, self.states[:, mixed]]), new_states]),
-            conditions=np.concatenate([self.conditions, self.conditions[mixed]]),
+            examples=np.concatenate([self.examples, self.examples[mixed]]),
+            chances=np.concatenate([self.chances, self.chances[mixed]]),
             counts=divided(self.counts, rare_counts),
             sums=divided(self.sums, rare_sums),
         )
-
-
-@dataclass(frozen=True)
-class AllInputs:
-    """The rows of a regression on every input that varies, which all spins share."""
-
-    inputs: list[int]
-    of_step: Indices
-    X: Matrix
-    counts: Vector
-    time: Indices | None
-
-
-def all_inputs(data: Data) -> AllInputs:
-    before = data.recording.before
-    inputs = np.flatnonzero(np.abs(data.means) < 1)
-    of_step = data.conditions
-    for j in inputs:
-        of_step = 2 * of_step + (before[j] > 0)
-        of_step = (np.cumsum(np.bincount(of_step) > 0) - 1)[of_step]  # without unused numbers
-    counts = np.bincount(of_step).astype(float)
-    examples = np.empty(len(counts), np.intp)
-    examples[of_step] = np.arange(data.steps)
-    states = before[inputs][:, examples].T - data.means[inputs]
-    X = np.column_stack([data.condition_columns[data.conditions[examples]], states])
-    time = None if data.drive.time is None else data.drive.time[examples]
-    return AllInputs(inputs.tolist(), of_step, X, counts, time)

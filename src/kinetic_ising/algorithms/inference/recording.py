@@ -40,6 +40,10 @@ class Recording:
     def has_equal_trials(self) -> bool:
         return len(self.lengths) > 1 and len(set(self.lengths)) == 1
 
+    def continues(self) -> Mask:
+        """For each step, whether it starts from the state on which the one before it ended."""
+        return np.r_[False, (np.diff(self.time) == 1) & (np.diff(self.trial) == 0)]
+
     def take(self, chosen: Mask) -> "Recording":
         """Some of its steps."""
         return replace(
@@ -65,6 +69,11 @@ def as_spins(values: Trial) -> Spins:
         if not np.isfinite(array).all():
             odd = ~np.isfinite(array)
             cause = "gaps. Split the recording into trials at each gap, or drop that spin"
+        elif array.dtype == np.uint8 and (array == 128).sum() > (array == 3).sum() + 10:
+            raise ValueError(
+                "spins seems to have eight spins packed into each byte, since 128 is so common. "
+                "Unpack them with numpy.unpackbits(spins, axis=-1), and save the result."
+            )
         elif (array % 1 == 0).all() and array.min() >= 0:
             cause = "counts above 1. To count any event as up, set the option threshold to 0"
         else:

@@ -1,24 +1,24 @@
 """One spin's logistic regression on its inputs, by Newton's method.
 
-Its field is h = X w + f[time]. The first column of X is 1. The shifts f, one for each time in a
-trial, are there only in a locked fit. Their block of the curvature is diagonal, so they are
+Its field is h = offsets + X w + f[group]. The first column of X is 1. The shifts f are there only
+if groups of steps have their own fields. Their block of the curvature is diagonal, so they are
 eliminated from each Newton step, which then costs about what it does without them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Indices, Matrix, Vector
 
 # Weak normal priors, as 1/variance. Without them, two spins that never fire in succession would
-# get J = −∞. That of the shifts must be wide, or it leaves some of the stimulus in the links.
+# get J = −∞.
 COUPLING_PRIOR = 1.0
 _FIELD_PRIOR = 0.01
-SHIFT_PRIOR = 1 / 3**2
+_NO_PRIOR = 1e-6  # only keeps the curvature of a group without rows above 0
 
 TOLERANCE = 1e-6
+ROUGHLY = 0.1  # the tolerance of a fit that only decides on an input, whose price is about 8
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,16 @@ class Problem:
     X: Matrix  # fastest in Fortran's order, with each column in one piece
     counts: Vector  # the steps in each row
     sums: Vector  # of the spin's next states in them
-    time: Indices | None = None  # of each row, in a locked fit
-    times: int = 0
+    offsets: Vector | float = 0.0  # the part of each row's field that is given
+    group: Indices | None = None  # of each row
+    groups: int = 0
+    shift_prior: float = _NO_PRIOR
+
+    def by_group(self, values: Vector) -> Vector:
+        """The sum of the rows' values in each group."""
+        if self.group is None:
+            return np.zeros(0)
+        return np.bincount(self.group, values, self.groups).astype(float, copy=False)
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Regression:
     covariance: Matrix  # of w, whatever the shifts are
     shifts: Vector  # f
     shift_curvature: Vector
-    shift_overlap: Matrix  # (times, columns): how each shift would make up for a change of w
+    shift_overlap: Matrix  # (groups, columns): how each shift would make up for a change of w
     objective: float  # the log-likelihood, with the priors
     means: Vector  # tanh h for each row
 
@@ -47,25 +55,25 @@ def regress(
     problem: Problem, start: Vector, shifts: Vector | None = None, tolerance: float = TOLERANCE
 ) -> Regression:
     """The most probable w and f, from a guess, to half the `tolerance` in log-likelihood."""
-    X, counts, sums, time = problem.X, problem.counts, problem.sums, problem.time
+    X, counts, sums, group = problem.X, problem.counts, problem.sums, problem.group
     prior = np.full(len(start), COUPLING_PRIOR)
     prior[0] = _FIELD_PRIOR
-    by_time = _summing_by_time(problem)
+    f_prior = problem.shift_prior
 
     def fields(w: Vector, f: Vector) -> Vector:
-        return X @ w if time is None else X @ w + f[time]
+        return X @ w if group is None else problem.offsets + X @ w + f[group]
 
     def objective(w: Vector, f: Vector, h: Vector) -> float:
         size = np.abs(h)
         log_cosh = size + np.log(1 + np.exp(-2 * size))
-        return float(sums @ h - counts @ log_cosh - (prior @ w**2 + SHIFT_PRIOR * (f @ f)) / 2)
+        return float(sums @ h - counts @ log_cosh - (prior @ w**2 + f_prior * (f @ f)) / 2)
 
     # The curvature costs the most. A rough fit takes it in single precision, and ends on the last.
-    is_rough = tolerance > TOLERANCE and time is None
+    is_rough = tolerance > TOLERANCE and group is None
     columns = X.astype(np.float32) if is_rough else X
 
     w = start
-    f = np.zeros(problem.times) if shifts is None else shifts
+    f = np.zeros(problem.groups) if shifts is None else shifts
     h = fields(w, f)
     best = objective(w, f, h)
     curvature = np.diag(prior)
@@ -77,12 +85,12 @@ def regress(
             break
         weighted = columns * np.sqrt(weights).astype(columns.dtype)[:, None]
         curvature = weighted.T @ weighted + np.diag(prior)
-        if by_time is None:
+        if group is None:
             f_slope, f_curvature, overlap = f, f, np.empty((0, len(w)))  # all are empty
         else:
-            f_slope = by_time @ residuals - SHIFT_PRIOR * f
-            f_curvature = by_time @ weights + SHIFT_PRIOR
-            mixed = by_time @ (X * weights[:, None])
+            mixed = np.array([problem.by_group(weights * column) for column in X.T]).T
+            f_slope = problem.by_group(residuals) - f_prior * f
+            f_curvature = mixed[:, 0] + f_prior
             overlap = mixed / f_curvature[:, None]
             curvature -= overlap.T @ mixed
 
@@ -101,23 +109,22 @@ def regress(
     return Regression(w, np.linalg.inv(curvature), f, f_curvature, overlap, best, means)
 
 
-def _summing_by_time(problem: Problem) -> sparse.csc_array | None:
-    """The matrix that adds up the rows of each time."""
-    if problem.time is None:
-        return None
-    rows = len(problem.time)
-    entries = np.ones(rows), problem.time, np.arange(rows + 1)
-    return sparse.csc_array(entries, shape=(problem.times, rows))
+def regress_without_bias(problem: Problem) -> Regression:
+    """The most probable w, less what the noise in the fitted shifts adds to it.
 
-
-def shift_bias(problem: Problem, fit: Regression) -> Vector:
-    """How far the noise in the fitted shifts has moved w, to first order.
-
-    With few trials each shift fits some noise, which inflates the couplings. The likelihood
-    given each time's sum of spins has no such bias, and adds about ½ Σ ln(curvature).
+    In a small group the shift fits some noise, which inflates the couplings. The likelihood given
+    each group's sum of spins has no such bias, and adds about ½ Σ ln(the group's curvature). The
+    slope of that term is taken off the sums, until w stays where it is.
     """
-    if problem.time is None:
-        return np.zeros(len(fit.coefficients))
-    weights = problem.counts * (1 - fit.means**2)
-    pull = fit.means * weights / fit.shift_curvature[problem.time]
-    return fit.covariance @ (pull @ (problem.X - fit.shift_overlap[problem.time]))
+    fit = regress(problem, np.zeros(problem.X.shape[1]))
+    if problem.group is None:
+        return fit
+    for _ in range(20):
+        shares = problem.counts * (1 - fit.means**2) / fit.shift_curvature[problem.group]
+        usual = problem.by_group(shares * fit.means)[problem.group]
+        adjusted = replace(problem, sums=problem.sums - shares * (fit.means - usual))
+        earlier, fit = fit, regress(adjusted, fit.coefficients, fit.shifts, tolerance=1e-4)
+        moves = np.abs(fit.coefficients - earlier.coefficients)
+        if (moves**2 < fit.covariance.diagonal() / 4).all():  # the next would be far smaller
+            break
+    return fit

@@ -1,19 +1,20 @@
 """The method `sparse`: give each spin only the inputs that earn their place."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import erfc
+from scipy.special import erfc, erfcx
 
 from ..arrays import Vector
 from .candidates import Scorer
 from .estimate import Estimate, Progress
 from .patterns import Data, Rows
-from .regression import TOLERANCE, Problem, Regression, regress
+from .regression import ROUGHLY, Problem, Regression, regress
 
 _CANDIDATES = 3  # tried before a spin is finished, since a score only guesses the gain
-_ROUGHLY = 0.1  # the tolerance of a fit that only decides on an input, whose price is about 8
+_BEYOND_DOUBT = 5  # prices. Below that a guess of the gain is not enough, since spikes are rare
 
 
 @dataclass(frozen=True)
@@ -24,25 +25,27 @@ class _Fitted:
     problem: Problem
     fit: Regression
 
-    def gains(self) -> Vector:
-        """About what the log-likelihood would lose without each input."""
-        gains = self.fit.coefficients**2 / self.fit.covariance.diagonal() / 2
-        return gains[len(gains) - len(self.inputs) :]
-
-    def pruned(self, price: float, tolerance: float) -> "_Fitted":
-        """Without the inputs that gain no more than the price."""
-        gains = self.gains()
+    def gains(self, price: float) -> dict[int, float]:
+        """The inputs that earn the price, and what the log-likelihood would lose without each."""
+        first = len(self.fit.coefficients) - len(self.inputs)
+        gains = (self.fit.coefficients**2 / self.fit.covariance.diagonal() / 2)[first:]  # a guess
         for k in np.argsort(gains):
-            if gains[k] >= 2 * price:
+            if gains[k] >= _BEYOND_DOUBT * price:
                 break
-            column = len(self.fit.coefficients) - len(self.inputs) + k
-            problem = replace(self.problem, X=np.delete(self.problem.X, column, axis=1))
-            start = np.delete(self.fit.coefficients, column)
-            fit = regress(problem, start, self.fit.shifts, tolerance)
-            if self.fit.objective - fit.objective <= price:
-                smaller = _Fitted(self.inputs[:k] + self.inputs[k + 1 :], problem, fit)
-                return smaller.pruned(price, tolerance)
-        return self
+            problem = replace(self.problem, X=np.delete(self.problem.X, first + k, axis=1))
+            start = np.delete(self.fit.coefficients, first + k)
+            fit = regress(problem, start, self.fit.shifts, ROUGHLY)
+            gains[k] = self.fit.objective - fit.objective
+            if gains[k] <= price:
+                return _Fitted(self.inputs[:k] + self.inputs[k + 1 :], problem, fit).gains(price)
+        return dict(zip(self.inputs, gains.tolist(), strict=True))
+
+
+def _earned(rows: Rows, price: float) -> dict[int, float]:
+    """Those of the rows' inputs that earn the price, with their gains."""
+    problem = rows.final_problem()
+    fit = regress(problem, np.zeros(problem.X.shape[1]), tolerance=ROUGHLY / 10)
+    return _Fitted(rows.inputs, problem, fit).gains(price)
 
 
 class _Growing:
@@ -69,12 +72,19 @@ class _Growing:
             self._takes_several = False
         return any(self._takes([j], price) for j in best[:_CANDIDATES])
 
+    def finished(self, price: float) -> dict[int, float]:
+        """The inputs that still earn the price, with their gains."""
+        if not self.rows.data.drive.has_windows:
+            return self.fitted.gains(price)
+        # Until now the windows' bias was left in, which may have hidden a self-link.
+        return _earned(self.rows.split_by([] if self.i in self.rows.inputs else [self.i]), price)
+
     def _takes(self, inputs: list[int], price: float) -> bool:
         old = self.fitted
         rows = self.rows.split_by(inputs)
         start = np.concatenate([old.fit.coefficients, np.zeros(len(inputs))])
         problem = rows.problem()
-        fit = regress(problem, start, old.fit.shifts, _ROUGHLY)
+        fit = regress(problem, start, old.fit.shifts, ROUGHLY)
         if fit.objective - old.fit.objective <= price:
             return False
         self.rows = rows
@@ -83,38 +93,71 @@ class _Growing:
 
 
 def select(data: Data, progress: Progress) -> Estimate:
-    """Keep each input that raises the log-likelihood by more than ½ ln(steps × n)."""
-    price = math.log(data.steps * data.n) / 2
+    """Fit each spin on the inputs that it earns."""
+    chosen, price = choose_inputs(data, range(data.n), progress)
+    estimate = Estimate(data)
+    for i, gains in chosen.items():  # their rows are made anew, since all together are too large
+        rows = Rows.without_inputs(data, i).split_by(list(gains))
+        estimate.set(rows, _luck(np.array(list(gains.values())), price))
+    return estimate
+
+
+def price_of_a_link(data: Data) -> float:
+    """The log-likelihood that an input must gain: ½ ln(steps × n).
+
+    Each group's field uses up one step, which makes the gains of chance a little larger.
+    """
+    free_steps = max(data.steps - data.drive.groups, 1)
+    return math.log(data.steps * data.n) / 2 * data.steps / free_steps
+
+
+def earns_a_self_link(data: Data, i: int) -> bool:
+    """Whether spin i would get one, if it could have no other input."""
+    return bool(_earned(Rows.without_inputs(data, i).split_by([i]), price_of_a_link(data)))
+
+
+def choose_inputs(
+    data: Data, spins: Sequence[int], progress: Progress = lambda done: None
+) -> tuple[dict[int, dict[int, float]], float]:
+    """For each spin, the gain of each input that it earns; and the price that they had to earn."""
+    price = price_of_a_link(data)
     scorer = Scorer(data)
     chosen = {}
-    gains: list[float] = []
-    for first in range(0, data.n, scorer.spins_at_once):
-        growing = [_Growing(data, i) for i in range(data.n)[first : first + scorer.spins_at_once]]
+    for first in range(0, len(spins), scorer.spins_at_once):
+        growing = [_Growing(data, i) for i in spins[first : first + scorer.spins_at_once]]
         while growing:
             rows, fits = [spin.rows for spin in growing], [spin.fitted.fit for spin in growing]
             scores = scorer.scores([spin.i for spin in growing], rows, fits)
             for spin, own_scores in zip(list(growing), scores, strict=True):
                 if not spin.grow(own_scores, price):
-                    finished = spin.fitted.pruned(price, _ROUGHLY)
-                    chosen[spin.i] = finished.inputs
-                    gains.extend(finished.gains())
+                    chosen[spin.i] = spin.finished(price)
                     growing.remove(spin)
                     progress(1)
 
-    estimate = Estimate(data)
-    fair_price = _fair_price(np.array(gains), price, data.n**2)
-    for i, inputs in chosen.items():  # their rows are made anew, since all together are too large
-        problem = Rows.without_inputs(data, i).split_by(inputs).problem()
-        final = _Fitted(inputs, problem, regress(problem, np.zeros(problem.X.shape[1])))
-        if fair_price > price:
-            final = final.pruned(fair_price, TOLERANCE)
-        estimate.set(i, final.inputs, final.problem, final.fit)
-    return estimate
+    all_gains = np.array([gain for gains in chosen.values() for gain in gains.values()])
+    fair_price = _fair_price(all_gains, price, len(spins) * data.sources)
+    for i, gains in chosen.items():
+        if min(gains.values(), default=math.inf) <= fair_price:
+            chosen[i] = _earned(Rows.without_inputs(data, i).split_by(list(gains)), fair_price)
+    return chosen, fair_price
 
 
 def _fair_price(gains: Vector, price: float, pairs: int) -> float:
     """Raise the price for as long as chance alone explains most of the links that it removes."""
-    prices = np.linspace(price, 2 * price, 21)
+    prices = np.r_[price, np.sort(gains[gains <= 2 * price]) + ROUGHLY]
     by_chance = pairs * (erfc(np.sqrt(price)) - erfc(np.sqrt(prices)))
-    removed = ((gains > price) & (gains <= prices[:, None])).sum(axis=1)
+    removed = np.arange(len(prices))
     return float(prices[np.argmax(2 * by_chance - removed)])
+
+
+def _luck(gains: Vector, price: float) -> Vector:
+    """The share of each coupling that may be owed to its having been chosen.
+
+    In standard errors, a link is seen at z = √(2 gain), and only if that is above c = √(2 price).
+    So a link of the true size μ is seen on average at μ + φ(c − μ)/Φ(μ − c), the mean of a normal
+    distribution that is cut off at c. The second term is the luck.
+    """
+    z, c = np.sqrt(2 * gains), math.sqrt(2 * price)
+    true_sizes = np.linspace(0, c + 3, 100)  # a larger link is always seen
+    luck = math.sqrt(2 / math.pi) / erfcx((c - true_sizes) / math.sqrt(2))
+    return np.minimum(np.interp(z, true_sizes + luck, luck, right=0) / z, 1)

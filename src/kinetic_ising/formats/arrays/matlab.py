@@ -23,10 +23,10 @@ Found = Iterator[tuple[str, Numbers | sparse.sparray]]
 
 
 def read_matlab(source: Source) -> dict[str, Numbers | sparse.sparray]:
-    """The file's tables of numbers, its labels, and its cell arrays of vectors.
+    """The file's vectors and matrices of numbers, its labels, and its cell arrays of vectors.
 
-    Each is named as in MATLAB, such as `Problem.A`, `runs(2).J` or `nets{3}`. Vectors come as an
-    array of objects.
+    Each is named as in MATLAB, such as `Problem.A`, `runs(2).J` or `nets{3}`. A cell array of
+    vectors comes as an array of objects.
     """
     if source.format == "MATLAB 7.3":
         variables = matlab_73.load_variables(source)
@@ -45,11 +45,11 @@ def _arrays_in(name: str, value: object) -> Found:
         yield name, value
     elif not isinstance(value, np.ndarray):
         return
-    elif name.rpartition(".")[2] == "labels":
+    elif name.rpartition(".")[2] == "labels" or (name.endswith(".label") and value.dtype == object):
         yield name, np.ravel(value)
     elif value.dtype == object:
         yield from _arrays_in_cells(name, value)
-    elif value.dtype.kind in "biufc" and value.squeeze().ndim > 1 and value.size:
+    elif value.dtype.kind in "biufc" and value.size > 1:
         yield name, value.squeeze()
 
 

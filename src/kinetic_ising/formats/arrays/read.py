@@ -1,8 +1,10 @@
-"""One array from a file that may hold several."""
+"""The arrays in a file that may hold several."""
 
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,43 +33,91 @@ class LabelledArray:
     labels: list[str] | None
 
 
-def read_array(
-    source: Source, options: ArrayOptions, usual: str, vectors: bool = False
-) -> LabelledArray:
-    """The file's only array, or that with the `usual` name, and any array `labels` beside it.
+class Variables:
+    """A file's arrays, by name. A MATLAB cell array of vectors is an array of objects."""
 
-    If `vectors` are wanted, a cell array of them comes first, as an array of objects.
-    """
-    try:
-        if source.format == "Matrix Market":
-            return LabelledArray(read_matrix_market(source, options.encoding), labels=None)
-        arrays = read_matlab(source) if "MATLAB" in source.format else read_numpy(source)
-        names = [name for name in arrays if name.rpartition(".")[2] != "labels"]
-        if "MATLAB" in source.format and not options.array:
-            in_cells = [name for name in names if arrays[name].dtype == object]
-            others = [name for name in names if name not in in_cells]
-            names = (in_cells or others) if vectors else (others or in_cells)
-        name = _choose(names, options.array, usual)
-        if name is not None:
-            beside = re.sub(r"[^.]*$", "labels", name, count=1)  # Problem.A has Problem.labels
-            cells = np.ravel(arrays.get(beside, []))
-            labels = [as_label(np.squeeze(cell).item()).strip() for cell in cells]
-            return LabelledArray(arrays[name], labels or None)
-    except _DAMAGE as error:
-        if "pickle" in str(error):
-            raise source.damaged("it holds Python objects, and pickle is never used") from None
-        raise source.damaged(error) from None
-    if not names:
-        raise ValueError(
-            f"{source.path}: it holds no matrix of numbers. Save one in it, as {usual}."
-        )
-    listed = f"{names[:20]}{' and more' if len(names) > 20 else ''}"
-    raise ValueError(f"{source.path}: it holds the arrays {listed}. Set the option array to one.")
+    def __init__(self, source: Source, options: ArrayOptions) -> None:
+        self.source = source
+        self.is_matlab = "MATLAB" in source.format
+        self._arrays: Mapping[str, Numbers | sparse.sparray]
+        with self._naming_damage():
+            if source.format == "Matrix Market":
+                self._arrays = {"array": read_matrix_market(source, options.encoding)}
+            else:
+                self._arrays = read_matlab(source) if self.is_matlab else read_numpy(source)
+        self.names = [name for name in self._arrays if not self._holds_labels(name)]
+
+    def __getitem__(self, name: str) -> Numbers | sparse.sparray:
+        with self._naming_damage():
+            return self._arrays[name]
+
+    def dense(self, name: str) -> Numbers:
+        array = self[name]
+        return array.toarray() if isinstance(array, sparse.sparray | sparse.spmatrix) else array
+
+    def labels(self, name: str, kind: str = "labels") -> list[str] | None:
+        """Those beside an array, as `Problem.labels` is beside `Problem.A`."""
+        with self._naming_damage():
+            cells = np.ravel(self._arrays.get(re.sub(r"[^.]*$", kind, name, count=1), []))
+            return [as_label(np.squeeze(cell).item()).strip() for cell in cells] or None
+
+    def cells(self) -> list[str]:
+        return [name for name in self.names if self.is_matlab and self[name].dtype == object]
+
+    def matrices(self) -> list[str]:
+        """The arrays of numbers with two axes or more."""
+        return [name for name in self._numeric() if self[name].ndim > 1]
+
+    def vectors(self) -> list[str]:
+        return [name for name in self._numeric() if self[name].ndim == 1]
+
+    def choose(self, likely: list[str], asked: str | None, usual: str, remedy: str = "") -> str:
+        """The name that was `asked` for. Or among the `likely` ones, the `usual` or the only."""
+        path = self.source.path
+        if asked is not None and asked in self.names:
+            return asked
+        if not asked and (usual in likely or len(likely) == 1):
+            return usual if usual in likely else likely[0]
+        names = self.names if asked else likely
+        if not names:
+            remedy = remedy or f"Save one in it, as {usual}."
+            raise ValueError(f"{path}: it holds no matrix of numbers. {remedy}")
+        listed = f"{names[:20]}{' and more' if len(names) > 20 else ''}"
+        raise ValueError(f"{path}: it holds the arrays {listed}. Set the option array to one.")
+
+    def _holds_labels(self, name: str) -> bool:
+        is_fieldtrips = self.is_matlab and name.endswith(".label") and self[name].dtype == object
+        return is_fieldtrips or last_part(name) == "labels"
+
+    def _numeric(self) -> Iterator[str]:
+        for name in self.names:
+            try:
+                if self[name].dtype.kind in "biufc":
+                    yield name
+            except ValueError:  # it is named if it is asked for
+                continue
+
+    @contextmanager
+    def _naming_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except _DAMAGE as error:
+            if "pickle" in str(error):
+                cause = "it holds Python objects, and pickle is never used"
+                raise self.source.damaged(cause) from None
+            raise self.source.damaged(error) from None
 
 
-def _choose(names: list[str], asked: str | None, usual: str) -> str | None:
-    if asked:
-        return asked if asked in names else None
-    if usual in names:
-        return usual
-    return names[0] if len(names) == 1 else None
+def last_part(name: str) -> str:
+    """A variable's name without the structs that hold it."""
+    return name.rpartition(".")[2]
+
+
+def read_array(source: Source, options: ArrayOptions, usual: str) -> LabelledArray:
+    """The file's only matrix, or that with the `usual` name, and any array `labels` beside it."""
+    variables = Variables(source, options)
+    likely = variables.names
+    if variables.is_matlab:
+        likely = variables.matrices() or variables.cells()
+    name = variables.choose(likely, options.array, usual)
+    return LabelledArray(variables[name], variables.labels(name))

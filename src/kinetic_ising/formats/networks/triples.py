@@ -1,8 +1,11 @@
 """Lines of a source, a kind of link, and any number of targets, as in Cytoscape's SIF."""
 
+import re
+
 from ...algorithms.network import Network
 from ..options import NetworkOptions
 from ..source import Source
+from ..tables.numbers import ERROR
 from ..tables.table import Table
 from ..text import decode
 from .graph import Edge, Graph
@@ -25,8 +28,12 @@ def read_triples(source: Source, options: NetworkOptions) -> Network:
     kinds = set()
     for number, line in enumerate(text.split("\n"), 1):
         cells = [cell.strip() for cell in line.split(delimiter) if cell.strip()]
-        if not cells or line.startswith("#"):
+        errors = [cell for cell in cells if re.fullmatch(ERROR, cell)] if "#" in line else []
+        if not cells or (line.startswith("#") and cells[0] not in errors):
             continue
+        if errors:
+            problem = f"{errors[0]!r} is a spreadsheet's error. Mend it."
+            raise ValueError(f"{source.path}, line {number}: {problem}")
         if len(cells) == 2:
             problem = "SIF needs a source, a kind of link and a target."
             raise ValueError(f"{source.path}, line {number}: {problem}")

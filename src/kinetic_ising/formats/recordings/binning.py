@@ -1,6 +1,7 @@
 """From events to a raster: a spin is up in each step in which its unit has an event."""
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Vector
+from ...algorithms.arrays import Indices, Mask, Vector
 from ...algorithms.frames import is_frame, is_series
 from ...algorithms.labels import as_label
 from ...algorithms.machine import require_memory
 from .events import Events, events_from_trains
 from .frames import as_frame
 from .rasters import Raster
+from .unrecorded import are_within_recording, as_time, overlap, warn_of_silences
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +37,7 @@ class Window:
     stop: float | None
     onsets: Vector | None
 
-    def step_of(self, times: Vector, origin: float) -> Vector:
+    def step_of(self, times: Vector, origin: float | Vector) -> Vector:
         return np.floor(np.round((times - origin) / self.bin, 6))  # 0.15/0.05 must not give 2
 
 
@@ -97,7 +99,8 @@ class _Placed:
     events: Indices
     trials: Indices
     steps: Vector
-    lengths: Vector  # of each trial
+    starts: Vector  # the time at which each trial begins
+    lengths: Vector  # of each trial, in steps
     names: Sequence[str] | Indices | None  # of the trials, if there are several
 
 
@@ -113,35 +116,107 @@ def bin_events(events: Events, window: Window, path: str) -> Raster:
     _check_size(events, placed, window, path)
 
     lengths = placed.lengths.astype(int)
-    rows = (np.cumsum(lengths) - lengths)[placed.trials] + placed.steps.astype(int)
+    first_rows = np.cumsum(lengths) - lengths
+    rows = first_rows[placed.trials] + placed.steps.astype(int)
     states = np.zeros((lengths.sum(), len(events.units.names)), bool)
     states[rows, events.units.places[placed.events]] = True
+    trial_of_row = np.repeat(np.arange(len(lengths)), lengths)
+    steps = np.arange(len(states)) - first_rows[trial_of_row]
+    starts = placed.starts[trial_of_row] + steps * window.bin
+    recorded, left_out = _recorded_rows(events, window, starts, trial_of_row, path)
+
+    outside = len(events.times) - np.count_nonzero(np.bincount(placed.events))
+    if outside:
+        where = "start and stop" if window.onsets is None else "the trials"
+        left_out.append(f"{outside:,} of {len(events.times):,} events, outside {where}")
     trials = None if placed.names is None else np.repeat(placed.names, lengths)
-    return Raster(states, events.units.names if events.has_names else None, trials)
+    counts = np.bincount(rows, minlength=len(states))[recorded]
+    if not counts.any():
+        raise ValueError(f"{path}: no event is left without {'; '.join(left_out)}.")
+    kept_trials = None if trials is None else trials[recorded]
+    warn_of_silences(counts, starts[recorded], window.bin, kept_trials, path)
+    return Raster(
+        values=states,
+        labels=events.units.names if events.has_names else None,
+        trials=trials,
+        steps=steps,
+        recorded=recorded,
+        about=", ".join(filter(None, [events.about, _in_words(window, starts)])),
+        left_out=(*events.left_out, *left_out),
+        trial_keys=events.trial_keys,
+        start=float(starts[0]),
+    )
+
+
+def _in_words(window: Window, starts: Vector) -> str:
+    first, end = starts.min(), starts.max() + window.bin
+    if window.onsets is not None:
+        first, end = window.start, window.stop
+    return f"in steps of {window.bin:g} from {as_time(first)} to {as_time(end)}"
+
+
+def _recorded_rows(
+    events: Events, window: Window, starts: Vector, trials: Indices, path: str
+) -> tuple[Mask, list[str]]:
+    """Which rows were recorded, given when each starts and its trial; and why others were not."""
+    recorded, left_out = np.ones(len(starts), bool), []
+    is_lost = {why: overlap(gaps, starts, window.bin) for why, gaps in events.unrecorded.items()}
+    if events.spans is not None:
+        first, end = events.spans[trials].T
+        is_inside = (window.step_of(starts, first) >= 0) & (window.step_of(end, starts) >= 1)
+        is_lost["outside their trial's own times"] = ~is_inside
+    for why, lost in is_lost.items():
+        if count := (lost & recorded).sum():
+            left_out.append(f"{count:,} steps {why}")
+        recorded &= ~lost
+    if window.onsets is None:
+        return recorded, left_out
+
+    onsets, start, stop = window.onsets, window.start or 0.0, window.stop or 0.0
+    is_kept = np.isfinite(onsets)
+    has_known_ends = any(np.isinf(gaps).any() for gaps in events.unrecorded.values())
+    if not has_known_ends:
+        is_kept &= are_within_recording(events.times, onsets + start, stop - start)
+    is_kept &= np.bincount(trials, recorded) > 1
+    if not is_kept.all():
+        dropped = f"{(~is_kept).sum():,} of {len(onsets):,} trials"
+        warnings.warn(
+            f"{path}: {dropped} lie outside the recording, and are dropped. The first has the "
+            f"onset {onsets[~is_kept][0]:g}, and the events run from {events.times.min():g} to "
+            f"{events.times.max():g}.",
+            stacklevel=2,
+        )
+        left_out.append(f"{dropped}, outside the recording")
+    return recorded & is_kept[trials], left_out
 
 
 def _in_own_trials(events: Events, window: Window) -> _Placed:
     """With a start or a stop, all trials cover the same times. Else each spans its own events."""
     trials = events.trials.places if events.trials else np.zeros(len(events.times), int)
     count = len(events.trials.names) if events.trials else 1
-    origin = window.start or 0.0
+    start, stop = window.start, window.stop
+    if events.spans is not None:
+        start = events.spans.min() if start is None else start
+        stop = events.spans.max() if stop is None else stop
+    origin = start or 0.0
     steps = window.step_of(events.times, origin)
     first, last = np.full(count, np.inf), np.full(count, -np.inf)
-    if window.start is None and window.stop is None:
+    if start is None and stop is None:
         np.minimum.at(first, trials, steps)
         np.maximum.at(last, trials, steps)
         first, last = np.nan_to_num(first, posinf=0), np.nan_to_num(last, neginf=-1)
     else:
-        first[:] = steps.min() if window.start is None else 0
-        last[:] = (
-            steps.max()
-            if window.stop is None
-            else window.step_of(np.array(window.stop), origin) - 1
-        )
+        first[:] = steps.min() if start is None else 0
+        last[:] = steps.max() if stop is None else window.step_of(np.array(stop), origin) - 1
     kept = np.flatnonzero((steps >= first[trials]) & (steps <= last[trials]))
-    names = events.trials.names if events.trials else None
-    lengths = np.maximum(last - first + 1, 0)
-    return _Placed(kept, trials[kept], (steps - first[trials])[kept], lengths, names)
+    return _Placed(
+        events=kept,
+        trials=trials[kept],
+        steps=(steps - first[trials])[kept],
+        starts=origin + first * window.bin,
+        lengths=np.maximum(last - first + 1, 0),
+        names=events.trials.names if events.trials else None,
+    )
 
 
 def _around_onsets(events: Events, window: Window, onsets: Vector) -> _Placed:
@@ -158,9 +233,14 @@ def _around_onsets(events: Events, window: Window, onsets: Vector) -> _Placed:
         chosen.append(order[first:end][inside])
         steps.append(own_steps[inside])
     numbers = np.arange(len(onsets))
-    trials = np.repeat(numbers, [len(each) for each in steps])
-    lengths = np.full(len(onsets), float(length))
-    return _Placed(np.concatenate(chosen), trials, np.concatenate(steps), lengths, numbers)
+    return _Placed(
+        events=np.concatenate(chosen),
+        trials=np.repeat(numbers, [len(each) for each in steps]),
+        steps=np.concatenate(steps),
+        starts=onsets + start,
+        lengths=np.full(len(onsets), float(length)),
+        names=numbers,
+    )
 
 
 def _check_size(events: Events, placed: _Placed, window: Window, path: str) -> None:
@@ -168,7 +248,7 @@ def _check_size(events: Events, placed: _Placed, window: Window, path: str) -> N
     steps = placed.lengths.sum()
     cells = steps * len(events.units.names)
     raster = f"{path}: a raster of {steps:,.0f} steps"
-    require_memory(6 * cells, raster, _SAME_UNIT)
+    require_memory(max(6 * cells, 100 * steps), raster, _SAME_UNIT)
     if not len(placed.events):
         raise ValueError(
             f"{path}: no event lies between start and stop, since they run from "

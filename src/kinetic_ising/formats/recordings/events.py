@@ -1,9 +1,8 @@
 """Lists of events, such as spikes, as rows of unit and time."""
 
-import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,17 +10,35 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Numbers, Vector
+from ...algorithms.arrays import Indices, Matrix, Numbers, Vector
 from ...algorithms.labels import as_label, in_sorted_order
 from ..options import SpinOptions
 from ..tables.arrow import as_mask
 from ..tables.header import Headed, bare_name
-from ..tables.numbers import are_missing, is_number, parse_numbers
+from ..tables.numbers import are_missing, is_number, parse_numbers, refuse_errors
 from ..tables.table import SAMPLE
-from .columns import STATES, TIMES, TRIALS, UNITS, columns_named, trial_names
+from .columns import (
+    STATES,
+    TIMES,
+    TRIALS,
+    UNITS,
+    TrialKeys,
+    as_name,
+    columns_named,
+    trial_keys,
+    trial_names,
+)
+from .onsets import Onsets
 
-_NOT_EVENTS = "with the option bin, each row must be an event, as unit,time."
-_NOT_EVENTS += " For a column of times for each unit, set the option layout to 'columns'."
+OTHER_LAYOUT = """For any other layout, load the times in Python and save them as a raster:
+    import kinetic_ising as ki
+    trains = {"a": [0.013, 0.251, 0.412], "b": [0.127, 0.594]}  # each unit's times
+    ki.bin_spikes(trains, bin=0.02).to_csv("spins.csv")"""
+_NOT_EVENTS = (
+    "with the option bin, each row must be an event, as unit,time. For a column of times for each "
+    f"unit, set the option layout to 'columns'. {OTHER_LAYOUT}"
+)
+UNMARKED = "unsorted"
 
 
 @dataclass(frozen=True)
@@ -39,48 +56,114 @@ class Events:
     trials: Named | None = None
     rate: float | None = None  # if the times count samples, and the file says how many in a second
     has_names: bool = True  # whether the units' names are more than their places
+    about: str = ""  # what in the file was read
+    left_out: tuple[str, ...] = ()
+    trial_keys: TrialKeys | None = None
+    spans: Matrix | None = None  # each trial's start and stop, if the file gives them
+    unrecorded: dict[str, Matrix] = field(default_factory=dict)  # starts and stops, by their cause
+    onsets: Onsets | None = None  # if the option names some in this file
 
 
-def events_from_trains(trains: Sequence[ArrayLike], names: list[str] | None, path: str) -> Events:
-    """From the times of each unit. One that never fires is kept."""
+def events_from_trains(
+    trains: Sequence[ArrayLike], names: list[str] | None, path: str, may_be_padded: bool = False
+) -> Events:
+    """From the times of each unit, which a file may pad with NaN. One that never fires is kept."""
     if not len(trains):
         raise ValueError(f"{path}: there is no unit.")
     if names and len(names) != len(trains):
         raise ValueError(f"{path}: it has {len(names)} labels for {len(trains)} units.")
     labels = names or [str(place) for place in range(len(trains))]
-    times = []
+    times, padding = [], 0
     for label, train in zip(labels, trains, strict=True):
-        own = arguments.reals(f"{path}: the times of the unit {label!r}", train)
+        is_nan = np.isnan(train) if may_be_padded else np.False_
+        known = np.where(is_nan, 0, train) if is_nan.any() else train
+        own = arguments.reals(f"{path}: the times of the unit {label!r}", known)
         if own.size and own.squeeze().ndim > 1:
             raise ValueError(f"{path}: the unit {label!r} has a table of {own.shape}, and no list.")
-        times.append(own.ravel())
+        times.append(own[~is_nan].ravel())
+        padding += is_nan.sum()
     places = np.repeat(np.arange(len(times)), [len(each) for each in times])
-    return Events(np.concatenate(times), Named(labels, places), has_names=bool(names))
+    left_out = (f"{padding:,} times that are NaN",) if padding else ()
+    return Events(
+        np.concatenate(times), Named(labels, places), has_names=bool(names), left_out=left_out
+    )
+
+
+def only_groups(
+    events: Events,
+    marks: list[str] | None,
+    wanted: Sequence[str] | None,
+    preferred: str | None,
+    path: str,
+) -> Events:
+    """The units whose marks are `wanted`. By default, the `preferred` ones, or all but noise."""
+    marks = marks or [UNMARKED] * len(events.units.names)
+    present = ", ".join(sorted(set(marks)))
+    if wanted is not None:
+        given = [wanted] if isinstance(wanted, str) else wanted
+        allowed = sorted({"good", "mua", "noise", UNMARKED, *marks})
+        groups = [arguments.choice("group", str(each).strip().lower(), allowed) for each in given]
+    elif preferred in marks:
+        groups = [preferred]
+    else:
+        groups = sorted(set(marks) - {"noise"})
+    kept = np.isin(marks, groups)
+    if not kept.any():
+        asked = "all its units are marked as noise" if wanted is None else f"no unit is in {groups}"
+        raise ValueError(f"{path}: {asked}. The option groups chooses among: {present}.")
+    if kept.all():
+        return events
+
+    dropped = " or ".join(sorted(set(marks) - set(groups)))
+    if wanted is None:
+        warnings.warn(
+            f"{path}: only the {kept.sum():,} of {len(kept):,} units that are marked "
+            f"{' or '.join(groups)} are kept, and not those marked {dropped}. The option groups "
+            f"chooses among: {present}.",
+            stacklevel=2,
+        )
+    of_kept = kept[events.units.places]
+    names = [name for name, is_kept in zip(events.units.names, kept, strict=True) if is_kept]
+    return replace(
+        events,
+        times=events.times[of_kept],
+        units=Named(names, (np.cumsum(kept) - 1)[events.units.places[of_kept]]),
+        left_out=(*events.left_out, f"{(~kept).sum():,} of {len(kept):,} units, marked {dropped}"),
+    )
+
+
+def numbered(numbers: Numbers) -> Named:
+    """From the number of each event's unit or trial."""
+    values, places = np.unique(numbers, return_inverse=True)
+    return Named([as_label(value) for value in values.tolist()], places)
 
 
 def events_from_cells(cells: NDArray[np.object_], names: list[str] | None, path: str) -> Events:
     """From an array of trains: one for each unit, or a row of those for each trial."""
     if cells.ndim == 1:
-        return events_from_trains(list(cells), names, path)
-    if cells.ndim != 2:
-        raise ValueError(f"{path}: a cell array of times needs the axes trial and unit, at most.")
-    by_trial = [events_from_trains(list(row), names, path) for row in cells]
+        return events_from_trains(list(cells), names, path, may_be_padded=True)
+    by_trial = [events_from_trains(list(row), names, path, may_be_padded=True) for row in cells]
     trials = np.repeat(np.arange(len(cells)), [len(each.times) for each in by_trial])
     return Events(
         times=np.concatenate([each.times for each in by_trial]),
         units=Named(by_trial[0].units.names, np.concatenate([x.units.places for x in by_trial])),
         trials=Named([str(trial) for trial in range(len(cells))], trials),
         has_names=bool(names),
+        left_out=("times that are NaN",) if any(each.left_out for each in by_trial) else (),
     )
 
 
-def warn_of_dropped(path: str, count: int) -> None:
+def dropped_rows(path: str, count: int) -> tuple[str, ...]:
+    """Warn of rows with a missing value. Returns what to add to `left_out`."""
+    if not count:
+        return ()
     rows = (
         "1 row has a missing value, and is"
         if count == 1
         else f"{count:,} rows have a missing value, and are"
     )
     warnings.warn(f"{path}: {rows} dropped.", stacklevel=2)
+    return (f"{count:,} {'row' if count == 1 else 'rows'} with a missing value",)
 
 
 def names_events(headed: Headed) -> bool:
@@ -100,9 +183,8 @@ def events_from_array(array: Numbers, path: str) -> Events:
     if rows.shape[1] != 2:
         raise ValueError(f"{path}: {_NOT_EVENTS}")
     whole = np.isfinite(rows).all(axis=1)
-    if not whole.all():
-        warn_of_dropped(path, int((~whole).sum()))
-        rows = rows[whole]
+    left_out = dropped_rows(path, int((~whole).sum()))
+    rows = rows[whole]
 
     def has_fractions(column: Vector) -> bool:
         return bool((column[:SAMPLE] % 1 != 0).any())
@@ -111,29 +193,41 @@ def events_from_array(array: Numbers, path: str) -> Events:
     units, times = sorted(rows.T, key=lambda x: (has_fractions(x), len(np.unique(x))))
     if has_fractions(units):
         raise ValueError(f"{path}: {_NOT_EVENTS}")
-    numbers, places = np.unique(units, return_inverse=True)
-    return Events(times, Named([as_label(number) for number in numbers.tolist()], places))
+    return Events(times, numbered(units), about="with a row for each event", left_out=left_out)
 
 
 def events_from_table(headed: Headed, options: SpinOptions) -> Events:
-    body = headed.body
-    trial_columns = columns_named(headed.names, TRIALS)
+    names, body = headed.names, headed.body
+    trial_columns = columns_named(names, TRIALS)
     unit, time = _unit_and_time(headed, trial_columns)
     if bare_name(body.column(unit)[-1].as_py()) in ("total", "sum"):
         raise body.error("this row is a total, and no event. Remove it.", len(body) - 1)
+    for k in sorted({0, unit}):  # elsewhere, #N/A is a time that is missing
+        refuse_errors(body.column(k), body.error)
     missing = are_missing(body.column(time))
     for k in (unit, *trial_columns):  # a unit may be named NA
         missing |= as_mask(pc.equal(body.column(k), ""))
-    if missing.any():
-        warn_of_dropped(body.path, int(missing.sum()))
-        body = body.only(~missing)
+    left_out = dropped_rows(body.path, int(missing.sum()))
+    body = body.only(~missing) if missing.any() else body
     if not len(body):
         raise body.error("no row has both a unit and a time.")
     times = parse_numbers(body.column(time), "time", body.error, options.decimal, body.delimiter)
-    units = _named(body.column(unit))
-    if not trial_columns:
-        return Events(times, units)
-    return Events(times, units, _named(pa.array(trial_names(body, trial_columns))))
+    titles = [repr(name) for name in names or ()] or [f"column {k + 1}" for k in range(body.width)]
+    about = f"a table of events, with the units in {titles[unit]} and the times in {titles[time]}"
+    if trial_columns:
+        about += f", in trials by {' and '.join(titles[k] for k in trial_columns)}"
+    used = (unit, time, *trial_columns)
+    unused = [
+        f"the column {name!r}" for k, name in enumerate(names or ()) if name and k not in used
+    ]
+    return Events(
+        times,
+        _named(body.column(unit)),
+        _named(pa.array(trial_names(body, trial_columns))) if trial_columns else None,
+        about=about,
+        left_out=(*left_out, *unused),
+        trial_keys=trial_keys(Headed(names, body), trial_columns),
+    )
 
 
 def _unit_and_time(headed: Headed, trial_columns: list[int]) -> tuple[int, int]:
@@ -142,7 +236,7 @@ def _unit_and_time(headed: Headed, trial_columns: list[int]) -> tuple[int, int]:
 
     def has_fractions(k: int) -> bool:
         numbers = [cell.replace(",", ".") for cell in body.sample(k) if is_number(cell)]
-        return any("." in number and _as_name(number) == number for number in numbers)
+        return any("." in number and as_name(number) == number for number in numbers)
 
     units, times = columns_named(names, UNITS), columns_named(names, TIMES)
     others = [k for k in body.used_columns(names) if k not in trial_columns]
@@ -168,17 +262,10 @@ def _unit_and_time(headed: Headed, trial_columns: list[int]) -> tuple[int, int]:
     return unit, time
 
 
-def _as_name(cell: str) -> str:
-    """The name in a cell. The name 1 may be saved as 1.0 or as 1.000e+00."""
-    if re.fullmatch(r"-?\d+\.\d*(e[-+]\d+)?", cell) and float(cell).is_integer():
-        return as_label(float(cell))
-    return as_label(cell)
-
-
 def _named(cells: pa.Array) -> Named:
     """The names in a column, sorted, and each row's place among them."""
     coded = cells.dictionary_encode()
-    names = [_as_name(cell) for cell in coded.dictionary.to_pylist()]
+    names = [as_name(cell) for cell in coded.dictionary.to_pylist()]
     codes = coded.indices.to_numpy()
     place_of = {name: place for place, name in enumerate(in_sorted_order(set(names)))}
     return Named(list(place_of), np.array([place_of[name] for name in names])[codes])

@@ -8,26 +8,19 @@ from ...algorithms import arguments
 from ...algorithms.arrays import Mask
 from ...algorithms.inference.recording import FULL_LENGTH, as_spins
 from ..twins import warn_of_twins
-from .events import warn_of_dropped
-from .rasters import Raster
+from .rasters import Raster, steps_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def as_frame(raster: Raster, threshold: float | None, path: str) -> "pd.DataFrame":
-    """±1 by step, or by trial and step. A row with a missing value leaves a gap in the steps."""
+    """±1 by step, or by trial and step. A row that is missing or unrecorded leaves a gap."""
     import pandas as pd
 
     values, rows = raster.values, len(raster.values)
     trials = np.zeros(rows, int) if raster.trials is None else raster.trials
-    steps = raster.steps
-    if steps is None:
-        steps = (
-            np.arange(rows)
-            if raster.trials is None
-            else pd.Series(trials).groupby(trials).cumcount().to_numpy()
-        )
+    steps = steps_of(raster)
     if raster.trials is not None:
         index = pd.MultiIndex.from_arrays([trials, steps], names=["trial", "step"])
     elif steps[-1] == rows - 1:
@@ -35,7 +28,9 @@ def as_frame(raster: Raster, threshold: float | None, path: str) -> "pd.DataFram
     else:
         index = pd.Index(steps, name="step")
 
-    whole = _whole_rows(raster, path)
+    whole = whole_rows(raster, path)
+    if raster.recorded is not None:
+        whole &= raster.recorded
     if not whole.all():
         values, index = values[whole], index[whole]
     try:
@@ -57,8 +52,8 @@ def as_frame(raster: Raster, threshold: float | None, path: str) -> "pd.DataFram
     return frame
 
 
-def _whole_rows(raster: Raster, path: str) -> Mask:
-    """Which rows have no missing value. The others get a warning."""
+def whole_rows(raster: Raster, path: str) -> Mask:
+    """Which rows have no missing value."""
     if raster.values.dtype.kind != "f":
         whole: Mask = np.ones(len(raster.values), bool)
     else:
@@ -71,7 +66,4 @@ def _whole_rows(raster: Raster, path: str) -> Mask:
                 f"{path}: every row has a missing value, most often for the spin {name}. Remove "
                 "that spin. If the columns are lists of times, set the option bin."
             )
-    dropped = int((~whole).sum()) + raster.dropped
-    if dropped:
-        warn_of_dropped(path, dropped)
     return whole

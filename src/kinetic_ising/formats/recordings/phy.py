@@ -1,18 +1,17 @@
-"""A folder from Kilosort or phy."""
+"""A folder from Kilosort or phy, or one in the International Brain Laboratory's ALF."""
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 
 from ...algorithms import arguments
-from ...algorithms.arrays import Indices
+from ...algorithms.arrays import Indices, Numbers
 from ..options import SpinOptions, TableOptions
 from ..source import open_source
 from ..tables.read import read_table
 from ..text import decode
-from .events import Events, Named
+from .events import OTHER_LAYOUT, UNMARKED, Events, numbered, only_groups
 from .format import SpikeFormat
 
 _RATE = re.compile(r"^sample_rate\s*=\s*([^#\n]*)", re.MULTILINE)
@@ -27,36 +26,60 @@ _AUTOMATIC = (
     ("cluster_KSLabel.tsv", "KSLabel"),
     ("cluster_info.tsv", "KSLabel"),
 )
-_UNMARKED = "unsorted"
+_ALF = ("spikes.times.npy", "spikes.clusters.npy")  # its times are in seconds
 
 
 def read(path: Path, options: SpinOptions) -> Events:
     folder = path if path.is_dir() else path.parent
-    samples = _load(folder, "spike_times.npy")
-    has_clusters = (folder / "spike_clusters.npy").exists()
-    has_templates = (folder / "spike_templates.npy").exists()
-    uncurated = has_templates and not has_clusters
-    clusters = _load(folder, "spike_templates.npy" if uncurated else "spike_clusters.npy")
-    if len(samples) != len(clusters):
+    if _is_alf(folder, path):
+        times_file, units_file = _ALF
+        times, rate = _load(folder, times_file).astype(float), None
+    else:
+        has_clusters = (folder / "spike_clusters.npy").exists()
+        uncurated = (folder / "spike_templates.npy").exists() and not has_clusters
+        times_file = "spike_times.npy"
+        units_file = "spike_templates.npy" if uncurated else "spike_clusters.npy"
+        times = _load_whole(folder, times_file).astype(float)
+        rate = options.rate or _rate(folder)
+    clusters = _load_whole(folder, units_file)
+    if len(times) != len(clusters):
         raise ValueError(
-            f"{folder}: it has {len(samples):,} spike times, but {len(clusters):,} spikes have a "
+            f"{folder}: it has {len(times):,} spike times, but {len(clusters):,} spikes have a "
             "unit. The two files come from different sortings."
         )
+    unit_of_time = f"at {rate:g} samples a second" if rate else "in seconds"
+    about = f"{times_file} {unit_of_time}, with the units in {units_file}"
+    events = Events(times, numbered(clusters), rate=rate, about=about)
 
-    units = _chosen_units(folder, np.unique(clusters).tolist(), options)
-    kept = np.isin(clusters, units)
-    named = Named([str(unit) for unit in units], np.searchsorted(units, clusters[kept]))
-    return Events(samples[kept].astype(float), named, rate=options.rate or _rate(folder))
+    marks = _marks(folder, _CURATED)
+    if "good" not in marks.values():
+        marks = _marks(folder, _AUTOMATIC) | marks
+    groups = [marks.get(int(unit), UNMARKED) for unit in events.units.names]
+    return only_groups(events, groups, options.groups, "good", str(folder))
 
 
-def _load(folder: Path, name: str) -> Indices:
+def _is_alf(folder: Path, path: Path) -> bool:
+    has_only_alf = (folder / _ALF[0]).exists() and not (folder / "spike_times.npy").exists()
+    return has_only_alf or path.name in _ALF
+
+
+def _load(folder: Path, name: str) -> Numbers:
     try:
         array = np.load(folder / name, allow_pickle=False).ravel()
     except FileNotFoundError:
-        raise ValueError(f"{folder}: a folder from Kilosort or phy needs {name}.") from None
+        needs = f"{folder}: a folder from Kilosort or phy needs {name}."
+        raise ValueError(f"{needs} {OTHER_LAYOUT}") from None
     except (OSError, ValueError, EOFError, AttributeError) as error:
         raise ValueError(f"{folder / name}: cannot read the file as NumPy: {error}") from None
-    if array.dtype.kind not in "iuf" or not np.isfinite(array).all() or (array % 1 != 0).any():
+    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
+        kind = "finite" if name == _ALF[0] else "whole"
+        raise ValueError(f"{folder / name}: it must hold {kind} numbers, as sorters write them.")
+    return array
+
+
+def _load_whole(folder: Path, name: str) -> Indices:
+    array = _load(folder, name)
+    if (array % 1 != 0).any():
         raise ValueError(f"{folder / name}: it must hold whole numbers, as Kilosort writes them.")
     return array.astype(np.int64)
 
@@ -76,35 +99,6 @@ def _rate(folder: Path) -> float:
         ) from None
 
 
-def _chosen_units(folder: Path, units: list[int], options: SpinOptions) -> list[int]:
-    marks = _marks(folder, _CURATED)
-    if "good" not in marks.values():
-        marks = _marks(folder, _AUTOMATIC) | marks
-    group_of = {unit: marks.get(unit, _UNMARKED) for unit in units}
-    present = ", ".join(sorted(set(group_of.values())))
-
-    if options.groups is not None:
-        given = [options.groups] if isinstance(options.groups, str) else options.groups
-        wanted = [str(group).strip().lower() for group in given]
-        for group in wanted:
-            arguments.choice(
-                "group", group, sorted({"good", "mua", "noise", _UNMARKED, *marks.values()})
-            )
-        chosen = [unit for unit in units if group_of[unit] in wanted]
-        if not chosen:
-            raise ValueError(f"{folder}: no unit is in the groups {wanted}. It has: {present}.")
-        return chosen
-
-    good = [unit for unit in units if group_of[unit] == "good"]
-    if good:
-        warnings.warn(
-            f"{folder}: only the {len(good):,} of {len(units):,} units that are marked good are "
-            f"kept. The option groups chooses among: {present}.",
-            stacklevel=2,
-        )
-    return good or units
-
-
 def _marks(folder: Path, places: tuple[tuple[str, str], ...]) -> dict[int, str]:
     """The group of each marked unit, from the first of these files that has its column."""
     for name, heading in places:
@@ -121,9 +115,11 @@ def _marks(folder: Path, places: tuple[tuple[str, str], ...]) -> dict[int, str]:
         for row, (unit, group) in enumerate(
             zip(units.to_pylist(), groups.to_pylist(), strict=True)
         ):
+            if not unit:
+                continue
             if not unit.isdecimal():
                 raise body.error(f"the unit {unit!r} is not a whole number.", row)
-            if group.lower() not in ("", "nan", _UNMARKED):
+            if group.lower() not in ("", "nan", UNMARKED):
                 marks[int(unit)] = group.lower()
         return marks
     return {}
@@ -131,6 +127,8 @@ def _marks(folder: Path, places: tuple[tuple[str, str], ...]) -> dict[int, str]:
 
 def recognises(path: Path) -> bool:
     is_one_of_its_files = path.name in ("params.py", "spike_times.npy")
+    if path.name in _ALF:
+        return all(path.with_name(name).exists() for name in _ALF)
     return path.is_dir() or (is_one_of_its_files and path.with_name("spike_clusters.npy").exists())
 
 

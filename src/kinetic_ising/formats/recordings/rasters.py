@@ -1,6 +1,6 @@
 """Rasters: a row for each step, and a column for each spin."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +12,20 @@ from ..options import SpinOptions
 from ..tables.header import Headed
 from ..tables.numbers import MISSING, are_missing, parse_numbers
 from ..tables.table import Table
-from .columns import STATES, TIMES, TRIALS, TRUTHS, columns_named, holds_words, trial_names
+from .columns import (
+    STATES,
+    TIMES,
+    TRIALS,
+    TrialKeys,
+    columns_named,
+    holds_words,
+    trial_keys,
+    trial_names,
+    with_truths_as_numbers,
+)
 
 TRANSPOSED = "it seems to have a row for each spin. Set the option transpose to true, or to false."
+_STATES_IN_WORDS = ("on", "off", "up", "down", "high", "low", "y", "n", "t", "f", "+", "-")
 _GAP = 1.6  # usual steps of a clock
 
 TrialNames = NDArray[np.generic]  # numbers or text
@@ -27,21 +38,27 @@ class Raster:
     trials: TrialNames | None  # the trial of each row
     steps: Indices | None = None  # its step in that trial, if they do not simply count the rows
     dropped: int = 0  # rows that were left out already, since they were empty
+    recorded: Mask | None = None  # which rows are, if not all
+    about: str = ""  # what in the file was read
+    left_out: tuple[str, ...] = ()
+    trial_keys: TrialKeys | None = None
+    start: float | None = None  # of the first step, for events
 
 
 def raster_from_array(array: Numbers, labels: list[str] | None, path: str) -> Raster:
     """From the axes step and spin, or trial, step and spin. A first column may be a clock."""
     values = array.reshape(-1, array.shape[-1])
     trials = np.arange(len(array)).repeat(array.shape[1]) if array.ndim == 3 else None
-    steps = None
+    steps, left_out = None, []
     if values.shape[1] > 1 and _is_a_clock(values[:, 0].astype(float), trials):
         steps = _steps(values[:, 0].astype(float), trials)
         values = values[:, 1:]
+        left_out.append("the first column, which is a clock")
         if labels:
             labels = labels[-values.shape[1] :]
     if labels and len(labels) != values.shape[1]:
         raise ValueError(f"{path}: it has {len(labels)} labels for {values.shape[1]} spins.")
-    return Raster(values, labels, trials, steps)
+    return Raster(values, labels, trials, steps, left_out=tuple(left_out))
 
 
 def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
@@ -55,37 +72,60 @@ def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
     unnamed = [k for k, name in enumerate(names or []) if not name]
     named_as_clocks = columns_named(names, TIMES) + unnamed
 
-    spins, clocks = {}, {}
+    spins, clocks, left_out = {}, {}, []
     for k in columns:
         if k in trial_columns:
             continue
         sample = body.sample(k)
+        column = f"the column {repr(names[k]) if names and names[k] else k + 1}"
         if holds_words(sample):
             dates = _dates(body, k)
-            if dates is not None:  # or else they are only notes
+            if dates is not None:
                 clocks[k] = dates
+            elif {cell.lower() for cell in sample} <= {*_STATES_IN_WORDS, *MISSING}:
+                body.warn(f"{column} is left out. If it is a spin, write its states as 0 and 1.")
+            left_out.append(f"{column}, which holds {'words' if dates is None else 'dates'}")
             continue
         values = _numbers(body, k, options)
         holds_states = {cell.lower() for cell in sample} <= {*STATES, *MISSING}
         if _is_a_clock(values, trials) or (k in named_as_clocks and not holds_states):
             clocks[k] = values
+            left_out.append(f"{column}, which is a clock")
         else:
             spins[k] = values
     if not spins:
         raise body.error("there is no column of spins.")
 
     labels = [names[k] for k in spins] if names else None
-    states = np.column_stack(list(spins.values()))
+    raster = Raster(
+        values=np.column_stack(list(spins.values())),
+        labels=labels,
+        trials=trials,
+        about=f"a table with a {'row' if options.transpose else 'column'} for each spin",
+        left_out=tuple(left_out),
+        trial_keys=trial_keys(headed, trial_columns),
+    )
     # A row of empty cells is a step that is missing. A clock shows that by itself.
     empty_above = np.searchsorted(body.empty_lines, body.lines)
     if not clocks:
         steps = _steps(np.arange(len(body)) + empty_above.astype(float), trials, tick=1.0)
-        return Raster(states, labels, trials, steps, _skipped(steps, trials))
+        return replace(raster, steps=steps, dropped=_skipped(steps, trials))
     for k, times in clocks.items():
         _check_rising(body, k, times, trials)
     # An index may count the rows that are left, beside a time that shows the gaps.
     steps = max((_steps(times, trials) for times in clocks.values()), key=np.sum)
-    return Raster(states, labels, trials, steps)
+    return replace(raster, steps=steps)
+
+
+def steps_of(raster: Raster) -> Indices:
+    """Each row's step in its trial."""
+    import pandas as pd
+
+    if raster.steps is not None:
+        return raster.steps
+    if raster.trials is None:
+        return np.arange(len(raster.values))
+    return pd.Series(raster.trials).groupby(raster.trials).cumcount().to_numpy()
 
 
 def _skipped(steps: Indices, trials: TrialNames | None) -> int:
@@ -150,9 +190,7 @@ def _marks_trials(body: Table, k: int) -> bool:
 def _numbers(body: Table, k: int, options: SpinOptions) -> Vector:
     """A column's values, with NaN for those that are missing."""
     missing = are_missing(body.column(k))
-    cells = pc.if_else(missing, "0", pc.utf8_lower(body.column(k)))
-    for number, word in enumerate(TRUTHS):
-        cells = pc.replace_substring(cells, word, str(number))
+    cells = pc.if_else(missing, "0", with_truths_as_numbers(body.column(k)))
     values = parse_numbers(cells, "state", body.error, options.decimal, body.delimiter)
     return np.where(missing, np.nan, values)
 

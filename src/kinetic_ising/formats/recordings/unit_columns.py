@@ -1,6 +1,7 @@
 """Tables with a column of times for each unit. A unit with fewer spikes has a shorter column."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,7 +63,8 @@ def columns_in_array(times: Matrix, names: list[str] | None, path: str) -> Event
     holes = np.count_nonzero(np.isnan(times[:-1]) & ~np.isnan(times[1:]))
     if holes:
         warnings.warn(f"{path}: {holes} times within the columns are missing.", stacklevel=2)
-    return events_from_trains(trains, names, path)
+    events = events_from_trains(trains, names, path)
+    return replace(events, about="a column of times for each unit")
 
 
 def _without_padding(column: Vector) -> Vector:

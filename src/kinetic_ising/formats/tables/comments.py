@@ -8,14 +8,15 @@ import pyarrow.compute as pc
 
 from ...algorithms.arrays import Indices, Mask
 from .arrow import as_mask, matches
-from .numbers import is_number
+from .numbers import ERROR, is_number
 from .splitting import count_cells, split_plainly
 
 
 def starts_with_mark(lines: pa.Array) -> Mask:
     """Which lines may be comments. A spreadsheet puts one in quotes, with no cell after it."""
     quoted_label = matches(lines, r'^\s*"[^"]*"[\s,;]*[^\s,;]')
-    return matches(lines, r'^\s*"?[#%]') & ~quoted_label
+    error = matches(lines, rf'^\s*"?{ERROR}"?\s*($|[,;|\s])')
+    return matches(lines, r'^\s*"?[#%]') & ~quoted_label & ~error
 
 
 def find_comments(

@@ -12,6 +12,8 @@ from ...algorithms.arrays import Mask, Vector
 from .arrow import as_mask, matches
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity")
+# What a spreadsheet writes where a formula fails.
+ERROR = r"#(?:N/A|NV|(?:REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)"
 _NUMBER = re.compile(r"[-+−–]?(\d[\d.,]*|[.,]\d+)([eE][-+−–]?\d+)?")
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -22,6 +24,12 @@ Blame = Callable[[str, int], ValueError]
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def refuse_errors(cells: pa.Array, blame: Blame) -> None:
+    """A spreadsheet's error, such as #N/A, is no name."""
+    if pc.any(pc.starts_with(cells, "#")).as_py():
+        _refuse(matches(cells, f"^{ERROR}$"), cells, blame, "is a spreadsheet's error. Mend it.")
 
 
 def are_missing(cells: pa.Array) -> Mask:

@@ -8,6 +8,8 @@ from .parquet import parquet_as_csv
 from .spreadsheets import sheet_as_csv
 from .table import Table
 
+TABLE_FORMATS = ("text", "SIF", "spreadsheet", "Parquet")
+
 
 def read_table(source: Source, options: TableOptions, wanted: str) -> Table:
     """The file's table. What is `wanted` of it goes into the refusal of any other format.

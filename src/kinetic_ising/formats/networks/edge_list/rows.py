@@ -11,7 +11,7 @@ from ....algorithms.arrays import Indices, Mask, Vector
 from ....algorithms.labels import as_label
 from ...options import NetworkOptions
 from ...tables.arrow import as_mask, matches
-from ...tables.numbers import parse_numbers
+from ...tables.numbers import parse_numbers, refuse_errors
 from ...tables.splitting import ATTRIBUTES
 from ...tables.table import Table
 from ..links import Links
@@ -64,6 +64,9 @@ def _number_spins(columns: Columns) -> tuple[list[str], Indices]:
     places = body.starts[:, None] + [columns.source, columns.target]
     coded = body.cells.take(places.ravel()).dictionary_encode()
     labels, ends = coded.dictionary.to_pylist(), coded.indices.to_numpy()
+    if matches(coded.dictionary, "^#").any():
+        for k in (columns.source, columns.target):
+            refuse_errors(body.column(k), body.error)
     if "" in labels:
         row, is_target = divmod(int(np.argmax(ends == labels.index(""))), 2)
         raise body.error(f"the {'target' if is_target else 'source'} is missing. Fill it in.", row)

@@ -1,0 +1,118 @@
+"""Controls, which tell how many of a fit's links are false.
+
+Shuffling each spin's steps and fitting again would not do. That keeps what the true links did to
+the slow parts of a recording, and so it finds links even where the fit is perfect.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import erfc
+
+from ..arrays import Indices, Mask, Matrix
+from ..machine import require_memory
+from .estimate import Estimate
+from .patterns import Data, Rows
+from .recording import Recording
+from .selection import choose_inputs, price_of_a_link
+
+_LONGEST_LAG = 10  # steps
+_FEW_SPINS = 5
+_PLENTY_OF_COPIES = 75
+_LEAST_LOSS = 0.15  # as a share of a coupling. Noise alone seldom takes as much
+
+
+@dataclass(frozen=True)
+class Copies:
+    """How many links between different spins come from each kind of source."""
+
+    from_spins: int
+    from_late_copies: int
+    from_other_trials: int | None  # None if there is one trial
+    lag: int  # of the late copies, in steps
+    targets: int  # how many spins chose their inputs
+    by_chance: float  # the links that each kind is expected to get where nothing is linked
+
+
+@dataclass(frozen=True)
+class HalfWindows:
+    """The links between different spins, and those of them that fade in shorter windows."""
+
+    links: Mask  # [j, i]
+    fading: Mask
+
+
+def offer_copies(data: Data, seed: int) -> Copies:
+    """Choose the links anew, among the spins and copies of them from which none can be real.
+
+    One kind of copy lags some steps behind. The other comes from the same time in another trial.
+    If the model holds, a spin's next state depends on the present one alone, so copies are taken
+    only by chance. But to a drift a late copy is as good a guide as the spin itself, and to a
+    stimulus so is a copy from another trial. They then get nearly as many links as are false.
+    """
+    recording, rng = data.recording, np.random.default_rng(seed)
+    trials = len(recording.lengths)
+    lag = int(np.clip(data.steps // trials // 5, 2, _LONGEST_LAG))  # mostly in the same trial
+    copied_steps: list[Indices] = [np.arange(data.steps), np.roll(np.arange(data.steps), lag)]
+    if trials > 1:
+        copied_steps.append(_in_another_trial(recording, rng))
+    size = 6.0 * len(copied_steps) * data.n * data.steps
+    require_memory(size, "The control of this fit", "Use fewer steps or spins.")
+    sources = np.vstack([recording.before.take(steps, axis=1) for steps in copied_steps])
+    offered = Data(replace(recording, before=sources), data.drive)
+
+    # Where the links are false, each spin takes dozens, which is slow. Then a few tell enough.
+    for targets in sorted({min(_FEW_SPINS, data.n), data.n}):
+        chosen, _ = choose_inputs(offered, rng.permutation(data.n)[:targets].tolist())
+        kinds = [j // data.n for i, inputs in chosen.items() for j in inputs if j % data.n != i]
+        if len(kinds) - kinds.count(0) >= _PLENTY_OF_COPIES:
+            break
+    return Copies(
+        from_spins=kinds.count(0),
+        from_late_copies=kinds.count(1),
+        from_other_trials=kinds.count(2) if len(copied_steps) > 2 else None,
+        lag=lag,
+        targets=targets,
+        by_chance=links_by_chance(data) * targets / data.n,
+    )
+
+
+def links_by_chance(data: Data) -> float:
+    """At most about this many links between different spins earn their price by chance."""
+    return data.n * (data.n - 1) * float(erfc(math.sqrt(price_of_a_link(data))))
+
+
+def halve_windows(data: Data, J: Matrix) -> HalfWindows:
+    """Fit the links of J again, with each window cut in two.
+
+    A true link keeps its strength. One that comes from a drift within the windows loses up to half.
+    A link fades if it loses more than noise explains, and could not afford twice that loss.
+    """
+    drive, links = data.drive, J != 0
+    starts = np.repeat(np.cumsum(drive.sizes) - drive.sizes, drive.sizes)
+    is_late = np.arange(data.steps) - starts >= np.repeat(drive.sizes, drive.sizes) / 2
+    halves = 2 * np.repeat(np.arange(drive.groups), drive.sizes) + is_late
+    halved = Data(data.recording, replace(drive, group=halves, groups=2 * drive.groups))
+    estimate = Estimate(halved)
+    for i in np.flatnonzero(links.any(axis=0)).tolist():
+        inputs = np.flatnonzero(links[:, i]).tolist()
+        estimate.set(Rows.without_inputs(halved, i).split_by(inputs))
+
+    np.fill_diagonal(links, False)
+    loss = np.abs(J) - np.sign(J) * estimate.J
+    least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr
+    fading = links & (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)
+    return HalfWindows(links, fading)
+
+
+def _in_another_trial(recording: Recording, rng: np.random.Generator) -> Indices:
+    """For each step, one at the same time in another trial. Where there is none, the first step."""
+    steps = len(recording.time)
+    by_time = np.argsort(recording.time + rng.random(steps))
+    trials = np.bincount(recording.time)
+    firsts, sizes = np.repeat(np.cumsum(trials) - trials, trials), np.repeat(trials, trials)
+    following = firsts + (np.arange(steps) - firsts + 1) % sizes
+    others = np.empty(steps, np.intp)
+    others[by_time] = np.where(sizes > 1, by_time[following], 0)
+    return others

@@ -1,0 +1,164 @@
+"""The warnings of `infer`: what in a recording may make its fit mislead."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Mask
+from .patterns import Data
+from .recording import Recording
+from .residuals import Unexplained
+
+_FEWEST_TRIALS = 20
+_SHORTEST_WINDOW = 15  # steps
+_FEWEST_COINCIDENCES = 0.5
+_MOST_EMPTY_GROUPS = 0.5  # as a share of all
+_LEAST_FREE_SIGNAL = 0.01  # the share of a signal's variance that lies within the groups
+
+
+def doubts_of_data(data: Data, method: str) -> Iterator[str]:
+    """What can be said before the fit."""
+    recording = data.recording
+    is_constant = np.ptp(recording.after, axis=1) == 0
+    yield from _of_spins(recording, is_constant)
+    if method != "sparse":
+        yield from _of_coincidences(data, is_constant, method)
+    if too_few := too_few_steps_in_groups(data):
+        yield too_few
+    if data.drive.group is not None:
+        yield from _of_signals(data)
+        yield from _of_fields(data, is_constant)
+
+
+def too_few_steps_in_groups(data: Data) -> str | None:
+    """The warning for a fit that has hardly more steps than it has fields."""
+    if data.drive.group is None:
+        return None
+    size = round(data.steps / np.count_nonzero(data.drive.sizes))
+    if data.drive.is_locked and size < _FEWEST_TRIALS:
+        return (
+            f"locked has only {size} trials for each step, and needs {_FEWEST_TRIALS} or more. "
+            "With so few trials, the couplings and their errors can be far off."
+        )
+    if data.drive.has_windows and size < _SHORTEST_WINDOW:
+        return (
+            f"the windows of drift have only {size} steps on average, and need about 20 or more. "
+            "With so few, the couplings come out too strong."
+        )
+    return None
+
+
+def doubt_of_fit(data: Data, left_over: Unexplained) -> str:
+    """What to say of a time course or a drift that the fit does not explain."""
+    if left_over == "time course":
+        return (
+            "the trials follow a common time course that the model does not explain, as under a "
+            "stimulus. Spins that share it look linked, so many of these links may be false. "
+            f"{remedy(data, left_over)}"
+        )
+    return (
+        "the rates drift: they change slowly, in a way that the model does not explain. Spins "
+        f"that drift look linked, so many of these links may be false. {remedy(data, left_over)}"
+    )
+
+
+def remedy(data: Data, left_over: Unexplained) -> str:
+    drive = data.drive
+    if left_over == "drift":
+        if drive.is_locked:
+            return "Fit blocks of consecutive trials apart, and keep the links that they share."
+        return "Fit again with drift=50, or --drift 50."
+    if drive.is_locked:
+        return "There are too few trials to tell the links from the time course."
+    has_signals = drive.signals.shape[1] > 0
+    otherwise = "a stimulus that explains it" if has_signals else "the stimulus"
+    cut = "" if data.recording.has_equal_trials else "Cut the trials to one length. "
+    in_place = " in place of drift" if drive.has_windows else ""
+    return f"{cut}Fit again with locked=True or --locked{in_place}, or give {otherwise}."
+
+
+def _some(recording: Recording, chosen: Mask) -> str:
+    """The labels of the first few spins that are chosen."""
+    labels = recording.labels or range(len(chosen))
+    return ", ".join(repr(str(labels[i])) for i in np.flatnonzero(chosen)[:5])
+
+
+def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
+    n, steps = recording.before.shape
+    if n > steps:
+        yield (
+            f"there are {n} spins but only {steps} steps. If each row is a spin, "
+            "transpose the recording."
+        )
+    if is_constant.any():
+        yield (
+            f"{is_constant.sum()} silent or constant spins, such as "
+            f"{_some(recording, is_constant)}, get a large field and no inputs."
+        )
+    labels = [repr(str(label)) for label in recording.labels or range(n)]
+    firsts: dict[bytes, int] = {}
+    for i, row in enumerate(recording.before):
+        twin = firsts.setdefault(np.packbits(row == row[0]).tobytes(), i)
+        if twin != i and not is_constant[i]:
+            yield (
+                f"the spins {labels[twin]} and {labels[i]} are duplicates or exact opposites, "
+                "so their effects cannot be told apart."
+            )
+            break
+
+
+def _of_coincidences(data: Data, is_constant: Mask, method: str) -> Iterator[str]:
+    """A coupling is measured by how often one spin fires just after another."""
+    rare_shares = (1 - np.abs(data.means[~is_constant])) / 2
+    are_few = data.steps * np.outer(rare_shares, rare_shares) < _FEWEST_COINCIDENCES
+    if are_few.sum() > 0.1 * are_few.size:
+        yield (
+            f"spikes are too rare for {method}: {are_few.sum():,} of {are_few.size:,} pairs of "
+            "spins would not fire in succession once by chance. Their couplings and errors say "
+            "little. Use sparse, or longer steps."
+        )
+
+
+def _of_signals(data: Data) -> Iterator[str]:
+    """A response is measured only by how a signal differs within each group of steps."""
+    drive = data.drive
+    if drive.group is None or not drive.signals.size:
+        return
+    sums = np.transpose([np.bincount(drive.group, signal) for signal in drive.signals.T])
+    within = drive.signals - sums[drive.group] / drive.sizes[drive.group, None]
+    # For each signal, the variance that is left beside the other signals: with groups and without.
+    tiny = 1e-12 * data.steps * np.eye(within.shape[1])
+    left_within = 1 / np.linalg.inv(within.T @ within + tiny).diagonal()
+    left_in_all = 1 / np.linalg.inv(drive.signals.T @ drive.signals).diagonal()
+    lost = np.flatnonzero(left_within < _LEAST_FREE_SIGNAL * left_in_all) + 1
+    if not len(lost):
+        return
+    columns = f"column {', '.join(map(str, lost))} of the stimulus"
+    if drive.is_locked:
+        yield (
+            f"{columns} is the same in every trial, or nearly, so locked cannot tell it from its "
+            "own fields, and the response to it is not measured. Use either locked or that signal."
+        )
+    else:
+        yield (
+            f"{columns} hardly changes within a window, so drift cannot tell it from its own "
+            "fields, and the response to it is not measured. Use longer windows, or leave it out."
+        )
+
+
+def _of_fields(data: Data, is_constant: Mask) -> Iterator[str]:
+    """A group of steps in which a spin never changes shows only that its field is large."""
+    group = data.drive.group
+    if group is None:
+        return
+    sizes = np.bincount(group)
+    sums = np.array([np.bincount(group, after) for after in data.recording.after])
+    empty_shares = (np.abs(sums) == sizes)[:, sizes > 0].mean(axis=1)
+    rare = (empty_shares > _MOST_EMPTY_GROUPS) & ~is_constant
+    if rare.any():
+        where = "at most steps of the trial" if data.drive.is_locked else "in most windows"
+        yield (
+            f"{rare.sum()} of {data.n} spins, such as {_some(data.recording, rare)}, never fire "
+            f"{where}. Their fields give the right rates, but the mean of those fields and its "
+            "error rest on the prior. The links do not."
+        )

@@ -1,0 +1,81 @@
+"""The times at which trials begin: from a file of their own, or from the recording's."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...algorithms.arrays import Vector
+from ..arrays.read import ARRAY_FORMATS, Variables
+from ..options import ArrayOptions, SpinOptions
+from ..source import open_source
+from ..tables.header import bare_name
+from .columns import (
+    TIMES,
+    TRIALS,
+    TrialKeys,
+    columns_named,
+    named_columns,
+    numbers_in,
+    read_columns,
+    trial_names,
+)
+
+_ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
+
+
+@dataclass(frozen=True)
+class Onsets:
+    times: Vector  # NaN for a trial that has none
+    about: str  # where they come from
+    trial_keys: TrialKeys | None = None  # by the place of each onset, if they have names
+
+
+def name_in_recording(options: SpinOptions) -> str | None:
+    """The option onsets, if it is text and no file has that name."""
+    is_name = isinstance(options.onsets, str) and not os.path.exists(options.onsets)  # noqa: PTH110
+    return str(options.onsets) if is_name else None
+
+
+def unknown_name(name: str, path: str | Path, known: list[str]) -> ValueError:
+    has = f" It has: {', '.join(known[:20])}." if known else ""
+    return ValueError(
+        f"{name}: cannot read the file of onsets, since there is none. Nor does {path} hold times "
+        f"of that name.{has}"
+    )
+
+
+def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
+    """One row or column of times. Of several columns, it is that headed onset or time."""
+    source = open_source(path)
+    if source.format in ARRAY_FORMATS:
+        variables = Variables(source, options)
+        likely = variables.vectors() + variables.matrices()
+        likely = [name for name in likely if bare_name(name) in _ONSETS] or likely
+        if len(likely) != 1:
+            raise ValueError(f"{path}: it needs one vector of times. Name that variable onsets.")
+        times = variables.dense(likely[0])
+        if times.squeeze().ndim > 1:
+            raise ValueError(f"{path}: onsets must be a list of times, got the shape {times.shape}")
+        return Onsets(times.ravel().astype(float), str(path))
+
+    table = read_columns(source, options, "onsets")
+    used = named_columns(table)
+    if table.names is None and len(table.body) == 1:
+        row = [numbers_in(table, k, "onset", options) for k in used]
+        return Onsets(np.concatenate(row), str(path))
+    named = [k for k, name in enumerate(table.names or []) if bare_name(name) in _ONSETS]
+    if len(used) > 1:
+        used = named or columns_named(table.names, TIMES[:1])
+    if len(used) != 1:
+        raise table.body.error("it needs one column of times. Head that column onset.")
+    times = numbers_in(table, used[0], "onset", options)
+
+    columns = [k for k in columns_named(table.names, TRIALS) if k != used[0]]
+    names = trial_names(table.body, columns)
+    if table.names is None or names is None:
+        return Onsets(times, str(path))
+    cells = zip(*(table.body.column(k).to_pylist() for k in columns), strict=True)
+    by_place = {str(place): own for place, own in enumerate(cells)}
+    return Onsets(times, str(path), TrialKeys.of([table.names[k] for k in columns], by_place))

@@ -1,0 +1,238 @@
+"""A stimulus from a file, matched to the trials and steps of its recording."""
+
+import os
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...algorithms import arguments
+from ...algorithms.arrays import Indices, Matrix, Vector
+from ...algorithms.inference.recording import as_recording
+from ..arrays.read import ARRAY_FORMATS, Variables
+from ..options import ArrayOptions
+from ..source import Source, open_source
+from ..tables.header import Headed
+from .columns import (
+    TIMES,
+    TRIALS,
+    TrialKeys,
+    columns_named,
+    holds_words,
+    named_columns,
+    numbers_in,
+    read_columns,
+    rows_by_trial,
+    trial_keys,
+)
+from .read import Reading
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """Each array has a row for each step and a column for each signal."""
+
+    signals: list[Matrix]  # one for each trial, or one for all
+    names: list[str] | None  # of the signals
+    about: str = ""  # how it was matched to the trials
+    left_out: tuple[str, ...] = ()
+    trial_keys: TrialKeys | None = None  # in the order of `signals`
+    times: Vector | None = None  # of the rows of the first array
+
+
+def read_stimulus(
+    path: str | os.PathLike[str], recording: Reading, options: ArrayOptions
+) -> Stimulus:
+    """The signals for each trial of the recording."""
+    source = open_source(path)
+    if source.format in ARRAY_FORMATS:
+        stimulus = _from_variables(source, options)
+    else:
+        stimulus = _from_table(read_columns(source, options, "stimulus"), options)
+    stimulus = _matched(stimulus, recording, source.path)
+    _check_steps(stimulus, recording, source.path)
+    # A trial whose last rows were left out ends sooner.
+    lengths = as_recording(recording.spins).lengths
+    signals = [own[:length] for own, length in zip(stimulus.signals, lengths, strict=True)]
+    return replace(stimulus, signals=signals)
+
+
+def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
+    variables = Variables(source, options)
+    likely = variables.matrices() + variables.vectors() or variables.names
+    if "stimulus" not in likely:
+        likely = variables.matrices() or likely
+    if "stimulus" not in likely and len(likely) > 1:
+        raise ValueError(f"{source.path}: it holds {likely[:20]}. Name the one to use stimulus.")
+    name = variables.choose(likely, None, "stimulus")
+    array = arguments.reals(f"{source.path}: {name}", variables.dense(name))
+    if not 1 <= array.ndim <= 3:
+        raise ValueError(
+            f"{source.path}: {name} has the shape {array.shape}, and no rows of steps."
+        )
+    by_trial = list(array) if array.ndim == 3 else [array.reshape(len(array), -1)]
+    labels = variables.labels(name)
+    return Stimulus(by_trial, labels if len(labels or ()) == by_trial[0].shape[1] else None)
+
+
+def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
+    body, names = table.body, table.names
+    columns = [k for k in columns_named(names, TRIALS) if not _has_fractions(table, k)]
+    trials = list(rows_by_trial(body, columns).values())
+    signals, clocks, left_out = {}, {}, []
+    for k in named_columns(table):
+        title = repr(names[k]) if names else str(k + 1)
+        if k in columns:
+            continue
+        if holds_words(body.sample(k)):
+            left_out.append(f"the column {title}, which holds words")
+            continue
+        values = numbers_in(table, k, "signal", options)
+        is_named_so = k in columns_named(names, TIMES[:1])
+        if is_named_so or (k in columns_named(names, TIMES) and _counts_steps(values, trials)):
+            clocks[k] = values
+            left_out.append(f"the column {title}, which puts the rows in order")
+        else:
+            signals[k] = values
+    if not signals:
+        raise body.error("there is no column of signals.")
+
+    clock = next((clocks[k] for k in columns_named(names, TIMES) if k in clocks), None)
+    if clock is not None:
+        trials = [_in_order_of_time(rows, clock, table) for rows in trials]
+    all_rows = np.column_stack(list(signals.values()))
+    return Stimulus(
+        signals=[all_rows[rows] for rows in trials],
+        names=[names[k] for k in signals] if names else None,
+        left_out=tuple(left_out),
+        trial_keys=trial_keys(table, columns),
+        times=None if clock is None else clock[trials[0]],
+    )
+
+
+def _has_fractions(table: Headed, k: int) -> bool:
+    """A column headed run could be a speed."""
+    cells = [cell.replace(",", ".") for cell in table.body.sample(k)]
+    digits = [cell.lstrip("-").partition(".") for cell in cells]
+    return any(whole.isdecimal() and part.isdecimal() and int(part) for whole, _, part in digits)
+
+
+def _counts_steps(values: Vector, trials: list[Indices]) -> bool:
+    """Whether a column headed sample or the like is a clock, and no signal."""
+    own = values[max(trials, key=len)]
+    rises, gaps = np.diff(own), np.diff(np.sort(own))
+    if len(np.unique(own)) < 3:
+        return False
+    goes_one_way = (rises >= 0).all() or (rises <= 0).all()
+    return bool(goes_one_way or np.allclose(gaps, gaps[0]))
+
+
+def _in_order_of_time(rows: Indices, clock: Vector, table: Headed) -> Indices:
+    times = clock[rows]
+    falls = np.diff(times) < 0
+    if falls.any() and len(np.unique(times)) < len(times):
+        raise table.body.error(
+            "the time goes back, and some times come twice. Add a column trial that changes there.",
+            int(rows[falls.argmax() + 1]),
+        )
+    return rows[np.argsort(times, kind="stable")]
+
+
+def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
+    """With an array for each trial of the recording, in its order."""
+    ours, theirs = stimulus.trial_keys, recording.trial_keys
+    count, trials = len(stimulus.signals), len(recording.trials)
+    if count == 1:
+        about = "the same in every trial" if trials > 1 else "for the whole recording"
+        return replace(stimulus, signals=stimulus.signals * trials, about=about)
+    if ours and theirs:
+        places = _places_by_name(ours, theirs, recording.trials, path)
+        about = "matched to the trials by name"
+    elif count != recording.trials_in_file:
+        hint = " If that column is a signal, rename it." if ours else ""
+        raise ValueError(
+            f"{path}: it has {count:,} trials, but the recording has "
+            f"{recording.trials_in_file:,}.{hint}"
+        )
+    else:  # one of the two files only counts its trials
+        order, about = _order_of(ours, count, path)
+        in_file = list(theirs.cells) if theirs else [str(place) for place in range(count)]
+        place_of = dict(zip(in_file, order, strict=True))
+        places = [place_of[trial] for trial in recording.trials]
+    left_out = stimulus.left_out
+    if unused := count - len(set(places)):
+        left_out += (f"{unused:,} of its trials, which the recording lacks",)
+    signals = [stimulus.signals[place] for place in places]
+    return replace(stimulus, signals=signals, about=about, left_out=left_out)
+
+
+def _order_of(keys: TrialKeys | None, count: int, path: str) -> tuple[list[int], str]:
+    """The places of a stimulus's trials, from the first trial to the last; and that in words."""
+    if keys is None:
+        return list(range(count)), "matched to the trials in order, since it gives them no names"
+    names = list(keys.cells.values())
+    if all(cell.isdecimal() for name in names for cell in name):
+        order = sorted(range(count), key=lambda place: [int(cell) for cell in names[place]])
+        return order, "matched to the trials in the order of its numbers"
+    warnings.warn(
+        f"{path}: the recording's trials have no names, so these are taken in their order, from "
+        f"{' '.join(names[0])!r} to {' '.join(names[-1])!r}. Number them to be sure.",
+        stacklevel=2,
+    )
+    return list(range(count)), "matched to the trials in order"
+
+
+def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path: str) -> list[int]:
+    """For each trial of the recording, the place of the stimulus's trial with the same name."""
+    if len(ours.nouns) == len(theirs.nouns) == 1:
+        ours = replace(ours, nouns=theirs.nouns)
+    shared = [noun for noun in ours.nouns if noun in theirs.nouns]
+    place_of = {ours.under(shared, name): place for place, name in enumerate(ours.cells)}
+    if len(place_of) < len(ours.cells):
+        raise ValueError(
+            f"{path}: its trials go by {' and '.join(ours.nouns)}, but the recording's by "
+            f"{' and '.join(theirs.nouns)}. Give both files the same columns for that."
+        )
+    wanted = [theirs.under(shared, trial) for trial in trials]
+    missing = [name for name in wanted if name not in place_of]
+    if missing:
+        first = ", ".join(f"{noun} {cell}" for noun, cell in zip(shared, missing[0], strict=True))
+        raise ValueError(
+            f"{path}: it has no rows for {len(missing):,} of the recording's trials, such as "
+            f"{first}. The trials are matched by name, so name them alike in both files."
+        )
+    return [place_of[name] for name in wanted]
+
+
+def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
+    """Each row must belong to one step. Events span only what they happen to, unless told."""
+    times, window = stimulus.times, recording.window
+    is_in_its_steps = False
+    if window and times is not None and len(times) > 1:
+        is_in_its_steps = bool(np.allclose(np.diff(times), window.bin, rtol=0.05))
+    for trial, own, length in zip(
+        recording.trials, stimulus.signals, recording.lengths, strict=True
+    ):
+        if len(own) == length:
+            continue
+        where = (
+            f"trial {recording.name_of(trial)}" if len(stimulus.signals) > 1 else "the recording"
+        )
+        problem = f"it has {len(own):,} rows, and needs one for each of the {length:,} steps of"
+        hint = ""
+        if window:
+            start = times[0] if times is not None and is_in_its_steps else window.start or 0
+            hint = (
+                " Events span only the time from the first to the last, unless you set start and "
+                f"stop. If its rows are steps from {start:g} on, add --start {start:.10g} "
+                f"--stop {start + len(own) * window.bin:.10g}."
+            )
+        raise ValueError(f"{path}: {problem} {where}.{hint}")
+    if times is None or window is None or window.start is None or not is_in_its_steps:
+        return
+    if abs(times[0] - window.start) > 1.01 * window.bin:
+        warnings.warn(
+            f"{path}: its times begin at {times[0]:g}, but the steps at {window.start:g}. Its "
+            "first row is taken for the first step. If that is wrong, set start and stop.",
+            stacklevel=2,
+        )
