@@ -17,6 +17,7 @@ from .residuals import Unexplained
 from .selection import earns_a_self_link
 
 _STRETCH = 1000  # steps
+_SHORT_STRETCH = 200
 _PARTS = 16  # whose spread gives each error bar
 _MOST_PAIRS = 3000
 
@@ -84,7 +85,7 @@ class CheckedFit:
             has_self_link = linked.J[i, i] != 0 or earns_a_self_link(training, i)
             unlinked.set(Rows.without_inputs(training, i).split_by([i] if has_self_link else []))
         gains = _log_likelihoods(linked, test) - _log_likelihoods(unlinked, test)
-        parts = np.array_split(gains, min(max(len(gains) // _STRETCH, _PARTS // 2), len(gains)))
+        parts = np.array_split(gains, max(len(gains) // _SHORT_STRETCH, min(len(gains), 8)))
         mean, stderr = mean_and_stderr(np.array([[part.mean() for part in parts]]))
         return mean.item(), stderr.item()
 

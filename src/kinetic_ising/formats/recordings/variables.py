@@ -18,7 +18,6 @@ from .rasters import TRANSPOSED, Raster, raster_from_array
 from .unit_columns import columns_in_array, has_columns_of_times
 
 _AXES = ("trial", "step", "spin")
-_FOR_EXAMPLE = "Set the option axes to their order, as in {}."
 
 
 def read_variables(variables: Variables, options: SpinOptions) -> Raster | Events:
@@ -198,7 +197,8 @@ def _from_array(variables: Variables, name: str, options: SpinOptions) -> Raster
             raise ValueError(f"{path}: {TRANSPOSED}")
         raise ValueError(
             f"{path}: {about}, it would have more spins than steps. "
-            f"{_FOR_EXAMPLE.format('step,spin,trial')} Or swap the last two with the option transpose."
+            "Set the option axes to their order, as in step,spin,trial. Or swap the last two with "
+            "the option transpose."
         )
     if options.bin is None:
         return replace(raster_from_array(array, labels, path), about=about)
