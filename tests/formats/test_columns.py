@@ -1,9 +1,12 @@
-"""Which row of an edge list is its header, and which columns and delimiter it has."""
+"""Which row of a table is its header, and what its columns hold: in edge lists and recordings."""
 
 import pytest
 from plain import links
 
 import kinetic_ising as ki
+from kinetic_ising.formats.options import TableOptions
+from kinetic_ising.formats.recordings.columns import TrialKeys, read_columns
+from kinetic_ising.formats.source import open_source
 
 SIGNS = {"signs": {"activation": 1, "repression": -1}}
 NAMED = {"source": "boss", "target": "worker", "weight": False}
@@ -173,3 +176,53 @@ def test_two_tabs_among_numbers_enclose_an_empty_cell(saved):
 )
 def test_naming_one_column_makes_any_table_an_edge_list(saved, text, options, expected):
     assert links(ki.read_network(saved(text), **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("headings", "nouns"),
+    [
+        (["Session no", "Trial_ID"], ["session", "trial"]),
+        (["trial_id", "Trial name"], ["trialid", "trialname"]),
+    ],
+)
+def test_trials_go_by_their_nouns_unless_two_columns_share_one(headings, nouns):
+    keys = TrialKeys.of(headings, {"x": ["01", "2.0"], "y": ["1.5", "go"]})
+    assert (keys.nouns, keys.cells) == (nouns, {"x": ["1", "2"], "y": ["1.5", "go"]})
+    assert keys.under(nouns[::-1], "x") == ("2", "1")
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "cells"),
+    [
+        ("onset\n1\n2\n", ["onset"], ["1", "2"]),
+        ("Onset (s)\n1\n2\n", ["Onset (s)"], ["1", "2"]),
+        ("Mouse 12\nlight on\n1\n2\n3\n", ["light on"], ["1", "2", "3"]),
+        ("Day 1\n1\n2\n", ["Day 1"], ["1", "2"]),
+        ("1\n2\n", None, ["1", "2"]),
+        ("yes\nno\n", None, ["yes", "no"]),
+        ("0,1\n5,6\n", ["0", "1"], ["5"]),
+        ("0,2\n5,6\n", None, ["0", "5"]),
+        ("0,1\n", None, ["0"]),
+    ],
+)
+def test_the_heading_of_a_column_of_numbers_is_its_last_title(saved, text, names, cells):
+    table = read_columns(open_source(saved(text)), TableOptions(), "onsets")
+    assert (table.names, table.body.column(0).to_pylist()) == (names, cells)
+
+
+def test_a_spoilt_first_onset_does_not_pass_for_a_heading(saved):
+    onsets = saved("about 0.5\n1.5\n2.5\n", "onsets.txt")
+    with pytest.raises(ValueError, match=r"onsets\.txt"):
+        ki.read_spins(saved("unit,time\na,0.5\na,2.5\n"), bin=1, stop=2, onsets=onsets)
+
+
+def test_a_column_of_yes_and_no_is_a_spin(saved):
+    frame = ki.read_spins(saved("a,b\n0,yes\n1,No\n1,YES\n"))
+    assert frame.to_dict("list") == {"a": [-1, 1, 1], "b": [1, -1, 1]}
+
+
+@pytest.mark.parametrize("words", ["on off", "Up Down", "high low", "y n", "T F", "+ -", "on NA"])
+def test_a_column_of_states_in_other_words_is_named(saved, words):
+    up, down = words.split()
+    with pytest.warns(UserWarning, match="the column 'b' is left out. If it is a spin, write its"):
+        assert list(ki.read_spins(saved(f"a,b\n0,{up}\n1,{down}\n1,{up}\n"))) == ["a"]

@@ -47,7 +47,7 @@ def test_a_column_of_trials_is_no_spin_even_if_it_holds_0_and_1(read, trials):
 @pytest.mark.parametrize(
     "text",
     [
-        "Day,1\n" + table(a=A, b=B, note=["x"] * 5, more=["y"] * 5),
+        "Day,1\n" + table(a=A, b=B, note=["x"] * 5, more=["z"] * 5),
         pd.DataFrame({"a": A, "b": B, "note": "x"}, list("vwxyz")).to_csv(
             index_label=False, sep=" ", quoting=2
         ),
@@ -129,15 +129,17 @@ def test_empty_rows_and_rows_with_a_missing_value_are_counted_together(read):
         assert list(read("a,b\n0,1\n,\n1,\n,\n1,1\n0,0\n").index) == [0, 4, 5]
 
 
+@pytest.mark.filterwarnings("ignore:.*never fire at most steps")
 @pytest.mark.parametrize("trials", [[0], [0, 1]])
 def test_trials_whose_last_rows_are_dropped_keep_their_length(read, trials):
     states = np.array([np.transpose([A, B])] * 2, float)
     states[trials, -1, 0] = NAN
     with pytest.warns(UserWarning, match="missing value"):
         frame = read(states)
-    assert ki.infer(frame, locked=True).theta.shape == (4, 2)
+    with pytest.warns(UserWarning, match="only 2 trials"):
+        assert ki.infer(frame, locked=True).theta.shape == (4, 2)
     cut = frame[frame.index.get_level_values("step") < 3]
-    with pytest.warns(UserWarning, match="constant"):
+    with pytest.warns(match="only 2 trials"), pytest.warns(UserWarning, match="constant"):
         assert ki.infer(cut.assign(c=1), locked=True).theta.shape == (2, 3)
 
 

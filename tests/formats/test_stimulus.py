@@ -1,0 +1,380 @@
+"""A stimulus: which columns are signals, and which of its rows go with which trial and step."""
+
+import io
+
+import hdf5storage
+import numpy as np
+import pandas as pd
+import pytest
+from formats.readings import cells, read, refused, warns
+from scipy.io import savemat
+
+from kinetic_ising.formats.options import ArrayOptions
+from kinetic_ising.formats.recordings.stimulus import read_stimulus
+
+SIGNALS = pd.DataFrame({"light": [0.5, -1.0, 2.0], "sound": [3.0, 0.25, 0.0]})
+NUMBERED = SIGNALS.set_axis([0, 1], axis=1)
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+STIMULI = {
+    "names": SIGNALS.to_csv(index=False),
+    "no names": SIGNALS.to_csv(index=False, header=False),
+    "an index": SIGNALS.to_csv(),
+    "a clock and a title": "Day 1\n" + SIGNALS.assign(time=[0, 0.1, 0.2]).to_csv(index=False),
+    "numbers from pandas": NUMBERED.to_csv(index=False),
+    "Parquet": SIGNALS.set_axis(["7", "9"], axis=1).to_parquet(),
+    "npy": npy(SIGNALS),
+}
+
+
+def raster(steps, trials=("",), heading=""):
+    """A table of two spins. `steps` is one number, or one for each trial."""
+    rows = [
+        f"{trial},{step % 2},{step // 2 % 2}".lstrip(",")
+        for trial, count in zip(trials, np.broadcast_to(steps, len(trials)), strict=True)
+        for step in range(count)
+    ]
+    return "\n".join([f"{heading},a,b".lstrip(","), *rows, ""])
+
+
+def lights(heading, trials):
+    """Two rows for each trial: 10 and 11 for the first, 20 and 21 for the second, and so on."""
+    rows = [f"{trial},{10 * k + step}" for k, trial in enumerate(trials, 1) for step in (0, 1)]
+    return "\n".join([f"{heading},light", *rows, ""])
+
+
+def values(stimulus):
+    return [own.tolist() for own in stimulus.signals]
+
+
+def firsts(stimulus):
+    return [own[0, 0] for own in stimulus.signals]
+
+
+@pytest.fixture
+def match(saved, here):
+    """Reads a stimulus for a recording. Each is text, bytes, or a dict of MATLAB's variables."""
+
+    def as_file(content, name):
+        if not isinstance(content, dict):
+            return saved(content, name)
+        savemat(f"{name}.mat", content)
+        return f"{name}.mat"
+
+    def read_both(stimulus, recording=None, **options):
+        reading = read(as_file(recording or raster(3), "spins"), **options)
+        return read_stimulus(as_file(stimulus, "light"), reading, ArrayOptions())
+
+    return read_both
+
+
+@pytest.mark.parametrize("form", STIMULI)
+def test_every_form_of_a_stimulus_gives_the_same_signals(match, form):
+    stimulus = match(STIMULI[form])
+    assert values(stimulus) == [SIGNALS.values.tolist()]
+    assert stimulus.about == "for the whole recording"
+
+
+@pytest.mark.parametrize(
+    ("form", "names"),
+    [
+        ("names", ["light", "sound"]),
+        ("an index", ["light", "sound"]),
+        ("no names", None),
+        ("npy", None),
+    ],
+)
+def test_signals_have_the_names_of_their_columns(match, form, names):
+    assert match(STIMULI[form]).names == names
+
+
+def test_a_single_signal_that_begins_with_0_keeps_that_row(match):
+    assert values(match("0\n1\n0\n")) == [[[0], [1], [0]]]
+
+
+def test_a_stimulus_is_cut_where_its_trial_changes(match):
+    stimulus = match("trial,light\n1,5\n1,6\n1,7\n2,8\n2,9\n", raster([3, 2], [1, 2], "trial"))
+    assert values(stimulus) == [[[5], [6], [7]], [[8], [9]]]
+    assert (stimulus.names, stimulus.left_out) == (["light"], ())
+
+
+def test_the_rows_of_trials_may_take_turns(match):
+    stimulus = match("trial,light\n2,8\n1,5\n2.0,9\n1,6\n", raster(2, [1, 2], "trial"))
+    assert values(stimulus) == [[[5], [6]], [[8], [9]]]
+
+
+def test_a_stimulus_without_signals_is_refused(match):
+    with refused("no column of signals"):
+        match("trial,time\n1,0\n1,0.1\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "title"), [("light,note\n5,dim\n6,\n7,bright\n", "'note'"), ("5,x\n6,x\n7,x\n", "2")]
+)
+def test_a_column_of_notes_is_left_out_and_named(match, text, title):
+    stimulus = match(text)
+    assert values(stimulus) == [[[5], [6], [7]]]
+    assert stimulus.left_out == (f"the column {title}, which holds words",)
+
+
+def test_yes_and_no_are_a_signal(match):
+    assert values(match("light,tone\n5,yes\n6,No\n7,TRUE\n")) == [[[5, 1], [6, 0], [7, 1]]]
+
+
+@pytest.mark.parametrize(
+    ("clock", "times", "light"),
+    [
+        ("time", [0.2, 0.1, 0], [7, 6, 5]),
+        ("time", [0.7, 0, 0.1], [6, 7, 5]),
+        ("time", [0, 0, 1], [5, 6, 7]),
+        ("sample", [1, 2, 9], [5, 6, 7]),
+        ("sample", [9, 2, 1], [7, 6, 5]),
+        ("step", [2, 0, 1], [6, 7, 5]),
+    ],
+)
+def test_a_clock_puts_the_rows_in_order(match, clock, times, light):
+    stimulus = match(pd.DataFrame({clock: times, "light": [5, 6, 7]}).to_csv(index=False))
+    assert (stimulus.signals[0].T.tolist(), stimulus.names) == ([light], ["light"])
+    assert stimulus.left_out == (f"the column '{clock}', which puts the rows in order",)
+    assert stimulus.times.tolist() == sorted(times)
+
+
+@pytest.mark.parametrize("sample", [[0, 0, 1, 1], [0, 1, 0, 1], [0.3, -1, 2, 0.5], [1, 3, 2, 3]])
+def test_a_signal_may_be_headed_sample(match, sample):
+    stimulus = match(pd.DataFrame({"sample": sample, "light": 5}).to_csv(index=False), raster(4))
+    assert stimulus.signals[0].T.tolist() == [sample, [5] * 4]
+    assert (stimulus.names, stimulus.left_out) == (["sample", "light"], ())
+
+
+def test_a_column_headed_sample_that_goes_one_way_is_a_clock(match):
+    assert match("sample,light\n1,5\n1,5\n2,5\n3,5\n", raster(4)).names == ["light"]
+    with refused("line 3: the time goes back"):
+        match("sample,light\n3,5\n2,5\n1,5\n1,5\n", raster(4))
+
+
+def test_a_clock_is_told_by_the_longest_trial_and_orders_each_trial(match):
+    text = "trial,step,light\n1,1,6\n1,0,5\n2,2,9\n2,1,8\n2,0,7\n"
+    assert values(match(text, raster([2, 3], [1, 2], "trial"))) == [[[5], [6]], [[7], [8], [9]]]
+
+
+def test_a_time_comes_before_a_step_as_the_clock(match):
+    assert values(match("step,time,light\n0,2,5\n1,1,6\n2,0,7\n")) == [[[7], [6], [5]]]
+
+
+def test_a_time_that_starts_anew_asks_for_trials(match):
+    with refused("line 4: the time goes back, and some times come twice. Add a column trial"):
+        match("time,light\n0,5\n1,6\n0,7\n1,8\n", raster(4))
+
+
+@pytest.mark.parametrize("speed", ["0.5", "-0.5", "0,5"])
+def test_a_column_headed_run_with_fractions_is_a_signal(match, speed):
+    stimulus = match(f"run;light\n{speed};5\n2;6\n2;7\n")
+    assert stimulus.names == ["run", "light"]
+    assert stimulus.signals[0][:, 0].tolist() == [float(speed.replace(",", ".")), 2, 2]
+
+
+@pytest.mark.parametrize("save", [savemat, hdf5storage.savemat])
+@pytest.mark.parametrize("shape", [(1, 3), (3, 1)])
+def test_a_stimulus_may_be_a_matlab_vector(here, saved, save, shape):
+    save("a.mat", {"light": np.reshape([5.0, 6, 7], shape), "rate": 30.0})
+    stimulus = read_stimulus("a.mat", read(saved(raster(3))), ArrayOptions())
+    assert values(stimulus) == [[[5], [6], [7]]]
+
+
+@pytest.mark.parametrize(
+    ("variables", "signals", "names"),
+    [
+        ({"stimulus": [5, 6, 7], "other": np.ones((3, 2))}, [[5], [6], [7]], None),
+        ({"t": [5, 6, 7], "x": np.ones((3, 2))}, [[1, 1]] * 3, None),
+        ({"x": np.ones((3, 2)), "labels": cells(["on", "off"])}, [[1, 1]] * 3, ["on", "off"]),
+        ({"x": np.ones((3, 2)), "labels": cells(["a", "b", "c"])}, [[1, 1]] * 3, None),
+    ],
+)
+def test_among_variables_it_is_that_named_stimulus_or_the_matrix(match, variables, signals, names):
+    stimulus = match(variables)
+    assert (values(stimulus), stimulus.names) == ([signals], names)
+
+
+@pytest.mark.parametrize(
+    ("stimulus", "message"),
+    [
+        ({"a": [1, 2, 3], "b": [1, 2, 3]}, "it holds ['a', 'b']. Name the one to use stimulus."),
+        ({"note": "words"}, "it holds no matrix of numbers. Save one in it, as stimulus."),
+        (npy(np.ones((2, 2, 2, 2))), "has the shape (2, 2, 2, 2), and no rows of steps."),
+        (npy(5.0), "has the shape (), and no rows of steps."),
+    ],
+    ids=["two", "none", "four axes", "a number"],
+)
+def test_variables_without_a_clear_stimulus_are_refused(match, stimulus, message):
+    with refused(message):
+        match(stimulus)
+
+
+def test_one_stimulus_serves_every_trial(match):
+    stimulus = match("light\n5\n6\n", raster(2, [1, 2], "trial"))
+    assert (values(stimulus), stimulus.about) == ([[[5], [6]]] * 2, "the same in every trial")
+
+
+@pytest.mark.parametrize(
+    ("heading", "trials", "its_heading", "its_trials", "expected"),
+    [
+        ("trial", [1, 2, 3], "trial", [2, 3, 1], [30, 10, 20]),
+        ("trial", ["go", "stay"], "trial", ["stay", "go"], [20, 10]),
+        ("trial", ["01", "02"], "Trial_ID", ["2.0", "1.0"], [20, 10]),
+        ("trial", ["1.0", "2.0"], "sweep", [2, 1], [20, 10]),
+        ("session,trial", ["1,2", "2,1"], "trial,session", ["1,2", "2,1"], [20, 10]),
+        ("session,trial", ["x,1", "x,2", "y,1", "y,2"], "trial", [2, 1], [20, 10, 20, 10]),
+        ("trial", [1, 2], "session,trial", ["x,2", "y,1"], [20, 10]),
+    ],
+)
+def test_trials_are_matched_by_name(match, heading, trials, its_heading, its_trials, expected):
+    stimulus = match(lights(its_heading, its_trials), raster(2, trials, heading))
+    assert firsts(stimulus) == expected
+    assert (stimulus.about, stimulus.left_out) == ("matched to the trials by name", ())
+
+
+def test_the_sessions_of_events_are_matched_by_name(match):
+    spikes = "session,trial,unit,time\npre,1,a,0.5\npre,2,a,1.5\npost,1,a,0.5\npost,2,a,0.5\n"
+    light = lights("session,trial", ["pre,1", "pre,2", "post,1", "post,2"])
+    assert firsts(match(light, spikes, bin=1, start=0, stop=2)) == [30, 40, 10, 20]
+
+
+def test_trials_that_the_recording_lacks_are_counted(match):
+    stimulus = match(lights("trial", [1, 2, 3, 4, 5]), raster(2, [4, 2], "trial"))
+    assert firsts(stimulus) == [40, 20]
+    assert stimulus.left_out == ("3 of its trials, which the recording lacks",)
+
+
+def test_trials_that_the_stimulus_lacks_are_named(match):
+    recording = raster(2, ["x,1", "x,2", "y,1", "y,2"], "session,trial")
+    with refused("no rows for 2 of the recording's trials, such as session x, trial 2. The"):
+        match(lights("session,trial", ["x,1", "y,1", "z,1", "z,2"]), recording)
+
+
+def test_trials_that_only_the_stimulus_tells_apart_are_refused(match):
+    with refused("its trials go by session and trial, but the recording's by trial. Give both"):
+        match(lights("session,trial", ["x,1", "y,1"]), raster(2, [1, 2], "trial"))
+
+
+UNNAMED = npy([[[0, 1], [1, 0]]] * 3)
+
+
+def test_an_array_is_matched_in_order(match):
+    stimulus = match(npy([[[10], [11]], [[20], [21]]]), raster(2, [7, 3], "trial"))
+    assert values(stimulus) == [[[10], [11]], [[20], [21]]]
+    assert stimulus.about == "matched to the trials in order, since it gives them no names"
+
+
+def test_an_array_follows_the_order_in_which_a_list_of_events_has_its_trials(match):
+    spikes = "trial,unit,time\nstay,a,0.5\ngo,a,1.5\n"
+    light = npy([[[10], [11]], [[20], [21]]])
+    assert firsts(match(light, spikes, bin=1, start=0, stop=2)) == [20, 10]
+
+
+def test_numbered_trials_go_with_unnamed_ones_in_the_order_of_their_numbers(match):
+    stimulus = match(lights("trial", [10, 2, 9]), UNNAMED)
+    assert firsts(stimulus) == [20, 30, 10]
+    assert stimulus.about == "matched to the trials in the order of its numbers"
+
+
+def test_named_trials_go_with_unnamed_ones_in_their_order_with_a_warning(match):
+    with warns("taken in their order, from 'z 2' to 'y 3'. Number them to be sure."):
+        stimulus = match(lights("session,trial", ["z,2", "x,1", "y,3"]), UNNAMED)
+    assert (firsts(stimulus), stimulus.about) == ([10, 20, 30], "matched to the trials in order")
+
+
+def test_another_number_of_unnamed_trials_is_refused(match):
+    with refused("it has 2 trials, but the recording has 3. If that column is a signal, rename"):
+        match(lights("trial", [1, 2]), UNNAMED)
+    with pytest.raises(ValueError, match=r"it has 4 trials, but the recording has 3\.$"):
+        match(npy(np.ones((4, 2, 1))), UNNAMED)
+
+
+SPIKES = "unit,time\na,10.5\na,11.5\na,13.5\n"
+
+
+def test_a_dropped_trial_takes_its_stimulus_with_it(match):
+    with warns("1 of 3 trials lie outside"):
+        stimulus = match(lights("trial", [1, 2, 3]), SPIKES, bin=1, onsets=[10, 500, 12], stop=2)
+    assert firsts(stimulus) == [10, 30]
+    assert stimulus.left_out == ("1 of its trials, which the recording lacks",)
+
+
+def test_trials_have_the_names_that_their_onsets_give_them(match, saved):
+    onsets = saved("trial,onset\n8,10\n3,12\n", "onsets.csv")
+    assert firsts(match(lights("trial", [3, 8]), SPIKES, bin=1, onsets=onsets, stop=2)) == [20, 10]
+
+
+def test_a_stimulus_keeps_its_rows_across_a_gap(match):
+    with warns("2 rows have a missing value"):
+        stimulus = match("5\n6\n7\n8\n9\n", "a,b\n0,1\nNaN,1\n1,1\n1,0\nNaN,0\n")
+    assert values(stimulus) == [[[5], [6], [7], [8], [9]]]
+
+
+def test_a_stimulus_ends_sooner_with_a_trial_that_has_lost_its_last_row(match):
+    recording = "trial,a\n1,0\n1,1\n1,NaN\n2,1\n2,0\n"
+    with warns("1 row has a missing value"):
+        stimulus = match("trial,light\n1,5\n1,6\n1,7\n2,8\n2,9\n", recording)
+    assert values(stimulus) == [[[5], [6]], [[8], [9]]]
+
+
+@pytest.mark.parametrize("rows", [2, 4])
+def test_a_stimulus_needs_a_row_for_each_step(match, rows):
+    problem = rf"it has {rows} rows, and needs one for each of the 3 steps of the recording\.$"
+    with pytest.raises(ValueError, match=problem):
+        match("5\n" * rows)
+
+
+def test_the_trial_whose_rows_do_not_fit_is_named(match):
+    recording = raster([2, 3], ["x,1", "y,1"], "session,trial")
+    with refused("it has 2 rows, and needs one for each of the 3 steps of trial y 1."):
+        match(lights("session,trial", ["x,1", "y,1"]), recording)
+
+
+def timed(first, tick, rows):
+    return pd.DataFrame({"time": first + tick * np.arange(rows), "x": 5}).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    ("stimulus", "start"),
+    [
+        ("5\n" * 11, 10.5),
+        (timed(9, 0.5, 11), 9),
+        (timed(9, 0.524, 11), 9),
+        (timed(9, 0.526, 11), 10.5),
+    ],
+    ids=["no clock", "a clock", "a clock that is a little slow", "another clock"],
+)
+def test_a_stimulus_that_outlasts_the_events_gives_the_start_and_stop(match, stimulus, start):
+    with refused(f"steps from {start} on, add --start {start} --stop {start + 5.5:g}."):
+        match(stimulus, SPIKES, bin=0.5)
+    assert len(match(stimulus, SPIKES, bin=0.5, start=start, stop=start + 5.5).signals[0]) == 11
+
+
+@pytest.mark.parametrize(("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (0, 500)])
+def test_times_may_mark_any_part_of_a_step_or_be_in_another_unit(match, first, tick):
+    assert len(match(timed(first, tick, 7), SPIKES, bin=0.5).signals[0]) == 7
+
+
+@pytest.mark.parametrize("first", [11.006, 9.994])
+def test_times_that_begin_elsewhere_get_a_warning(match, first):
+    with warns(f"its times begin at {first}, but the steps at 10.5. Its first row is taken"):
+        match(timed(first, 0.5, 7), SPIKES, bin=0.5)
+
+
+def test_a_stimulus_whose_trials_and_times_are_in_reverse_lines_up_with_the_spikes(saved):
+    rng = np.random.default_rng(0)
+    light = rng.normal(size=(4, 500))
+    up = rng.random((4, 500)) < (1 + np.tanh(light)) / 2
+    trial, step = np.indices(light.shape).reshape(2, -1)
+    spikes = pd.DataFrame({"trial": trial, "unit": "a", "time": step + 0.5})[up.ravel()]
+    signals = pd.DataFrame({"trial": trial, "time": step, "light": light.ravel()})[::-1]
+    reading = read(saved(spikes.to_csv(index=False)), bin=1, start=0, stop=500)
+    stimulus = read_stimulus(saved(signals.to_csv(index=False), "x.csv"), reading, ArrayOptions())
+    assert np.array(stimulus.signals)[..., 0] == pytest.approx(light)
+    assert ((reading.spins.a.to_numpy() > 0) == up.ravel()).all()
