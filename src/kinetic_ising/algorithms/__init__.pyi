@@ -65,4 +65,4 @@ from .inference.fit import infer as infer
 from .inference.checks import Comparison as Comparison
 from .inference.checks import CheckedFit as CheckedFit
 from .inference.control import Copies as Copies
-from .inference.control import HalfWindows as HalfWindows
+from .inference.control import Control as Control

@@ -10,8 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..algorithms import CheckedFit, Comparison, Fit, HalfWindows, arguments
-from ..algorithms.arrays import Mask
+from ..algorithms import CheckedFit, Comparison, Control, Fit, arguments
 from ..formats.options import ArrayOptions, SpinOptions
 from ..formats.recordings.read import Reading, read_recording
 from ..formats.recordings.stimulus import Stimulus, read_stimulus
@@ -20,7 +19,7 @@ from ..study.files import as_text, writing
 from . import verdict
 from .output import refuse_to_overwrite
 
-_ALWAYS = ("network.csv", "fields.csv", "fit.png")
+_ALWAYS = ("network.csv", "fields.csv", verdict.DOUBTFUL, "fit.png")
 _BY_STEP, _BY_WINDOW, _RESPONSE = "fields_by_step.csv", "fields_by_window.csv", "response.csv"
 _BLUE = "#1559b7"
 
@@ -36,7 +35,7 @@ def fit_recording(
     seed: int,
 ) -> None:
     paths = [folder / name for name in (*_ALWAYS, _BY_STEP, _BY_WINDOW, _RESPONSE)]
-    links, fields, picture = paths[: len(_ALWAYS)]
+    links, fields, doubtful, picture = paths[: len(_ALWAYS)]
     onsets_file = Path(reading.onsets) if isinstance(reading.onsets, str) else None
     refuse_to_overwrite(folder, [folder, *paths], [file, stimulus_file, onsets_file])
     arguments.whole("seed", seed)
@@ -45,17 +44,16 @@ def fit_recording(
     signals = None if stimulus is None else stimulus.signals
     checked = CheckedFit(recording.spins, method, locked, signals, drift)
     folder.mkdir(parents=True, exist_ok=True)
-    _write_links(checked.fit, None, links)
+    _write_links(checked.fit, links)
     _write_fields(checked.fit, fields)
-    written = [links, fields, *_write_drive(checked, recording, stimulus, folder)]
+    written = [links, fields, doubtful, *_write_drive(checked, recording, stimulus, folder)]
     print(verdict.account_of_fit(checked), flush=True)
 
     with warnings.catch_warnings(action="ignore"):  # the whole recording has given them
         gain, error = checked.held_out_gain()
         print(verdict.account_of_gain(gain, error), flush=True)
         control = checked.control(seed)
-    if isinstance(control, HalfWindows) and method == "sparse":
-        _write_links(checked.fit, control.fading, links)
+    _write_doubts(checked.fit, control, doubtful)
     print(verdict.account_of_control(checked, control))
     print(f"Verdict: {verdict.verdict(checked, control, gain, error, drift)}", flush=True)
 
@@ -117,18 +115,23 @@ def _write_drive(
     return written
 
 
-def _write_links(fit: Fit, fading: Mask | None, path: Path) -> None:
+def _write_links(fit: Fit, path: Path) -> None:
     """Each spin's self-link comes first, even if it is 0, so that all are kept and in order."""
     network = fit.model.network
     labels = [as_text(label) for label in network.labels]
     J, stderr = network.to_matrix().toarray(), fit.stderr.toarray()
     ends = [(i, i) for i in range(network.n)] + [(j, i) for j, i in np.argwhere(J) if j != i]
-    header = ["source", "target", "weight", "stderr"]
-    rows = [[labels[j], labels[i], J[j, i], stderr[j, i]] for j, i in ends]
-    if fading is not None:
-        header.append("fades")
-        rows = [[*row, int(fading[pair])] for row, pair in zip(rows, ends, strict=True)]
-    _write_csv(path, header, rows)
+    rows = [(labels[j], labels[i], J[j, i], stderr[j, i]) for j, i in ends]
+    _write_csv(path, ("source", "target", "weight", "stderr"), rows)
+
+
+def _write_doubts(fit: Fit, control: Control, path: Path) -> None:
+    labels = [as_text(label) for label in fit.model.network.labels]
+    rows = [
+        (labels[j], labels[i], int(control.shared[j, i]), int(control.fading[j, i]))
+        for j, i in np.argwhere(control.shared | control.fading)
+    ]
+    _write_csv(path, ("source", "target", "shared", "fades"), rows)
 
 
 def _write_fields(fit: Fit, path: Path) -> None:

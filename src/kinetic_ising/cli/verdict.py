@@ -1,12 +1,15 @@
 """What `kinetic-ising infer` prints: what it read, and which of the links can be believed."""
 
+import numpy as np
 from scipy.stats import poisson
 
-from ..algorithms import CheckedFit, Copies, HalfWindows
+from ..algorithms import CheckedFit, Control, Copies
 from ..formats.recordings.read import Reading
 from ..formats.recordings.stimulus import Stimulus
 
+DOUBTFUL = "doubtful_links.csv"
 _CLEAR_GAIN = 3  # standard errors
+_BEYOND_CHANCE = 5  # standard errors, for a single link among many
 _FALSE_SHARE = 0.1  # of the links. A control that finds more has failed
 _SELDOM = 1e-3  # chance does not explain what it gives less often than this
 _SHORTEST_ADVISED = 20  # steps in a window
@@ -55,57 +58,92 @@ def account_of_gain(gain: float, error: float) -> str:
     )
 
 
-def account_of_control(checked: CheckedFit, control: Copies | HalfWindows) -> str:
-    opening = "Control:"
+def account_of_control(checked: CheckedFit, control: Control) -> str:
+    lines = ["Control:"]
     if checked.method != "sparse":
-        opening = f"The method {checked.method} keeps every link, so the control tests sparse's:"
-    if isinstance(control, HalfWindows):
-        return (
-            f"{opening} in windows half as long, {control.fading.sum():,} of "
-            f"{counted(control.links.sum(), 'link')} between spins fade, as those of a drift do."
-        )
-    whose = "the spins"
-    if control.targets < checked.fit.model.n:
-        whose = f"{control.targets} of the spins"
-    shuffled = ""
-    if control.from_other_trials is not None:
-        shuffled = f" From copies in shuffled trials: {control.from_other_trials:,}."
-    return (
-        f"{opening} {whose} chose their inputs again, also among copies from which no link can be "
-        f"real.\n  Links from other spins: {control.from_spins:,}.{shuffled} From copies that are "
-        f"{control.lag} steps late: {control.from_late_copies:,}."
+        lines = [f"Control, on the links of sparse, since {checked.method} keeps every link:"]
+    links = counted(control.links.sum(), "link")
+    if copies := control.copies:
+        whose = "The" if copies.targets == len(control.links) else f"{copies.targets} of the"
+        shuffled = ""
+        if copies.from_other_trials is not None:
+            shuffled = f" From copies in shuffled trials: {copies.from_other_trials:,}."
+        lines += [
+            f"{whose} spins chose their inputs again, also among copies from which no link can be "
+            "real.",
+            f"Links from other spins: {copies.from_spins:,}.{shuffled} From copies that are "
+            f"{copies.lag} steps late: {copies.from_late_copies:,}.",
+        ]
+    else:
+        lines.append(f"In windows half as long, {control.fading.sum():,} of {links} fade.")
+    lines.append(
+        f"For {control.shared.sum():,} of {links}, the spins also go together in one step."
     )
+    return "\n  ".join(lines)
 
 
 def verdict(
-    checked: CheckedFit, control: Copies | HalfWindows, gain: float, error: float, drift: int | None
+    checked: CheckedFit, control: Control, gain: float, error: float, drift: int | None
 ) -> str:
-    network = checked.fit.model.network
-    links = int((network.sources != network.targets).sum())
-    if not links:
-        return (
-            "no link between different spins is found, and so no clear gain. Weak ones may exist."
-        )
-    if isinstance(control, Copies) and (remedy := _remedy_for_copies(checked, control)):
+    """The first of these that holds, from the gravest on."""
+    links, doubtful = control.links.sum(), (control.shared | control.fading).sum()
+    too_many = max(_FALSE_SHARE * links, 1)
+    if control.copies and (remedy := _remedy_for_copies(checked, control.copies)) and links:
         return f"do not trust these links, since many are false. {remedy}"
-    if checked.unexplained:
+    if checked.unexplained and (links or checked.method != "sparse"):
         return (
             f"do not trust these links yet, since the fit leaves a {checked.unexplained} "
             f"unexplained. {checked.remedy(checked.unexplained)}"
         )
-    if gain <= _CLEAR_GAIN * error:
-        return "there is no clear gain, so these links may mean nothing. More steps would tell."
-    if isinstance(control, HalfWindows) and drift:
-        fading, tested = control.fading.sum(), control.links.sum()
-        if fading > max(_FALSE_SHARE * tested, 1):
-            return _of_fading_links(fading, tested, drift, checked.method)
+    if not links and checked.method == "sparse":
+        return "no link between different spins is found, so there is no clear gain."
+    shorter = max((drift or 0) // 2, _SHORTEST_ADVISED)
+    if drift and control.fading.sum() > too_many and shorter < 0.75 * drift:
+        return (
+            "do not trust these links yet, since those that fade are likely to be false. The rates "
+            f"change within the windows. Fit again with --drift {shorter}."
+        )
+    if doubtful > too_many or doubtful == links > 0:
+        return _of_doubtful_links(doubtful, links)
     if checked.has_small_groups:
-        return "some links are real, but do not trust their sizes and errors. See the warning."
-    if checked.method != "sparse":
-        return "the links pass both tests together. For each one, compare it with its error."
+        return "do not trust the sizes and errors of these links. The warning says why."
+    return _of_sound_links(checked, control, has_gain=gain > _CLEAR_GAIN * error)
+
+
+def _of_doubtful_links(doubtful: int, links: int) -> str:
+    others = ""
+    if doubtful < links:
+        others = f" Of the others, believe those of more than {_BEYOND_CHANCE} errors."
     return (
-        f"the links pass both tests. Chance explains at most about {checked.by_chance:.1g} of "
-        "them, among those that are not much larger than their errors."
+        f"{doubtful:,} of the {counted(links, 'link')} may be false, and {DOUBTFUL} lists them. A "
+        f"brief input that both spins share would explain them as well as a connection.{others} If "
+        "you know of such an input, give it with --stimulus, with a column for each delay."
+    )
+
+
+def _of_sound_links(checked: CheckedFit, control: Control, has_gain: bool) -> str:
+    if not has_gain:
+        J, stderr = checked.fit.model.network.to_matrix().toarray(), checked.fit.stderr.toarray()
+        strong = (control.links & (np.abs(J) > _BEYOND_CHANCE * stderr)).sum()
+        if not strong:
+            return "there is no clear gain, so these links may mean nothing. More steps would tell."
+        return (
+            f"believe only the {counted(strong, 'link')} of more than {_BEYOND_CHANCE} errors. "
+            "Half of the steps are too few to show a gain."
+        )
+    if checked.method in ("naive", "tap"):
+        return (
+            f"the links pass together. But {checked.method} gets their sizes and errors right only "
+            "for weak couplings and spins that are often up. Publish those of sparse or ml."
+        )
+    if checked.method == "ml":
+        return "the links pass together. Compare each one with its error."
+    doubtful = (control.shared | control.fading).sum()
+    by_chance = float(f"{checked.by_chance:.1g}")
+    but = f", but for the {doubtful:,} in {DOUBTFUL}" if doubtful else ""
+    return (
+        f"the links pass{but}. Chance alone would give about {by_chance:g}, each hardly "
+        "larger than its error."
     )
 
 
@@ -116,17 +154,3 @@ def _remedy_for_copies(checked: CheckedFit, control: Copies) -> str | None:
     if max(late, shuffled) <= allowed:
         return None
     return checked.remedy(checked.unexplained or ("time course" if shuffled > late else "drift"))
-
-
-def _of_fading_links(fading: int, links: int, drift: int, method: str) -> str:
-    shorter = max(drift // 2, _SHORTEST_ADVISED)
-    if shorter < 0.75 * drift:
-        return (
-            f"do not trust the {fading:,} links that fade, which are likely to be false. The rates "
-            f"change within the windows. Fit again with --drift {shorter}."
-        )
-    where = "network.csv marks" if method == "sparse" else "The method sparse would mark"
-    return (
-        f"{links - fading:,} links pass, and {fading:,} do not. {where} those in the column fades. "
-        "Shorter windows would bias the couplings, so leave those links out."
-    )

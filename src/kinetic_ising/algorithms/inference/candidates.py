@@ -46,12 +46,13 @@ class Scorer:
             for own, fit in zip(rows, fits, strict=True)
         ]
         residuals = after[spins] - np.array(means)
+        noise = np.sqrt([[own.weight(fit) + 1e-12] for own, fit in zip(rows, fits, strict=True)])
         if self._is_dense:
-            return np.abs(residuals @ self._centred.T) / self._spread
+            return np.abs(residuals @ self._centred.T) / self._spread / noise
         (own_residuals,), (own_means,), (fit,) = residuals, means, fits
         slopes = self._rare @ own_residuals - self._rare_share * own_residuals.sum()
         if self._data.drive.is_absent:
-            return np.abs(slopes)[None] / self._spread
+            return 2 * np.abs(slopes) / self._spread / noise  # the rare state is 2 from the other
         weights = 1 - np.asarray(own_means, float) ** 2
         return np.abs(slopes)[None] / np.sqrt(self._free_curvature(weights, fit))
 
@@ -74,4 +75,4 @@ class Scorer:
             with_outer -= by_group @ overlap
             among_outer -= overlap.T @ (overlap * fit.shift_curvature[:, None])
         curvature -= (with_outer * np.linalg.solve(among_outer, with_outer.T).T).sum(axis=1)
-        return np.maximum(curvature, 0) + COUPLING_PRIOR / 4  # the rare state is 2 from the other
+        return np.maximum(curvature, 0) + COUPLING_PRIOR / 4

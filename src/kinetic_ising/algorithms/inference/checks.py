@@ -10,7 +10,7 @@ from ..montecarlo.histories import next_states, sample
 from . import control, doubts
 from .drive import Stimulus
 from .estimate import Estimate, fit_fields
-from .fit import checked_data, estimate_with, fit_data
+from .fit import as_fit, checked_data, estimate_and_warn, estimate_with
 from .patterns import Data, Rows
 from .recording import Recording, Trials, as_recording
 from .residuals import Unexplained
@@ -56,7 +56,8 @@ class CheckedFit:
             there_are = rows if rows < 4 * _PARTS else f"only {self._data.steps} without a gap"
             raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {there_are}")
         self.method = method
-        self.fit, self.unexplained = fit_data(self._data, method)
+        self._estimate, self.unexplained = estimate_and_warn(method, self._data)
+        self.fit = as_fit(self._estimate, self._data)
         self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
         self.by_chance = control.links_by_chance(self._data)
 
@@ -101,16 +102,11 @@ class CheckedFit:
         stretches = max(data.steps // _STRETCH, _PARTS)
         return steps * stretches // data.steps % 2 == 1
 
-    def control(self, seed: int) -> control.Copies | control.HalfWindows:
+    def control(self, seed: int) -> control.Control:
         """It tests the links that `sparse` chooses, since the other methods keep them all."""
-        data = self._data
-        if not data.drive.has_windows:
-            return control.offer_copies(data, seed)
-        if self.method == "sparse":
-            J = self.fit.model.network.to_matrix().toarray()
-        else:
-            J = estimate_with("sparse", data).J
-        return control.halve_windows(data, J)
+        is_sparse = self.method == "sparse"
+        estimate = self._estimate if is_sparse else estimate_with("sparse", self._data)
+        return control.run_control(self._data, estimate, seed)
 
     def compare(self, seed: int) -> tuple[list[Comparison], Comparison | None]:
         """Each spin's rate and some delayed covariances; and for equal trials the time course."""

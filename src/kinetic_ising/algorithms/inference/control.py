@@ -15,9 +15,11 @@ from ..machine import require_memory
 from .estimate import Estimate
 from .patterns import Data, Rows
 from .recording import Recording
+from .residuals import residuals_of
 from .selection import choose_inputs, price_of_a_link
 
 _LONGEST_LAG = 10  # steps
+_CLEAR_TIE = 2  # standard errors
 _FEW_SPINS = 5
 _PLENTY_OF_COPIES = 75
 _LEAST_LOSS = 0.15  # as a share of a coupling. Noise alone seldom takes as much
@@ -36,14 +38,43 @@ class Copies:
 
 
 @dataclass(frozen=True)
-class HalfWindows:
-    """The links between different spins, and those of them that fade in shorter windows."""
+class Control:
+    """The masks are over `[source, target]`, and leave out self-links."""
 
-    links: Mask  # [j, i]
-    fading: Mask
+    links: Mask
+    shared: Mask  # those that an input to both spins would explain
+    fading: Mask  # those that fade in shorter windows, in a fit with drift
+    copies: Copies | None  # for any other fit
 
 
-def offer_copies(data: Data, seed: int) -> Copies:
+def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
+    """Test the links of a sparse estimate."""
+    links = (estimate.J != 0) & ~np.eye(data.n, dtype=bool)
+    shared = _shared(data, estimate, links)
+    if data.drive.has_windows:
+        return Control(links, shared, links & _fading(data, estimate.J), copies=None)
+    return Control(links, shared, np.zeros_like(links), _offer_copies(data, seed))
+
+
+def _shared(data: Data, estimate: Estimate, links: Mask) -> Mask:
+    """The links whose two spins also go together within one step.
+
+    In the model they cannot, once the step before is given. But an input that is hidden, and lasts
+    long enough to feign a link, ties them at least as strongly within a step as over two.
+    """
+    residuals = [residuals_of(data, estimate, i).astype(np.float32) for i in range(data.n)]
+    shared = np.zeros_like(links)
+    for j, i in np.argwhere(links):
+        products = residuals[j] * residuals[i]
+        weights = [1 - (data.recording.after[k] - residuals[k]) ** 2 for k in (j, i)]
+        by_chance = float(weights[0] @ weights[1])  # the variance of the products' sum
+        tie = np.sign(estimate.J[j, i]) * products.sum()
+        is_clear = tie > _CLEAR_TIE * math.sqrt(max(by_chance, products @ products))
+        shared[j, i] = is_clear and tie / by_chance > abs(estimate.J[j, i]) / 2
+    return shared
+
+
+def _offer_copies(data: Data, seed: int) -> Copies:
     """Choose the links anew, among the spins and copies of them from which none can be real.
 
     One kind of copy lags some steps behind. The other comes from the same time in another trial.
@@ -64,7 +95,7 @@ def offer_copies(data: Data, seed: int) -> Copies:
 
     # Where the links are false, each spin takes dozens, which is slow. Then a few tell enough.
     for targets in sorted({min(_FEW_SPINS, data.n), data.n}):
-        chosen, _ = choose_inputs(offered, rng.permutation(data.n)[:targets].tolist())
+        chosen = choose_inputs(offered, rng.permutation(data.n)[:targets].tolist()).gains
         kinds = [j // data.n for i, inputs in chosen.items() for j in inputs if j % data.n != i]
         if len(kinds) - kinds.count(0) >= _PLENTY_OF_COPIES:
             break
@@ -83,8 +114,8 @@ def links_by_chance(data: Data) -> float:
     return data.n * (data.n - 1) * float(erfc(math.sqrt(price_of_a_link(data))))
 
 
-def halve_windows(data: Data, J: Matrix) -> HalfWindows:
-    """Fit the links of J again, with each window cut in two.
+def _fading(data: Data, J: Matrix) -> Mask:
+    """The links that fade when they are fitted again, with each window cut in two.
 
     A true link keeps its strength. One that comes from a drift within the windows loses up to half.
     A link fades if it loses more than noise explains, and could not afford twice that loss.
@@ -99,11 +130,9 @@ def halve_windows(data: Data, J: Matrix) -> HalfWindows:
         inputs = np.flatnonzero(links[:, i]).tolist()
         estimate.set(Rows.without_inputs(halved, i).split_by(inputs))
 
-    np.fill_diagonal(links, False)
     loss = np.abs(J) - np.sign(J) * estimate.J
     least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr
-    fading = links & (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)
-    return HalfWindows(links, fading)
+    return (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)
 
 
 def _in_another_trial(recording: Recording, rng: np.random.Generator) -> Indices:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Mask
+from .drive import MEMORY
 from .patterns import Data
 from .recording import Recording
 from .residuals import Unexplained
 
 _FEWEST_TRIALS = 20
 _SHORTEST_WINDOW = 15  # steps
+_MOST_BIAS = 0.03  # as a share of a coupling
 _FEWEST_COINCIDENCES = 0.5
 _MOST_EMPTY_GROUPS = 0.5  # as a share of all
 _LEAST_FREE_SIGNAL = 0.01  # the share of a signal's variance that lies within the groups
@@ -45,6 +47,19 @@ def too_few_steps_in_groups(data: Data) -> str | None:
             f"the windows of drift have only {size} steps on average, and need about 20 or more. "
             "With so few, the couplings come out too strong."
         )
+    if data.drive.has_windows:
+        # A window's field is freed of a spin's last few steps. What it remembers beyond them stays.
+        recording = data.recording
+        stays = (recording.before == recording.after).mean(axis=1)
+        variances = 1 - data.means**2
+        memory = (1 - 2 * (1 - stays) / variances.clip(1e-12)).clip(0, 0.99)  # over one step
+        needed = np.where(variances > 0, memory**MEMORY / (1 - memory), 0) / _MOST_BIAS
+        if needed.max() > size:
+            return (
+                f"some spins, such as {_some(recording, needed > size)}, stay as they are for much "
+                "of a window, which biases the couplings. Use windows of "
+                f"{np.ceil(needed.max()):.0f} steps or more."
+            )
     return None
 
 

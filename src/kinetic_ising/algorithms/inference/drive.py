@@ -18,7 +18,7 @@ Stimulus = ArrayLike | Sequence[ArrayLike]  # (T, k) for all trials, or one such
 
 # The steps after which a spin's state no longer shows in its own inputs. It shows in its self-link
 # after one, and in the spins that it drives after two.
-_MEMORY = 3
+MEMORY = 3
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Drive:
     def _first_recent_steps(self) -> Indices:
         """The memory ends at the window's start, and is shorter than half of the window."""
         starts = np.repeat(np.cumsum(self.sizes) - self.sizes, self.sizes)
-        memory = np.repeat(np.minimum((self.sizes - 1) // 2, _MEMORY), self.sizes)
+        memory = np.repeat(np.minimum((self.sizes - 1) // 2, MEMORY), self.sizes)
         return np.maximum(np.arange(len(starts)) - memory, starts)
 
 

@@ -37,7 +37,8 @@ class Fit(Result):
 
     Attributes:
         model: With β = 1, ready for `predict` and `simulate`.
-        stderr: The couplings' standard errors, as a sparse array with the pattern of J.
+        stderr: The couplings' standard errors, as a sparse array with the pattern of J. That of a
+            link which `sparse` barely kept includes the luck that it may have had.
         theta_stderr: Those of the model's fields. With `locked` or `drift` they include the bias
             of a mean over fields that each rest on few spikes.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
@@ -98,12 +99,13 @@ def infer(
         drift: Give each window of this many steps its own fields, so that slow changes of rate do
             not pass for links. Windows start at each trial and gap, and a remainder joins the last.
     """
-    fit, _ = fit_data(checked_data(spins, method, locked, stimulus, drift), method)
-    return fit
+    data = checked_data(spins, method, locked, stimulus, drift)
+    estimate, _ = estimate_and_warn(method, data)
+    return as_fit(estimate, data)
 
 
-def fit_data(data: Data, method: str) -> tuple[Fit, Unexplained | None]:
-    """The fit, with its warnings; and what it leaves unexplained."""
+def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | None]:
+    """The method's estimate, and what it leaves unexplained."""
     for doubt in doubts_of_data(data, method):
         warnings.warn(doubt, stacklevel=3)
     estimate = estimate_with(method, data)
@@ -112,10 +114,13 @@ def fit_data(data: Data, method: str) -> tuple[Fit, Unexplained | None]:
         left_over = unexplained(data, estimate_with("sparse", data))
     if left_over:
         warnings.warn(doubt_of_fit(data, left_over), stacklevel=3)
+    return estimate, left_over
 
+
+def as_fit(estimate: Estimate, data: Data) -> Fit:
     drive, has_signals = data.drive, data.drive.signals.size > 0
     network = Network.from_matrix(estimate.J, data.recording.labels)
-    fit = Fit(
+    return Fit(
         model=Model(network, 1, aligned(estimate.theta)),
         stderr=network.on_links(estimate.J_stderr[network.sources, network.targets]).tocsr(),
         theta_stderr=estimate.theta_stderr,
@@ -125,7 +130,6 @@ def fit_data(data: Data, method: str) -> tuple[Fit, Unexplained | None]:
         drift=aligned(estimate.shifts) if drive.has_windows else None,
         _network=network,
     )
-    return fit, left_over
 
 
 def checked_data(

@@ -167,6 +167,10 @@ class Rows:
         means[self._are_informative()] = fit.means
         return means
 
+    def weight(self, fit: Regression) -> float:
+        """The sum over the steps of 1 − tanh² h."""
+        return float(self.counts @ (1 - self.means(fit) ** 2))
+
     def _are_informative(self) -> Mask:
         return (self.chances > 0) & (self.chances < 1)
 

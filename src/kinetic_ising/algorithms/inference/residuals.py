@@ -37,7 +37,7 @@ def unexplained(data: Data, estimate: Estimate) -> Unexplained | None:
     return None
 
 
-def _residuals(data: Data, estimate: Estimate, i: int) -> Matrix:
+def residuals_of(data: Data, estimate: Estimate, i: int) -> Matrix:
     field = estimate.whole_field(i, data.recording, data.drive)
     return data.recording.after[i] - np.tanh(field, dtype=np.float32)
 
@@ -58,7 +58,7 @@ def follows_time_course(data: Data, estimate: Estimate) -> bool:
     their_variances = np.zeros((groups, groups))  # if the steps were independent
     variance = 0.0
     for i in range(data.n):
-        residuals = _residuals(data, estimate, i)[late]
+        residuals = residuals_of(data, estimate, i)[late]
         residuals -= residuals.mean()
         sums = np.bincount(cells, residuals, groups * times).reshape(groups, times)
         products += sums @ sums.T
@@ -80,7 +80,9 @@ def drifts(data: Data, estimate: Estimate) -> bool:
     links take up most of a common drift, and hide it from the single spins.
     """
     firsts = np.arange(0, data.steps, _STRETCH)
-    sums = np.array([np.add.reduceat(_residuals(data, estimate, i), firsts) for i in range(data.n)])
+    sums = np.array(
+        [np.add.reduceat(residuals_of(data, estimate, i), firsts) for i in range(data.n)]
+    )
     sums = sums.astype(float)
     return _persistence(sums) > _CLEAR_DRIFT or _persistence(sums.sum(axis=0)[None]) > _CLEAR_DRIFT
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfc, erfcx
 
-from ..arrays import Vector
+from ..arrays import Matrix, Vector
 from .candidates import Scorer
 from .estimate import Estimate, Progress
 from .patterns import Data, Rows
 from .regression import ROUGHLY, Problem, Regression, regress
 
 _CANDIDATES = 3  # tried before a spin is finished, since a score only guesses the gain
+_CLEAR_EXCESS = 1.5  # standard errors
 _BEYOND_DOUBT = 5  # prices. Below that a guess of the gain is not enough, since spikes are rare
 
 
@@ -72,6 +73,13 @@ class _Growing:
             self._takes_several = False
         return any(self._takes([j], price) for j in best[:_CANDIDATES])
 
+    def left_out(self, scores: Vector) -> Matrix:
+        """For each source that is no input: its score, and 1 over the variance of its coupling."""
+        variances = 1 - self.rows.data.means**2
+        variances[self.fitted.inputs] = 0
+        precisions = variances * self.rows.weight(self.fitted.fit)
+        return np.array([scores, precisions])[:, precisions > 1]  # or the prior would say more
+
     def finished(self, price: float) -> dict[int, float]:
         """The inputs that still earn the price, with their gains."""
         if not self.rows.data.drive.has_windows:
@@ -92,13 +100,24 @@ class _Growing:
         return True
 
 
+@dataclass(frozen=True)
+class Choice:
+    gains: dict[int, dict[int, float]]  # for each spin, those of the inputs that it earns
+    price: float  # that they had to earn
+    missed: float  # the mean square of the couplings that were left out
+
+
 def select(data: Data, progress: Progress) -> Estimate:
     """Fit each spin on the inputs that it earns."""
-    chosen, price = choose_inputs(data, range(data.n), progress)
+    choice = choose_inputs(data, range(data.n), progress)
     estimate = Estimate(data)
-    for i, gains in chosen.items():  # their rows are made anew, since all together are too large
-        rows = Rows.without_inputs(data, i).split_by(list(gains))
-        estimate.set(rows, _luck(np.array(list(gains.values())), price))
+    squares = np.where(np.abs(data.means) < 1, data.means**2, 0)
+    for i, gains in choice.gains.items():
+        rows = Rows.without_inputs(data, i).split_by(list(gains))  # all spins' would be too large
+        estimate.set(rows, _luck(np.array(list(gains.values())), choice.price))
+        # A link that was missed leaves its mean input, J_ji m_j, in the field.
+        unseen = choice.missed * np.delete(squares, rows.inputs).sum()
+        estimate.theta_stderr[i] = math.sqrt(estimate.theta_stderr[i] ** 2 + unseen)
     return estimate
 
 
@@ -118,11 +137,10 @@ def earns_a_self_link(data: Data, i: int) -> bool:
 
 def choose_inputs(
     data: Data, spins: Sequence[int], progress: Progress = lambda done: None
-) -> tuple[dict[int, dict[int, float]], float]:
-    """For each spin, the gain of each input that it earns; and the price that they had to earn."""
+) -> Choice:
     price = price_of_a_link(data)
     scorer = Scorer(data)
-    chosen = {}
+    chosen, left_out = {}, []
     for first in range(0, len(spins), scorer.spins_at_once):
         growing = [_Growing(data, i) for i in spins[first : first + scorer.spins_at_once]]
         while growing:
@@ -131,6 +149,7 @@ def choose_inputs(
             for spin, own_scores in zip(list(growing), scores, strict=True):
                 if not spin.grow(own_scores, price):
                     chosen[spin.i] = spin.finished(price)
+                    left_out.append(spin.left_out(own_scores))
                     growing.remove(spin)
                     progress(1)
 
@@ -139,14 +158,26 @@ def choose_inputs(
     for i, gains in chosen.items():
         if min(gains.values(), default=math.inf) <= fair_price:
             chosen[i] = _earned(Rows.without_inputs(data, i).split_by(list(gains)), fair_price)
-    return chosen, fair_price
+    return Choice(chosen, fair_price, _mean_square(np.hstack(left_out)))
+
+
+def _mean_square(left_out: Matrix) -> float:
+    """That of couplings which are each too weak to see, from their scores and their precisions.
+
+    Chance gives a score the mean square 1, and a coupling J adds J² times its precision.
+    """
+    scores, precisions = left_out
+    excess = scores**2 - 1
+    noise = math.sqrt(max(excess @ excess, 2 * len(excess)))
+    return excess.sum() / precisions.sum() if excess.sum() > _CLEAR_EXCESS * noise else 0.0
 
 
 def _fair_price(gains: Vector, price: float, pairs: int) -> float:
     """Raise the price for as long as chance alone explains most of the links that it removes."""
-    prices = np.r_[price, np.sort(gains[gains <= 2 * price]) + ROUGHLY]
+    weak = np.sort(gains[(gains > price) & (gains <= 2 * price)])
+    prices = np.r_[price, weak + ROUGHLY]  # each is just enough to remove one of them
     by_chance = pairs * (erfc(np.sqrt(price)) - erfc(np.sqrt(prices)))
-    removed = np.arange(len(prices))
+    removed = np.searchsorted(weak, prices, side="right")
     return float(prices[np.argmax(2 * by_chance - removed)])
 
 

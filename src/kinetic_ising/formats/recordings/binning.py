@@ -173,20 +173,20 @@ def _recorded_rows(
         return recorded, left_out
 
     onsets, start, stop = window.onsets, window.start or 0.0, window.stop or 0.0
-    is_kept = np.isfinite(onsets)
-    has_known_ends = any(np.isinf(gaps).any() for gaps in events.unrecorded.values())
-    if not has_known_ends:
-        is_kept &= are_within_recording(events.times, onsets + start, stop - start)
+    is_kept = are_within_recording(events.times, onsets + start, stop - start)
     is_kept &= np.bincount(trials, recorded) > 1
     if not is_kept.all():
         dropped = f"{(~is_kept).sum():,} of {len(onsets):,} trials"
         warnings.warn(
             f"{path}: {dropped} lie outside the recording, and are dropped. The first has the "
             f"onset {onsets[~is_kept][0]:g}, and the events run from {events.times.min():g} to "
-            f"{events.times.max():g}.",
+            f"{events.times.max():g}{', with gaps' if events.unrecorded else ''}.",
             stacklevel=2,
         )
         left_out.append(f"{dropped}, outside the recording")
+    if repeats := is_kept.sum() - len(np.unique(onsets[is_kept])):
+        problem = f"{repeats:,} of the onsets repeat an earlier one, so those trials count twice."
+        warnings.warn(f"{path}: {problem}", stacklevel=2)
     return recorded & is_kept[trials], left_out
 
 

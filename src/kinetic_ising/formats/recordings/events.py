@@ -206,7 +206,7 @@ def events_from_table(headed: Headed, options: SpinOptions) -> Events:
         refuse_errors(body.column(k), body.error)
     missing = are_missing(body.column(time))
     for k in (unit, *trial_columns):  # a unit may be named NA
-        missing |= as_mask(pc.equal(body.column(k), ""))
+        missing |= as_mask(pc.is_in(body.column(k), pa.array(["", "NaN"], body.cells.type)))
     left_out = dropped_rows(body.path, int(missing.sum()))
     body = body.only(~missing) if missing.any() else body
     if not len(body):

@@ -142,7 +142,7 @@ def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
     """With an array for each trial of the recording, in its order."""
     ours, theirs = stimulus.trial_keys, recording.trial_keys
     count, trials = len(stimulus.signals), len(recording.trials)
-    if count == 1:
+    if count == 1 and not (ours and theirs):
         about = "the same in every trial" if trials > 1 else "for the whole recording"
         return replace(stimulus, signals=stimulus.signals * trials, about=about)
     if ours and theirs:
@@ -195,6 +195,9 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
         )
     wanted = [theirs.under(shared, trial) for trial in trials]
     missing = [name for name in wanted if name not in place_of]
+    in_file = [theirs.under(shared, trial) for trial in theirs.cells]
+    if not missing and set(place_of) - set(in_file):  # as if one counts from 0, and one from 1
+        missing = [name for name in in_file if name not in place_of]
     if missing:
         first = ", ".join(f"{noun} {cell}" for noun, cell in zip(shared, missing[0], strict=True))
         raise ValueError(
@@ -228,9 +231,16 @@ def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
                 f"--stop {start + len(own) * window.bin:.10g}."
             )
         raise ValueError(f"{path}: {problem} {where}.{hint}")
-    if times is None or window is None or window.start is None or not is_in_its_steps:
+    if times is None or window is None or len(times) < 2:
         return
-    if abs(times[0] - window.start) > 1.01 * window.bin:
+    tick = np.ptp(times) / (len(times) - 1)
+    if not np.isclose(tick, [window.bin, 1000 * window.bin, 1], rtol=0.05).any():  # s, ms or steps
+        warnings.warn(
+            f"{path}: its rows are {tick:g} apart, but the steps {window.bin:g}. Each row is taken "
+            "for one step. If that is wrong, resample it, or change bin.",
+            stacklevel=2,
+        )
+    elif is_in_its_steps and abs(times[0] - (window.start or 0)) > 1.01 * window.bin:
         warnings.warn(
             f"{path}: its times begin at {times[0]:g}, but the steps at {window.start:g}. Its "
             "first row is taken for the first step. If that is wrong, set start and stop.",

@@ -54,6 +54,21 @@ def are_within_recording(times: Vector, starts: Vector, length: float) -> Mask:
     return overlaps & (starts >= first - margin) & (starts + length <= last + margin)
 
 
+def _too_long(silences: Indices, events: int, steps: int) -> Indices:
+    """Which silences are too long for chance, from the longest on.
+
+    Each is judged by the rate without it and the longer ones. Neurons also pause together, for
+    all lengths of time. So a silence must be three times too long, unless it stands apart.
+    """
+    order = np.argsort(-silences, kind="stable")
+    lengths = np.r_[silences[order], 0]
+    count = min(events // 10 + 1, len(silences))
+    by_chance = longest_by_chance(events, 1) * (steps - np.cumsum(lengths[:count]))
+    stands_apart = lengths[:count] >= 2 * lengths[1 : count + 1]
+    is_too_long = lengths[:count] > np.maximum(np.where(stands_apart, 1, 3) * by_chance, 1)
+    return order[: np.flatnonzero(is_too_long).max(initial=-1) + 1]
+
+
 def warn_of_silences(
     events: Indices, starts: Vector, length: float, trials: NDArray[np.generic] | None, path: str
 ) -> None:
@@ -67,15 +82,9 @@ def warn_of_silences(
     """
     busy = np.r_[-1, np.flatnonzero(events), len(events)]
     sizes = np.diff(busy) - 1
-    total = int(events.sum())
-    steady = longest_by_chance(total, len(events))
-    # Neurons also pause together. The longest hundredth of their pauses shows by how much.
-    pause = np.sort(sizes)[::-1][min(total // 100, len(sizes) - 1)]
-    unsteady = pause / math.log(100) * (math.log(total) + _AGAINST_CHANCE)
-    suspect = np.flatnonzero(sizes > max(np.clip(unsteady, steady, 3 * steady), 1))
+    suspect = _too_long(sizes, int(events.sum()), len(events))
     if not len(suspect):
         return
-    suspect = suspect[np.argsort(-sizes[suspect], kind="stable")]
     firsts, lasts = busy[suspect] + 1, busy[suspect + 1] - 1
 
     def when(time: float, step: int) -> str:

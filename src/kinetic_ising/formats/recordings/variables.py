@@ -1,5 +1,6 @@
 """A recording among the variables of a MATLAB or NumPy file."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -124,7 +125,16 @@ def _from_vectors(variables: Variables, name: str, units: str, options: SpinOpti
         about=f"with the units in {units!r}",
         left_out=listed.dropped_rows(path, int((~known).sum())),
     )
-    if trials := _trials_beside(variables, name):
+    trials = _trials_beside(variables, name)
+    unused = [other for other in _beside(variables, name) if other not in (units, trials)]
+    events = replace(events, left_out=(*events.left_out, *(f"the vector {x!r}" for x in unused)))
+    if others := [other for other in unused if _is_named(other, UNITS)]:
+        warnings.warn(
+            f"{path}: the units are told apart by {units!r} alone, and not by {others[0]!r}. If it "
+            "takes both, save one number for each unit.",
+            stacklevel=2,
+        )
+    if trials:
         numbers = arguments.reals(f"{path}: {trials}", variables.dense(trials)[known])
         return _with_trials(events, listed.numbered(numbers), trials)
     return events
