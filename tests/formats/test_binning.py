@@ -80,3 +80,15 @@ def test_a_recording_whose_trials_are_all_dropped_is_refused():
 def test_trains_in_memory_may_not_hold_nan():
     with refused("the times of the unit 'a'"):
         ki.bin_spikes({"a": [0.5, np.nan, 2.5]}, 1)
+
+
+def test_onsets_that_repeat_get_a_warning_unless_they_are_dropped():
+    with warns("2 of 6 trials lie outside", "2 of the onsets repeat an earlier one, so those"):
+        frame = ki.bin_spikes([[3.5, 6.5]], 1, onsets=[3, 5, 3, 3, 50, 50], stop=2)
+    assert drawn(frame) == {"0": "|..||.|."}
+
+
+def test_an_event_whose_unit_or_trial_is_nan_is_dropped(saved):
+    with warns("2 rows have a missing value"):
+        reading = read(saved("trial,unit,time\n1,7,0.5\n1,NaN,1.5\nNaN,7,1.5\n1,7,2.5\n"), bin=1)
+    assert drawn_by_trial(reading.spins) == {"1": {"7": "|.|"}}

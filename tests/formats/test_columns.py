@@ -5,7 +5,7 @@ from plain import links
 
 import kinetic_ising as ki
 from kinetic_ising.formats.options import TableOptions
-from kinetic_ising.formats.recordings.columns import TrialKeys, read_columns
+from kinetic_ising.formats.recordings.columns import TrialKeys, holds_words, read_columns
 from kinetic_ising.formats.source import open_source
 
 SIGNS = {"signs": {"activation": 1, "repression": -1}}
@@ -199,6 +199,7 @@ def test_trials_go_by_their_nouns_unless_two_columns_share_one(headings, nouns):
         ("Mouse 12\nlight on\n1\n2\n3\n", ["light on"], ["1", "2", "3"]),
         ("Day 1\n1\n2\n", ["Day 1"], ["1", "2"]),
         ("1\n2\n", None, ["1", "2"]),
+        ("onset\n1\n", ["onset"], ["1"]),
         ("yes\nno\n", None, ["yes", "no"]),
         ("0,1\n5,6\n", ["0", "1"], ["5"]),
         ("0,2\n5,6\n", None, ["0", "5"]),
@@ -226,3 +227,17 @@ def test_a_column_of_states_in_other_words_is_named(saved, words):
     up, down = words.split()
     with pytest.warns(UserWarning, match="the column 'b' is left out. If it is a spin, write its"):
         assert list(ki.read_spins(saved(f"a,b\n0,{up}\n1,{down}\n1,{up}\n"))) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "are_words"),
+    [
+        (["5", "x", "y"], True),
+        (["x", "5", "y"], False),
+        (["x", "y", "true"], False),
+        (["yes", "no", "maybe"], True),
+        (["yes", "#REF!", "NA"], False),
+    ],
+)
+def test_a_column_holds_words_unless_a_value_lies_below_its_first_cell(cells, are_words):
+    assert holds_words(cells) == are_words

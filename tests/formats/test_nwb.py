@@ -156,11 +156,11 @@ def test_the_time_between_trials_without_spikes_was_not_recorded(name):
     assert drawn(advised.spins)["4"] == "|" * 20
 
 
-def test_a_trial_is_cut_where_its_recording_ends():
+def test_a_trial_is_cut_where_its_recording_pauses():
     trains, table = in_two_trials(gap=5)
-    reading = read(nwb(trains, trials=table), bin=5, onsets="trials", start=-5, stop=15)
-    assert steps(reading) == [(0, 1), (0, 2), (1, 1), (1, 2)]
-    assert (reading.lengths, reading.left_out) == ([4, 4], ("4 steps outside its trials",))
+    reading = read(nwb(trains, trials=table), bin=5, onsets=[0, 10], stop=15)
+    assert steps(reading) == [(0, 0), (0, 1), (1, 1), (1, 2)]
+    assert (reading.lengths, reading.left_out) == ([3, 3], ("2 steps outside its trials",))
 
 
 @pytest.mark.parametrize(
@@ -230,16 +230,23 @@ def test_a_trial_without_an_onset_is_dropped():
     assert [reading.name_of(trial) for trial in reading.trials] == ["0", "2"]
 
 
-def test_obs_intervals_decide_which_trials_were_recorded():
-    with warns(
-        "1 of 4 trials lie outside the recording, and are dropped. The first has the onset 19,"
-    ):
-        reading = read(nwb(observed=[[[0, 20]]] * 2), bin=1, onsets=[0, 15, 18, 19], stop=3)
+def test_a_trial_needs_two_steps_that_were_observed():
+    warning = (
+        "2 of 5 trials lie outside the recording, and are dropped. The first has the onset 2, "
+        "and the events run from 0.5 to 9.5, with gaps."
+    )
+    with warns(warning):
+        reading = read(nwb(observed=[[[0, 3], [7, 10]]] * 2), bin=1, onsets=[0, 1, 2, 4, 7], stop=3)
     assert drawn_by_trial(reading.spins[["4"]]) == {
         "0": {"4": "|.|"},
-        "1": {"4": "..."},
-        "2": {"4": ".."},
+        "1": {"4": ".|"},
+        "4": {"4": ".|."},
     }
+
+
+def test_a_trial_after_the_last_spike_is_dropped_whatever_the_obs_intervals():
+    with warns("1 of 2 trials lie outside the recording"):
+        assert read(nwb(observed=[[[0, 20]]] * 2), bin=1, onsets=[0, 15], stop=3).trials == ["0"]
 
 
 @pytest.mark.parametrize("column", ["quality", "group", "KSLabel", "ks_label", "label"])
@@ -283,3 +290,18 @@ def test_times_that_are_text_are_refused():
 def test_an_nwb_file_has_no_axes():
     with refused("this is no array, so leave out the option axes."):
         read(nwb(), bin=1, axes=["step", "spin"])
+
+
+def test_an_invalid_moment_spoils_its_step():
+    assert steps(read(nwb(invalid_times=intervals([0.5, 0.5])), bin=1)) == list(range(1, 10))
+
+
+def test_columns_of_text_or_of_vectors_give_no_onsets():
+    path = nwb(trials=intervals([0, 4], [5, 9], side=[b"left", b"right"], place=np.ones((2, 2))))
+    with refused("It has: trials, trials.start_time, trials.stop_time."):
+        read(path, bin=1, onsets="trials.place", stop=2)
+
+
+def test_a_table_without_units_is_refused():
+    with refused("the index of its spike times does not fit its units."):
+        read(nwb([]), bin=1)

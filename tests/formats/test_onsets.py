@@ -161,3 +161,12 @@ def test_onsets_may_name_a_sheet_in_the_recording(here):
 def test_a_list_of_onsets_must_hold_numbers(saved):
     with refused("onsets"):
         read(saved("unit,time\na,0.5\na,2.5\n"), bin=1, stop=2, onsets=[0, np.nan])
+
+
+def test_a_column_of_steps_is_not_taken_for_the_onsets(saved):
+    assert read_onsets(saved("frame,time\n30,1\n60,2\n"), ArrayOptions()).times.tolist() == [1, 2]
+
+
+def test_a_list_of_onsets_may_give_trials_of_two_short_steps(saved):
+    frame = ki.read_spins(saved("unit,time\na,0.05\na,0.25\n"), bin=0.1, stop=0.2, onsets=[0, 0.1])
+    assert drawn_by_trial(frame) == TRIALS

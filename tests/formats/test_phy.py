@@ -147,3 +147,13 @@ def test_a_damaged_folder_of_alf_is_refused(alf, name, values, message):
 def test_any_other_folder_is_refused_with_the_way_to_read_it(here):
     with refused(f"needs spike_times.npy. {OTHER_LAYOUT}"):
         read(here, bin=1)
+
+
+@pytest.mark.parametrize(
+    ("folder", "name"), [("alf", "spikes.clusters"), ("phy", "spike_clusters")]
+)
+def test_a_folder_without_units_names_the_file_that_it_lacks(request, folder, name):
+    path = request.getfixturevalue(folder)
+    Path(f"{name}.npy").unlink()
+    with refused(f"needs {name}.npy."):
+        read(path, bin=1)

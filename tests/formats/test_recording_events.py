@@ -79,12 +79,16 @@ def test_trains_that_give_no_raster_are_refused(trains, window, message):
         ki.bin_spikes(trains, 1, **window)
 
 
+def test_whole_times_are_accepted_in_few_steps():
+    assert len(ki.bin_spikes([[0, 3]], 0.5)) == 7
+
+
 @pytest.mark.parametrize(
-    ("times", "bin", "steps"),
-    [([0, 3], 0.5, 7), ([0, 400_000], 2, 200_001), ([0, 100_000.5], 0.5, 200_002)],
+    ("times", "bin", "steps"), [([0, 400_000], 2, 200_001), ([0, 100_000.5], 0.5, 200_002)]
 )
-def test_whole_times_are_accepted_in_few_or_long_steps_or_beside_fractions(times, bin, steps):
-    assert len(ki.bin_spikes([times], bin)) == steps
+def test_whole_times_are_accepted_in_long_steps_or_beside_fractions(times, bin, steps):
+    with pytest.warns(UserWarning, match="all units are silent"):
+        assert len(ki.bin_spikes([times], bin)) == steps
 
 
 def test_whole_times_in_very_many_short_steps_are_taken_for_samples():
@@ -94,7 +98,8 @@ def test_whole_times_in_very_many_short_steps_are_taken_for_samples():
 
 def test_a_large_raster_is_refused_only_if_it_is_almost_empty(monkeypatch):
     monkeypatch.setattr(binning, "_MANY_CELLS", 5e5)
-    assert ki.bin_spikes([[0.5, 5.5, 99_999.5]] * 10, 1).shape == (100_000, 10)
+    with pytest.warns(UserWarning, match="all units are silent"):
+        assert ki.bin_spikes([[0.5, 5.5, 99_999.5]] * 10, 1).shape == (100_000, 10)
     with pytest.raises(ValueError, match="100,000 steps would hold only 10 events"):
         ki.bin_spikes([[0.5], [99_999.5]] * 5, 1)
 

@@ -342,13 +342,8 @@ def timed(first, tick, rows):
 
 @pytest.mark.parametrize(
     ("stimulus", "start"),
-    [
-        ("5\n" * 11, 10.5),
-        (timed(9, 0.5, 11), 9),
-        (timed(9, 0.524, 11), 9),
-        (timed(9, 0.526, 11), 10.5),
-    ],
-    ids=["no clock", "a clock", "a clock that is a little slow", "another clock"],
+    [("5\n" * 11, 10.5), (timed(9, 0.5, 11), 9), (timed(9, 0.524, 11), 9)],
+    ids=["no clock", "a clock", "a clock that is a little slow"],
 )
 def test_a_stimulus_that_outlasts_the_events_gives_the_start_and_stop(match, stimulus, start):
     with refused(f"steps from {start} on, add --start {start} --stop {start + 5.5:g}."):
@@ -356,7 +351,29 @@ def test_a_stimulus_that_outlasts_the_events_gives_the_start_and_stop(match, sti
     assert len(match(stimulus, SPIKES, bin=0.5, start=start, stop=start + 5.5).signals[0]) == 11
 
 
-@pytest.mark.parametrize(("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (0, 500)])
+def test_a_clock_with_other_steps_gives_no_start_and_gets_a_warning(match):
+    with refused("steps from 10.5 on, add --start 10.5 --stop 16."):
+        match(timed(9, 0.526, 11), SPIKES, bin=0.5)
+    with warns("its rows are 0.527 apart, but the steps 0.5. Each row is taken for one step."):
+        match(timed(9, 0.527, 7), SPIKES, bin=0.5)
+
+
+def test_a_single_trial_with_a_name_serves_only_that_trial(match):
+    with refused("no rows for 1 of the recording's trials, such as trial 1."):
+        match(lights("trial", [2]), raster(2, [1, 2], "trial"))
+
+
+def test_trials_that_count_from_another_number_are_refused_even_if_one_is_dropped(match, saved):
+    options = {"bin": 1, "stop": 2, "onsets": saved("trial,onset\n0,-50\n1,10\n2,12\n", "a.csv")}
+    with warns("1 of 3 trials lie outside"):
+        assert firsts(match(lights("trial", [1, 2]), SPIKES, **options)) == [10, 20]
+    with warns("1 of 3 trials lie outside"), refused("recording's trials, such as trial 0."):
+        match(lights("trial", [1, 2, 3]), SPIKES, **options)
+
+
+@pytest.mark.parametrize(
+    ("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (0, 500), (0, 1)]
+)
 def test_times_may_mark_any_part_of_a_step_or_be_in_another_unit(match, first, tick):
     assert len(match(timed(first, tick, 7), SPIKES, bin=0.5).signals[0]) == 7
 
@@ -378,3 +395,19 @@ def test_a_stimulus_whose_trials_and_times_are_in_reverse_lines_up_with_the_spik
     stimulus = read_stimulus(saved(signals.to_csv(index=False), "x.csv"), reading, ArrayOptions())
     assert np.array(stimulus.signals)[..., 0] == pytest.approx(light)
     assert ((reading.spins.a.to_numpy() > 0) == up.ravel()).all()
+
+
+def test_two_rows_show_when_a_stimulus_begins(match):
+    with warns("its times begin at 0, but the steps at 10."):
+        match(timed(0, 2, 2), SPIKES, bin=2)
+    with refused("from 10 on, add --start 10 --stop 12."):
+        match(timed(0, 2, 1), SPIKES, bin=2)
+
+
+def test_a_stimulus_that_outlasts_events_from_0_is_told_to_start_there(match):
+    with refused("add --start 0 --stop 3."):
+        match("5\n6\n7\n", "unit,time\na,0.5\na,1.5\n", bin=1)
+
+
+def test_a_signal_headed_sample_may_rise_in_small_steps(match):
+    assert match("sample\n0.1\n0.6\n0.2\n").names == ["sample"]

@@ -102,19 +102,29 @@ def train(pauses, events=1000):
 
 
 @pytest.mark.parametrize(
-    ("others", "their_length", "longest"),
+    ("others", "longest"),
     [
-        (0, 0, 27),  # (ln 1000 + 20) × 1028 / 1000 = 27.7
-        (9, 8, 29),  # (ln 1000 + 20) × 1102 / 1000 = 29.7
-        (10, 8, 46),  # (ln 1000 + 20) × 8 / ln 100 = 46.7
-        (10, 30, 114),  # 3 × (ln 1000 + 20) × 1415 / 1000 = 114.2
+        ({}, 26),  # (ln 1000 + 20) × 1000 / 1000 = 26.9
+        ({600 + k: 10 for k in range(20)}, 32),  # (ln 1000 + 20) × 1200 / 1000 = 32.3
+        ({600: 20}, 39),  # at 40, it is twice the next
+        ({600: 45, 700: 24}, 86),  # 3 × (ln 1000 + 20) × 1069 / 1000 = 86.3
     ],
 )
-def test_a_silence_may_be_longer_where_the_units_often_pause(others, their_length, longest):
-    pauses = {600 + 10 * k: their_length for k in range(others)}
-    ki.bin_spikes([train(pauses | {500: longest})], 1)
+def test_a_silence_may_be_longer_where_the_units_often_pause(others, longest):
+    ki.bin_spikes([train(others | {500: longest})], 1)
     with warns(f"all units are silent from 500 to {501 + longest}, which is far too long"):
-        ki.bin_spikes([train(pauses | {500: longest + 1})], 1)
+        ki.bin_spikes([train(others | {500: longest + 1})], 1)
+
+
+def test_silences_that_follow_over_a_tenth_of_the_events_are_ordinary():
+    ki.bin_spikes([train({100 + k: 30 for k in range(102)})], 1)
+    with warns("and 98 more times, which is far too long"):
+        ki.bin_spikes([train({100 + k: 30 for k in range(101)})], 1)
+
+
+def test_a_very_long_silence_does_not_hide_a_shorter_one():
+    with warns("silent from 100 to 10100, from 10200 to 10230, which"):
+        ki.bin_spikes([train({100: 10_000, 200: 30})], 1)
 
 
 def test_one_empty_step_is_never_suspect():

@@ -128,8 +128,11 @@ def test_a_vector_of_times_and_one_of_units_are_events(save, times, units, other
     assert reading.about == f"'{times}', with the units in '{units}', in steps of 1 from 0 to 4"
 
 
-def test_a_unit_comes_before_a_channel():
-    assert drawn(read(matlab(channel=UNITS * 2, times=TIMES, unit=UNITS), bin=1).spins) == DRAWN
+def test_a_unit_comes_before_a_channel_and_unused_vectors_are_named():
+    with warns("the units are told apart by 'unit' alone, and not by 'channel'."):
+        reading = read(matlab(size=TIMES, channel=UNITS * 2, times=TIMES, unit=UNITS), bin=1)
+    assert drawn(reading.spins) == DRAWN
+    assert reading.left_out == ("the vector 'size'", "the vector 'channel'")
 
 
 def test_the_units_are_those_in_the_same_struct():
@@ -257,3 +260,24 @@ def test_without_their_times_only_trials_with_spikes_are_known():
 def test_fieldtrips_trials_must_fit_its_spikes(changes, message):
     with refused(message):
         read(fieldtrip(**changes), bin=1, array="spike.time")
+
+
+def test_a_vector_of_times_comes_before_one_of_samples():
+    assert drawn(read(matlab(samples=TIMES * 3, times=TIMES, unit=UNITS), bin=1).spins) == DRAWN
+
+
+def test_units_are_never_taken_for_the_times():
+    assert drawn(read(matlab(st=TIMES * 10, clusters=UNITS), bin=10).spins) == DRAWN
+
+
+def test_an_array_that_is_named_spins_is_read_beside_others():
+    np.savez("a.npz", x=STATES, spins=TABLE[:4])
+    assert drawn(read("a.npz", bin=1).spins) == {"7": "|.||", "8": ".|.."}
+
+
+@pytest.mark.parametrize(("rows", "options"), [(3, {}), (2, {"layout": "columns"})])
+def test_a_matrix_may_have_a_column_of_times_for_each_unit(rows, options):
+    times = np.array([[0.5, 1.5, 2.5], [2.5, NAN, NAN], [2.7, NAN, NAN]])[:rows]
+    reading = read(matlab(x=times), bin=1, **options)
+    assert drawn(reading.spins) == {"0": "|.|", "1": ".|.", "2": "..|"}
+    assert reading.about.startswith("'x', a column of times for each unit,")
