@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import CheckedFit
+from benchmarks.recordings import couplings, wandering
 from kinetic_ising.cli.main import app
 
 pytestmark = pytest.mark.filterwarnings("default")
@@ -41,12 +41,10 @@ def infer(here, monkeypatch):
     return infer
 
 
-def couplings(fit):
-    return fit.model.network.to_matrix().toarray()
-
-
 def written(name):
-    return pd.read_csv(f"fit/{name}.csv", dtype=str).map(float)
+    return (
+        pd.read_csv(f"fit/{name}.csv", dtype=str).drop(columns="name", errors="ignore").map(float)
+    )
 
 
 def points(axes):
@@ -171,37 +169,71 @@ def test_the_files_hold_the_librarys_fit_under_the_right_labels(infer):
     assert said.endswith("Left over from an earlier fit: fit/response.csv\n")
 
 
-@pytest.mark.parametrize("shape", [(4000, 1), (40, 100)], ids=["one trial", "trials"])
-def test_a_sound_fit_gets_its_counts_and_no_doubt(infer, shape):
-    spins = ki.sample(MODEL, *shape, seed=1, burn_in=100)
-    said, _ = infer(spins)
-    assert said.startswith(f"3 spins, {spins[..., 0].size:,} steps and 4 links")
-    assert not re.search("no clear gain|false|Left over|keeps every link", said)
+def test_each_windows_fields_are_written_under_the_name_of_its_trial(here):
+    spins = ki.sample(MODEL, 45, 2, seed=1)
+    frame = pd.concat(map(pd.DataFrame, spins), keys=["=b", "a"], names=["trial", "step"])
+    frame.set_axis(list("xyz"), axis=1).to_csv("spins.csv")
+    assert CliRunner().invoke(app, ["infer", "spins.csv", "--drift", "20"]).exit_code == 0
+    fit, table = ki.infer(spins, drift=20), pd.read_csv("fit/fields_by_window.csv")
+    assert list(table) == ["window", "trial", "first_step", "label", "theta"]
+    windows = [[1, "'=b", 1], [2, "'=b", 21], [3, "a", 1], [4, "a", 21]]
+    assert table.iloc[:, :4].values.tolist() == [[*k, label] for k in windows for label in "xyz"]
+    assert list(table.theta) == pytest.approx((fit.model.theta + fit.drift).ravel())
 
 
-@pytest.mark.parametrize(
-    ("gain", "by_chance", "doubts"),
-    [
-        (0.031, 0, []),
-        (0.029, 0, ["no clear gain"]),
-        (-0.1, 0, ["no clear gain"]),
-        (0.1, 1, ["Try --locked"]),
-    ],
-)
-def test_a_gain_within_three_errors_or_a_fifth_of_links_by_chance_gets_a_remark(
-    infer, monkeypatch, gain, by_chance, doubts
-):
-    monkeypatch.setattr(CheckedFit, "held_out_gain", lambda self: (gain, 0.01))
-    monkeypatch.setattr(CheckedFit, "links_after_shuffling", lambda self, seed: by_chance)
-    said, _ = infer(ki.sample(MODEL, 40, 100, seed=1, burn_in=100))
-    assert f"{gain} ± 0.01 nats" in said
-    assert re.search(f"between different spins: 3\\. .*real: {by_chance}\\.", said)
-    assert re.findall("no clear gain|Try --locked", said) == doubts
+def test_responses_have_their_signals_names(infer):
+    signals = pd.DataFrame({"note": "checked", "sample": LIGHT, "=tone": np.cos(np.arange(41))})
+    signals.to_csv("two.csv", index=False)
+    said, _ = infer(ki.sample(MODEL, 40, 30, seed=1, theta=IN_THE_LIGHT), "--stimulus two.csv")
+    assert said.splitlines()[:5] == [
+        "Read spins.npy: an array, with the axes trial (30) × step (41) × spin (3).",
+        "  30 trials of 41 steps, 1,230 steps in all, and 3 units as spins.",
+        "  Left out: nothing.",
+        "Read two.csv: 2 signals ('sample', '=tone'), the same in every trial.",
+        "  Left out: the column 'note', which holds words.",
+    ]
+    table = pd.read_csv("fit/response.csv")
+    assert list(table) == ["signal", "label", "response", "stderr", "name"]
+    assert list(table.name) == ["sample"] * 3 + ["'=tone"] * 3
 
 
-def test_links_that_come_from_a_stimulus_are_called_false(infer):
-    unlinked = ki.Model(ki.random_network(4, 0, 0), 1)
-    spins = ki.sample(unlinked, 40, 100, seed=1, theta=(LIGHT[:-1, None] - 10) / 4)
-    assert "So many of these links are false. Try --locked." in infer(spins)[0]
-    assert "Try --locked" not in infer(spins, "--locked")[0]
-    assert "ml keeps every link" in infer(spins, "--method ml")[0]
+def test_doubtful_links_are_listed_with_their_doubt(infer):
+    hidden = wandering(6000, 1, 3, np.random.default_rng(1)) * [1, 1, 0]
+    model = ki.Model(ki.Network.from_matrix(np.outer([1, 0, 0], [0, 0, 0.5])), 1)
+    said, _ = infer(ki.sample(model, 6000, seed=1, theta=hidden)[0])
+    assert "2 of the 3 links may be false" in said
+    assert written("doubtful_links").values.tolist() == [[0, 1, 1, 0], [1, 0, 1, 0]]
+    assert list(written("doubtful_links")) == ["source", "target", "shared", "fades"]
+    infer(ki.sample(model, 6000, seed=1)[0])
+    assert written("doubtful_links").empty
+
+
+def test_what_was_read_comes_before_the_warnings_and_an_error_loses_none(here):
+    rng = np.random.default_rng(1)
+    times = np.sort(rng.random(400)) * 10
+    table = pd.DataFrame({"trial": times > 3, "unit": rng.integers(2, size=400), "time": times})
+    table.astype({"trial": int}).to_csv("spikes.csv", index=False)
+    with Path("spikes.csv").open("a") as file:
+        file.write("1,1,\n")
+    lines = CliRunner().invoke(app, ["infer", "spikes.csv", "--bin", "0.1"]).output.splitlines()
+    assert lines[1:3] == [
+        "  2 trials of 30 to 70 steps, 100 steps in all, and 2 units as spins.",
+        "  Left out: 1 row with a missing value.",
+    ]
+    assert lines[3].startswith("Warning: spikes.csv: 1 row has a missing value")
+    failed = CliRunner().invoke(app, ["infer", "spikes.csv", "--bin", "100"])
+    assert re.search(r"(?s)Warning: .*missing value.*Error: .*one step", failed.output)
+
+
+def test_groups_and_axes_may_be_repeated_or_have_commas(here):
+    rng = np.random.default_rng(1)
+    np.save("spike_times.npy", np.arange(0, 3000, 5))
+    np.save("spike_clusters.npy", rng.integers(3, size=600))
+    Path("cluster_group.tsv").write_text("cluster_id\tgroup\n0\tgood\n1\tmua\n2\tnoise\n")
+    np.save("cube.npy", rng.random((10, 4, 50)) < 0.5)
+    for flags, account in [
+        (". --rate 1 --bin 10 --groups good --groups mua", "and 2 units"),
+        (". --rate 1 --bin 10 --groups good,mua --groups noise", "and 3 units"),
+        ("cube.npy --axes step,spin,trial", "50 trials of 10 steps, 500 steps in all, and 4 units"),
+    ]:
+        assert account in CliRunner().invoke(app, ["infer", *flags.split()]).stdout

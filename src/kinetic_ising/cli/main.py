@@ -33,7 +33,7 @@ Start = Annotated[float, Option(help="The magnetisation to start from.")]
 @contextmanager
 def _plain_messages() -> Iterator[None]:
     with warnings.catch_warnings():
-        warnings.showwarning = lambda text, *_, **__: print(f"Warning: {text}", file=sys.stderr)
+        warnings.showwarning = lambda text, *_, **__: typer.echo(f"Warning: {text}", err=True)
         try:
             yield
         except BrokenPipeError:  # as after `| head`

@@ -1,4 +1,4 @@
-"""The held-out gain, the shuffled control and the replay, on recordings whose truth is known."""
+"""The held-out gain and the replay, on recordings whose truth is known."""
 
 from dataclasses import replace
 
@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import Checks
+from benchmarks.recordings import drawn, wandering
+from kinetic_ising.algorithms import CheckedFit
 
 RING = np.roll(np.eye(4), 1, axis=1)  # each spin drives the next
 
@@ -22,7 +23,7 @@ def test_the_held_out_gain_and_its_error_are_those_of_the_true_model(drive):
     theta = np.full((20, 1), -0.4) if drive == "none" else 0.15 * (signal[:-1, None] - 12)
     spins = ki.sample(model_of(0.6 * RING, -0.4), 20, 800, seed=1, theta=theta, burn_in=20)
     stimulus = signal if drive == "stimulus" else None
-    gain, error = Checks(spins, "sparse", drive == "locked", stimulus).held_out_gain()
+    gain, error = CheckedFit(spins, "sparse", drive == "locked", stimulus).held_out_gain()
 
     before, after = spins[:, :-1], spins[:, 1:]
     linked = np.tanh(theta + before @ (0.6 * RING))
@@ -36,27 +37,64 @@ def test_the_held_out_gain_and_its_error_are_those_of_the_true_model(drive):
     gains = np.log((1 + after * linked) / (1 + after * alone)).mean(axis=2)
     stderr = gains.mean(axis=1).std() / np.sqrt(400)  # of half of the trials
     assert gain == pytest.approx(gains.mean(), abs=4 * stderr)
-    assert 0.3 < error / stderr < 1.9  # χ with 7 degrees of freedom, in 998 cases of 1,000
+    assert 0.65 < error / stderr < 1.35  # χ with 39 degrees of freedom, in 998 cases of 1,000
 
 
 def test_the_gain_is_taken_on_steps_that_the_fit_has_not_seen():
     spins = np.random.default_rng(1).random((2001, 30)) < 0.5
-    gain, _ = Checks(spins, "ml", False, None).held_out_gain()
-    # Each of a spin's 30 couplings, fitted to the noise of 1,000 steps, loses 1/2,000.
-    assert gain == pytest.approx(-30 / 2000, abs=5 * np.sqrt(2) / 1000)
+    gain, _ = CheckedFit(spins, "ml", False, None).held_out_gain()
+    # Each of a spin's 29 links, fitted to the noise of 1,000 steps, loses 1/2,000.
+    assert gain == pytest.approx(-29 / 2000, abs=5 * np.sqrt(2) / 1000)
 
 
 def test_checking_a_fit_takes_64_steps():
     spins = np.random.default_rng(1).random((64, 3)) < 0.5
-    assert np.isfinite(Checks(spins, "sparse", False, None).held_out_gain()).all()
+    assert np.isfinite(CheckedFit(spins).held_out_gain()).all()
     with pytest.raises(ValueError, match="takes 64 steps, and there are 63"):
-        Checks(spins[1:], "sparse", False, None)
+        CheckedFit(spins[1:])
+    gaps = pd.DataFrame(
+        spins[:30], pd.Index(np.arange(45)[np.arange(45) % 3 < 2] + 30, name="step")
+    )
+    with pytest.raises(ValueError, match="only 15 without a gap"):
+        CheckedFit(gaps)
 
 
-@pytest.mark.parametrize(("method", "links"), [("sparse", 0), ("ml", 12)])
-def test_the_shuffle_destroys_real_links_and_its_count_leaves_out_self_links(method, links):
-    spins = ki.sample(model_of(0.6 * RING + 0.4 * np.eye(4)), 50, 100, seed=1, burn_in=50)
-    assert Checks(spins, method, False, None).links_after_shuffling(seed=1) == links
+@pytest.mark.parametrize(
+    "options", [{}, {"locked": True}, {"drift": 50}, {"method": "ml"}], ids=str
+)
+def test_self_links_alone_gain_nothing(options):
+    spins = ki.sample(model_of(0.8 * np.eye(4)), 100, 40, seed=1, burn_in=50)
+    gain, error = CheckedFit(spins, **options).held_out_gain()
+    assert -0.003 < gain <= 2 * error  # the self-links themselves gain 0.25
+
+
+def test_the_baseline_has_a_self_link_that_the_fit_does_not_need():
+    spins = ki.sample(model_of([[0, 1.2], [0, 0]]), 8000, seed=1)[0]
+    spins[:, 0] = np.repeat(spins[::4, 0], 4)[:8001]  # so each spin is slow, but 1 only through 0
+    spins[1:, 1] = np.where(np.random.default_rng(1).random(8000) < 0.9, 1, -1) * spins[:-1, 0]
+    gain, error = CheckedFit(spins).held_out_gain()
+
+    def entropy(correlation):
+        return -sum(p * np.log(p) for p in ((1 + correlation) / 2, (1 - correlation) / 2))
+
+    assert gain == pytest.approx((entropy(0.8**2 * 0.75) - entropy(0.8)) / 2, abs=4 * error)
+
+
+def test_under_a_drift_the_gain_is_that_of_the_true_links_and_the_replay_follows_it():
+    rng = np.random.default_rng(1)
+    fields = np.zeros((1, 12_000, 4)) + wandering(12_000, 1, 2000, rng)
+    (spins,) = drawn(0.3 * RING, fields, rng)
+    checked = CheckedFit(spins, drift=100)
+    gain, error = checked.held_out_gain()
+    linked = np.tanh(fields[0] + spins[:-1] @ (0.3 * RING))
+    alone = linked.reshape(120, 100, 4).mean(axis=1).repeat(100, axis=0)
+    true = np.log((1 + spins[1:] * linked) / (1 + spins[1:] * alone)).mean()
+    assert gain == pytest.approx(true, abs=4 * error)
+    assert error < true / 10
+
+    (_, covariances), _ = checked.compare(seed=1)
+    assert covariances.recorded.min() > 0.08  # the drift alone gives every pair that
+    assert covariances.modelled == pytest.approx(covariances.recorded, abs=0.05)
 
 
 def test_the_replay_starts_anew_from_the_recording_in_each_trial_and_after_each_gap():
@@ -64,8 +102,9 @@ def test_the_replay_starts_anew_from_the_recording_in_each_trial_and_after_each_
     frame = pd.concat(map(pd.DataFrame, spins), keys=range(20), names=["trial", "step"])
     frame = frame.drop([(trial, 3) for trial in range(1, 20)])
     frame = frame.drop((0, 4))
-    frozen = replace(ki.infer(frame), model=model_of(30 * np.eye(4)))
-    _, course = Checks(frame, "sparse", False, None).compare(frozen, seed=1)
+    checked = CheckedFit(frame)
+    checked.fit = replace(checked.fit, model=model_of(30 * np.eye(4)))
+    _, course = checked.compare(seed=1)
 
     up = (spins > 0).mean(axis=2)
     unknown = [np.nan] * 2  # fewer than two trials have these steps

@@ -96,7 +96,7 @@ def test_trials_without_a_stimulus_get_no_warning(beta, start, burn_in):
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         ki.infer(spins)
-    assert not [warning for warning in said if "time course" in str(warning.message)]
+    assert not [warning for warning in said if "does not explain" in str(warning.message)]
 
 
 def test_the_likelihood_in_a_changing_field_is_the_plain_sum(planted):

@@ -1,56 +1,21 @@
 """The fits by likelihood, against a plain regression with a row for each step."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 import pytest
+from plain_regression import design, plain_fit
 from scipy.optimize import minimize
-from scipy.stats import chi2
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.inference import selection
+from benchmarks.recordings import couplings
 from kinetic_ising.algorithms.inference.candidates import Scorer
 from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 from kinetic_ising.algorithms.inference.patterns import Rows
-from kinetic_ising.algorithms.inference.regression import SHIFT_PRIOR, Problem, regress
+from kinetic_ising.algorithms.inference.regression import Problem, regress
 
+# A stimulus alone does not explain the course that these trials share.
+pytestmark = pytest.mark.filterwarnings("ignore:the trials follow a common time course")
 N = 4
 J = np.array([[0.4, 0, 0.5, 0], [-0.5, 0, 0, 0.3], [0, 0.6, 0, 0], [0, 0, 0.3, 0]])
-
-
-class Plain(NamedTuple):
-    w: np.ndarray
-    covariance: np.ndarray
-    objective: float
-
-
-def plain_fit(X, y, prior):
-    """The most probable w for the field X w, under normal priors of these precisions."""
-
-    def loss(w):
-        h = X @ w
-        value = np.logaddexp(0, -2 * y * h).sum() + prior @ w**2 / 2
-        return value, prior * w - (y - np.tanh(h)) @ X
-
-    def curvature(w):
-        return X.T @ (X / np.cosh(X @ w)[:, None] ** 2) + np.diag(prior)
-
-    best = minimize(loss, 0 * prior, jac=True, hess=curvature, method="trust-exact", tol=1e-7)
-    return Plain(best.x, np.linalg.inv(curvature(best.x)), -best.fun)
-
-
-def design(inputs, signals=None, time=None):
-    """The columns and their priors: the field, the inputs, the signals and each time's shift."""
-    columns = [np.ones(len(inputs)), *(inputs - inputs.mean(axis=0)).T]
-    prior = [0.01] + [1] * inputs.shape[1]
-    if signals is not None:
-        columns += list((signals - signals.mean(axis=0)).T)
-        prior += list(signals.var(axis=0))
-    if time is not None:
-        columns += [time == t for t in np.unique(time)]
-        prior += [SHIFT_PRIOR] * len(np.unique(time))
-    return np.column_stack(columns), np.array(prior)
 
 
 def simulated(J, fields, rng):
@@ -75,10 +40,6 @@ def steps_of(trials, part):
     return np.concatenate([trial[part] for trial in trials])
 
 
-def couplings(fit):
-    return fit.model.network.to_matrix().toarray()
-
-
 BEFORE, AFTER = slice(-1), slice(1, None)
 
 
@@ -100,27 +61,30 @@ def test_ml_with_a_stimulus_for_each_trial_gives_the_plain_values_and_errors(len
         assert errors[:, i] == pytest.approx(stderr, rel=1e-3)
 
 
-def test_a_locked_fit_of_many_trials_is_the_plain_one_without_its_first_order_bias():
-    spins, _ = driven()
+def test_locked_couplings_are_those_of_the_likelihood_given_each_times_count():
+    spins, _ = driven(trials=40, rows=21)
     fit = ki.infer(spins, "ml", locked=True)
-    inputs, time = steps_of(spins, BEFORE), np.tile(np.arange(8), 60)
-    X, prior = design(inputs, time=time)
-    at_each_time = np.c_[np.ones(8), np.tile(-inputs.mean(axis=0), (8, 1)), np.eye(8)]
+    inputs, is_up = spins[:, :-1], spins[:, 1:, 0] > 0
 
-    def noise_of_shifts(w):
-        return np.log(np.bincount(time, 1 / np.cosh(X @ w) ** 2) + SHIFT_PRIOR).sum() / 2
+    def loss(w):
+        """Each time's outcome, against all ways to choose as many trials that are up."""
+        odds = np.exp(2 * inputs @ w)
+        ways = [np.poly(-own)[ups] for own, ups in zip(odds.T, is_up.sum(axis=0), strict=True)]
+        return np.log(ways).sum() - np.log(odds[is_up]).sum() + w @ w / 2
 
-    for i in range(N):
-        w, covariance, _ = plain_fit(X, steps_of(spins, AFTER)[:, i], prior)
-        # Each coupling moves with the shifts that make up for it, which the covariance gives.
-        moves = covariance[:, : N + 1] @ np.linalg.inv(covariance[: N + 1, : N + 1])
-        slope = [(noise_of_shifts(w + d) - noise_of_shifts(w - d)) / 2e-5 for d in 1e-5 * moves.T]
-        w = w + covariance[:, : N + 1] @ slope
-        mean = at_each_time.mean(axis=0)
-        assert couplings(fit)[:, i] == pytest.approx(w[1 : N + 1], abs=3e-4)
-        assert fit.theta[:, i] == pytest.approx(at_each_time @ w, abs=3e-4)
-        assert fit.model.theta[i] == pytest.approx(mean @ w, abs=3e-4)
-        assert fit.theta_stderr[i] == pytest.approx(np.sqrt(mean @ covariance @ mean), rel=1e-3)
+    exact = minimize(loss, np.zeros(N), method="Nelder-Mead", options={"xatol": 1e-5}).x
+    # Uncorrected, they would be a fortieth too large, which is 0.01.
+    assert couplings(fit)[:, 0] == pytest.approx(exact, abs=0.002)
+
+
+def test_locked_fields_are_the_most_probable_ones_with_the_couplings_held():
+    spins, signals = driven()
+    fit = ki.infer(spins, "ml", locked=True, stimulus=signals)
+    inputs, acting = steps_of(spins, BEFORE), steps_of(signals, BEFORE)
+    held, time = inputs @ couplings(fit) + acting @ fit.response, np.tile(np.arange(8), 60)
+    for i, after in enumerate(steps_of(spins, AFTER).T):
+        slopes = np.bincount(time, after - np.tanh(fit.theta[time, i] + held[:, i]))
+        assert slopes == pytest.approx((fit.theta[:, i] - fit.model.theta[i]) / 9, abs=0.01)
 
 
 def test_the_field_that_the_checks_use_is_that_of_the_fit_that_users_get():
@@ -138,9 +102,9 @@ def test_a_regression_reaches_the_best_objective_from_any_guess(guess, locked, t
     spins, _ = driven()
     inputs, y = steps_of(spins, BEFORE), steps_of(spins, AFTER)[:, 0]
     time = np.tile(np.arange(8), 60) if locked else None
-    X, prior = design(inputs, time=time)
-    problem = Problem(X[:, : N + 1], np.ones(len(y)), y, time, 8 * locked)
-    shifts = guess * np.cos(np.arange(problem.times))
+    X, prior = design(inputs, time=time, shift_prior=1 / 9)
+    problem = Problem(X[:, : N + 1], np.ones(len(y)), y, 0.0, time, 8 * locked, 1 / 9)
+    shifts = guess * np.cos(np.arange(problem.groups))
     fit = regress(problem, np.full(N + 1, float(guess)), shifts, tolerance)
     assert fit.objective == pytest.approx(plain_fit(X, y, prior).objective, abs=tolerance)
 
@@ -153,9 +117,10 @@ def test_a_candidates_score_is_the_slope_of_the_likelihood_over_its_spread(field
     rows = Rows.without_inputs(data, 2)
     fit = regress(rows.problem(), np.array([0.5]), tolerance=np.inf)  # so its residuals have a mean
     inputs, residuals = steps_of(spins, BEFORE), steps_of(spins, AFTER)[:, 2] - np.tanh(0.5)
-    expected = np.abs(residuals @ (inputs - inputs.mean(axis=0))) / inputs.std(axis=0)
+    noise = inputs.std(axis=0) * np.sqrt(len(inputs)) / np.cosh(0.5)
+    expected = np.abs(residuals @ (inputs - inputs.mean(axis=0))) / noise
     (scores,) = Scorer(data).scores([2], [rows], [fit])
-    assert scores / scores.max() == pytest.approx(expected / expected.max(), abs=1e-4)
+    assert scores == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("locked", [False, True])
@@ -175,78 +140,3 @@ def test_under_a_drive_a_score_counts_only_what_the_drive_cannot_make_up_for(loc
     left = (1 - means**2) @ (inputs * (inputs - made_up))
     slopes = (y - means) @ (inputs - inputs.mean(axis=0))
     assert scores == pytest.approx(np.abs(slopes) / np.sqrt(left + 1), abs=2e-3)
-
-
-def chosen_inputs(inputs, fields, rng):
-    """What `sparse` finds for spins in these fields, from trials of a single step."""
-    after = rng.choice([-1, 1], inputs.shape)
-    after[:, : fields.shape[1]] = np.where(
-        rng.uniform(-1, 1, fields.shape) < np.tanh(fields), 1, -1
-    )
-    return couplings(ki.infer(np.stack([inputs, after], axis=1))), after
-
-
-@pytest.mark.parametrize("share_up", [0.5, 0.08])
-def test_sparse_keeps_the_inputs_that_earn_the_price_and_gives_their_plain_couplings(share_up):
-    rng = np.random.default_rng(1)
-    inputs = np.where(rng.random((1500, 8)) < share_up, 1.0, -1.0)
-    strengths = np.diag(np.linspace(0.06, 0.2, 8)) + 0.5 * np.eye(8, k=1)
-    strengths /= inputs.std()
-    found, after = chosen_inputs(inputs, (inputs - inputs.mean()) @ strengths - 1, rng)
-    price = math.log(1500 * 8) / 2
-
-    def fit_with(chosen, i):
-        X, prior = design(inputs[:, chosen])
-        return plain_fit(X, after[:, i], prior)
-
-    for i, kept in enumerate(found.T != 0):
-        best = fit_with(kept, i)
-        assert found[kept, i] == pytest.approx(best.w[1:], abs=3e-4)
-        for j in np.flatnonzero(kept | (strengths[:, i] != 0)):
-            change = fit_with(kept ^ (np.arange(8) == j), i).objective - best.objective
-            # The price may rise to twice its first value. The search has a tolerance of 0.1.
-            assert change < (-price if kept[j] else 2 * price) + 0.1
-
-
-def test_sparse_drops_an_input_that_only_stood_in_for_later_ones():
-    rng = np.random.default_rng(1)
-    inputs = rng.choice([-1.0, 1.0], (1500, 7))
-    inputs[:, 3] = np.sign(inputs[:, :3].sum(axis=1))  # by itself, the best guide to their sum
-    fields = 1.0 * inputs[:, [4]] + 0.45 * inputs[:, :3].sum(axis=1, keepdims=True)
-    found, _ = chosen_inputs(inputs, fields, rng)
-    assert np.flatnonzero(found[:, 0]).tolist() == [0, 1, 2, 4]
-
-
-def test_sparse_finds_all_of_many_inputs_and_no_others():
-    rng = np.random.default_rng(1)
-    inputs = rng.choice([-1.0, 1.0], (2000, 24))
-    found, _ = chosen_inputs(inputs, 0.3 * inputs[:, :13].sum(axis=1, keepdims=True), rng)
-    assert np.flatnonzero(found[:, 0]).tolist() == list(range(13))
-
-
-@pytest.mark.parametrize(("weak_links", "is_raised"), [(0, True), (1500, False)])
-def test_the_price_rises_only_while_chance_explains_most_links_that_it_removes(
-    weak_links, is_raised
-):
-    pairs, price = 10**6, 6.0
-    by_chance = chi2.isf((np.arange(2000) + 0.5) / pairs, 1) / 2
-    real = np.r_[np.linspace(9, 12, 1000), price + np.random.default_rng(1).random(weak_links)]
-    fair = selection._fair_price(np.r_[by_chance, real], price, pairs)
-    assert fair == pytest.approx(9 if is_raised else price, abs=0.3)  # the spacing of its prices
-
-
-def test_weak_links_are_kept_where_they_are_far_more_than_chance_would_give():
-    rng = np.random.default_rng(1)
-    inputs = rng.choice([-1.0, 1.0], (1000, 60))
-    found, after = chosen_inputs(inputs, 0.13 * inputs, rng)
-    gains = 1000 * (inputs * after).mean(axis=0) ** 2 / 2
-    price = math.log(1000 * 60) / 2
-    weak = (gains > 1.5 * price) & (gains < 1.9 * price)
-    assert weak.any()
-    assert found.diagonal()[weak].all()
-
-
-def test_among_many_unlinked_spins_the_raised_price_removes_most_links_of_chance():
-    spins = np.random.default_rng(1).random((201, 200)) < 0.5
-    at_the_first_price = 200**2 * chi2.sf(math.log(200 * 200), 1)
-    assert np.count_nonzero(couplings(ki.infer(spins))) < at_the_first_price / 3

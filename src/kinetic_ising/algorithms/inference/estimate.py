@@ -8,7 +8,7 @@ from ..arrays import Indices, Matrix, Vector
 from .drive import Drive
 from .patterns import Data, Rows
 from .recording import Recording
-from .regression import Problem, Regression, regress, regress_without_bias
+from .regression import COUPLING_PRIOR, Problem, Regression, regress, regress_without_bias
 
 Progress = Callable[[int], object]  # is told how many more spins are done
 
@@ -98,11 +98,12 @@ def fit_fields(
 def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
     """That of any logistic regression, to first order (Firth, Biometrika 80, 27, 1993).
 
-    It is small beside each coupling's own error, but adds up over a spin's inputs.
+    It is small beside each coupling's own error, but adds up over a spin's inputs. The prior's
+    pull counts too.
     """
     X = problem.X - fit.shift_overlap[problem.group]
     leverages = problem.counts * (1 - fit.means**2) * (X @ fit.covariance * X).sum(axis=1)
-    return fit.covariance @ (leverages * fit.means @ X)
+    return fit.covariance @ (leverages * fit.means @ X - COUPLING_PRIOR * fit.coefficients)
 
 
 def _bias_of_fields(problem: Problem, fit: Regression) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import erfc, erfcx
+from scipy.special import erfc, erfcx, exprel
 
 from ..arrays import Matrix, Vector
 from .candidates import Scorer
@@ -14,7 +14,6 @@ from .patterns import Data, Rows
 from .regression import ROUGHLY, Problem, Regression, regress
 
 _CANDIDATES = 3  # tried before a spin is finished, since a score only guesses the gain
-_CLEAR_EXCESS = 1.5  # standard errors
 _BEYOND_DOUBT = 5  # prices. Below that a guess of the gain is not enough, since spikes are rare
 
 
@@ -111,14 +110,25 @@ def select(data: Data, progress: Progress) -> Estimate:
     """Fit each spin on the inputs that it earns."""
     choice = choose_inputs(data, range(data.n), progress)
     estimate = Estimate(data)
-    squares = np.where(np.abs(data.means) < 1, data.means**2, 0)
     for i, gains in choice.gains.items():
         rows = Rows.without_inputs(data, i).split_by(list(gains))  # all spins' would be too large
         estimate.set(rows, _luck(np.array(list(gains.values())), choice.price))
-        # A link that was missed leaves its mean input, J_ji m_j, in the field.
-        unseen = choice.missed * np.delete(squares, rows.inputs).sum()
-        estimate.theta_stderr[i] = math.sqrt(estimate.theta_stderr[i] ** 2 + unseen)
+    unseen = _unseen_inputs(data, estimate.J, choice.missed)
+    estimate.theta_stderr = np.hypot(estimate.theta_stderr, unseen)
     return estimate
+
+
+def _unseen_inputs(data: Data, J: Matrix, missed: float) -> Vector:
+    """The error in each field from links that were missed, which leave J_ji m_j in it.
+
+    Between spins that are seldom up, a negative link can only remove the few coincidences that
+    there are. So its score understates it, by x/(1 − e^−x) with x = 4 |J| m². The missed links are
+    taken to be as strong as those that were found, up to ½.
+    """
+    squares = np.where(np.abs(data.means) < 1, data.means**2, 0)
+    size = min(np.median(np.abs(J[J != 0])), 0.5) if J.any() else 0
+    understated = 1 / exprel(-4 * size * squares.mean())
+    return understated * np.sqrt(missed * (squares @ (J == 0)))
 
 
 def price_of_a_link(data: Data) -> float:
@@ -164,12 +174,13 @@ def choose_inputs(
 def _mean_square(left_out: Matrix) -> float:
     """That of couplings which are each too weak to see, from their scores and their precisions.
 
-    Chance gives a score the mean square 1, and a coupling J adds J² times its precision.
+    Chance gives a score the mean square 1, and a coupling J adds J² times its precision. An
+    excess counts if it is larger than its noise.
     """
     scores, precisions = left_out
     excess = scores**2 - 1
-    noise = math.sqrt(max(excess @ excess, 2 * len(excess)))
-    return excess.sum() / precisions.sum() if excess.sum() > _CLEAR_EXCESS * noise else 0.0
+    noise = math.sqrt(2 * len(excess))
+    return excess.sum() / precisions.sum() if excess.sum() > noise else 0.0
 
 
 def _fair_price(gains: Vector, price: float, pairs: int) -> float:

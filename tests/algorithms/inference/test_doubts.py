@@ -1,0 +1,92 @@
+"""The warnings that `infer` gives before it fits. A test that expects none fails on any."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kinetic_ising as ki
+
+
+def coins(*shape, rate=0.5):
+    return np.random.default_rng(1).random(shape) < rate
+
+
+def test_locked_needs_20_trials_for_each_step():
+    spins = coins(20, 30, 3)
+    ki.infer(spins, locked=True)
+    ki.infer(spins[:5])
+    with pytest.warns(UserWarning, match="only 19 trials.*needs 20"):
+        ki.infer(spins[1:], locked=True)
+    frame = pd.concat(map(pd.DataFrame, spins), keys=range(20), names=["trial", "step"])
+    with pytest.warns(UserWarning, match="only 15 trials"):
+        ki.infer(frame.drop([(k, t) for k in range(5) for t in range(0, 29, 2)]), locked=True)
+
+
+def test_short_windows_get_a_warning_also_if_the_trials_make_them_so():
+    ki.infer(coins(301, 3), drift=15)
+    with pytest.warns(UserWarning, match="only 14 steps on average"):
+        ki.infer(coins(281, 3), drift=14)
+    with pytest.warns(UserWarning, match="only 9 steps on average"):
+        ki.infer(coins(40, 10, 3), drift=50)
+
+
+def test_locked_cannot_measure_a_signal_that_all_trials_share():
+    rng = np.random.default_rng(2)
+    own, shared = rng.normal(size=(30, 41)), np.tile(rng.normal(size=41), (30, 1))
+    spins = coins(30, 41, 3)
+    with pytest.warns(UserWarning, match="column 2 of the stimulus is the same in every trial"):
+        fit = ki.infer(spins, locked=True, stimulus=np.stack([own, 5 * shared], axis=2))
+    assert fit.response[1] == pytest.approx(0, abs=1e-3)
+    assert fit.response_stderr[1] == pytest.approx(1 / (5 * shared[0, :-1].std()), rel=1e-3)
+    with pytest.warns(UserWarning, match="column 1, 2 of the stimulus"):
+        ki.infer(spins, locked=True, stimulus=np.stack([own, own + shared], axis=2))
+    with pytest.warns(UserWarning, match="or nearly"):
+        ki.infer(spins, locked=True, stimulus=(shared + 0.05 * own)[..., None])
+    ki.infer(spins, locked=True, stimulus=(shared + 0.2 * own)[..., None])
+
+
+def test_drift_cannot_measure_a_signal_that_changes_only_between_windows():
+    with pytest.warns(UserWarning, match="column 1 of the stimulus hardly changes within a window"):
+        ki.infer(coins(401, 3), drift=50, stimulus=np.arange(401) // 50 % 2)
+    ki.infer(coins(401, 3), drift=100, stimulus=np.arange(401) // 50 % 2)
+
+
+@pytest.mark.parametrize("flipped", [False, True])
+def test_fields_that_mostly_rest_on_the_prior_get_a_warning(flipped):
+    spins = coins(30, 41, 3)
+    spins[:, 1:21, 1] = False
+    ki.infer(spins ^ flipped, locked=True)
+    spins[:, 21, 1] = False
+    with pytest.warns(UserWarning, match="1 of 3 spins, such as '1', never fire at most steps"):
+        ki.infer(spins ^ flipped, locked=True)
+
+
+def test_so_do_those_of_windows_but_not_those_of_a_silent_spin():
+    spins = coins(401, 3)
+    spins[:251, 2], spins[:, 0] = False, False
+    with pytest.warns(UserWarning, match="silent"), pytest.warns(match="1 of 3.*'2'.*most windows"):
+        ki.infer(spins, drift=50)
+
+
+@pytest.mark.parametrize("method", ["ml", "naive"])
+def test_a_method_that_fits_every_pair_needs_coincidences(method):
+    def spikes(count):
+        spins = np.zeros((1001, 3), bool)
+        for spin, places in enumerate(
+            np.random.default_rng(1).permutation(1000)[:90].reshape(3, 30)
+        ):
+            spins[places[:count], spin] = True
+        return spins
+
+    ki.infer(spikes(23), method)  # 23² / 1,000 is just above a half
+    ki.infer(spikes(22))
+    with pytest.warns(UserWarning, match=f"too rare for {method}: 9 of 9 pairs"):
+        ki.infer(spikes(22), method)
+
+
+def test_spins_that_are_slow_beside_their_windows_get_a_length_that_will_do():
+    spins = coins(4001, 3)
+    spins[:, 1] = np.arange(4001) // 10 % 2  # it stays in 9 steps of 10, so its memory is 0.8
+    with pytest.warns(UserWarning, match="such as '1', stay.*windows of 86 steps or more"):
+        ki.infer(spins, drift=80)  # 0.8³ / 0.2 / 0.03 is 85.3
+    ki.infer(spins, drift=86)

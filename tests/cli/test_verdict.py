@@ -1,0 +1,128 @@
+"""The verdict of `kinetic-ising infer`, where the truth is known, and at its thresholds."""
+
+import numpy as np
+import pytest
+
+from benchmarks.recordings import drawn, planted, wandering
+from kinetic_ising.algorithms import CheckedFit, Control, Copies
+from kinetic_ising.cli import verdict
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+N = 8
+J = planted(N, 20, 0.35, np.random.default_rng(1)) + np.diag([0.4, 0.4, 0.4] + [0] * (N - 3))
+WAVE = np.sin(np.arange(101) / 3)
+RNG = np.random.default_rng(2)
+FIELDS = {
+    "one trial": np.zeros((1, 6000, 1)),
+    "trials": np.zeros((60, 100, 1)),
+    "stimulus": np.tile(WAVE[:-1, None], (60, 1, 1)),
+    "drift": wandering(6000, 1, 1000, RNG)[None],
+    "fast drift": 1.4 * wandering(12_000, 1, 100, RNG)[None],
+    "brief input": 1.4 * wandering(6000, 1, 2, RNG)[None],
+    "tiring": WAVE[:-1, None] + np.linspace(1, -1, 60)[:, None, None],
+    "few trials": np.tile(wandering(1000, 1, 30, RNG), (6, 1, 1)),
+}
+
+
+def checked_fit(fields, J=J, **options):
+    spins = drawn(J, FIELDS[fields] + np.zeros(N), np.random.default_rng(1))
+    return CheckedFit(spins, **options)
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "words"),
+    [
+        ("one trial", {}, "the links pass."),
+        ("trials", {}, "the links pass."),
+        ("stimulus", {"stimulus": WAVE}, "the links pass."),
+        ("stimulus", {"locked": True}, "the links pass."),
+        ("drift", {"drift": 50}, "the links pass."),
+        ("one trial", {"method": "ml"}, "the links pass together. Compare each"),
+        ("one trial", {"method": "naive"}, "Publish those of sparse or ml."),
+        ("stimulus", {}, "many are false. Fit again with locked=True or --locked"),
+        ("stimulus", {"method": "ml"}, "many are false. Fit again with locked=True or --locked"),
+        ("stimulus", {"drift": 50}, "leaves a time course unexplained. Fit again with locked"),
+        ("drift", {}, "Fit again with drift=50"),
+        ("fast drift", {"drift": 200}, "likely to be false. The rates change within the windows"),
+        ("tiring", {"locked": True}, "many are false. Fit blocks of consecutive trials apart"),
+        ("brief input", {}, "may be false, and doubtful_links.csv lists them"),
+        ("few trials", {"locked": True}, "do not trust the sizes and errors"),
+    ],
+    ids=str,
+)
+def test_the_verdict_is_right(fields, options, words):
+    checked = checked_fit(fields, **options)
+    control, gain = checked.control(seed=1), checked.held_out_gain()
+    assert words in verdict.verdict(checked, control, *gain, options.get("drift"))
+
+
+@pytest.fixture(scope="module")
+def sound():
+    return checked_fit("one trial")
+
+
+def made_up(links=20, shared=0, fading=0, late=0, shuffled=None, by_chance=0.01):
+    """A control in which the first links are shared, and the last ones fade."""
+    between = np.flatnonzero((J != 0) & ~np.eye(N, dtype=bool))[:links]
+    masks = np.zeros((3, N * N), bool)
+    for mask, chosen in zip(
+        masks, (between, between[:shared], between[::-1][:fading]), strict=True
+    ):
+        mask[chosen] = True
+    copies = Copies(links, late, shuffled, 10, N, by_chance)
+    return Control(*masks.reshape(3, N, N), None if fading else copies)
+
+
+@pytest.mark.parametrize(
+    ("found", "drift", "words"),
+    [
+        ({"late": 2, "shuffled": 2}, None, "the links pass. Chance alone would give about 0.06,"),
+        ({"late": 3}, None, "many are false. Fit again with drift=50"),
+        ({"late": 3, "shuffled": 3}, None, "many are false. Fit again with drift=50"),
+        ({"late": 2, "shuffled": 3}, None, "Fit again with locked"),
+        ({"late": 5, "by_chance": 1}, None, "the links pass."),  # chance gives more in 0.06%
+        ({"late": 6, "by_chance": 1}, None, "many are false"),
+        ({"links": 3, "late": 1, "by_chance": 1e-5}, None, "the links pass."),
+        ({"links": 3, "late": 2, "by_chance": 1e-5}, None, "many are false"),
+        ({"links": 0, "late": 9}, None, "no link between different spins is found"),
+        ({"shared": 2}, None, "the links pass, but for the 2 in doubtful_links.csv."),
+        ({"shared": 3}, None, "3 of the 20 links may be false"),
+        ({"shared": 3}, None, "Of the others, believe those of more than 5 errors."),
+        ({"links": 3, "shared": 1}, None, "the links pass, but for the 1 in"),
+        ({"links": 1, "shared": 1}, None, "as well as a connection. If you know"),
+        ({"fading": 2}, 50, "the links pass, but for the 2"),
+        ({"fading": 2, "shared": 1}, 50, "3 of the 20 links may be false"),
+        ({"fading": 3}, 50, "Fit again with --drift 25."),
+        ({"fading": 3}, 27, "Fit again with --drift 20."),
+        ({"fading": 3}, 26, "3 of the 20 links may be false"),
+    ],
+    ids=str,
+)
+def test_a_control_fails_beyond_a_tenth_of_the_links_and_beyond_chance(sound, found, drift, words):
+    assert words in verdict.verdict(sound, made_up(**found), 1, 0.01, drift)
+
+
+def test_without_a_gain_of_three_errors_only_strong_links_are_believed(sound):
+    assert "the links pass." in verdict.verdict(sound, made_up(), 0.031, 0.01, None)
+    said = verdict.verdict(sound, made_up(links=7), 0.029, 0.01, None)
+    assert "believe only the 7 links of more than 5 errors" in said
+    noise = checked_fit("one trial", J=0 * J, method="ml")
+    said = verdict.verdict(noise, made_up(), *noise.held_out_gain(), None)
+    assert "no clear gain, so these links may mean nothing" in said
+
+
+def test_the_accounts_count_each_kind_of_link_apart(sound):
+    assert verdict.account_of_fit(sound).startswith(
+        "Links between different spins: 20. Self-links: 3."
+    )
+    said = verdict.account_of_control(sound, made_up(shared=4, late=2, shuffled=3))
+    assert said.splitlines()[1].startswith("  The spins chose their inputs again")
+    assert (
+        "spins: 20. From copies in shuffled trials: 3. From copies that are 10 steps late: 2."
+        in said
+    )
+    assert "For 4 of 20 links" in said
+    assert "shuffled" not in verdict.account_of_control(sound, made_up())
+    assert "5 of 20 links fade" in verdict.account_of_control(sound, made_up(fading=5))
+    dense = checked_fit("one trial", method="ml")
+    assert "since ml keeps every link" in verdict.account_of_control(dense, made_up())
