@@ -17,9 +17,12 @@ from .timing import Rows, median_seconds
 
 Spins = NDArray[np.int8]
 Generator = np.random.Generator
-# A word from the warning that excuses each kind of error.
-_EXCUSES = {"couplings": ("trials", "too rare"), "responses": ("trials", "too rare")}
-_EXCUSES["fields"] = (*_EXCUSES["couplings"], "prior")
+# Words from the warnings that excuse each kind of error.
+_EXCUSES = {
+    "couplings": ["so few trials", "too rare"],
+    "responses": ["so few trials"],
+    "fields": ["so few trials", "too rare", "rest on the prior"],
+}
 
 
 def drawn(J: Matrix, fields: Matrix, rng: Generator, share_up: float = 0.5) -> Spins:
@@ -79,6 +82,7 @@ def _locked_fit(
         fit = ki.infer(spins, method, locked=True, stimulus=signal)
     assert fit.theta is not None
     assert fit.response is not None
+    assert fit.response_stderr is not None
     found = couplings(fit)
     z = {
         "couplings": (found - J)[found != 0] / fit.stderr.toarray()[found != 0],
@@ -158,7 +162,7 @@ def drift_alarms() -> Rows:
         )
         usual = rng.choice([0, -1, -2])
         model = ki.Model(ki.Network.from_matrix(J), 1, usual - np.tanh(usual) * J.sum(axis=0))
-        spins = ki.sample(model, steps, seed=rng.integers(10**9), burn_in=1000)
+        spins = ki.sample(model, steps, seed=int(rng.integers(10**9)), burn_in=1000)
         with warnings.catch_warnings(record=True, action="always") as said:
             ki.infer(spins)
         alarms += any("rates drift" in str(each.message) for each in said or ())

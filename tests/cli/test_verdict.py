@@ -45,7 +45,7 @@ def checked_fit(fields, J=J, **options):
         ("drift", {}, "Fit again with drift=50"),
         ("fast drift", {"drift": 200}, "likely to be false. The rates change within the windows"),
         ("tiring", {"locked": True}, "many are false. Fit blocks of consecutive trials apart"),
-        ("brief input", {}, "may be false, and doubtful_links.csv lists them"),
+        ("brief input", {}, "may be false. A brief input that both spins share"),
         ("few trials", {"locked": True}, "do not trust the sizes and errors"),
     ],
     ids=str,
@@ -86,10 +86,10 @@ def made_up(links=20, shared=0, fading=0, late=0, shuffled=None, by_chance=0.01)
         ({"links": 3, "late": 2, "by_chance": 1e-5}, None, "many are false"),
         ({"links": 0, "late": 9}, None, "no link between different spins is found"),
         ({"shared": 2}, None, "the links pass, but for the 2 in doubtful_links.csv."),
-        ({"shared": 3}, None, "3 of the 20 links may be false"),
+        ({"shared": 3}, None, "predict unseen steps, but 3 of the 20 links may be false"),
         ({"shared": 3}, None, "Of the others, believe those of more than 5 errors."),
         ({"links": 3, "shared": 1}, None, "the links pass, but for the 1 in"),
-        ({"links": 1, "shared": 1}, None, "as well as a connection. If you know"),
+        ({"links": 1, "shared": 1}, None, "lists them. If you know"),
         ({"fading": 2}, 50, "the links pass, but for the 2"),
         ({"fading": 2, "shared": 1}, 50, "3 of the 20 links may be false"),
         ({"fading": 3}, 50, "Fit again with --drift 25."),
@@ -106,6 +106,8 @@ def test_without_a_gain_of_three_errors_only_strong_links_are_believed(sound):
     assert "the links pass." in verdict.verdict(sound, made_up(), 0.031, 0.01, None)
     said = verdict.verdict(sound, made_up(links=7), 0.029, 0.01, None)
     assert "believe only the 7 links of more than 5 errors" in said
+    said = verdict.verdict(sound, made_up(shared=3), 0.029, 0.01, None)
+    assert said.startswith("there is no clear gain, and 3 of the 20 links may be false.")
     noise = checked_fit("one trial", J=0 * J, method="ml")
     said = verdict.verdict(noise, made_up(), *noise.held_out_gain(), None)
     assert "no clear gain, so these links may mean nothing" in said

@@ -270,10 +270,25 @@ def test_an_array_is_matched_in_order(match):
     assert stimulus.about == "matched to the trials in order, since it gives them no names"
 
 
-def test_an_array_follows_the_order_in_which_a_list_of_events_has_its_trials(match):
-    spikes = "trial,unit,time\nstay,a,0.5\ngo,a,1.5\n"
-    light = npy([[[10], [11]], [[20], [21]]])
-    assert firsts(match(light, spikes, bin=1, start=0, stop=2)) == [20, 10]
+def test_an_array_follows_the_sorted_trials_of_events_however_those_are_listed(match):
+    spikes = "trial,unit,time\nday 10,a,0.5\nday 9,a,1.5\nday 1,b,0.5\n"
+    light = npy([[[10], [11]], [[20], [21]], [[30], [31]]])
+    # The recording has them in the order 1, 10, 9.
+    assert firsts(match(light, spikes, bin=1, start=0, stop=2)) == [10, 30, 20]
+
+
+def test_a_single_column_may_have_decimal_commas(saved):
+    recording = read(saved(raster(3), "spins.csv"))
+
+    def signals(text, decimal=None):
+        return values(read_stimulus(saved(text), recording, ArrayOptions(decimal=decimal)))
+
+    for heading in ("", "light\n"):
+        assert signals(f"{heading}0,5\n-1,25\n2\n", ",") == [[[0.5], [-1.25], [2]]]
+    with refused("line 1: this heads one column, but the rows could be two"):
+        signals("light\n0,5\n1,25\n2,5\n")
+    for text, decimal in [("", None), ("a,b\n", None), ("a,b\n", ","), ("title\n", ".")]:
+        assert signals(f"{text}0,5\n1,25\n2,5\n", decimal) == [[[0, 5], [1, 25], [2, 5]]]
 
 
 def test_numbered_trials_go_with_unnamed_ones_in_the_order_of_their_numbers(match):
@@ -346,13 +361,13 @@ def timed(first, tick, rows):
     ids=["no clock", "a clock", "a clock that is a little slow"],
 )
 def test_a_stimulus_that_outlasts_the_events_gives_the_start_and_stop(match, stimulus, start):
-    with refused(f"steps from {start} on, add --start {start} --stop {start + 5.5:g}."):
+    with refused(f"steps from {start} on, use --start {start} --stop {start + 5.5:g}."):
         match(stimulus, SPIKES, bin=0.5)
     assert len(match(stimulus, SPIKES, bin=0.5, start=start, stop=start + 5.5).signals[0]) == 11
 
 
 def test_a_clock_with_other_steps_gives_no_start_and_gets_a_warning(match):
-    with refused("steps from 10.5 on, add --start 10.5 --stop 16."):
+    with refused("steps from 10.5 on, use --start 10.5 --stop 16."):
         match(timed(9, 0.526, 11), SPIKES, bin=0.5)
     with warns("its rows are 0.527 apart, but the steps 0.5. Each row is taken for one step."):
         match(timed(9, 0.527, 7), SPIKES, bin=0.5)
@@ -400,12 +415,12 @@ def test_a_stimulus_whose_trials_and_times_are_in_reverse_lines_up_with_the_spik
 def test_two_rows_show_when_a_stimulus_begins(match):
     with warns("its times begin at 0, but the steps at 10."):
         match(timed(0, 2, 2), SPIKES, bin=2)
-    with refused("from 10 on, add --start 10 --stop 12."):
+    with refused("from 10 on, use --start 10 --stop 12."):
         match(timed(0, 2, 1), SPIKES, bin=2)
 
 
 def test_a_stimulus_that_outlasts_events_from_0_is_told_to_start_there(match):
-    with refused("add --start 0 --stop 3."):
+    with refused("use --start 0 --stop 3."):
         match("5\n6\n7\n", "unit,time\na,0.5\na,1.5\n", bin=1)
 
 

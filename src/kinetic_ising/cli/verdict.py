@@ -87,7 +87,7 @@ def verdict(
 ) -> str:
     """The first of these that holds, from the gravest on."""
     links, doubtful = control.links.sum(), (control.shared | control.fading).sum()
-    too_many = max(_FALSE_SHARE * links, 1)
+    too_many, has_gain = max(_FALSE_SHARE * links, 1), gain > _CLEAR_GAIN * error
     if control.copies and (remedy := _remedy_for_copies(checked, control.copies)) and links:
         return f"do not trust these links, since many are false. {remedy}"
     if checked.unexplained and (links or checked.method != "sparse"):
@@ -104,20 +104,24 @@ def verdict(
             f"change within the windows. Fit again with --drift {shorter}."
         )
     if doubtful > too_many or doubtful == links > 0:
-        return _of_doubtful_links(doubtful, links)
+        return _of_doubtful_links(doubtful, links, has_gain)
     if checked.has_small_groups:
         return "do not trust the sizes and errors of these links. The warning says why."
-    return _of_sound_links(checked, control, has_gain=gain > _CLEAR_GAIN * error)
+    return _of_sound_links(checked, control, has_gain)
 
 
-def _of_doubtful_links(doubtful: int, links: int) -> str:
+def _of_doubtful_links(doubtful: int, links: int, has_gain: bool) -> str:
+    opening = "the links predict unseen steps, but"
+    if not has_gain:
+        opening = "there is no clear gain, and"
     others = ""
     if doubtful < links:
         others = f" Of the others, believe those of more than {_BEYOND_CHANCE} errors."
     return (
-        f"{doubtful:,} of the {counted(links, 'link')} may be false, and {DOUBTFUL} lists them. A "
-        f"brief input that both spins share would explain them as well as a connection.{others} If "
-        "you know of such an input, give it with --stimulus, with a column for each delay."
+        f"{opening} {doubtful:,} of the {counted(links, 'link')} may be false. A brief input that "
+        f"both spins share would explain them as well as a connection. {DOUBTFUL} lists them."
+        f"{others} If you know of such an input, give it with --stimulus, with a column for each "
+        "delay."
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +16,7 @@ from ..source import Source
 from ..tables.header import Headed, bare_name, split_header
 from ..tables.numbers import ERROR, MISSING, is_number, parse_numbers, refuse_errors
 from ..tables.read import read_table
-from ..tables.table import Table
+from ..tables.table import SAMPLE, Table
 
 TRUTHS = {"false": "0", "true": "1", "no": "0", "yes": "1"}
 STATES = {*TRUTHS, "0", "1", "-1", "0.0", "1.0", "-1.0"}
@@ -137,7 +137,17 @@ def split_names(table: Table, header: bool | None, lists_events: bool) -> Headed
 
 def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
     """A table of numbers that goes with a recording, such as its stimulus."""
-    table = without_titles(read_table(source, options, what))
+    whole = read_table(source, options, what)
+    if source.format == "text" and _could_have_decimal_commas(whole) and options.decimal != ".":
+        if options.decimal == ",":
+            whole = read_table(source, replace(options, delimiter=";"), what)
+        elif len(whole.row(0)) == 1 and is_word(whole.row(0)[0]):
+            raise whole.error(
+                "this heads one column, but the rows could be two. If their commas are decimal "
+                "marks, set the option decimal to ','. If not, head both columns.",
+                0,
+            )
+    table = without_titles(whole)
     if table.width == 1:  # then no delimiter can be found, and spaces split its titles and header
         heading = None
         while len(table) > 1 and _is_heading(table.row(0)):
@@ -149,6 +159,14 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
     from_pandas = len(table) > 1 and len(top) > 1 and top == [str(k) for k in range(len(top))]
     header = True if source.format == "Parquet" or from_pandas else None
     return split_names(table, header, lists_events=True)
+
+
+def _could_have_decimal_commas(table: Table) -> bool:
+    """Whether a single column with numbers such as 1,25 may have been split in two."""
+    rows = [table.row(k) for k in range(min(len(table), SAMPLE))]
+    rows = rows[1:] if len(rows[0]) == 1 and is_word(rows[0][0]) else rows
+    are_numbers = all(re.fullmatch(r"[-−]?\d+(,\d+)?", ",".join(row)) for row in rows)
+    return table.delimiter == "," and are_numbers and any(len(row) == 2 for row in rows)
 
 
 def _is_heading(row: list[str]) -> bool:

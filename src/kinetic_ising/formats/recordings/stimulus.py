@@ -1,6 +1,7 @@
 """A stimulus from a file, matched to the trials and steps of its recording."""
 
 import os
+import re
 import warnings
 from dataclasses import dataclass, replace
 
@@ -157,6 +158,8 @@ def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
     else:  # one of the two files only counts its trials
         order, about = _order_of(ours, count, path)
         in_file = list(theirs.cells) if theirs else [str(place) for place in range(count)]
+        if recording.window:  # a list of events may be sorted by unit, so its order says nothing
+            in_file.sort(key=_numbers_by_value)
         place_of = dict(zip(in_file, order, strict=True))
         places = [place_of[trial] for trial in recording.trials]
     left_out = stimulus.left_out
@@ -164,6 +167,11 @@ def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
         left_out += (f"{unused:,} of its trials, which the recording lacks",)
     signals = [stimulus.signals[place] for place in places]
     return replace(stimulus, signals=signals, about=about, left_out=left_out)
+
+
+def _numbers_by_value(name: str) -> list[str | int]:
+    """A key that sorts "day 2" before "day 10"."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d+)", name))]
 
 
 def _order_of(keys: TrialKeys | None, count: int, path: str) -> tuple[list[int], str]:
@@ -226,8 +234,8 @@ def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
         if window:
             start = times[0] if times is not None and is_in_its_steps else window.start or 0
             hint = (
-                " Events span only the time from the first to the last, unless you set start and "
-                f"stop. If its rows are steps from {start:g} on, add --start {start:.10g} "
+                " For events, start and stop set the steps, and by default the first and the last "
+                f"event do. If its rows are steps from {start:g} on, use --start {start:.10g} "
                 f"--stop {start + len(own) * window.bin:.10g}."
             )
         raise ValueError(f"{path}: {problem} {where}.{hint}")
