@@ -99,7 +99,7 @@ def _locked_fit(
 
 
 def rare_spikes() -> Rows:
-    """Each setting has 9 recordings. An error counts unless a warning covers it."""
+    """Each setting has 30 recordings. An error counts unless a warning covers it."""
     rng = np.random.default_rng(1)
     for method in ("sparse", "ml"):
         unwarned: dict[str, dict[tuple[int, float], list[float]]] = {
@@ -107,7 +107,7 @@ def rare_spikes() -> Rows:
         }
         worst = 0.0
         settings = itertools.product((10, 20, 50, 300), (0.002, 0.005, 0.02, 0.1, 0.3))
-        for (trials, rate), shape in itertools.product(settings, ("flat", "wave", "bursts") * 3):
+        for (trials, rate), shape in itertools.product(settings, ("flat", "wave", "bursts") * 10):
             z, said, off = _locked_fit(method, trials, rate, shape, rng)
             worst = max(worst, off)
             for kind, excuses in _EXCUSES.items():

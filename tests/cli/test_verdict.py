@@ -128,3 +128,10 @@ def test_the_accounts_count_each_kind_of_link_apart(sound):
     assert "5 of 20 links fade" in verdict.account_of_control(sound, made_up(fading=5))
     dense = checked_fit("one trial", method="ml")
     assert "since ml keeps every link" in verdict.account_of_control(dense, made_up())
+
+
+def test_a_drift_is_let_pass_only_in_a_locked_fit_whose_control_finds_almost_nothing():
+    locked, plain = checked_fit("tiring", locked=True), checked_fit("drift")
+    assert "the links pass." in verdict.verdict(locked, made_up(), 1, 0.01, None)
+    for checked, control in [(locked, made_up(late=1)), (locked, made_up(19)), (plain, made_up())]:
+        assert "leaves a drift unexplained" in verdict.verdict(checked, control, 1, 0.01, None)

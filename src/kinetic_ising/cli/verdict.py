@@ -90,12 +90,13 @@ def verdict(
     too_many, has_gain = max(_FALSE_SHARE * links, 1), gain > _CLEAR_GAIN * error
     if control.copies and (remedy := _remedy_for_copies(checked, control.copies)) and links:
         return f"do not trust these links, since many are false. {remedy}"
-    if checked.unexplained and (links or checked.method != "sparse"):
+    has_links = links or checked.method != "sparse"
+    if checked.unexplained and has_links and not _is_harmless(checked, control.copies):
         return (
             f"do not trust these links yet, since the fit leaves a {checked.unexplained} "
             f"unexplained. {checked.remedy(checked.unexplained)}"
         )
-    if not links and checked.method == "sparse":
+    if not has_links:
         return "no link between different spins is found, so there is no clear gain."
     shorter = max((drift or 0) // 2, _SHORTEST_ADVISED)
     if drift and control.fading.sum() > too_many and shorter < 0.75 * drift:
@@ -108,6 +109,13 @@ def verdict(
     if checked.has_small_groups:
         return "do not trust the sizes and errors of these links. The warning says why."
     return _of_sound_links(checked, control, has_gain)
+
+
+def _is_harmless(checked: CheckedFit, copies: Copies | None) -> bool:
+    """Whether the drift in a locked fit, which has no cure but fewer trials, makes few links."""
+    if checked.fit.theta is None or copies is None:
+        return False
+    return copies.from_late_copies + 1 <= _FALSE_SHARE / 2 * copies.from_spins
 
 
 def _of_doubtful_links(doubtful: int, links: int, has_gain: bool) -> str:
