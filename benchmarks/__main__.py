@@ -38,7 +38,7 @@ if has_graph_tool():
 else:
     print("The system's Python has no graph-tool, so the peer is a parallel one in SciPy.\n")
 print("| measure | result |\n| --- | --- |")
-warnings.filterwarnings("ignore", ".*(repeat|equilibrate)")
+warnings.filterwarnings("ignore", ".*(repeat|equilibrate|so few trials|rest on the prior)")
 for name in sys.argv[1:] or known:
     for measure, result in known[name]():
         print(f"| {measure} | {result} |", flush=True)

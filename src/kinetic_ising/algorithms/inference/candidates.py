@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Matrix, Vector
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR, Regression
 
@@ -29,8 +29,12 @@ class Scorer:
         self._rare = sparse.csr_array(entries, shape=(data.sources, data.steps))
         if data.drive.group is not None:
             sources = np.repeat(np.arange(data.sources), np.diff(offsets))
-            groups = data.drive.group[self._rare.indices]
-            self._cells: Indices = sources * data.drive.groups + groups
+            # The same, with a row for each source and group.
+            cells = sources * data.drive.groups + data.drive.group[self._rare.indices]
+            self._rare_by_group = sparse.csr_array(
+                (self._rare.data, (cells, self._rare.indices)),
+                shape=(data.sources * data.drive.groups, data.steps),
+            )
 
     @property
     def spins_at_once(self) -> int:
@@ -67,9 +71,7 @@ class Scorer:
         curvature = with_outer[:, 0].copy()
         among_outer = outer.T @ (outer * weights[:, None]) + 1e-6 * np.eye(data.first_input)
         if drive.group is not None:
-            cells = data.sources * drive.groups
-            by_group = np.bincount(self._cells, weights[self._rare.indices], cells)
-            by_group = by_group.reshape(data.sources, drive.groups)
+            by_group = (self._rare_by_group @ weights).reshape(data.sources, drive.groups)
             overlap = fit.shift_overlap[:, : data.first_input]
             curvature -= (by_group**2 / fit.shift_curvature).sum(axis=1)
             with_outer -= by_group @ overlap

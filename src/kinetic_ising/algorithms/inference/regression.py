@@ -88,7 +88,7 @@ def regress(
         if group is None:
             f_slope, f_curvature, overlap = f, f, np.empty((0, len(w)))  # all are empty
         else:
-            mixed = np.array([problem.by_group(weights * column) for column in X.T]).T
+            mixed = np.array([problem.by_group(column) for column in X.T * weights]).T
             f_slope = problem.by_group(residuals) - f_prior * f
             f_curvature = mixed[:, 0] + f_prior
             overlap = mixed / f_curvature[:, None]
@@ -116,9 +116,10 @@ def regress_without_bias(problem: Problem) -> Regression:
     each group's sum of spins has no such bias, and adds about ½ Σ ln(the group's curvature). The
     slope of that term is taken off the sums, until w stays where it is.
     """
-    fit = regress(problem, np.zeros(problem.X.shape[1]))
+    start = np.zeros(problem.X.shape[1])
     if problem.group is None:
-        return fit
+        return regress(problem, start)
+    fit = regress(problem, start, tolerance=ROUGHLY)
     for _ in range(20):
         shares = problem.counts * (1 - fit.means**2) / fit.shift_curvature[problem.group]
         usual = problem.by_group(shares * fit.means)[problem.group]

@@ -44,7 +44,7 @@ class _Fitted:
 def _earned(rows: Rows, price: float) -> dict[int, float]:
     """Those of the rows' inputs that earn the price, with their gains."""
     problem = rows.final_problem()
-    fit = regress(problem, np.zeros(problem.X.shape[1]), tolerance=ROUGHLY / 10)
+    fit = regress(problem, np.zeros(problem.X.shape[1]), tolerance=ROUGHLY)
     return _Fitted(rows.inputs, problem, fit).gains(price)
 
 
