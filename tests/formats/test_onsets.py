@@ -170,3 +170,15 @@ def test_a_column_of_steps_is_not_taken_for_the_onsets(saved):
 def test_a_list_of_onsets_may_give_trials_of_two_short_steps(saved):
     frame = ki.read_spins(saved("unit,time\na,0.05\na,0.25\n"), bin=0.1, stop=0.2, onsets=[0, 0.1])
     assert drawn_by_trial(frame) == TRIALS
+
+
+@pytest.mark.parametrize("heading", ["onset", "Onset (s)"])
+@pytest.mark.parametrize("spoilt", ["(0.5)", "0.5-", "\uff10.5"])
+def test_a_spoilt_first_onset_does_not_pass_for_a_heading(saved, heading, spoilt):
+    with pytest.raises(ValueError, match="line 2: the onset"):
+        cut_at(saved, f"{heading}\n{spoilt}\n0\n1\n")
+
+
+def test_a_word_below_a_heading_of_one_word_is_a_spoilt_onset(saved):
+    with pytest.raises(ValueError, match="line 2: the onset 'missed'"):
+        cut_at(saved, "onset\nmissed\n0\n1\n")

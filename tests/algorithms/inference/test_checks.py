@@ -9,6 +9,8 @@ import pytest
 import kinetic_ising as ki
 from benchmarks.recordings import drawn, wandering
 from kinetic_ising.algorithms import CheckedFit
+from kinetic_ising.algorithms.inference import checks
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 
 RING = np.roll(np.eye(4), 1, axis=1)  # each spin drives the next
 
@@ -111,3 +113,19 @@ def test_the_replay_starts_anew_from_the_recording_in_each_trial_and_after_each_
     after_the_gap = [up[1:, 4].mean(), *[np.r_[up[0, 5], up[1:, 4]].mean()] * 2]
     expected = [up[:, 0].mean()] * 2 + unknown + after_the_gap
     assert course.modelled == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "run"), [({"locked": True}, 30), ({"drift": 30}, 1), ({}, 60)], ids=str
+)
+def test_what_is_held_out_alternates_by_trial_by_step_or_by_stretch(options, run):
+    checked = CheckedFit(np.random.default_rng(1).random((32, 31, 2)) < 0.5, **options)
+    assert np.array_equal(checked._held_out_steps(), np.arange(960) // run % 2)
+
+
+def test_the_gain_does_not_depend_on_the_fields_that_the_training_gave_each_window():
+    data = checked_data(np.random.default_rng(1).random((201, 2)) < 0.3, "ml", False, None, 20)
+    estimate = estimate_with("ml", data)
+    before = checks._log_likelihoods(estimate, data)
+    estimate.shifts[::2] += 2
+    assert checks._log_likelihoods(estimate, data) == pytest.approx(before, abs=1e-3)

@@ -122,3 +122,12 @@ def test_a_fit_that_is_too_large_is_refused_with_its_size(monkeypatch, shape, me
     monkeypatch.setattr(machine, "usable_memory", lambda: 10**8)
     with pytest.raises(ValueError, match=message):
         ki.infer(np.ones(shape, bool), "ml")
+
+
+def test_packed_bits_are_told_from_counts():
+    rng = np.random.default_rng(1)
+    with pytest.raises(ValueError, match=r"packed.*unpackbits"):
+        ki.infer(np.packbits(rng.random((500, 16)) < 0.05, axis=-1))
+    for mean in (0.1, 2):
+        with pytest.raises(ValueError, match="counts above 1"):
+            ki.infer(rng.poisson(mean, (500, 2)).astype(np.uint8))

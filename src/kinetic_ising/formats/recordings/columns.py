@@ -149,12 +149,12 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
             )
     table = without_titles(whole)
     if table.width == 1:  # then no delimiter can be found, and spaces split its titles and header
-        heading = None
-        while len(table) > 1 and _is_heading(table.row(0)):
-            heading, table = " ".join(table.row(0)), table.below(1)
+        heading: list[str] = []
+        while len(table) > 1 and len(heading) != 1 and _is_heading(table.row(0)):
+            heading, table = table.row(0), table.below(1)
         if heading:
             table.require_width(1, 1)
-            return Headed([heading], table)
+            return Headed([" ".join(heading)], table)
     top = table.row(0)
     from_pandas = len(table) > 1 and len(top) > 1 and top == [str(k) for k in range(len(top))]
     header = True if source.format == "Parquet" or from_pandas else None
@@ -170,8 +170,9 @@ def _could_have_decimal_commas(table: Table) -> bool:
 
 
 def _is_heading(row: list[str]) -> bool:
-    """A word before a number with a fraction is a spoilt value, as in "about 0.5"."""
-    return is_word(row[0]) and not (len(row) == 2 and is_number(row[1]) and "." in row[1])
+    """A spoilt value is none, such as "(0.5)" or "about 0.5"."""
+    has_letters = is_word(row[0]) and any(map(str.isalpha, "".join(row)))
+    return has_letters and not (len(row) == 2 and is_number(row[1]) and "." in row[1])
 
 
 def named_columns(table: Headed) -> list[int]:

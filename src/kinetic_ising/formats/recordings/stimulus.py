@@ -88,8 +88,8 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         if holds_words(body.sample(k)):
             left_out.append(f"the column {title}, which holds words")
             continue
-        values = numbers_in(table, k, "signal", options)
         is_named_so = k in columns_named(names, TIMES[:1])
+        values = numbers_in(table, k, "time" if is_named_so else "signal", options)
         if is_named_so or (k in columns_named(names, TIMES) and _counts_steps(values, trials)):
             clocks[k] = values
             left_out.append(f"the column {title}, which puts the rows in order")
