@@ -129,3 +129,10 @@ def test_the_gain_does_not_depend_on_the_fields_that_the_training_gave_each_wind
     before = checks._log_likelihoods(estimate, data)
     estimate.shifts[::2] += 2
     assert checks._log_likelihoods(estimate, data) == pytest.approx(before, abs=1e-3)
+
+
+def test_the_replay_has_each_windows_fields():
+    shares = np.repeat([0.2, 0.8, 0.5], 30)
+    spins = np.random.default_rng(1).random((40, 91, 4)) < np.r_[0.5, shares][:, None]
+    _, course = CheckedFit(spins, drift=30).compare(seed=1)
+    assert course.modelled.reshape(3, 30).mean(axis=1) == pytest.approx([0.2, 0.8, 0.5], abs=0.04)

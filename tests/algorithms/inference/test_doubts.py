@@ -90,3 +90,11 @@ def test_spins_that_are_slow_beside_their_windows_get_a_length_that_will_do():
     with pytest.warns(UserWarning, match="such as '1', stay.*windows of 86 steps or more"):
         ki.infer(spins, drift=80)  # 0.8³ / 0.2 / 0.03 is 85.3
     ki.infer(spins, drift=86)
+
+
+def test_a_few_rare_pairs_among_many_are_no_cause_for_it():
+    spins = coins(1001, 10)
+    spins[:, :4] = np.arange(1001)[:, None] % 100 == [10, 20, 30, 40]
+    ki.infer(spins[:, 2:], "ml")  # 4 of 64 pairs
+    with pytest.warns(UserWarning, match="16 of 100 pairs"):
+        ki.infer(spins, "ml")
