@@ -98,3 +98,7 @@ def test_a_few_rare_pairs_among_many_are_no_cause_for_it():
     ki.infer(spins[:, 2:], "ml")  # 4 of 64 pairs
     with pytest.warns(UserWarning, match="16 of 100 pairs"):
         ki.infer(spins, "ml")
+
+
+def test_a_spin_whose_rate_changes_greatly_between_windows_is_not_slow():
+    ki.infer(coins(4001, 3, rate=np.where(np.arange(4001) <= 2000, 0.03, 0.97)[:, None]), drift=50)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Mask
+from ..arrays import Mask, Vector
 from .drive import MEMORY
 from .patterns import Data
 from .recording import Recording
@@ -47,20 +47,27 @@ def too_few_steps_in_groups(data: Data) -> str | None:
             f"the windows of drift have only {size} steps on average, and need about 20 or more. "
             "With so few, the couplings come out too strong."
         )
-    if data.drive.has_windows:
-        # A window's field is freed of a spin's last few steps. What it remembers beyond them stays.
-        recording = data.recording
-        stays = (recording.before == recording.after).mean(axis=1)
-        variances = 1 - data.means**2
-        memory = (1 - 2 * (1 - stays) / variances.clip(1e-12)).clip(0, 0.99)  # over one step
-        needed = np.where(variances > 0, memory**MEMORY / (1 - memory), 0) / _MOST_BIAS
-        if needed.max() > size:
-            return (
-                f"some spins, such as {_some(recording, needed > size)}, stay as they are for much "
-                "of a window, which biases the couplings. Use windows of "
-                f"{np.ceil(needed.max()):.0f} steps or more."
-            )
+    if data.drive.has_windows and (needed := _windows_needed(data)).max() > size:
+        return (
+            f"some spins, such as {_some(data.recording, needed > size)}, stay as they are for "
+            "much of a window, which biases the couplings. Use windows of "
+            f"{np.ceil(needed.max()):.0f} steps or more."
+        )
     return None
+
+
+def _windows_needed(data: Data) -> Vector:
+    """The shortest window for each spin, whose field is freed only of the last few steps.
+
+    A spin whose states a step apart have the correlation ρ within windows leaves a bias of about
+    (ρ³ + ρ⁴ + …) / the window's length.
+    """
+    recording, sizes = data.recording, data.drive.sizes
+    flips = (recording.before != recording.after).mean(axis=1)
+    sums = np.add.reduceat(recording.after, np.cumsum(sizes) - sizes, axis=1, dtype=np.int64)
+    variances = 1 - (sums**2 / sizes).sum(axis=1) / data.steps
+    rho = (1 - 2 * flips / variances.clip(1e-12)).clip(0, 0.99)
+    return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
 
 
 def doubt_of_fit(data: Data, left_over: Unexplained) -> str:
