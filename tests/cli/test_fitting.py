@@ -1,6 +1,8 @@
 """What `kinetic-ising infer` prints, writes and draws."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -237,3 +239,13 @@ def test_groups_and_axes_may_be_repeated_or_have_commas(here):
         ("cube.npy --axes step,spin,trial", "50 trials of 10 steps, 500 steps in all, and 4 units"),
     ]:
         assert account in CliRunner().invoke(app, ["infer", *flags.split()]).stdout
+
+
+def test_the_files_are_written_even_if_nobody_reads_the_account(here):
+    np.save("spins.npy", ki.sample(MODEL, 200, seed=1)[0])
+    words = [sys.executable, "-m", "kinetic_ising", "infer", "spins.npy"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE) as command:
+        command.stdout.close()
+    assert command.returncode == 0
+    names = sorted(path.name for path in Path("fit").iterdir())
+    assert names == ["doubtful_links.csv", "fields.csv", "fit.png", "network.csv"]

@@ -1,6 +1,8 @@
 """`kinetic-ising infer`: fit a recording, check the fit, and write it for the other commands."""
 
 import csv
+import os
+import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -47,22 +49,30 @@ def fit_recording(
     _write_links(checked.fit, links)
     _write_fields(checked.fit, fields)
     written = [links, fields, doubtful, *_write_drive(checked, recording, stimulus, folder)]
-    print(verdict.account_of_fit(checked), flush=True)
+    _say(verdict.account_of_fit(checked))
 
     with warnings.catch_warnings(action="ignore"):  # the whole recording has given them
         gain, error = checked.held_out_gain()
-        print(verdict.account_of_gain(gain, error), flush=True)
+        _say(verdict.account_of_gain(gain, error))
         control = checked.control(seed)
     _write_doubts(checked.fit, control, doubtful)
-    print(verdict.account_of_control(checked, control))
-    print(f"Verdict: {verdict.verdict(checked, control, gain, error, drift)}", flush=True)
+    _say(verdict.account_of_control(checked, control))
+    _say(f"Verdict: {verdict.verdict(checked, control, gain, error, drift)}")
 
     with mpl.rc_context(RC), writing(picture) as temporary:
         _draw(*checked.compare(seed)).savefig(temporary, format="png")
-    print(f"Wrote {', '.join(map(str, written))} and {picture}. Use them with --beta 1.")
+    _say(f"Wrote {', '.join(map(str, written))} and {picture}. Use them with --beta 1.")
     stale = [str(path) for path in paths if path.exists() and path not in (*written, picture)]
     if stale:
-        print(f"Left over from an earlier fit: {', '.join(stale)}")
+        _say(f"Left over from an earlier fit: {', '.join(stale)}")
+
+
+def _say(text: str) -> None:
+    """Print at once. If nobody reads on, as after `| head`, the files are still written."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _read(
@@ -73,11 +83,11 @@ def _read(
     try:
         with warnings.catch_warnings(record=True) as said:
             recording, stimulus = read_recording(file, options), None
-            print(verdict.account_of_recording(str(file), recording), flush=True)
+            _say(verdict.account_of_recording(str(file), recording))
             if stimulus_file:
                 decimal = ArrayOptions(decimal=options.decimal)
                 stimulus = read_stimulus(stimulus_file, recording, decimal)
-                print(verdict.account_of_stimulus(str(stimulus_file), stimulus), flush=True)
+                _say(verdict.account_of_stimulus(str(stimulus_file), stimulus))
     finally:
         for each in said:
             warnings.showwarning(each.message, each.category, each.filename, each.lineno)
