@@ -67,8 +67,7 @@ class CheckedFit:
 
     def windows(self) -> tuple[Indices, Indices]:
         """For a fit with drift: each window's trial, and the first row in it that it draws."""
-        recording, sizes = self._data.recording, self._data.drive.sizes
-        firsts = np.cumsum(sizes) - sizes
+        recording, firsts = self._data.recording, self._data.drive.window_starts
         return recording.trial[firsts], recording.time[firsts] + 1
 
     def held_out_gain(self) -> tuple[float, float]:

@@ -80,7 +80,7 @@ def _offer_copies(data: Data, seed: int) -> Copies:
     One kind of copy lags some steps behind. The other comes from the same time in another trial.
     If the model holds, a spin's next state depends on the present one alone, so copies are taken
     only by chance. But to a drift a late copy is as good a guide as the spin itself, and to a
-    stimulus so is a copy from another trial. They then get nearly as many links as are false.
+    stimulus so is a copy from another trial. They then get about half as many links as are false.
     """
     recording, rng = data.recording, np.random.default_rng(seed)
     trials = len(recording.lengths)
@@ -121,7 +121,7 @@ def _fading(data: Data, J: Matrix) -> Mask:
     A link fades if it loses more than noise explains, and could not afford twice that loss.
     """
     drive, links = data.drive, J != 0
-    starts = np.repeat(np.cumsum(drive.sizes) - drive.sizes, drive.sizes)
+    starts = np.repeat(drive.window_starts, drive.sizes)
     is_late = np.arange(data.steps) - starts >= np.repeat(drive.sizes, drive.sizes) / 2
     halves = 2 * np.repeat(np.arange(drive.groups), drive.sizes) + is_late
     halved = Data(data.recording, replace(drive, group=halves, groups=2 * drive.groups))

@@ -27,9 +27,8 @@ def doubts_of_data(data: Data, method: str) -> Iterator[str]:
         yield from _of_coincidences(data, is_constant, method)
     if too_few := too_few_steps_in_groups(data):
         yield too_few
-    if data.drive.group is not None:
-        yield from _of_signals(data)
-        yield from _of_fields(data, is_constant)
+    yield from _of_signals(data)
+    yield from _of_fields(data, is_constant)
 
 
 def too_few_steps_in_groups(data: Data) -> str | None:
@@ -64,7 +63,7 @@ def _windows_needed(data: Data) -> Vector:
     """
     recording, sizes = data.recording, data.drive.sizes
     flips = (recording.before != recording.after).mean(axis=1)
-    sums = np.add.reduceat(recording.after, np.cumsum(sizes) - sizes, axis=1, dtype=np.int64)
+    sums = np.add.reduceat(recording.after, data.drive.window_starts, axis=1, dtype=np.int64)
     variances = 1 - (sums**2 / sizes).sum(axis=1) / data.steps
     rho = (1 - 2 * flips / variances.clip(1e-12)).clip(0, 0.99)
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS

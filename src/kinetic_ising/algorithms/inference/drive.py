@@ -60,6 +60,11 @@ class Drive:
         """The steps in each group."""
         return np.bincount([] if self.group is None else self.group, minlength=self.groups)
 
+    @property
+    def window_starts(self) -> Indices:
+        """The first step of each window."""
+        return np.cumsum(self.sizes) - self.sizes
+
     def recent_sums(self, values: Vector) -> Vector:
         """For each step, the sum of the values of the steps just before it in its window."""
         so_far = np.cumsum(values) - values
@@ -68,7 +73,7 @@ class Drive:
     @cached_property
     def _first_recent_steps(self) -> Indices:
         """The memory ends at the window's start, and is shorter than half of the window."""
-        starts = np.repeat(np.cumsum(self.sizes) - self.sizes, self.sizes)
+        starts = np.repeat(self.window_starts, self.sizes)
         memory = np.repeat(np.minimum((self.sizes - 1) // 2, MEMORY), self.sizes)
         return np.maximum(np.arange(len(starts)) - memory, starts)
 

@@ -40,6 +40,7 @@ class Variables:
         self.source = source
         self.is_matlab = "MATLAB" in source.format
         self._arrays: Mapping[str, Numbers | sparse.sparray]
+        self._loaded: dict[str, Numbers | sparse.sparray] = {}  # an .npz would unpack them anew
         with self._naming_damage():
             if source.format == "Matrix Market":
                 self._arrays = {"array": read_matrix_market(source, options.encoding)}
@@ -48,8 +49,10 @@ class Variables:
         self.names = [name for name in self._arrays if not self._holds_labels(name)]
 
     def __getitem__(self, name: str) -> Numbers | sparse.sparray:
-        with self._naming_damage():
-            return self._arrays[name]
+        if name not in self._loaded:
+            with self._naming_damage():
+                self._loaded[name] = self._arrays[name]
+        return self._loaded[name]
 
     def dense(self, name: str) -> Numbers:
         array = self[name]
