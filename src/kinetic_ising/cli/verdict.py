@@ -6,6 +6,7 @@ from scipy.stats import poisson
 from ..algorithms import CheckedFit, Control, Copies
 from ..formats.recordings.read import Reading
 from ..formats.recordings.stimulus import Stimulus
+from ..study.files import counted
 
 DOUBTFUL = "doubtful_links.csv"
 _CLEAR_GAIN = 3  # standard errors
@@ -13,10 +14,6 @@ _BEYOND_CHANCE = 5  # standard errors, for a single link among many
 _FALSE_SHARE = 0.1  # of the links. A control that finds more has failed
 _SELDOM = 1e-3  # chance does not explain what it gives less often than this
 _SHORTEST_ADVISED = 20  # steps in a window
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def account_of_recording(path: str, recording: Reading) -> str:

@@ -50,6 +50,11 @@ def write_text(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 link" or "1,200 links"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def as_text(label: str) -> str:
     """A cell for a CSV file. An apostrophe keeps a spreadsheet from running it as a formula."""
     is_formula = label.lstrip().startswith(("=", "+", "-", "@")) and not label[1:].isdigit()

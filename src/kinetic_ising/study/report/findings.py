@@ -9,6 +9,7 @@ import pandas as pd
 from ..axes import POINT_COLUMNS
 from ..experiments.doubts import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
 from ..figures.words import naming
+from ..files import counted
 from ..tables.query import Tables, has_doubt
 from ..values import brief, reciprocal
 
@@ -35,7 +36,7 @@ def of_simulations(tables: Tables) -> Iterator[str]:
     if tables.experiment.reference != "mc" or "scores" not in tables.files:
         return
     points = tables.only({"method": ("mc",)}).values("m")
-    of_all = f"of {_count(len(points), 'point')}"
+    of_all = f"of {counted(len(points), 'point')}"
     if count := has_doubt(points, Doubt.NOT_EQUILIBRATED).sum():
         yield (
             f"{count:,} {of_all} did not equilibrate, so do not trust Monte Carlo there. "
@@ -66,10 +67,6 @@ def _listed(items: Sequence[str]) -> str:
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def _span(values: pd.Series, digits: int) -> str:
@@ -105,7 +102,7 @@ def _accuracy(tables: Tables, unit: str) -> Iterator[str]:
         shared = trusted[methods_there == trusted.method.nunique()]
         groups = [rows for _, rows in trusted.groupby("method")] if shared.empty else [shared]
         for rows in groups:
-            count = _count(len(rows) // rows.method.nunique(), unit)
+            count = counted(len(rows) // rows.method.nunique(), unit)
             yield f"Over {count}{under}, the median squared error is {_medians(rows)}."
         without = [_name(x) for x in of_rule.method.unique() if x not in set(trusted.method)]
         if without:
@@ -126,7 +123,7 @@ def _stationary(tables: Tables) -> Iterator[str]:
     experiment = tables.experiment
     if not experiment.has_methods:
         verb = "Monte Carlo ran" if experiment.reference == "mc" else "The exact chain was solved"
-        yield f"{verb} at {_count(len(tables.read('scores')), 'point')}."
+        yield f"{verb} at {counted(len(tables.read('scores')), 'point')}."
     elif experiment.reference:
         yield from _accuracy(tables, "trusted point")
     else:
@@ -136,7 +133,7 @@ def _stationary(tables: Tables) -> Iterator[str]:
 
 def _convergence(tables: Tables) -> Iterator[str]:
     runs = tables.read("convergence")
-    yield f"{runs.converged.sum():,} of {_count(len(runs), 'run')} converged."
+    yield f"{runs.converged.sum():,} of {counted(len(runs), 'run')} converged."
     for method, own in runs.groupby("method", sort=False):
         failed = own.beta[~own.converged]
         if failed.empty:
@@ -156,7 +153,7 @@ def _transient(tables: Tables) -> Iterator[str]:
     said = []
     for method, rows in last.groupby("method", sort=False):
         said.append(f"{_span(rows.value, digits=2)} for {_name(method)}")
-    yield f"After {_count(last.t.max(), 'step')}, the mean of m is {_listed(said)}."
+    yield f"After {counted(last.t.max(), 'step')}, the mean of m is {_listed(said)}."
 
 
 def _thresholds(tables: Tables) -> Iterator[str]:
@@ -168,7 +165,7 @@ def _thresholds(tables: Tables) -> Iterator[str]:
         if found.empty:
             yield f"{under} stays stable up to β = {rows.beta_max.max():g} in every network."
         else:
-            networks = f"{len(found):,} of {_count(len(rows), 'network')}"
+            networks = f"{len(found):,} of {counted(len(rows), 'network')}"
             yield f"{under} turns unstable in {networks}, at β = {_span(found, digits=3)}."
 
 
