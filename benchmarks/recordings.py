@@ -21,7 +21,7 @@ Generator = np.random.Generator
 _EXCUSES = {
     "couplings": ["so few trials", "too rare"],
     "responses": ["so few trials"],
-    "fields": ["so few trials", "too rare", "rest on the prior"],
+    "fields": ["so few trials", "too rare", "rest on the prior", "too few to show"],
 }
 
 
@@ -34,6 +34,16 @@ def drawn(J: Matrix, fields: Matrix, rng: Generator, share_up: float = 0.5) -> S
         means = np.tanh(fields[:, t] + spins[:, t] @ J)
         spins[:, t + 1] = np.where(rng.uniform(-1, 1, means.shape) < means, 1, -1)
     return spins
+
+
+def simulated_rates(J: Matrix, fields: Matrix, firsts: Spins, runs: int, rng: Generator) -> Vector:
+    """Each spin's rate in replays of trials. It averages their chances, for less noise."""
+    spins, total = np.tile(firsts, (runs // len(firsts), 1, 1)), np.zeros(len(J))
+    for t in range(fields.shape[1]):
+        chances = (1 + np.tanh(fields[:, t] + spins @ J)) / 2
+        total += chances.mean(axis=(0, 1))
+        spins = np.where(rng.random(chances.shape) < chances, 1, -1).astype(np.int8)
+    return total / fields.shape[1]
 
 
 def planted(n: int, links: int, size: float, rng: Generator) -> Matrix:
@@ -72,10 +82,10 @@ def _course(shape: str, steps: int, rng: Generator) -> Vector:
 
 
 def _locked_fit(
-    method: str, trials: int, rate: float, shape: str, rng: Generator
+    method: str, trials: int, rate: float, shape: str, n: int, rng: Generator
 ) -> tuple[dict[str, Vector], str, float]:
-    """Eight cells over 300 steps: each estimate's z, the warnings, and the worst rate's error."""
-    J, signal = planted(8, 8, 0.3, rng), rng.normal(size=(trials, 301, 1))
+    """Cells over 300 steps: each estimate's z, the warnings, and the worst rate's error."""
+    J, signal = planted(n, 3 * n // 2, 0.3, rng), rng.normal(size=(trials, 301, 1))
     theta = np.arctanh(2 * rate - 1) + _course(shape, 300, rng)[:, None] + (1 - 2 * rate) * J.sum(0)
     spins = drawn(J, theta + 0.2 * signal[:, :-1], rng, rate)
     with warnings.catch_warnings(record=True, action="always") as said:
@@ -89,11 +99,9 @@ def _locked_fit(
         "responses": np.ravel((fit.response - 0.2) / fit.response_stderr),
         "fields": (fit.model.theta - theta.mean(axis=0)) / fit.theta_stderr,
     }
-    repeats = int(np.ceil(10 / rate / trials))  # for 3,000 spikes of each cell, so 2% of noise
-    fields = np.tile(fit.theta + signal[:, :-1] @ fit.response, (repeats, 1, 1))
-    again, recorded = (
-        (x[:, 1:] > 0).mean(axis=(0, 1)) for x in (drawn(found, fields, rng, rate), spins)
-    )
+    fields = fit.theta + signal[:, :-1] @ fit.response
+    again = simulated_rates(found, fields, spins[:, 0], 1000, rng)
+    recorded = (spins[:, 1:] > 0).mean(axis=(0, 1))
     worst = np.abs(again[recorded > 0] / recorded[recorded > 0] - 1).max()
     return z, " ".join(str(each.message) for each in said or ()), worst
 
@@ -107,16 +115,17 @@ def rare_spikes() -> Rows:
         }
         worst = 0.0
         settings = itertools.product((10, 20, 50, 300), (0.002, 0.005, 0.02, 0.1, 0.3))
-        for (trials, rate), shape in itertools.product(settings, ("flat", "wave", "bursts") * 10):
-            z, said, off = _locked_fit(method, trials, rate, shape, rng)
+        shapes, sizes = ("flat", "wave", "bursts"), [8] * 8 + [30] * 2
+        for (trials, rate), shape, n in itertools.product(settings, shapes, sizes):
+            z, said, off = _locked_fit(method, trials, rate, shape, n, rng)
             worst = max(worst, off)
             for kind, excuses in _EXCUSES.items():
                 if not any(excuse in said for excuse in excuses):
                     unwarned[kind][trials, rate].extend(z[kind])
         yield f"`{method}`: the worst rate of a simulated fit", f"{worst:.1%} off"
         for kind, by_setting in unwarned.items():
-            sizes = [rms(z) for z in by_setting.values() if len(z) >= 30]
-            spread = f"{min(sizes):.2f} to {max(sizes):.2f}, in {len(sizes)} of 20 settings"
+            each = [rms(z) for z in by_setting.values() if len(z) >= 30]
+            spread = f"{min(each):.2f} to {max(each):.2f}, in {len(each)} of 20 settings"
             yield f"`{method}`: rms z of the {kind}, where nothing warns", spread
 
 

@@ -102,3 +102,13 @@ def test_a_few_rare_pairs_among_many_are_no_cause_for_it():
 
 def test_a_spin_whose_rate_changes_greatly_between_windows_is_not_slow():
     ki.infer(coins(4001, 3, rate=np.where(np.arange(4001) <= 2000, 0.03, 0.97)[:, None]), drift=50)
+
+
+def test_sparse_warns_if_most_pairs_could_hide_a_link_that_moves_a_field():
+    """A link of −0.3 gains a third of the coincidences: 4.2 or 8.4, against a price of 5.5."""
+    with pytest.warns(UserWarning, match="too few to show a link of −0.3.*does not touch"):
+        ki.infer(coins(5001, 8, rate=0.05))
+    ki.infer(coins(10_001, 8, rate=0.05))
+    ki.infer(coins(5001, 8, rate=0.05), "ml")
+    ki.infer(coins(5001, 8, rate=[0.05] * 5 + [0.5] * 3))  # 25 of 64 pairs
+    ki.infer(coins(41, 8))  # a missed link leaves nothing in a field if its source has the mean 0

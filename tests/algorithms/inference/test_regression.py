@@ -79,12 +79,13 @@ def test_locked_couplings_are_those_of_the_likelihood_given_each_times_count():
 
 def test_locked_fields_are_the_most_probable_ones_with_the_couplings_held():
     spins, signals = driven()
-    fit = ki.infer(spins, "ml", locked=True, stimulus=signals)
+    estimate = estimate_with("ml", checked_data(spins, "ml", True, signals))
     inputs, acting = steps_of(spins, BEFORE), steps_of(signals, BEFORE)
-    held, time = inputs @ couplings(fit) + acting @ fit.response, np.tile(np.arange(8), 60)
+    time = np.tile(np.arange(8), 60)
+    h = estimate.theta + estimate.shifts[time] + inputs @ estimate.J + acting @ estimate.response
     for i, after in enumerate(steps_of(spins, AFTER).T):
-        slopes = np.bincount(time, after - np.tanh(fit.theta[time, i] + held[:, i]))
-        assert slopes == pytest.approx((fit.theta[:, i] - fit.model.theta[i]) / 9, abs=0.01)
+        slopes = np.bincount(time, after - np.tanh(h[:, i]))
+        assert slopes == pytest.approx(estimate.shifts[:, i] / 9, abs=0.01)
 
 
 def test_the_field_that_the_checks_use_is_that_of_the_fit_that_users_get():
@@ -119,8 +120,8 @@ def test_a_candidates_score_is_the_slope_of_the_likelihood_over_its_spread(field
     inputs, residuals = steps_of(spins, BEFORE), steps_of(spins, AFTER)[:, 2] - np.tanh(0.5)
     noise = inputs.std(axis=0) * np.sqrt(len(inputs)) / np.cosh(0.5)
     expected = np.abs(residuals @ (inputs - inputs.mean(axis=0))) / noise
-    (scores,) = Scorer(data).scores([2], [rows], [fit])
-    assert scores == pytest.approx(expected, abs=1e-3)
+    (evidence,) = Scorer(data).evidence([rows], [fit])
+    assert evidence.scores() == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("locked", [False, True])
@@ -128,7 +129,7 @@ def test_under_a_drive_a_score_counts_only_what_the_drive_cannot_make_up_for(loc
     spins, signals = driven()
     data = checked_data(spins, "sparse", locked, signals)
     rows = Rows.without_inputs(data, 2)
-    (scores,) = Scorer(data).scores([2], [rows], [regress(rows.problem(), np.zeros(3))])
+    (evidence,) = Scorer(data).evidence([rows], [regress(rows.problem(), np.zeros(3))])
 
     inputs, y = steps_of(spins, BEFORE), steps_of(spins, AFTER)[:, 2]
     time = np.tile(np.arange(8), 60) if locked else None
@@ -139,4 +140,5 @@ def test_under_a_drive_a_score_counts_only_what_the_drive_cannot_make_up_for(loc
     made_up = X @ np.linalg.solve(X.T @ weighted + np.diag(prior), weighted.T @ inputs)
     left = (1 - means**2) @ (inputs * (inputs - made_up))
     slopes = (y - means) @ (inputs - inputs.mean(axis=0))
-    assert scores == pytest.approx(np.abs(slopes) / np.sqrt(left + 1), abs=2e-3)
+    assert evidence.scores() == pytest.approx(np.abs(slopes) / np.sqrt(left + 1), abs=2e-3)
+    assert evidence.slopes == pytest.approx(slopes, abs=0.03)

@@ -8,7 +8,7 @@ from plain_regression import design, plain_fit
 from scipy.stats import chi2, truncnorm
 
 import kinetic_ising as ki
-from benchmarks.recordings import couplings, drawn, planted, rms
+from benchmarks.recordings import couplings, rms
 from kinetic_ising.algorithms.inference import selection
 from kinetic_ising.algorithms.inference.fit import checked_data
 
@@ -116,36 +116,3 @@ def test_the_price_counts_only_the_steps_that_the_groups_fields_leave_free():
     plain, locked = (checked_data(spins, "sparse", locked, None) for locked in (False, True))
     assert selection.price_of_a_link(plain) == pytest.approx(math.log(600) / 2)
     assert selection.price_of_a_link(locked) == pytest.approx(math.log(600) / 2 * 5 / 4)
-
-
-def test_the_mean_square_of_unseen_couplings_is_what_their_scores_have_beyond_chance():
-    rng = np.random.default_rng(1)
-    precisions = rng.uniform(50, 350, 10_000)
-    scores = rng.normal(size=10_000) + rng.normal(0, 0.05, 10_000) * np.sqrt(precisions)
-    assert selection._mean_square(np.array([scores, precisions])) == pytest.approx(0.0025, rel=0.2)
-    for excess, expected in [(0.19, 0), (0.21, 0.021)]:  # the noise of 50 scores is 0.2
-        left_out = np.tile([[np.sqrt(1 + excess)], [10]], 50)
-        assert selection._mean_square(left_out) == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("usual", [-0.6, -1.3], ids=["common states", "rare states"])
-@pytest.mark.parametrize("size", [0, 0.03])
-def test_the_fields_errors_cover_the_links_that_were_too_weak_to_find(usual, size):
-    rng, z = np.random.default_rng(1), []
-    for _ in range(3):
-        J = planted(30, 600, size * np.cosh(usual), rng)
-        theta = usual - np.tanh(usual) * J.sum(axis=0)
-        fit = ki.infer(drawn(J, np.tile(theta, (1, 3000, 1)), rng, 0.1))
-        z.extend((fit.model.theta - theta) / fit.theta_stderr)
-    assert 0.7 < rms(z) < 1.3
-
-
-def test_a_negative_link_between_rare_spins_is_larger_than_its_score_says():
-    data = checked_data(np.tile([[0, 0, 0]] * 9 + [[1, 1, 0]], (10, 1))[:-9], "sparse", False, None)
-    J = np.zeros((3, 3))
-    plain = selection._unseen_inputs(data, J, 0.01)
-    assert plain == pytest.approx([0.1 * 0.8 * np.sqrt(2)] * 3)  # the silent spin adds nothing
-    for found, size in [(-0.3, 0.3), (2, 0.5)]:
-        J[0, 1], x = found, 4 * size * 0.64 * 2 / 3
-        widened = plain * [1, np.sqrt(0.5), 1] * x / (1 - np.exp(-x))
-        assert selection._unseen_inputs(data, J, 0.01) == pytest.approx(widened)

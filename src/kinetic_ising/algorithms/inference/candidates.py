@@ -1,21 +1,35 @@
 """Guess which further input would raise a spin's likelihood the most."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Matrix, Vector
+from ..arrays import Vector
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR, Regression
 
 _SPARSE = 0.1  # the share of rare states, up to which a sparse product is the faster
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """How one spin's log-likelihood changes with a coupling from each source, as that leaves 0."""
+
+    slopes: Vector
+    curvatures: Vector
+
+    def scores(self) -> Vector:
+        """Each slope over its noise."""
+        return np.abs(self.slopes) / np.sqrt(self.curvatures)
+
+
 class Scorer:
-    """Gives each spin j a score as an input: the slope of the likelihood, over its noise."""
+    """Weighs the evidence for each source as a further input."""
 
     def __init__(self, data: Data) -> None:
         self._data = data
-        self._spread = np.where(np.abs(data.means) < 1, np.sqrt(1 - data.means**2), np.inf)
+        self._variances = np.where(np.abs(data.means) < 1, 1 - data.means**2, np.inf)
         self._rare_share = (1 - np.abs(data.means)) / 2
         self._is_dense = data.drive.is_absent and self._rare_share.mean() > _SPARSE
         if self._is_dense:
@@ -41,24 +55,23 @@ class Scorer:
         """A dense product is fast only for many spins together."""
         return 128 if self._is_dense else 1
 
-    def scores(self, spins: list[int], rows: list[Rows], fits: list[Regression]) -> Matrix:
-        """A row for each of the `spins`."""
-        after = self._data.recording.after
+    def evidence(self, rows: list[Rows], fits: list[Regression]) -> list[Evidence]:
+        """For each of some spins, from its rows and their fit."""
+        data = self._data
         precision = np.float32 if self._is_dense else np.float64
-        means = [
-            own.means(fit).astype(precision)[own.of_step]
-            for own, fit in zip(rows, fits, strict=True)
-        ]
-        residuals = after[spins] - np.array(means)
-        noise = np.sqrt([[own.weight(fit) + 1e-12] for own, fit in zip(rows, fits, strict=True)])
+        fitted = list(zip(rows, fits, strict=True))
+        means = np.array([own.means(fit).astype(precision)[own.of_step] for own, fit in fitted])
+        residuals = data.recording.after[[own.i for own in rows]] - means
         if self._is_dense:
-            return np.abs(residuals @ self._centred.T) / self._spread / noise
-        (own_residuals,), (own_means,), (fit,) = residuals, means, fits
-        slopes = self._rare @ own_residuals - self._rare_share * own_residuals.sum()
-        if self._data.drive.is_absent:
-            return 2 * np.abs(slopes) / self._spread / noise  # the rare state is 2 from the other
-        weights = 1 - np.asarray(own_means, float) ** 2
-        return np.abs(slopes)[None] / np.sqrt(self._free_curvature(weights, fit))
+            slopes = residuals @ self._centred.T
+        else:
+            with_rare = [self._rare @ own - self._rare_share * own.sum() for own in residuals]
+            slopes = 2.0 * data.rarer_state * np.array(with_rare)
+        if data.drive.is_absent:
+            curvatures = [self._variances * (own.weight(fit) + 1e-12) for own, fit in fitted]
+        else:
+            curvatures = list(map(self._free_curvature, 1 - means**2, fits))
+        return list(map(Evidence, slopes, curvatures))
 
     def _free_curvature(self, weights: Vector, fit: Regression) -> Vector:
         """The curvature along each candidate that is left when the drive makes up for what it can.
@@ -77,4 +90,4 @@ class Scorer:
             with_outer -= by_group @ overlap
             among_outer -= overlap.T @ (overlap * fit.shift_curvature[:, None])
         curvature -= (with_outer * np.linalg.solve(among_outer, with_outer.T).T).sum(axis=1)
-        return np.maximum(curvature, 0) + COUPLING_PRIOR / 4
+        return 4 * np.maximum(curvature, 0) + COUPLING_PRIOR  # the two states are 2 apart

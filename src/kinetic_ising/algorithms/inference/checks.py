@@ -139,11 +139,10 @@ class CheckedFit:
         signals = drive.given_signals()
         before, after = recording.before.copy(), recording.after.copy()
         continues = recording.continues()
-        by_time = np.argsort(recording.time, kind="stable")
-        for steps in np.split(by_time, np.flatnonzero(np.diff(recording.time[by_time])) + 1):
+        for t, steps in recording.steps_by_time():
             going_on = steps[continues[steps]]
             before[:, going_on] = after[:, going_on - 1]
-            theta = fit.model.theta if fit.theta is None else fit.theta[recording.time[steps[0]]]
+            theta = fit.model.theta if fit.theta is None else fit.theta[t]
             if fit.drift is not None and drive.group is not None:
                 theta = theta + fit.drift[drive.group[steps]]
             if fit.response is not None:

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Mask, Vector
+from ..arrays import Mask, Matrix, Vector
 from .drive import MEMORY
+from .estimate import Estimate
 from .patterns import Data
 from .recording import Recording
 from .residuals import Unexplained
+from .selection import price_of_a_link
 
 _FEWEST_TRIALS = 20
 _SHORTEST_WINDOW = 15  # steps
 _MOST_BIAS = 0.03  # as a share of a coupling
 _FEWEST_COINCIDENCES = 0.5
+_USUAL_LINK = 0.3
 _MOST_EMPTY_GROUPS = 0.5  # as a share of all
 _LEAST_FREE_SIGNAL = 0.01  # the share of a signal's variance that lies within the groups
 
@@ -67,6 +70,30 @@ def _windows_needed(data: Data) -> Vector:
     variances = 1 - (sums**2 / sizes).sum(axis=1) / data.steps
     rho = (1 - 2 * flips / variances.clip(1e-12)).clip(0, 0.99)
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
+
+
+def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
+    """Whether most pairs could hide a usual link that moves a field by several errors.
+
+    A negative link only takes some of the coincidences away, so it can gain little if they are few.
+    """
+    x = 4 * _USUAL_LINK
+    gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
+    moves_field = _USUAL_LINK * np.abs(data.means)[:, None] > 3 * estimate.theta_errors()
+    are_blind = (gains > 0) & (gains < price_of_a_link(data)) & moves_field
+    if 2 * are_blind.sum() <= np.count_nonzero(gains):
+        return None
+    return (
+        f"for most pairs of spins, spikes are too few to show a link of −{_USUAL_LINK}. Missed "
+        "links stay in the fields, whose errors may then be several times too small. This does not "
+        "touch the links that are found."
+    )
+
+
+def _coincidences(data: Data) -> Matrix:
+    """How often chance alone has each two spins in their rarer states, one just after the other."""
+    rare_shares = (1 - np.abs(data.means)) / 2
+    return data.steps * np.outer(rare_shares, rare_shares)
 
 
 def doubt_of_fit(data: Data, left_over: Unexplained) -> str:
@@ -130,8 +157,7 @@ def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
 
 def _of_coincidences(data: Data, is_constant: Mask, method: str) -> Iterator[str]:
     """A coupling is measured by how often one spin fires just after another."""
-    rare_shares = (1 - np.abs(data.means[~is_constant])) / 2
-    are_few = data.steps * np.outer(rare_shares, rare_shares) < _FEWEST_COINCIDENCES
+    are_few = _coincidences(data)[np.ix_(~is_constant, ~is_constant)] < _FEWEST_COINCIDENCES
     if are_few.sum() > 0.1 * are_few.size:
         yield (
             f"spikes are too rare for {method}: {are_few.sum():,} of {are_few.size:,} pairs of "

@@ -24,10 +24,11 @@ class Estimate:
 
     def __init__(self, data: Data) -> None:
         n, signals = data.n, data.drive.signals.shape[1]
-        self.J = np.zeros((n, n))
-        self.J_stderr = np.zeros((n, n))
+        self.J = np.zeros((data.sources, n))
+        self.J_stderr = np.zeros((data.sources, n))
         self.theta = np.zeros(n)
         self.theta_stderr = np.zeros(n)
+        self.theta_bias = np.zeros(n)  # how much too high it is expected to be, beside that error
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
@@ -73,7 +74,11 @@ class Estimate:
         variance = slopes @ covariance[held, held] @ slopes
         variance += (1 / refit.shift_curvature).sum() / drive.groups**2
         bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
-        self.theta_stderr[i] = np.sqrt(variance + bias**2)
+        self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
+
+    def theta_errors(self) -> Vector:
+        """The root mean square of each field's distance from the truth."""
+        return np.hypot(self.theta_stderr, self.theta_bias)
 
     def whole_field(self, i: int, recording: Recording, drive: Drive) -> Vector:
         """h_i in each step."""

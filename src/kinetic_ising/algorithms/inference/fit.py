@@ -14,8 +14,8 @@ from ..model import Model
 from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
-from . import dense, selection
-from .doubts import doubt_of_fit, doubts_of_data
+from . import dense, replay, selection
+from .doubts import doubt_of_fit, doubt_of_missed_links, doubts_of_data
 from .drive import Stimulus, drive_of
 from .estimate import Estimate
 from .patterns import Data
@@ -39,8 +39,8 @@ class Fit(Result):
         model: With β = 1, ready for `predict` and `simulate`.
         stderr: The couplings' standard errors, as a sparse array with the pattern of J. That of a
             link which `sparse` barely kept includes the luck that it may have had.
-        theta_stderr: Those of the model's fields. With `locked` or `drift` they include the bias
-            of a mean over fields that each rest on few spikes.
+        theta_stderr: Those of the model's fields. They include what `sparse` may have missed, and
+            with `locked` or `drift` the bias of a mean over fields that each rest on few spikes.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
             and `sample` take them. The model's fields are their mean.
         response: With a `stimulus` S, each spin's response to each signal, of shape (k, n). It adds
@@ -109,6 +109,8 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
     for doubt in doubts_of_data(data, method):
         warnings.warn(doubt, stacklevel=3)
     estimate = estimate_with(method, data)
+    if method == "sparse" and (missed := doubt_of_missed_links(data, estimate)):
+        warnings.warn(missed, stacklevel=3)
     left_over = unexplained(data, estimate)
     if left_over and method in _MEAN_FIELD:  # whose own errors leave residuals too
         left_over = unexplained(data, estimate_with("sparse", data))
@@ -120,11 +122,15 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
 def as_fit(estimate: Estimate, data: Data) -> Fit:
     drive, has_signals = data.drive, data.drive.signals.size > 0
     network = Network.from_matrix(estimate.J, data.recording.labels)
+    theta, by_step = estimate.theta, None
+    if drive.is_locked:
+        by_step = estimate.theta + estimate.shifts + replay.corrections(data, estimate)
+        theta = by_step.mean(axis=0)
     return Fit(
-        model=Model(network, 1, aligned(estimate.theta)),
+        model=Model(network, 1, aligned(theta)),
         stderr=network.on_links(estimate.J_stderr[network.sources, network.targets]).tocsr(),
-        theta_stderr=estimate.theta_stderr,
-        theta=aligned(estimate.theta + estimate.shifts) if drive.is_locked else None,
+        theta_stderr=estimate.theta_errors(),
+        theta=None if by_step is None else aligned(by_step),
         response=estimate.response if has_signals else None,
         response_stderr=estimate.response_stderr if has_signals else None,
         drift=aligned(estimate.shifts) if drive.has_windows else None,

@@ -44,6 +44,12 @@ class Recording:
         """For each step, whether it starts from the state on which the one before it ended."""
         return np.r_[False, (np.diff(self.time) == 1) & (np.diff(self.trial) == 0)]
 
+    def steps_by_time(self) -> list[tuple[int, Indices]]:
+        """Each time that some trial has, in order, with the steps that start at it."""
+        steps = np.argsort(self.time, kind="stable")
+        times, firsts = np.unique(self.time[steps], return_index=True)
+        return list(zip(times.tolist(), np.split(steps, firsts[1:]), strict=True))
+
     def take(self, chosen: Mask) -> "Recording":
         """Some of its steps."""
         return replace(

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import erfc, erfcx, exprel
+from scipy.special import erfc, erfcx
 
-from ..arrays import Matrix, Vector
-from .candidates import Scorer
+from ..arrays import Vector
+from . import missed
+from .candidates import Evidence, Scorer
 from .estimate import Estimate, Progress
 from .patterns import Data, Rows
 from .regression import ROUGHLY, Problem, Regression, regress
@@ -72,13 +73,6 @@ class _Growing:
             self._takes_several = False
         return any(self._takes([j], price) for j in best[:_CANDIDATES])
 
-    def left_out(self, scores: Vector) -> Matrix:
-        """For each source that is no input: its score, and 1 over the variance of its coupling."""
-        variances = 1 - self.rows.data.means**2
-        variances[self.fitted.inputs] = 0
-        precisions = variances * self.rows.weight(self.fitted.fit)
-        return np.array([scores, precisions])[:, precisions > 1]  # or the prior would say more
-
     def finished(self, price: float) -> dict[int, float]:
         """The inputs that still earn the price, with their gains."""
         if not self.rows.data.drive.has_windows:
@@ -103,7 +97,7 @@ class _Growing:
 class Choice:
     gains: dict[int, dict[int, float]]  # for each spin, those of the inputs that it earns
     price: float  # that they had to earn
-    missed: float  # the mean square of the couplings that were left out
+    evidence: dict[int, Evidence]  # for each spin, that for any further input
 
 
 def select(data: Data, progress: Progress) -> Estimate:
@@ -113,22 +107,8 @@ def select(data: Data, progress: Progress) -> Estimate:
     for i, gains in choice.gains.items():
         rows = Rows.without_inputs(data, i).split_by(list(gains))  # all spins' would be too large
         estimate.set(rows, _luck(np.array(list(gains.values())), choice.price))
-    unseen = _unseen_inputs(data, estimate.J, choice.missed)
-    estimate.theta_stderr = np.hypot(estimate.theta_stderr, unseen)
+    missed.add_to_errors(estimate, choice.evidence, data.means)
     return estimate
-
-
-def _unseen_inputs(data: Data, J: Matrix, missed: float) -> Vector:
-    """The error in each field from links that were missed, which leave J_ji m_j in it.
-
-    Between spins that are seldom up, a negative link can only remove the few coincidences that
-    there are. So its score understates it, by x/(1 − e^−x) with x = 4 |J| m². The missed links are
-    taken to be as strong as those that were found, up to ½.
-    """
-    squares = np.where(np.abs(data.means) < 1, data.means**2, 0)
-    size = min(np.median(np.abs(J[J != 0])), 0.5) if J.any() else 0
-    understated = 1 / exprel(-4 * size * squares.mean())
-    return understated * np.sqrt(missed * (squares @ (J == 0)))
 
 
 def price_of_a_link(data: Data) -> float:
@@ -150,16 +130,14 @@ def choose_inputs(
 ) -> Choice:
     price = price_of_a_link(data)
     scorer = Scorer(data)
-    chosen, left_out = {}, []
+    chosen, evidence = {}, {}
     for first in range(0, len(spins), scorer.spins_at_once):
         growing = [_Growing(data, i) for i in spins[first : first + scorer.spins_at_once]]
         while growing:
             rows, fits = [spin.rows for spin in growing], [spin.fitted.fit for spin in growing]
-            scores = scorer.scores([spin.i for spin in growing], rows, fits)
-            for spin, own_scores in zip(list(growing), scores, strict=True):
-                if not spin.grow(own_scores, price):
-                    chosen[spin.i] = spin.finished(price)
-                    left_out.append(spin.left_out(own_scores))
+            for spin, own in zip(list(growing), scorer.evidence(rows, fits), strict=True):
+                if not spin.grow(own.scores(), price):
+                    chosen[spin.i], evidence[spin.i] = spin.finished(price), own
                     growing.remove(spin)
                     progress(1)
 
@@ -168,19 +146,7 @@ def choose_inputs(
     for i, gains in chosen.items():
         if min(gains.values(), default=math.inf) <= fair_price:
             chosen[i] = _earned(Rows.without_inputs(data, i).split_by(list(gains)), fair_price)
-    return Choice(chosen, fair_price, _mean_square(np.hstack(left_out)))
-
-
-def _mean_square(left_out: Matrix) -> float:
-    """That of couplings which are each too weak to see, from their scores and their precisions.
-
-    Chance gives a score the mean square 1, and a coupling J adds J² times its precision. An
-    excess counts if it is larger than its noise.
-    """
-    scores, precisions = left_out
-    excess = scores**2 - 1
-    noise = math.sqrt(2 * len(excess))
-    return excess.sum() / precisions.sum() if excess.sum() > noise else 0.0
+    return Choice(chosen, fair_price, evidence)
 
 
 def _fair_price(gains: Vector, price: float, pairs: int) -> float:
