@@ -203,9 +203,9 @@ def test_doubtful_links_are_listed_with_their_doubt(infer):
     hidden = wandering(6000, 1, 3, np.random.default_rng(1)) * [1, 1, 0]
     model = ki.Model(ki.Network.from_matrix(np.outer([1, 0, 0], [0, 0, 0.5])), 1)
     said, _ = infer(ki.sample(model, 6000, seed=1, theta=hidden)[0])
-    assert "2 of the 3 links may be false" in said
-    assert written("doubtful_links").values.tolist() == [[0, 1, 1, 0], [1, 0, 1, 0]]
-    assert list(written("doubtful_links")) == ["source", "target", "shared", "fades"]
+    assert "Leave out the 2 of 3 links in doubtful_links.csv." in said
+    assert written("doubtful_links").values.tolist() == [[0, 1, 1, 0, 0], [1, 0, 1, 0, 0]]
+    assert list(written("doubtful_links")) == ["source", "target", "shared", "fades", "earlier"]
     infer(ki.sample(model, 6000, seed=1)[0])
     assert written("doubtful_links").empty
 

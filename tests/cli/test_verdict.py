@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import kinetic_ising as ki
 from benchmarks.recordings import drawn, planted, wandering
 from kinetic_ising.algorithms import CheckedFit, Control, Copies
 from kinetic_ising.cli import verdict
@@ -21,6 +22,7 @@ FIELDS = {
     "brief input": 1.4 * wandering(6000, 1, 2, RNG)[None],
     "tiring": WAVE[:-1, None] + np.linspace(1, -1, 60)[:, None, None],
     "few trials": np.tile(wandering(1000, 1, 30, RNG), (6, 1, 1)),
+    "rhythm": 0.6 * np.sin(np.arange(12_000) * 0.9)[None, :, None],
 }
 
 
@@ -44,8 +46,9 @@ def checked_fit(fields, J=J, **options):
         ("stimulus", {"drift": 50}, "leaves a time course unexplained. Fit again with locked"),
         ("drift", {}, "Fit again with drift=50"),
         ("fast drift", {"drift": 200}, "likely to be false. The rates change within the windows"),
-        ("tiring", {"locked": True}, "many are false. Fit blocks of consecutive trials apart"),
-        ("brief input", {}, "may be false. A brief input that both spins share"),
+        ("tiring", {"locked": True}, "many are false. If the trials are of several conditions"),
+        ("brief input", {}, "may be false. They could come from a brief input that both"),
+        ("rhythm", {"drift": 50}, "Report the rest as associations"),
         ("few trials", {"locked": True}, "do not trust the sizes and errors"),
     ],
     ids=str,
@@ -61,16 +64,15 @@ def sound():
     return checked_fit("one trial")
 
 
-def made_up(links=20, shared=0, fading=0, late=0, shuffled=None, by_chance=0.01):
+def made_up(
+    links=20, shared=0, fading=0, earlier=0, memory=0, late=0, shuffled=None, by_chance=0.01
+):
     """A control in which the first links are shared, and the last ones fade."""
     between = np.flatnonzero((J != 0) & ~np.eye(N, dtype=bool))[:links]
-    masks = np.zeros((3, N * N), bool)
-    for mask, chosen in zip(
-        masks, (between, between[:shared], between[::-1][:fading]), strict=True
-    ):
-        mask[chosen] = True
+    marked = between, between[:shared], between[::-1][:fading], between[::-1][:earlier]
+    masks = [np.isin(np.arange(N * N), chosen).reshape(N, N) for chosen in marked]
     copies = Copies(links, late, shuffled, 10, N, by_chance)
-    return Control(*masks.reshape(3, N, N), None if fading else copies)
+    return Control(*masks, memory, None if fading else copies)
 
 
 @pytest.mark.parametrize(
@@ -89,17 +91,30 @@ def made_up(links=20, shared=0, fading=0, late=0, shuffled=None, by_chance=0.01)
         ({"shared": 3}, None, "predict unseen steps, but 3 of the 20 links may be false"),
         ({"shared": 3}, None, "Of the others, believe those of more than 5 errors."),
         ({"links": 3, "shared": 1}, None, "the links pass, but for the 1 in"),
-        ({"links": 1, "shared": 1}, None, "lists them. If you know"),
+        ({"links": 1, "shared": 1}, None, "lists them. A shared input also makes"),
+        ({"earlier": 2, "memory": 2}, None, "the links pass, but for the 2"),
+        ({"earlier": 3}, None, "come from a spin's own earlier steps, as when a cell bursts or"),
+        ({"earlier": 2, "shared": 1}, None, "that both spins share, or a spin's own earlier"),
+        ({"memory": 3}, None, "longer than a step. Report the rest as associations"),
+        ({"memory": 3, "shared": 1}, None, "Leave out the 1 of 20 links in doubtful_links.csv."),
         ({"fading": 2}, 50, "the links pass, but for the 2"),
         ({"fading": 2, "shared": 1}, 50, "3 of the 20 links may be false"),
         ({"fading": 3}, 50, "Fit again with --drift 25."),
         ({"fading": 3}, 27, "Fit again with --drift 20."),
-        ({"fading": 3}, 26, "3 of the 20 links may be false"),
+        ({"fading": 3}, 26, "may be false. They could come from a change of rate within"),
     ],
     ids=str,
 )
 def test_a_control_fails_beyond_a_tenth_of_the_links_and_beyond_chance(sound, found, drift, words):
     assert words in verdict.verdict(sound, made_up(**found), 1, 0.01, drift)
+
+
+@pytest.mark.parametrize(("apart", "words"), [(96, "the links pass"), (94, "the trials overlap")])
+def test_trials_that_overlap_by_more_than_a_twentieth_fail(apart, words):
+    (spins,) = drawn(J, FIELDS["one trial"] + np.zeros(N), np.random.default_rng(1))
+    trains = [np.flatnonzero(column > 0) + 0.5 for column in spins.T]
+    checked = CheckedFit(ki.bin_spikes(trains, 1, onsets=apart * np.arange(60), stop=100))
+    assert words in verdict.verdict(checked, made_up(), 1, 0.01, None)
 
 
 def test_without_a_gain_of_three_errors_only_strong_links_are_believed(sound):
@@ -126,12 +141,17 @@ def test_the_accounts_count_each_kind_of_link_apart(sound):
     assert "For 4 of 20 links" in said
     assert "shuffled" not in verdict.account_of_control(sound, made_up())
     assert "5 of 20 links fade" in verdict.account_of_control(sound, made_up(fading=5))
+    said = verdict.account_of_control(sound, made_up(memory=7, earlier=6))
+    assert "three steps before: 7. Beside inputs from those steps, 6 of 20 links fade" in said
+    assert "three steps" not in verdict.account_of_control(sound, made_up(memory=None))
     dense = checked_fit("one trial", method="ml")
     assert "since ml keeps every link" in verdict.account_of_control(dense, made_up())
 
 
 def test_a_drift_is_let_pass_only_in_a_locked_fit_whose_control_finds_almost_nothing():
     locked, plain = checked_fit("tiring", locked=True), checked_fit("drift")
-    assert "the links pass." in verdict.verdict(locked, made_up(), 1, 0.01, None)
+    said = verdict.verdict(locked, made_up(), 1, 0.01, None)
+    assert said.startswith("the links pass.")
+    assert said.endswith("The drift in the warning makes hardly any of them.")
     for checked, control in [(locked, made_up(late=1)), (locked, made_up(19)), (plain, made_up())]:
         assert "leaves a drift unexplained" in verdict.verdict(checked, control, 1, 0.01, None)

@@ -1,8 +1,6 @@
 """`kinetic-ising infer`: fit a recording, check the fit, and write it for the other commands."""
 
 import csv
-import os
-import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -19,7 +17,7 @@ from ..formats.recordings.stimulus import Stimulus, read_stimulus
 from ..study.figures.drawing.style import RC
 from ..study.files import as_text, writing
 from . import verdict
-from .output import refuse_to_overwrite
+from .output import refuse_to_overwrite, stop_printing
 
 _ALWAYS = ("network.csv", "fields.csv", verdict.DOUBTFUL, "fit.png")
 _BY_STEP, _BY_WINDOW, _RESPONSE = "fields_by_step.csv", "fields_by_window.csv", "response.csv"
@@ -72,7 +70,7 @@ def _say(text: str) -> None:
     try:
         print(text, flush=True)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        stop_printing()
 
 
 def _read(
@@ -137,11 +135,12 @@ def _write_links(fit: Fit, path: Path) -> None:
 
 def _write_doubts(fit: Fit, control: Control, path: Path) -> None:
     labels = [as_text(label) for label in fit.model.network.labels]
+    doubts = {"shared": control.shared, "fades": control.fading, "earlier": control.earlier}
     rows = [
-        (labels[j], labels[i], int(control.shared[j, i]), int(control.fading[j, i]))
-        for j, i in np.argwhere(control.shared | control.fading)
+        (labels[j], labels[i], *(int(marked[j, i]) for marked in doubts.values()))
+        for j, i in np.argwhere(control.doubtful)
     ]
-    _write_csv(path, ("source", "target", "shared", "fades"), rows)
+    _write_csv(path, ("source", "target", *doubts), rows)
 
 
 def _write_fields(fit: Fit, path: Path) -> None:

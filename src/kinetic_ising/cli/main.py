@@ -1,6 +1,5 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` is quick."""
 
-import os
 import sys
 import warnings
 from collections.abc import Iterator
@@ -36,8 +35,10 @@ def _plain_messages() -> Iterator[None]:
         warnings.showwarning = lambda text, *_, **__: typer.echo(f"Warning: {text}", err=True)
         try:
             yield
-        except BrokenPipeError:  # as after `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:
+            from .output import stop_printing
+
+            stop_printing()
         except (ValueError, OSError, MemoryError) as error:
             sys.exit(f"Error: {error or 'out of memory'}")
 

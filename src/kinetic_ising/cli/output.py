@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,6 +34,11 @@ def table_writer(
     write = _write_csv if suffix == ".csv" else _write_parquet
     with writing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         yield lambda table: write(table, file)
+
+
+def stop_printing() -> None:
+    """After a pipe has closed, as with `| head`, send whatever else is printed nowhere."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def refuse_to_overwrite(

@@ -73,6 +73,11 @@ def account_of_control(checked: CheckedFit, control: Control) -> str:
         ]
     else:
         lines.append(f"In windows half as long, {control.fading.sum():,} of {links} fade.")
+    if control.from_earlier_steps is not None:
+        lines.append(
+            f"Links from other spins two or three steps before: {control.from_earlier_steps:,}. "
+            f"Beside inputs from those steps, {control.earlier.sum():,} of {links} fade."
+        )
     lines.append(
         f"For {control.shared.sum():,} of {links}, the spins also go together in one step."
     )
@@ -83,7 +88,7 @@ def verdict(
     checked: CheckedFit, control: Control, gain: float, error: float, drift: int | None
 ) -> str:
     """The first of these that holds, from the gravest on."""
-    links, doubtful = control.links.sum(), (control.shared | control.fading).sum()
+    links, doubtful = control.links.sum(), control.doubtful.sum()
     too_many, has_gain = max(_FALSE_SHARE * links, 1), gain > _CLEAR_GAIN * error
     if control.copies and (remedy := _remedy_for_copies(checked, control.copies)) and links:
         return f"do not trust these links, since many are false. {remedy}"
@@ -95,14 +100,23 @@ def verdict(
         )
     if not has_links:
         return "no link between different spins is found, so there is no clear gain."
+    if checked.has_overlap:
+        return (
+            "do not trust these links yet, since the trials overlap. What is counted twice makes "
+            "chance look like a link. Fit again with shorter trials, or with fewer onsets."
+        )
     shorter = max((drift or 0) // 2, _SHORTEST_ADVISED)
     if drift and control.fading.sum() > too_many and shorter < 0.75 * drift:
         return (
             "do not trust these links yet, since those that fade are likely to be false. The rates "
             f"change within the windows. Fit again with --drift {shorter}."
         )
-    if doubtful > too_many or doubtful == links > 0:
-        return _of_doubtful_links(doubtful, links, has_gain)
+    has_memory = _are_many(control.from_earlier_steps or 0, links, 2 * checked.by_chance)
+    if has_memory or doubtful > too_many or doubtful == links > 0:
+        opening = (
+            "the links predict unseen steps, but" if has_gain else "there is no clear gain, and"
+        )
+        return f"{opening} {_of_memory(control) if has_memory else _of_doubtful_links(control)}"
     if checked.has_small_groups:
         return "do not trust the sizes and errors of these links. The warning says why."
     return _of_sound_links(checked, control, has_gain)
@@ -115,19 +129,42 @@ def _is_harmless(checked: CheckedFit, copies: Copies | None) -> bool:
     return copies.from_late_copies + 1 <= _FALSE_SHARE / 2 * copies.from_spins
 
 
-def _of_doubtful_links(doubtful: int, links: int, has_gain: bool) -> str:
-    opening = "the links predict unseen steps, but"
-    if not has_gain:
-        opening = "there is no clear gain, and"
-    others = ""
-    if doubtful < links:
-        others = f" Of the others, believe those of more than {_BEYOND_CHANCE} errors."
+def _of_memory(control: Control) -> str:
+    """What to say if earlier steps help. No test then tells each false link from a true one."""
+    listed = ""
+    if doubtful := control.doubtful.sum():
+        listed = (
+            f" Leave out the {doubtful:,} of {counted(control.links.sum(), 'link')} in {DOUBTFUL}."
+        )
     return (
-        f"{opening} {doubtful:,} of the {counted(links, 'link')} may be false. A brief input that "
-        f"both spins share would explain them as well as a connection. {DOUBTFUL} lists them."
-        f"{others} If you know of such an input, give it with --stimulus, with a column for each "
-        "delay."
+        "many may be false, or too strong. Earlier steps help too, which the model rules out. That "
+        "happens under a rhythm, a hidden input or a response that differs between trials, and "
+        f"where a connection acts for longer than a step.{listed} Report the rest as associations, "
+        "and not as connections. To do better, give such an input with --stimulus, fit each "
+        "condition apart, or take longer steps."
     )
+
+
+def _of_doubtful_links(control: Control) -> str:
+    links, doubtful = control.links.sum(), control.doubtful.sum()
+    causes = [
+        (control.shared, "a brief input that both spins share"),
+        (control.fading, "a change of rate within the windows"),
+        (control.earlier, "a spin's own earlier steps, as when a cell bursts or must rest"),
+    ]
+    found = ", or ".join(cause for marked, cause in causes if marked.any())
+    text = (
+        f"{doubtful:,} of the {counted(links, 'link')} may be false. They could come from {found}. "
+        f"{DOUBTFUL} lists them."
+    )
+    if doubtful < links:
+        text += f" Of the others, believe those of more than {_BEYOND_CHANCE} errors."
+    if control.shared.any():
+        text += (
+            " A shared input also makes true links too strong. If you know of one, give it with "
+            "--stimulus, with a column for each delay."
+        )
+    return text
 
 
 def _of_sound_links(checked: CheckedFit, control: Control, has_gain: bool) -> str:
@@ -147,19 +184,23 @@ def _of_sound_links(checked: CheckedFit, control: Control, has_gain: bool) -> st
         )
     if checked.method == "ml":
         return "the links pass together. Compare each one with its error."
-    doubtful = (control.shared | control.fading).sum()
+    doubtful = control.doubtful.sum()
     by_chance = float(f"{checked.by_chance:.1g}")
     but = f", but for the {doubtful:,} in {DOUBTFUL}" if doubtful else ""
+    drift = " The drift in the warning makes hardly any of them." if checked.unexplained else ""
     return (
         f"the links pass{but}. Chance alone would give about {by_chance:g}, each hardly "
-        "larger than its error."
+        f"larger than its error.{drift}"
     )
 
 
-def _remedy_for_copies(checked: CheckedFit, control: Copies) -> str | None:
-    """What to do, if the copies have both a large share of the links and more than by chance."""
-    late, shuffled = control.from_late_copies, control.from_other_trials or 0
-    allowed = max(_FALSE_SHARE * control.from_spins, poisson.isf(_SELDOM, control.by_chance), 1)
-    if max(late, shuffled) <= allowed:
+def _remedy_for_copies(checked: CheckedFit, copies: Copies) -> str | None:
+    late, shuffled = copies.from_late_copies, copies.from_other_trials or 0
+    if not _are_many(max(late, shuffled), copies.from_spins, copies.by_chance):
         return None
     return checked.remedy(checked.unexplained or ("time course" if shuffled > late else "drift"))
+
+
+def _are_many(found: int, links: int, by_chance: float) -> bool:
+    """Whether a control found both a large share of the links, and more than chance explains."""
+    return found > max(_FALSE_SHARE * links, float(poisson.isf(_SELDOM, by_chance)), 1)

@@ -132,3 +132,32 @@ def test_weak_true_links_are_seldom_marked():
     tested = CheckedFit(spins).control(seed=1)
     assert tested.shared.sum() < 0.05 * tested.links.sum() > 5
     assert not tested.fading.any()
+
+
+@pytest.mark.parametrize("options", [{}, {"drift": 20}, {"locked": True}], ids=str)
+def test_earlier_steps_do_not_help_where_the_model_holds(options):
+    rng = np.random.default_rng(1)
+    J = planted(10, 20, 0.3, rng) + 0.3 * np.eye(10)
+    tested = CheckedFit(drawn(J, np.zeros((100, 200, 10)), rng), **options).control(seed=1)
+    assert tested.from_earlier_steps <= 1  # 0.1 are expected
+    assert not tested.earlier[J != 0].any()
+
+
+def test_under_a_rhythm_earlier_steps_get_about_as_many_links_as_are_false():
+    rng = np.random.default_rng(1)
+    rhythm = 0.5 * np.sin(0.9 * np.arange(20_000)[:, None] + rng.uniform(0, 6.3, 8))
+    tested = CheckedFit(drawn(UNLINKED, rhythm[None], rng), drift=50).control(seed=1)
+    assert tested.from_earlier_steps > tested.links.sum() / 2 > 10
+
+
+def test_a_link_that_stands_in_for_a_cells_own_rest_is_marked():
+    """Cell 0 drives cell 1, and rests for two steps after each spike. So 1 seems to inhibit 0."""
+    chances, spins = np.random.default_rng(1).random((20_000, 2)), np.zeros((20_000, 2), bool)
+    for t in range(2, len(spins)):
+        spins[t, 0] = chances[t, 0] < 0.2 and not spins[t - 2 : t, 0].any()
+        spins[t, 1] = chances[t, 1] < (0.6 if spins[t - 1, 0] else 0.05)
+    tested = CheckedFit(spins).control(seed=1)
+    assert tested.links.tolist() == [[False, True], [True, False]]
+    assert tested.earlier.tolist() == [[False, False], [True, False]]
+    assert tested.doubtful[1, 0]
+    assert tested.from_earlier_steps == 0

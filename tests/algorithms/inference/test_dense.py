@@ -4,15 +4,12 @@ import numpy as np
 import pytest
 
 import kinetic_ising as ki
+from benchmarks.recordings import couplings
 
 J = np.random.default_rng(1).choice([-0.15, 0.15], (5, 5))  # Σ J² < 4/27, as TAP needs
 MODEL = ki.Model(ki.Network.from_matrix(J), 1, np.linspace(-0.8, 0.6, 5))
 (SPINS,) = ki.sample(MODEL, 20_000, seed=1, burn_in=100)
 M = SPINS.mean(axis=0)
-
-
-def couplings(fit):
-    return fit.model.network.to_matrix().toarray()
 
 
 def test_naive_inverts_the_covariances_and_the_equation_of_the_means():

@@ -112,3 +112,13 @@ def test_sparse_warns_if_most_pairs_could_hide_a_link_that_moves_a_field():
     ki.infer(coins(5001, 8, rate=0.05), "ml")
     ki.infer(coins(5001, 8, rate=[0.05] * 5 + [0.5] * 3))  # 25 of 64 pairs
     ki.infer(coins(41, 8))  # a missed link leaves nothing in a field if its source has the mean 0
+
+
+def test_trials_that_overlap_get_a_warning_until_they_are_thinned():
+    rng = np.random.default_rng(1)
+    trains = [rng.uniform(0, 2100, 1000) for _ in range(3)]
+    spins = ki.bin_spikes(trains, 1, onsets=50 * rng.permutation(40), stop=100)
+    with pytest.warns(UserWarning, match="the trials overlap, so 49% of the steps repeat"):
+        ki.infer(spins[[0, 1]])
+    ki.infer(spins.loc[[0]])
+    assert not ki.bin_spikes(trains, 0.1, onsets=0.3 * np.arange(40), stop=0.3).attrs

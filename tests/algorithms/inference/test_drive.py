@@ -8,6 +8,7 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 import kinetic_ising as ki
+from benchmarks.recordings import couplings
 
 N, STEPS, TRIALS = 20, 150, 100
 
@@ -23,10 +24,6 @@ def planted():
     spins = ki.sample(model, STEPS, TRIALS, seed=1, theta=theta)
     J = 0.7 * model.network.to_matrix().toarray()
     return J, signals, 0.7 * response, 0.7 * theta, spins
-
-
-def couplings(fit):
-    return fit.model.network.to_matrix().toarray()
 
 
 def told_links_and_drive(J, theta, spins):

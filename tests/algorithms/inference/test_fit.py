@@ -6,14 +6,11 @@ from sklearn.linear_model import LogisticRegression
 
 import kinetic_ising as ki
 from benchmarks.inference import error_of, oracle, recorded
+from benchmarks.recordings import couplings
 
 METHODS = ["naive", "tap", "ml", "sparse"]
 MODEL = ki.Model(plain.tangle(6, 1), 0.4, np.linspace(-0.5, 0.5, 6))
 (SPINS,) = ki.sample(MODEL, 3000, seed=1, burn_in=100)
-
-
-def couplings(fit):
-    return fit.model.network.to_matrix().toarray()
 
 
 @pytest.mark.parametrize(("kind", "beta", "most"), [("binary", 1, 1.3), ("gaussian", 1.5, 1.6)])

@@ -148,4 +148,4 @@ def test_what_is_left_unexplained_gets_the_advice_that_fits_the_options():
     assert not said_by_infer(driven, locked=True)
 
     tiring = in_fields(J, course + np.linspace(0.6, -0.6, 40)[:, None, None], rng)
-    assert "Fit blocks of consecutive trials apart" in said_by_infer(tiring, locked=True)
+    assert "fit a few blocks of consecutive trials" in said_by_infer(tiring, locked=True)

@@ -39,6 +39,7 @@ class CheckedFit:
     Attributes:
         unexplained: A time course or a drift that the fit leaves over.
         has_small_groups: Whether it has too few trials, or too short windows.
+        has_overlap: Whether its trials overlap enough to make its errors too small.
         by_chance: About how many links between different spins `sparse` finds by chance alone.
     """
 
@@ -59,6 +60,7 @@ class CheckedFit:
         self._estimate, self.unexplained = estimate_and_warn(method, self._data)
         self.fit = as_fit(self._estimate, self._data)
         self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
+        self.has_overlap = doubts.overlap_of_trials(self._data.recording) is not None
         self.by_chance = control.links_by_chance(self._data)
 
     def remedy(self, cause: Unexplained) -> str:

@@ -5,6 +5,7 @@ the slow parts of a recording, and so it finds links even where the fit is perfe
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from .residuals import residuals_of
 from .selection import choose_inputs, price_of_a_link
 
 _LONGEST_LAG = 10  # steps
+_EARLIER_STEPS = 2
 _CLEAR_TIE = 2  # standard errors
 _FEW_SPINS = 5
 _PLENTY_OF_COPIES = 75
@@ -44,16 +46,28 @@ class Control:
     links: Mask
     shared: Mask  # those that an input to both spins would explain
     fading: Mask  # those that fade in shorter windows, in a fit with drift
-    copies: Copies | None  # for any other fit
+    earlier: Mask  # those that fade beside inputs from earlier steps
+    from_earlier_steps: int | None  # links between spins. None if the copies make it needless
+    copies: Copies | None  # for a fit without drift
+
+    @property
+    def doubtful(self) -> Mask:
+        return self.shared | self.fading | self.earlier
 
 
 def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
     """Test the links of a sparse estimate."""
     links = (estimate.J != 0) & ~np.eye(data.n, dtype=bool)
-    shared = _shared(data, estimate, links)
+    fading, earlier = np.zeros_like(links), np.zeros_like(links)
+    copies, from_earlier_steps = None, None
     if data.drive.has_windows:
-        return Control(links, shared, links & _fading(data, estimate.J), copies=None)
-    return Control(links, shared, np.zeros_like(links), _offer_copies(data, seed))
+        fading = _fading(data, estimate.J, _in_half_windows(data), estimate.J != 0)
+    else:
+        copies = _offer_copies(data, seed)
+    if copies is None or copies.targets == data.n:
+        earlier, from_earlier_steps = _offer_earlier_steps(data, estimate.J)
+    shared = _shared(data, estimate, links)
+    return Control(links, shared, links & fading, links & earlier, from_earlier_steps, copies)
 
 
 def _shared(data: Data, estimate: Estimate, links: Mask) -> Mask:
@@ -88,10 +102,7 @@ def _offer_copies(data: Data, seed: int) -> Copies:
     copied_steps: list[Indices] = [np.arange(data.steps), np.roll(np.arange(data.steps), lag)]
     if trials > 1:
         copied_steps.append(_in_another_trial(recording, rng))
-    size = 6.0 * len(copied_steps) * data.n * data.steps
-    require_memory(size, "The control of this fit", "Use fewer steps or spins.")
-    sources = np.vstack([recording.before.take(steps, axis=1) for steps in copied_steps])
-    offered = Data(replace(recording, before=sources), data.drive)
+    offered = Data(_with_copies(recording, copied_steps), data.drive)
 
     # Where the links are false, each spin takes dozens, which is slow. Then a few tell enough.
     for targets in sorted({min(_FEW_SPINS, data.n), data.n}):
@@ -109,29 +120,57 @@ def _offer_copies(data: Data, seed: int) -> Copies:
     )
 
 
+def _offer_earlier_steps(data: Data, J: Matrix) -> tuple[Mask, int]:
+    """Choose the links anew, also from a few steps before. In the model, those cannot help.
+
+    They do if a cell bursts or must rest, and then a link can stand in for the cell's own past.
+    They also do under a rhythm, or a response that varies, and then get about as many links as
+    are false. Returns the links that fade, and how many come from other spins' earlier steps.
+    """
+    copied_steps = [np.roll(np.arange(data.steps), lag) for lag in range(1 + _EARLIER_STEPS)]
+    drive = replace(data.drive, memory=data.drive.memory + _EARLIER_STEPS)
+    offered = Data(_with_copies(data.recording, copied_steps), drive)
+    inputs = np.zeros((offered.sources, data.n), bool)
+    for i, chosen in choose_inputs(offered, range(data.n)).gains.items():
+        inputs[list(chosen), i] = True
+    inputs[: data.n] = J != 0
+    is_between_spins = ~np.tile(np.eye(data.n, dtype=bool), (_EARLIER_STEPS, 1))
+    return _fading(data, J, offered, inputs), int((inputs[data.n :] & is_between_spins).sum())
+
+
+def _with_copies(recording: Recording, copied_steps: Sequence[Indices]) -> Recording:
+    """Its sources are a copy of all spins for each array, which names the steps that it copies."""
+    size = 6.0 * len(copied_steps) * recording.before.size
+    require_memory(size, "The control of this fit", "Use fewer steps or spins.")
+    sources = np.vstack([recording.before.take(steps, axis=1) for steps in copied_steps])
+    return replace(recording, before=sources)
+
+
 def links_by_chance(data: Data) -> float:
     """At most about this many links between different spins earn their price by chance."""
     return data.n * (data.n - 1) * float(erfc(math.sqrt(price_of_a_link(data))))
 
 
-def _fading(data: Data, J: Matrix) -> Mask:
-    """The links that fade when they are fitted again, with each window cut in two.
-
-    A true link keeps its strength. One that comes from a drift within the windows loses up to half.
-    A link fades if it loses more than noise explains, and could not afford twice that loss.
-    """
-    drive, links = data.drive, J != 0
+def _in_half_windows(data: Data) -> Data:
+    """In these, a link that comes from a drift within the windows loses up to half its strength."""
+    drive = data.drive
     starts = np.repeat(drive.window_starts, drive.sizes)
     is_late = np.arange(data.steps) - starts >= np.repeat(drive.sizes, drive.sizes) / 2
     halves = 2 * np.repeat(np.arange(drive.groups), drive.sizes) + is_late
-    halved = Data(data.recording, replace(drive, group=halves, groups=2 * drive.groups))
-    estimate = Estimate(halved)
-    for i in np.flatnonzero(links.any(axis=0)).tolist():
-        inputs = np.flatnonzero(links[:, i]).tolist()
-        estimate.set(Rows.without_inputs(halved, i).split_by(inputs))
+    return Data(data.recording, replace(drive, group=halves, groups=2 * drive.groups))
 
-    loss = np.abs(J) - np.sign(J) * estimate.J
-    least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr
+
+def _fading(data: Data, J: Matrix, richer: Data, inputs: Mask) -> Mask:
+    """The links that fade when they are fitted again among these `inputs`, in a `richer` model.
+
+    A true link keeps its strength. A link fades if it loses more than noise explains, and could
+    not afford twice that loss.
+    """
+    estimate = Estimate(richer)
+    for i in np.flatnonzero(J.any(axis=0)).tolist():
+        estimate.set(Rows.without_inputs(richer, i).split_by(np.flatnonzero(inputs[:, i]).tolist()))
+    loss = np.abs(J) - np.sign(J) * estimate.J[: data.n]
+    least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr[: data.n]
     return (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)
 
 

@@ -14,6 +14,7 @@ from .selection import price_of_a_link
 
 _FEWEST_TRIALS = 20
 _SHORTEST_WINDOW = 15  # steps
+_MOST_REPEATED = 0.05  # of the steps. Chance then gives about twice its usual links
 _MOST_BIAS = 0.03  # as a share of a coupling
 _FEWEST_COINCIDENCES = 0.5
 _USUAL_LINK = 0.3
@@ -26,12 +27,24 @@ def doubts_of_data(data: Data, method: str) -> Iterator[str]:
     recording = data.recording
     is_constant = np.ptp(recording.after, axis=1) == 0
     yield from _of_spins(recording, is_constant)
+    if overlap := overlap_of_trials(recording):
+        yield overlap
     if method != "sparse":
         yield from _of_coincidences(data, is_constant, method)
     if too_few := too_few_steps_in_groups(data):
         yield too_few
     yield from _of_signals(data)
     yield from _of_fields(data, is_constant)
+
+
+def overlap_of_trials(recording: Recording) -> str | None:
+    if recording.repeated <= _MOST_REPEATED:
+        return None
+    return (
+        f"the trials overlap, so {recording.repeated:.0%} of the steps repeat others. The errors "
+        "are too small, and chance passes for links. Shorten the trials with start and stop, or "
+        "leave out the onsets that come too soon."
+    )
 
 
 def too_few_steps_in_groups(data: Data) -> str | None:
@@ -114,7 +127,11 @@ def remedy(data: Data, left_over: Unexplained) -> str:
     drive = data.drive
     if left_over == "drift":
         if drive.is_locked:
-            return "Fit blocks of consecutive trials apart, and keep the links that they share."
+            return (
+                "If the trials are of several conditions, fit each apart. If not, fit a few blocks "
+                "of consecutive trials, and keep the links that are clear and not doubtful in all. "
+                "Smaller blocks will not help if those warn too."
+            )
         return "Fit again with drift=50, or --drift 50."
     if drive.is_locked:
         return "There are too few trials to tell the links from the time course."

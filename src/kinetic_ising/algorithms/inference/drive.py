@@ -31,6 +31,7 @@ class Drive:
     signals: Matrix  # (steps, k), with a mean of 0 and a deviation of 1
     signal_means: Matrix  # what was taken off them
     signal_sizes: Matrix  # and what they were divided by
+    memory: int = MEMORY  # longer if inputs come from earlier steps too
 
     @property
     def is_absent(self) -> bool:
@@ -74,7 +75,7 @@ class Drive:
     def _first_recent_steps(self) -> Indices:
         """The memory ends at the window's start, and is shorter than half of the window."""
         starts = np.repeat(self.window_starts, self.sizes)
-        memory = np.repeat(np.minimum((self.sizes - 1) // 2, MEMORY), self.sizes)
+        memory = np.repeat(np.minimum((self.sizes - 1) // 2, self.memory), self.sizes)
         return np.maximum(np.arange(len(starts)) - memory, starts)
 
 

@@ -16,9 +16,10 @@ from ..labels import names_in, places
 if TYPE_CHECKING:
     import pandas as pd
 
-# In the `attrs` of a frame from `read_spins`: the length that all trials had before any rows were
-# dropped, and the number of rows that were left, which shows whether the frame has been cut since.
-FULL_LENGTH = "steps"
+# Notes in the `attrs` of a frame from `read_spins`. Each comes with the frame's number of rows,
+# which shows whether it has been cut since.
+FULL_LENGTH = "steps"  # the length that all trials had before any rows were dropped
+REPEATED = "repeated"  # the share of the steps that an overlapping trial holds too
 
 Spins = NDArray[np.int8]
 Trial: TypeAlias = "ArrayLike | pd.DataFrame"  # a row for each step, and a column for each spin
@@ -35,6 +36,7 @@ class Recording:
     trial: Indices  # for each column: its trial
     time: Indices  # and the number of the row of `before` within that trial
     lengths: list[int]  # the rows of each trial, with those that are missing
+    repeated: float = 0.0  # the share of the steps that an overlapping trial holds too
 
     @property
     def has_equal_trials(self) -> bool:
@@ -146,6 +148,7 @@ def as_recording(spins: Trials) -> Recording:
         trial=np.repeat(np.arange(len(trials)), list(map(len, times))),
         time=np.concatenate(times),
         lengths=_lengths(spins, row_numbers),
+        repeated=_repeated(spins),
     )
 
 
@@ -166,3 +169,10 @@ def _lengths(spins: Trials, row_numbers: list[Indices]) -> list[int]:
         if full >= max(lengths) and (full == max(lengths) or rows == len(spins)):
             return [full] * len(lengths)
     return lengths
+
+
+def _repeated(spins: Trials) -> float:
+    if not is_frame(spins):
+        return 0.0
+    share, rows = spins.attrs.get(REPEATED, (0.0, 0))
+    return share if rows == len(spins) else 0.0

@@ -145,7 +145,14 @@ def bin_events(events: Events, window: Window, path: str) -> Raster:
         left_out=(*events.left_out, *left_out),
         trial_keys=events.trial_keys,
         start=float(starts[0]),
+        repeated=0.0 if window.onsets is None else _repeated(starts[recorded], window.bin),
     )
+
+
+def _repeated(starts: Vector, bin: float) -> float:
+    """The share of these steps' time that an earlier one has covered already."""
+    overlaps = np.maximum(1 - np.diff(np.sort(starts)) / bin, 0).round(6)
+    return float(overlaps.sum() / len(starts))
 
 
 def _in_words(window: Window, starts: Vector) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...algorithms import arguments
 from ...algorithms.arrays import Mask
-from ...algorithms.inference.recording import FULL_LENGTH, as_spins
+from ...algorithms.inference.recording import FULL_LENGTH, REPEATED, as_spins
 from ..twins import warn_of_twins
 from .rasters import Raster, steps_of
 
@@ -49,6 +49,8 @@ def as_frame(raster: Raster, threshold: float | None, path: str) -> "pd.DataFram
         last_steps = pd.Series(steps).groupby(trials).max()
         if last_steps.nunique() == 1:
             frame.attrs[FULL_LENGTH] = int(last_steps.iloc[0]) + 1, len(frame)
+    if raster.repeated:
+        frame.attrs[REPEATED] = raster.repeated, len(frame)
     return frame
 
 

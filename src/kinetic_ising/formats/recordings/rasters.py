@@ -43,6 +43,7 @@ class Raster:
     left_out: tuple[str, ...] = ()
     trial_keys: TrialKeys | None = None
     start: float | None = None  # of the first step, for events
+    repeated: float = 0.0  # the share of the steps that an overlapping trial holds too
 
 
 def raster_from_array(array: Numbers, labels: list[str] | None, path: str) -> Raster:
