@@ -5,7 +5,8 @@ from plain import links
 
 import kinetic_ising as ki
 from kinetic_ising.formats.options import TableOptions
-from kinetic_ising.formats.recordings.columns import TrialKeys, holds_words, read_columns
+from kinetic_ising.formats.recordings.columns import TrialKeys, holds_words
+from kinetic_ising.formats.recordings.companions import read_columns
 from kinetic_ising.formats.source import open_source
 
 SIGNS = {"signs": {"activation": 1, "repression": -1}}

@@ -76,7 +76,7 @@ def test_onsets_may_be_a_matlab_vector(here, saved, save, variables):
     [
         ({"a": [0, 1], "b": [5, 6]}, "it needs one vector of times. Name that variable onsets."),
         ({"note": "words"}, "it needs one vector of times."),
-        ({"a": np.ones((3, 2))}, "onsets must be a list of times, got the shape (3, 2)"),
+        ({"a": np.ones((3, 2))}, "'a' is no vector of times: it has the shape (3, 2)"),
     ],
 )
 def test_variables_without_one_vector_of_onsets_are_refused(here, variables, message):
@@ -134,8 +134,8 @@ def test_a_file_comes_before_a_variable_of_the_same_name(matlab):
     ("name", "message"),
     [
         ("cue", "since there is none. Nor does a.mat hold times of that name. It has: task.cue."),
-        ("grid", "a.mat: 'grid' is no vector of times."),
-        ("spikes", "a.mat: 'spikes' is no vector of times."),
+        ("grid", "a.mat: 'grid' is no vector of times: it has the shape"),
+        ("spikes", "a.mat: 'spikes' is no vector of times: it holds no plain numbers."),
     ],
 )
 def test_a_name_that_gives_no_onsets_is_refused(matlab, name, message):

@@ -15,7 +15,7 @@ from ...algorithms.labels import as_label, in_sorted_order
 from ..options import SpinOptions
 from ..tables.arrow import as_mask
 from ..tables.header import Headed, bare_name
-from ..tables.numbers import are_missing, is_number, parse_numbers, refuse_errors
+from ..tables.numbers import are_missing, parse_numbers, refuse_errors
 from ..tables.table import SAMPLE
 from .columns import (
     STATES,
@@ -25,6 +25,7 @@ from .columns import (
     TrialKeys,
     as_name,
     columns_named,
+    holds_fractions,
     trial_keys,
     trial_names,
 )
@@ -233,11 +234,6 @@ def events_from_table(headed: Headed, options: SpinOptions) -> Events:
 def _unit_and_time(headed: Headed, trial_columns: list[int]) -> tuple[int, int]:
     """The columns of the unit and the time."""
     names, body = headed.names, headed.body
-
-    def has_fractions(k: int) -> bool:
-        numbers = [cell.replace(",", ".") for cell in body.sample(k) if is_number(cell)]
-        return any("." in number and as_name(number) == number for number in numbers)
-
     units, times = columns_named(names, UNITS), columns_named(names, TIMES)
     others = [k for k in body.used_columns(names) if k not in trial_columns]
     if names:
@@ -245,12 +241,14 @@ def _unit_and_time(headed: Headed, trial_columns: list[int]) -> tuple[int, int]:
     if units and times:
         unit, time = units[0], times[0]
     elif len(others) == 2:  # a time has fractions, and seldom comes twice
-        unit, time = sorted(others, key=lambda k: (has_fractions(k), len(body.column(k).unique())))
+        unit, time = sorted(
+            others, key=lambda k: (holds_fractions(body, k), len(body.column(k).unique()))
+        )
         if names:
             body.warn(f"{names[unit]!r} is taken for the unit. Head the columns unit,time.")
     else:
         raise body.error(_NOT_EVENTS)
-    if has_fractions(unit):
+    if holds_fractions(body, unit):
         raise body.error(_NOT_EVENTS)
 
     unused = [names[k] for k in others if k not in (unit, time)] if names else []

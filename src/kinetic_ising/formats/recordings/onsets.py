@@ -16,11 +16,9 @@ from .columns import (
     TRIALS,
     TrialKeys,
     columns_named,
-    named_columns,
-    numbers_in,
-    read_columns,
     trial_names,
 )
+from .companions import named_columns, numbers_in, read_columns
 
 _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
 
@@ -46,6 +44,16 @@ def unknown_name(name: str, path: str | Path, known: list[str]) -> ValueError:
     )
 
 
+def times_in(variables: Variables, name: str) -> Vector:
+    times = variables.dense(name)
+    problem = f"{variables.source.path}: {name!r} is no vector of times"
+    if times.dtype.kind not in "iuf":
+        raise ValueError(f"{problem}: it holds no plain numbers.")
+    if times.squeeze().ndim > 1:
+        raise ValueError(f"{problem}: it has the shape {times.shape}.")
+    return times.ravel().astype(float)
+
+
 def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
     """One row or column of times. Of several columns, it is that headed onset or time."""
     source = open_source(path)
@@ -55,10 +63,7 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
         likely = [name for name in likely if bare_name(name) in _ONSETS] or likely
         if len(likely) != 1:
             raise ValueError(f"{path}: it needs one vector of times. Name that variable onsets.")
-        times = variables.dense(likely[0])
-        if times.squeeze().ndim > 1:
-            raise ValueError(f"{path}: onsets must be a list of times, got the shape {times.shape}")
-        return Onsets(times.ravel().astype(float), str(path))
+        return Onsets(times_in(variables, likely[0]), str(path))
 
     table = read_columns(source, options, "onsets")
     used = named_columns(table)

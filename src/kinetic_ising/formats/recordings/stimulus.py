@@ -19,13 +19,12 @@ from .columns import (
     TRIALS,
     TrialKeys,
     columns_named,
+    holds_fractions,
     holds_words,
-    named_columns,
-    numbers_in,
-    read_columns,
     rows_by_trial,
     trial_keys,
 )
+from .companions import named_columns, numbers_in, read_columns
 from .read import Reading
 
 
@@ -78,7 +77,8 @@ def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
 
 def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
     body, names = table.body, table.names
-    columns = [k for k in columns_named(names, TRIALS) if not _has_fractions(table, k)]
+    # A column headed run could be a speed.
+    columns = [k for k in columns_named(names, TRIALS) if not holds_fractions(body, k)]
     trials = list(rows_by_trial(body, columns).values())
     signals, clocks, left_out = {}, {}, []
     for k in named_columns(table):
@@ -109,13 +109,6 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         trial_keys=trial_keys(table, columns),
         times=None if clock is None else clock[trials[0]],
     )
-
-
-def _has_fractions(table: Headed, k: int) -> bool:
-    """A column headed run could be a speed."""
-    cells = [cell.replace(",", ".") for cell in table.body.sample(k)]
-    digits = [cell.lstrip("-").partition(".") for cell in cells]
-    return any(whole.isdecimal() and part.isdecimal() and int(part) for whole, _, part in digits)
 
 
 def _counts_steps(values: Vector, trials: list[Indices]) -> bool:

@@ -14,7 +14,7 @@ from ..options import SpinOptions
 from . import events as listed
 from .columns import TIMES, TRIALS, UNITS, TrialKeys, columns_named
 from .events import OTHER_LAYOUT, Events, Named
-from .onsets import Onsets, name_in_recording, unknown_name
+from .onsets import Onsets, name_in_recording, times_in, unknown_name
 from .rasters import TRANSPOSED, Raster, raster_from_array
 from .unit_columns import columns_in_array, has_columns_of_times
 
@@ -38,10 +38,7 @@ def read_variables(variables: Variables, options: SpinOptions) -> Raster | Event
     if onsets and isinstance(found, Events):
         if onsets not in variables.names:
             raise unknown_name(onsets, variables.source.path, variables.vectors())
-        times = variables.dense(onsets)
-        if times.dtype.kind not in "iuf" or times.squeeze().ndim > 1:
-            raise ValueError(f"{variables.source.path}: {onsets!r} is no vector of times.")
-        found = replace(found, onsets=Onsets(times.ravel().astype(float), repr(onsets)))
+        found = replace(found, onsets=Onsets(times_in(variables, onsets), repr(onsets)))
     return found
 
 
