@@ -182,3 +182,10 @@ def test_a_spoilt_first_onset_does_not_pass_for_a_heading(saved, heading, spoilt
 def test_a_word_below_a_heading_of_one_word_is_a_spoilt_onset(saved):
     with pytest.raises(ValueError, match="line 2: the onset 'missed'"):
         cut_at(saved, "onset\nmissed\n0\n1\n")
+
+
+def test_the_numbers_of_the_trials_are_not_their_onsets(saved):
+    with refused("it only numbers the trials. Add their times, headed onset."):
+        read_onsets(saved("trial\n1\n2\n3\n"), ArrayOptions())
+    for text in ("trial\n1\n2\n5\n", "trial\n7\n8\n9\n", "flash\n1\n2\n3\n"):
+        assert len(read_onsets(saved(text), ArrayOptions()).times) == 3

@@ -77,7 +77,11 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
         raise table.body.error("it needs one column of times. Head that column onset.")
     times = numbers_in(table, used[0], "onset", options)
 
-    columns = [k for k in columns_named(table.names, TRIALS) if k != used[0]]
+    columns = columns_named(table.names, TRIALS)
+    counts_up = len(times) > 2 and times[0] in (0, 1) and (np.diff(times) == 1).all()
+    if counts_up and used[0] in columns:
+        raise table.body.error("it only numbers the trials. Add their times, headed onset.")
+    columns = [k for k in columns if k != used[0]]
     names = trial_names(table.body, columns)
     if table.names is None or names is None:
         return Onsets(times, str(path))
