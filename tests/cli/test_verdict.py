@@ -88,7 +88,7 @@ def made_up(
         ({"links": 3, "late": 2, "by_chance": 1e-5}, None, "many are false"),
         ({"links": 0, "late": 9}, None, "no link between different spins is found"),
         ({"shared": 2}, None, "the links pass, but for the 2 in doubtful_links.csv."),
-        ({"shared": 3}, None, "predict unseen steps, but 3 of the 20 links may be false"),
+        ({"shared": 3}, None, "predict unseen steps, but 3 of 20 links may be false"),
         ({"shared": 3}, None, "Of the others, believe those of more than 5 errors."),
         ({"links": 3, "shared": 1}, None, "the links pass, but for the 1 in"),
         ({"links": 1, "shared": 1}, None, "lists them. A shared input also makes"),
@@ -98,7 +98,7 @@ def made_up(
         ({"memory": 3}, None, "longer than a step. Report the rest as associations"),
         ({"memory": 3, "shared": 1}, None, "Leave out the 1 of 20 links in doubtful_links.csv."),
         ({"fading": 2}, 50, "the links pass, but for the 2"),
-        ({"fading": 2, "shared": 1}, 50, "3 of the 20 links may be false"),
+        ({"fading": 2, "shared": 1}, 50, "3 of 20 links may be false"),
         ({"fading": 3}, 50, "Fit again with --drift 25."),
         ({"fading": 3}, 27, "Fit again with --drift 20."),
         ({"fading": 3}, 26, "may be false. They could come from a change of rate within"),
@@ -122,7 +122,7 @@ def test_without_a_gain_of_three_errors_only_strong_links_are_believed(sound):
     said = verdict.verdict(sound, made_up(links=7), 0.029, 0.01, None)
     assert "believe only the 7 links of more than 5 errors" in said
     said = verdict.verdict(sound, made_up(shared=3), 0.029, 0.01, None)
-    assert said.startswith("there is no clear gain, and 3 of the 20 links may be false.")
+    assert said.startswith("there is no clear gain, and 3 of 20 links may be false.")
     noise = checked_fit("one trial", J=0 * J, method="ml")
     said = verdict.verdict(noise, made_up(), *noise.held_out_gain(), None)
     assert "no clear gain, so these links may mean nothing" in said
@@ -155,3 +155,11 @@ def test_a_drift_is_let_pass_only_in_a_locked_fit_whose_control_finds_almost_not
     assert said.endswith("The drift in the warning makes hardly any of them.")
     for checked, control in [(locked, made_up(late=1)), (locked, made_up(19)), (plain, made_up())]:
         assert "leaves a drift unexplained" in verdict.verdict(checked, control, 1, 0.01, None)
+
+
+def test_an_overlap_or_too_few_trials_is_named_before_what_it_feigns():
+    trains = [np.random.default_rng(k).uniform(0, 3000, 600) for k in range(4)]
+    overlapping = CheckedFit(ki.bin_spikes(trains, 1, onsets=25 * np.arange(100), stop=100))
+    assert "the trials overlap" in verdict.verdict(overlapping, made_up(late=9), 1, 0.01, None)
+    few = checked_fit("few trials", locked=True)
+    assert "The warning says why" in verdict.verdict(few, made_up(memory=9), 1, 0.01, None)

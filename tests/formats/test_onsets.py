@@ -189,3 +189,15 @@ def test_the_numbers_of_the_trials_are_not_their_onsets(saved):
         read_onsets(saved("trial\n1\n2\n3\n"), ArrayOptions())
     for text in ("trial\n1\n2\n5\n", "trial\n7\n8\n9\n", "flash\n1\n2\n3\n"):
         assert len(read_onsets(saved(text), ArrayOptions()).times) == 3
+
+
+def test_a_zero_that_could_be_a_heading_from_pandas_gets_a_warning(saved):
+    with pytest.warns(UserWarning, match="this 0 is taken for an onset"):
+        assert read_onsets(saved("0\n1.5\n3.0\n"), ArrayOptions()).times.tolist() == [0, 1.5, 3]
+    for text in ("0.0\n1.5\n", "0\n1.5\n3\n", "onset\n0\n1.5\n"):
+        assert read_onsets(saved(text), ArrayOptions()).times[0] == 0
+
+
+def test_onsets_in_another_unit_are_named_as_the_cause():
+    with refused("events run from 1 to 4, and the onsets from 1000 to 3000. Are both in one unit?"):
+        ki.bin_spikes([[1, 4]], 0.5, onsets=[1000, 3000], stop=1)

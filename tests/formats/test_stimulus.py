@@ -366,11 +366,13 @@ def test_a_stimulus_that_outlasts_the_events_gives_the_start_and_stop(match, sti
     assert len(match(stimulus, SPIKES, bin=0.5, start=start, stop=start + 5.5).signals[0]) == 11
 
 
-def test_a_clock_with_other_steps_gives_no_start_and_gets_a_warning(match):
-    with refused("steps from 10.5 on, use --start 10.5 --stop 16."):
+def test_a_clock_that_slips_by_half_a_step_gives_its_own_bin_or_gets_a_warning(match):
+    with refused("use --bin 0.526 --start 9 --stop 14.786."):
         match(timed(9, 0.526, 11), SPIKES, bin=0.5)
-    with warns("its rows are 0.527 apart, but the steps 0.5. Each row is taken for one step."):
-        match(timed(9, 0.527, 7), SPIKES, bin=0.5)
+    with refused("use --bin 0.501 --start 9 --stop 159.3."):
+        match(timed(9000, 501, 300), SPIKES, bin=0.5)
+    with warns("its rows are 0.542 apart, but the steps 0.5. Each row is taken for one step."):
+        match(timed(9, 0.542, 7), SPIKES, bin=0.5)
 
 
 def test_a_single_trial_with_a_name_serves_only_that_trial(match):
@@ -387,7 +389,7 @@ def test_trials_that_count_from_another_number_are_refused_even_if_one_is_droppe
 
 
 @pytest.mark.parametrize(
-    ("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (0, 500), (0, 1)]
+    ("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (10_500, 500), (0, 1)]
 )
 def test_times_may_mark_any_part_of_a_step_or_be_in_another_unit(match, first, tick):
     assert len(match(timed(first, tick, 7), SPIKES, bin=0.5).signals[0]) == 7
@@ -426,3 +428,29 @@ def test_a_stimulus_that_outlasts_events_from_0_is_told_to_start_there(match):
 
 def test_a_signal_headed_sample_may_rise_in_small_steps(match):
     assert match("sample\n0.1\n0.6\n0.2\n").names == ["sample"]
+
+
+def test_times_in_milliseconds_that_begin_elsewhere_get_a_warning(match):
+    with warns("its times begin at 5, but the steps at 10.5"):
+        match(timed(5000, 500, 7), SPIKES, bin=0.5)
+
+
+def test_one_row_too_many_may_be_the_heading_of_a_series(match):
+    with refused("If the 0 at its top is a heading, as pandas writes it, remove that."):
+        match(pd.Series([0.5, 1.5, 2.5]).to_csv(index=False))
+    for text in ("1\n2\n3\n4\n", "0\n1\n2\n3\n4\n", "light\n0\n1\n2\n3\n"):
+        with pytest.raises(ValueError, match=r"3 steps of the recording\.$"):
+            match(text)
+
+
+@pytest.mark.parametrize("top", ["Unnamed: 0,light", "frame_idx,light", "# time,light"])
+def test_a_column_that_counts_the_rows_is_no_signal(match, top):
+    stimulus = match(f"{top}\n0,5\n1,3\n2,4\n")
+    assert (stimulus.names, values(stimulus)) == (["light"], [[[5], [3], [4]]])
+    assert match("# two lamps,at noon\n0,5\n1,3\n2,4\n").names is None
+
+
+def test_the_variables_that_are_not_taken_are_named(match):
+    stimulus = match({"place": np.ones((3, 2)), "speed": [1.0, 2, 3]})
+    assert stimulus.left_out == ("'speed', since 'place' is taken",)
+    assert match({"place": np.ones((3, 2))}).left_out == ()

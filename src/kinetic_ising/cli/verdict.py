@@ -90,9 +90,14 @@ def verdict(
     """The first of these that holds, from the gravest on."""
     links, doubtful = control.links.sum(), control.doubtful.sum()
     too_many, has_gain = max(_FALSE_SHARE * links, 1), gain > _CLEAR_GAIN * error
+    has_links = links or checked.method != "sparse"
+    if checked.has_overlap and has_links:
+        return (
+            "do not trust these links yet, since the trials overlap. What is counted twice makes "
+            "chance look like a link. Fit again with shorter trials, or with fewer onsets."
+        )
     if control.copies and (remedy := _remedy_for_copies(checked, control.copies)) and links:
         return f"do not trust these links, since many are false. {remedy}"
-    has_links = links or checked.method != "sparse"
     if checked.unexplained and has_links and not _is_harmless(checked, control.copies):
         return (
             f"do not trust these links yet, since the fit leaves a {checked.unexplained} "
@@ -100,25 +105,20 @@ def verdict(
         )
     if not has_links:
         return "no link between different spins is found, so there is no clear gain."
-    if checked.has_overlap:
-        return (
-            "do not trust these links yet, since the trials overlap. What is counted twice makes "
-            "chance look like a link. Fit again with shorter trials, or with fewer onsets."
-        )
     shorter = max((drift or 0) // 2, _SHORTEST_ADVISED)
     if drift and control.fading.sum() > too_many and shorter < 0.75 * drift:
         return (
             "do not trust these links yet, since those that fade are likely to be false. The rates "
             f"change within the windows. Fit again with --drift {shorter}."
         )
+    if checked.has_small_groups:
+        return "do not trust the sizes and errors of these links. The warning says why."
     has_memory = _are_many(control.from_earlier_steps or 0, links, 2 * checked.by_chance)
     if has_memory or doubtful > too_many or doubtful == links > 0:
         opening = (
             "the links predict unseen steps, but" if has_gain else "there is no clear gain, and"
         )
         return f"{opening} {_of_memory(control) if has_memory else _of_doubtful_links(control)}"
-    if checked.has_small_groups:
-        return "do not trust the sizes and errors of these links. The warning says why."
     return _of_sound_links(checked, control, has_gain)
 
 
@@ -154,7 +154,7 @@ def _of_doubtful_links(control: Control) -> str:
     ]
     found = ", or ".join(cause for marked, cause in causes if marked.any())
     text = (
-        f"{doubtful:,} of the {counted(links, 'link')} may be false. They could come from {found}. "
+        f"{doubtful:,} of {counted(links, 'link')} may be false. They could come from {found}. "
         f"{DOUBTFUL} lists them."
     )
     if doubtful < links:

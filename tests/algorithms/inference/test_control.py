@@ -161,3 +161,12 @@ def test_a_link_that_stands_in_for_a_cells_own_rest_is_marked():
     assert tested.earlier.tolist() == [[False, False], [True, False]]
     assert tested.doubtful[1, 0]
     assert tested.from_earlier_steps == 0
+
+
+def test_the_earlier_steps_of_slow_spins_do_not_stand_in_for_their_last():
+    rng = np.random.default_rng(1)
+    J = np.abs(planted(15, 30, 0.3, rng)) + 2 * np.eye(15)
+    spins = drawn(J, np.tile(J.sum(axis=0) - 2.9, (1, 20_000, 1)), rng, 0.1)
+    tested = CheckedFit(spins).control(seed=1)
+    assert tested.links.sum() > 10
+    assert tested.from_earlier_steps <= 1

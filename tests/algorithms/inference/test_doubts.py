@@ -87,8 +87,8 @@ def test_a_method_that_fits_every_pair_needs_coincidences(method):
 def test_spins_that_are_slow_beside_their_windows_get_a_length_that_will_do():
     spins = coins(4001, 3)
     spins[:, 1] = np.arange(4001) // 10 % 2  # it stays in 9 steps of 10, so its memory is 0.8
-    with pytest.warns(UserWarning, match="such as '1', stay.*windows of 86 steps or more"):
-        ki.infer(spins, drift=80)  # 0.8³ / 0.2 / 0.03 is 85.3
+    with pytest.warns(UserWarning, match="such as '1', stay.*windows of 121 steps or more"):
+        ki.infer(spins, drift=80)  # 0.8³ / 0.2 / 0.03 is 85.3, and the advice has a margin
     ki.infer(spins, drift=86)
 
 
@@ -122,3 +122,10 @@ def test_trials_that_overlap_get_a_warning_until_they_are_thinned():
         ki.infer(spins[[0, 1]])
     ki.infer(spins.loc[[0]])
     assert not ki.bin_spikes(trains, 0.1, onsets=0.3 * np.arange(40), stop=0.3).attrs
+
+
+def test_the_window_that_is_advised_for_slow_spins_is_accepted():
+    spins = ki.sample(ki.Model(ki.Network.from_matrix(1.5 * np.eye(4)), 1), 10_000, seed=1)
+    with pytest.warns(UserWarning, match="Use windows of") as said:
+        ki.infer(spins, drift=50)
+    ki.infer(spins, drift=int(str(said[0].message).split()[-4]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import kinetic_ising as ki
-from benchmarks.recordings import drawn, planted, rms
+from benchmarks.recordings import drawn, planted, rms, wandering
 from kinetic_ising.algorithms.inference import missed
 
 
@@ -61,3 +61,27 @@ def test_the_shares_of_the_sizes_are_those_of_the_pairs():
     truth = rng.choice(sizes, 20_000, p=[0.7, 0.25, 0.05])
     pairs = missed._Pairs(rng.normal(100 * truth, 10), np.full(20_000, 100.0), np.zeros(20_000))
     assert missed._shares(pairs, sizes) == pytest.approx([0.7, 0.25, 0.05], abs=0.02)
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["seldom up", "mostly up"])
+def test_the_responses_errors_cover_what_missed_links_pass_on(sign):
+    rng, z, misses = np.random.default_rng(1), [], []
+    for _ in range(4):
+        J = np.abs(planted(15, 90, 0.035, rng))
+        light = 30 * wandering(10_001, 1, 10, rng)
+        response = rng.normal(0.4, 0.1, 15) / 15
+        fields = -0.55 * sign + 0.5 * sign * J.sum(axis=0) + light[:-1] * response
+        fit = ki.infer(drawn(J, fields[None], rng), stimulus=light)
+        misses.extend(fit.response[0] / response - 1)
+        z.extend((fit.response[0] - response) / fit.response_stderr[0])
+    assert np.mean(misses) > 0.05
+    assert 0.7 < rms(z) < 1.3
+
+
+@pytest.mark.filterwarnings("ignore:.*never fire in most windows")
+def test_the_bias_of_windows_is_not_taken_for_missed_self_links():
+    rng, z = np.random.default_rng(1), []
+    for _ in range(3):
+        fit = ki.infer(drawn(np.zeros((15, 15)), np.full((1, 10_000, 15), -1.0), rng), drift=20)
+        z.extend((fit.model.theta + 1) / fit.theta_stderr)
+    assert 0.7 < rms(z) < 1.3

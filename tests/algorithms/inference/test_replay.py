@@ -44,9 +44,23 @@ def test_replays_start_anew_after_each_gap_so_that_single_steps_need_no_correcti
 
 
 def test_only_spins_with_few_spikes_for_each_input_are_corrected_and_always_alike():
-    spins = np.random.default_rng(1).random((50, 21, 3)) < [0.35, 0.25, 0.75]
+    spins = np.random.default_rng(1).random((66, 21, 3)) < [0.5, 0.25, 0.75]
     data = checked_data(spins, "ml", True, None)
     estimate = estimate_with("ml", data)
     changes = replay.corrections(data, estimate)
     assert changes.any(axis=0).tolist() == [False, True, True]
     assert (changes == replay.corrections(data, estimate)).all()
+
+
+def test_a_few_long_events_count_as_few():
+    spins = np.random.default_rng(1).random((66, 11, 1)).repeat(10, axis=1) < 0.1
+    data = checked_data(spins, "ml", True, None)
+    assert replay.corrections(data, estimate_with("ml", data)).any()
+
+
+def test_even_draws_keep_each_chance_and_each_columns_count():
+    rng = np.random.default_rng(1)
+    chances = rng.random((20, 2))
+    draws = np.array([replay._drawn_evenly(chances, rng) for _ in range(2000)])
+    assert draws.mean(axis=0) == pytest.approx(chances, abs=0.045)  # four errors
+    assert np.abs(draws.sum(axis=1) - chances.sum(axis=0)).max() < 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Vector
+from ..arrays import Matrix, Vector
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR, Regression
 
@@ -18,6 +18,7 @@ class Evidence:
 
     slopes: Vector
     curvatures: Vector
+    tuning: Matrix  # (sources, signals): how each source's state goes with each signal
 
     def scores(self) -> Vector:
         """Each slope over its noise."""
@@ -69,12 +70,12 @@ class Scorer:
             slopes = 2.0 * data.rarer_state * np.array(with_rare)
         if data.drive.is_absent:
             curvatures = [self._variances * (own.weight(fit) + 1e-12) for own, fit in fitted]
-        else:
-            curvatures = list(map(self._free_curvature, 1 - means**2, fits))
-        return list(map(Evidence, slopes, curvatures))
+            no_tuning = np.empty((data.sources, 0))
+            return [Evidence(*each, no_tuning) for each in zip(slopes, curvatures, strict=True)]
+        return list(map(self._under_drive, slopes, 1 - means**2, fits))
 
-    def _free_curvature(self, weights: Vector, fit: Regression) -> Vector:
-        """The curvature along each candidate that is left when the drive makes up for what it can.
+    def _under_drive(self, slopes: Vector, weights: Vector, fit: Regression) -> Evidence:
+        """A candidate's curvature is what is left when the drive makes up for what it can.
 
         Without this, a spin that merely follows the same stimulus would always come first.
         """
@@ -89,5 +90,8 @@ class Scorer:
             curvature -= (by_group**2 / fit.shift_curvature).sum(axis=1)
             with_outer -= by_group @ overlap
             among_outer -= overlap.T @ (overlap * fit.shift_curvature[:, None])
-        curvature -= (with_outer * np.linalg.solve(among_outer, with_outer.T).T).sum(axis=1)
-        return 4 * np.maximum(curvature, 0) + COUPLING_PRIOR  # the two states are 2 apart
+        made_up = np.linalg.solve(among_outer, with_outer.T).T
+        curvature -= (with_outer * made_up).sum(axis=1)
+        change = 2 * data.rarer_state[:, None]  # from the usual state to the rarer one
+        tuning = change * made_up[:, 1:] / drive.signal_sizes
+        return Evidence(slopes, 4 * np.maximum(curvature, 0) + COUPLING_PRIOR, tuning)

@@ -21,6 +21,7 @@ from .selection import choose_inputs, price_of_a_link
 
 _LONGEST_LAG = 10  # steps
 _EARLIER_STEPS = 2
+_CLEAR_INPUT = 3  # standard errors
 _CLEAR_TIE = 2  # standard errors
 _FEW_SPINS = 5
 _PLENTY_OF_COPIES = 75
@@ -134,8 +135,13 @@ def _offer_earlier_steps(data: Data, J: Matrix) -> tuple[Mask, int]:
     for i, chosen in choose_inputs(offered, range(data.n)).gains.items():
         inputs[list(chosen), i] = True
     inputs[: data.n] = J != 0
-    is_between_spins = ~np.tile(np.eye(data.n, dtype=bool), (_EARLIER_STEPS, 1))
-    return _fading(data, J, offered, inputs), int((inputs[data.n :] & is_between_spins).sum())
+
+    # A slow spin's copy is so like the spin that it may have been chosen in its place, by chance.
+    from_others = inputs & ~np.tile(np.eye(data.n, dtype=bool), (len(copied_steps), 1))
+    from_others[: data.n] = False
+    together = _fitted(offered, inputs & from_others.any(axis=0))
+    needless = from_others & (np.abs(together.J) < _CLEAR_INPUT * together.J_stderr)
+    return _fading(data, J, offered, inputs & ~needless), int((from_others & ~needless).sum())
 
 
 def _with_copies(recording: Recording, copied_steps: Sequence[Indices]) -> Recording:
@@ -160,15 +166,21 @@ def _in_half_windows(data: Data) -> Data:
     return Data(data.recording, replace(drive, group=halves, groups=2 * drive.groups))
 
 
+def _fitted(data: Data, inputs: Mask) -> Estimate:
+    """It leaves out the spins without inputs."""
+    estimate = Estimate(data)
+    for i in np.flatnonzero(inputs.any(axis=0)).tolist():
+        estimate.set(Rows.without_inputs(data, i).split_by(np.flatnonzero(inputs[:, i]).tolist()))
+    return estimate
+
+
 def _fading(data: Data, J: Matrix, richer: Data, inputs: Mask) -> Mask:
     """The links that fade when they are fitted again among these `inputs`, in a `richer` model.
 
     A true link keeps its strength. A link fades if it loses more than noise explains, and could
     not afford twice that loss.
     """
-    estimate = Estimate(richer)
-    for i in np.flatnonzero(J.any(axis=0)).tolist():
-        estimate.set(Rows.without_inputs(richer, i).split_by(np.flatnonzero(inputs[:, i]).tolist()))
+    estimate = _fitted(richer, inputs & J.any(axis=0))
     loss = np.abs(J) - np.sign(J) * estimate.J[: data.n]
     least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr[: data.n]
     return (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)

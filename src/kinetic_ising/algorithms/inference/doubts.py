@@ -63,25 +63,26 @@ def too_few_steps_in_groups(data: Data) -> str | None:
             "With so few, the couplings come out too strong."
         )
     if data.drive.has_windows and (needed := _windows_needed(data)).max() > size:
+        advised = _windows_needed(data, hidden=3 / size).max()
         return (
             f"some spins, such as {_some(data.recording, needed > size)}, stay as they are for "
             "much of a window, which biases the couplings. Use windows of "
-            f"{np.ceil(needed.max()):.0f} steps or more."
+            f"{np.ceil(advised):.0f} steps or more."
         )
     return None
 
 
-def _windows_needed(data: Data) -> Vector:
+def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
     """The shortest window for each spin, whose field is freed only of the last few steps.
 
     A spin whose states a step apart have the correlation ρ within windows leaves a bias of about
-    (ρ³ + ρ⁴ + …) / the window's length.
+    (ρ³ + ρ⁴ + …) / the window's length. Short windows hide some of ρ, which longer ones would show.
     """
     recording, sizes = data.recording, data.drive.sizes
     flips = (recording.before != recording.after).mean(axis=1)
     sums = np.add.reduceat(recording.after, data.drive.window_starts, axis=1, dtype=np.int64)
     variances = 1 - (sums**2 / sizes).sum(axis=1) / data.steps
-    rho = (1 - 2 * flips / variances.clip(1e-12)).clip(0, 0.99)
+    rho = (1 - 2 * flips / variances.clip(1e-12) + hidden).clip(0, 0.99)
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
 
 

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Indices, Matrix, Vector
+from .conditional import regress_without_bias
 from .drive import Drive
 from .patterns import Data, Rows
 from .recording import Recording
-from .regression import COUPLING_PRIOR, Problem, Regression, regress, regress_without_bias
+from .regression import COUPLING_PRIOR, Problem, Regression, regress
 
 Progress = Callable[[int], object]  # is told how many more spins are done
 

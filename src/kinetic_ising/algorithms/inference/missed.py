@@ -1,8 +1,9 @@
-"""What the links that `sparse` missed do to the fields.
+"""What the links that `sparse` missed do to the fields and responses.
 
 A missed link from j leaves J_ji m_j in the field of i. Where spikes are rare, that is far more than
 the field's noise. No single such link can be seen, but all pairs together show how common each size
 of link is among them. That is the prior for each pair (Stephens, Biostatistics 18, 275, 2017).
+In the same way, a missed link adds some of its source's response to that of its target.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import numpy as np
 from ..arrays import Matrix, Vector
 from .candidates import Evidence
 from .estimate import Estimate
+from .patterns import Data
 
 _SIZES = 1.5 ** -np.arange(20)  # that a missed link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
@@ -38,12 +40,15 @@ class _Pairs:
         return np.exp(logarithms - logarithms.max(axis=0))
 
 
-def add_to_errors(estimate: Estimate, evidence: dict[int, Evidence], m: Vector) -> None:
-    """Add to each field's bias and error, from the evidence for each further input of its spin."""
+def add_to_errors(estimate: Estimate, evidence: dict[int, Evidence], data: Data) -> None:
+    """Add to each spin's biases and errors, from the evidence for each further input."""
+    m = data.means
     slopes = np.transpose([evidence[i].slopes for i in range(len(m))])
     curvatures = np.transpose([evidence[i].curvatures for i in range(len(m))])
     skews = 4 * np.outer(m, m)
     is_open = (estimate.J == 0) & np.outer(np.abs(m) < 1, np.abs(m) < 1)
+    if data.drive.has_windows:  # which make a spin's own past look like a negative link
+        np.fill_diagonal(is_open, False)
     if not is_open.any():
         return
 
@@ -61,9 +66,15 @@ def add_to_errors(estimate: Estimate, evidence: dict[int, Evidence], m: Vector) 
         chances = shares[:, None] * pairs.likelihoods(couplings)
         chances /= chances.sum(axis=0)
         means = couplings @ chances
-        variance = m[sources] ** 2 @ (couplings**2 @ chances - means**2).clip(0)
+        variances = (couplings**2 @ chances - means**2).clip(0)
         estimate.theta_bias[i] += m[sources] @ means
-        estimate.theta_stderr[i] = np.sqrt(estimate.theta_stderr[i] ** 2 + variance)
+        estimate.theta_stderr[i] = np.sqrt(
+            estimate.theta_stderr[i] ** 2 + variances @ m[sources] ** 2
+        )
+        tuning = evidence[i].tuning[sources]
+        estimate.response_stderr[:, i] = np.sqrt(
+            estimate.response_stderr[:, i] ** 2 + variances @ tuning**2 + (means @ tuning) ** 2
+        )
 
 
 def _shares(pairs: _Pairs, couplings: Vector) -> Vector:

@@ -5,7 +5,7 @@ if groups of steps have their own fields. Their block of the curvature is diagon
 eliminated from each Newton step, which then costs about what it does without them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class Problem:
     groups: int = 0
     shift_prior: float = _NO_PRIOR
 
+    def priors(self) -> Vector:
+        """Those of w, as 1/variance."""
+        return np.r_[_FIELD_PRIOR, np.full(self.X.shape[1] - 1, COUPLING_PRIOR)]
+
     def by_group(self, values: Vector) -> Vector:
         """The sum of the rows' values in each group."""
         if self.group is None:
@@ -56,9 +60,7 @@ def regress(
 ) -> Regression:
     """The most probable w and f, from a guess, to half the `tolerance` in log-likelihood."""
     X, counts, sums, group = problem.X, problem.counts, problem.sums, problem.group
-    prior = np.full(len(start), COUPLING_PRIOR)
-    prior[0] = _FIELD_PRIOR
-    f_prior = problem.shift_prior
+    prior, f_prior = problem.priors(), problem.shift_prior
 
     def fields(w: Vector, f: Vector) -> Vector:
         return X @ w if group is None else problem.offsets + X @ w + f[group]
@@ -76,7 +78,7 @@ def regress(
     f = np.zeros(problem.groups) if shifts is None else shifts
     h = fields(w, f)
     best = objective(w, f, h)
-    curvature = np.diag(prior)
+    curvature: Matrix = np.diag(prior)
     for steps in range(100):
         means = 2 / (1 + np.exp(-2 * h.clip(-50))) - 1  # tanh h, but sooner
         weights, residuals = counts * (1 - means * means), sums - counts * means
@@ -106,26 +108,5 @@ def regress(
                 break
             step, f_step, gain = step / 2, f_step / 2, gain / 2
         w, f, best = w + step, f + f_step, value
-    return Regression(w, np.linalg.inv(curvature), f, f_curvature, overlap, best, means)
-
-
-def regress_without_bias(problem: Problem) -> Regression:
-    """The most probable w, less what the noise in the fitted shifts adds to it.
-
-    In a small group the shift fits some noise, which inflates the couplings. The likelihood given
-    each group's sum of spins has no such bias, and adds about ½ Σ ln(the group's curvature). The
-    slope of that term is taken off the sums, until w stays where it is.
-    """
-    start = np.zeros(problem.X.shape[1])
-    if problem.group is None:
-        return regress(problem, start)
-    fit = regress(problem, start, tolerance=ROUGHLY)
-    for _ in range(20):
-        shares = problem.counts * (1 - fit.means**2) / fit.shift_curvature[problem.group]
-        usual = problem.by_group(shares * fit.means)[problem.group]
-        adjusted = replace(problem, sums=problem.sums - shares * (fit.means - usual))
-        earlier, fit = fit, regress(adjusted, fit.coefficients, fit.shifts, tolerance=1e-4)
-        moves = np.abs(fit.coefficients - earlier.coefficients)
-        if (moves**2 < fit.covariance.diagonal() / 4).all():  # the next would be far smaller
-            break
-    return fit
+    covariance = np.linalg.inv(curvature).astype(float)
+    return Regression(w, covariance, f, f_curvature, overlap, best, means)

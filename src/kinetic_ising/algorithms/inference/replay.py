@@ -8,11 +8,11 @@ then miss its rate by a quarter.
 import numpy as np
 from scipy.special import expit, logit
 
-from ..arrays import Matrix, Vector
+from ..arrays import Mask, Matrix, Vector
 from .estimate import Estimate
 from .patterns import Data
 
-_ENOUGH_SPIKES = 100  # for each input. With more, a simulation misses by a few percent at most
+_ENOUGH_EVENTS = 100  # for each input. With more, a simulation misses by a few percent at most
 _RUNS = 2000  # in all, and
 _FEWEST_REPEATS = 10  # of each trial, so that they add little to the recording's own noise
 
@@ -25,8 +25,8 @@ def corrections(data: Data, estimate: Estimate) -> Matrix:
     """
     recording, J = data.recording, estimate.J
     changes = np.zeros_like(estimate.shifts)
-    spikes = data.steps * (1 - np.abs(data.means)) / 2
-    has_few = spikes < _ENOUGH_SPIKES * np.count_nonzero(J, axis=0)
+    events = (recording.before != recording.after).sum(axis=1) / 2  # each may last many steps
+    has_few = events < _ENOUGH_EVENTS * np.count_nonzero(J, axis=0)
     if not has_few.any():
         return changes
 
@@ -42,9 +42,18 @@ def corrections(data: Data, estimate: Estimate) -> Matrix:
         rates = expit(2 * (fields + recorded @ J)).mean(axis=0)
         h = (fields + states[:, present] @ J).reshape(-1, data.n)
         changes[t, has_few] = _change_that_gives(rates[has_few], h[:, has_few])
-        is_up = expit(2 * (h + changes[t])) > rng.random(h.shape)
+        is_up = _drawn_evenly(expit(2 * (h + changes[t])), rng)
         states[:, present] = np.where(is_up, 1, -1).reshape(len(states), -1, data.n)
     return changes
+
+
+def _drawn_evenly(chances: Matrix, rng: np.random.Generator) -> Mask:
+    """Each entry is up with its chance, and each column as often as expected, to within one.
+
+    Any luck of the replays would be corrected too, and so end up in the fields.
+    """
+    so_far = np.floor(chances.cumsum(axis=0) + rng.random(chances.shape[1]))
+    return np.diff(so_far, axis=0, prepend=0) > 0
 
 
 def _change_that_gives(rates: Vector, h: Matrix) -> Vector:

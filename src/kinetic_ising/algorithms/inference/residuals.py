@@ -5,13 +5,16 @@ earlier ones or from those of another trial, however slow the spins themselves a
 """
 
 import math
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
 
-from ..arrays import Matrix
+from ..arrays import Matrix, Vector
+from .conditional import GivenCounts
 from .estimate import Estimate
 from .patterns import Data
+from .regression import Problem
 
 Unexplained = Literal["time course", "drift"]
 
@@ -79,11 +82,27 @@ def drifts(data: Data, estimate: Estimate) -> bool:
     Each spin's residuals are tested, and so is their sum over all spins. That is because false
     links take up most of a common drift, and hide it from the single spins.
     """
+    if not _persist(data, (residuals_of(data, estimate, i) for i in range(data.n))):
+        return False
+    if not data.drive.is_locked:
+        return True
+    return _persist(data, (_locked_residuals(data, estimate, i) for i in range(data.n)))
+
+
+def _locked_residuals(data: Data, estimate: Estimate, i: int) -> Vector:
+    """Those given how many trials are up at each step. They take longer, but are exact.
+
+    The others owe something to the fitted fields, which shows in a cell that stays up for long.
+    """
+    after, time = data.recording.after[i].astype(float), data.recording.time
+    ones, h = np.ones(data.steps), estimate.whole_field(i, data.recording, data.drive)
+    problem = Problem(ones[:, None], ones, after, group=time, groups=data.drive.groups)
+    return after - GivenCounts(problem, time, np.tanh(h)).means
+
+
+def _persist(data: Data, residuals: Iterable[Vector]) -> bool:
     firsts = np.arange(0, data.steps, _STRETCH)
-    sums = np.array(
-        [np.add.reduceat(residuals_of(data, estimate, i), firsts) for i in range(data.n)]
-    )
-    sums = sums.astype(float)
+    sums = np.array([np.add.reduceat(own, firsts) for own in residuals], float)
     return _persistence(sums) > _CLEAR_DRIFT or _persistence(sums.sum(axis=0)[None]) > _CLEAR_DRIFT
 
 

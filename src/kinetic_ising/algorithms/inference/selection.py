@@ -107,7 +107,7 @@ def select(data: Data, progress: Progress) -> Estimate:
     for i, gains in choice.gains.items():
         rows = Rows.without_inputs(data, i).split_by(list(gains))  # all spins' would be too large
         estimate.set(rows, _luck(np.array(list(gains.values())), choice.price))
-    missed.add_to_errors(estimate, choice.evidence, data.means)
+    missed.add_to_errors(estimate, choice.evidence, data)
     return estimate
 
 

@@ -256,6 +256,12 @@ def _check_size(events: Events, placed: _Placed, window: Window, path: str) -> N
     cells = steps * len(events.units.names)
     raster = f"{path}: a raster of {steps:,.0f} steps"
     require_memory(max(6 * cells, 100 * steps), raster, _SAME_UNIT)
+    if not len(placed.events) and window.onsets is not None:
+        raise ValueError(
+            f"{path}: no event lies between start and stop of any trial. The events run from "
+            f"{events.times.min():g} to {events.times.max():g}, and the onsets from "
+            f"{np.nanmin(window.onsets):g} to {np.nanmax(window.onsets):g}. Are both in one unit?"
+        )
     if not len(placed.events):
         raise ValueError(
             f"{path}: no event lies between start and stop, since they run from "

@@ -10,7 +10,15 @@ from ..tables.header import Headed
 from ..tables.numbers import is_number, parse_numbers
 from ..tables.read import read_table
 from ..tables.table import SAMPLE, Table
-from .columns import is_word, split_names, with_truths_as_numbers, without_titles
+from .columns import (
+    TIMES,
+    TRIALS,
+    columns_named,
+    is_word,
+    split_names,
+    with_truths_as_numbers,
+    without_titles,
+)
 
 
 def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
@@ -36,7 +44,11 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
     top = table.row(0)
     from_pandas = len(table) > 1 and len(top) > 1 and top == [str(k) for k in range(len(top))]
     header = True if source.format == "Parquet" or from_pandas else None
-    return split_names(table, header, lists_events=True)
+    headed = split_names(table, header, lists_events=True)
+    remark = whole.remark  # where numpy.savetxt puts a header
+    if not headed.names and len(remark) == table.width and columns_named(remark, TIMES + TRIALS):
+        return Headed(remark, headed.body)
+    return headed
 
 
 def _could_have_decimal_commas(table: Table) -> bool:

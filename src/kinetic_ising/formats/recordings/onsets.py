@@ -81,6 +81,9 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
     counts_up = len(times) > 2 and times[0] in (0, 1) and (np.diff(times) == 1).all()
     if counts_up and used[0] in columns:
         raise table.body.error("it only numbers the trials. Add their times, headed onset.")
+    top, *below = table.body.sample(used[0])
+    if table.names is None and top == "0" and below and all("." in cell for cell in below):
+        table.body.warn("this 0 is taken for an onset. If it is a heading, remove it.", 0)
     columns = [k for k in columns if k != used[0]]
     names = trial_names(table.body, columns)
     if table.names is None or names is None:

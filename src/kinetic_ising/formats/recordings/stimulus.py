@@ -14,6 +14,7 @@ from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions
 from ..source import Source, open_source
 from ..tables.header import Headed
+from .binning import Window
 from .columns import (
     TIMES,
     TRIALS,
@@ -26,6 +27,9 @@ from .columns import (
 )
 from .companions import named_columns, numbers_in, read_columns
 from .read import Reading
+
+# Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
+_COUNTERS = (*TIMES, "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)", "unnamed0")
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,10 @@ def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
         )
     by_trial = list(array) if array.ndim == 3 else [array.reshape(len(array), -1)]
     labels = variables.labels(name)
-    return Stimulus(by_trial, labels if len(labels or ()) == by_trial[0].shape[1] else None)
+    names = labels if len(labels or ()) == by_trial[0].shape[1] else None
+    others = [repr(other) for other in variables.matrices() + variables.vectors() if other != name]
+    left_out = (f"{', '.join(others[:20])}, since {name!r} is taken",) if others else ()
+    return Stimulus(by_trial, names, left_out=left_out)
 
 
 def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
@@ -90,7 +97,7 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
             continue
         is_named_so = k in columns_named(names, TIMES[:1])
         values = numbers_in(table, k, "time" if is_named_so else "signal", options)
-        if is_named_so or (k in columns_named(names, TIMES) and _counts_steps(values, trials)):
+        if is_named_so or (k in columns_named(names, _COUNTERS) and _counts_steps(values, trials)):
             clocks[k] = values
             left_out.append(f"the column {title}, which puts the rows in order")
         else:
@@ -98,7 +105,7 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
     if not signals:
         raise body.error("there is no column of signals.")
 
-    clock = next((clocks[k] for k in columns_named(names, TIMES) if k in clocks), None)
+    clock = next((clocks[k] for k in columns_named(names, _COUNTERS) if k in clocks), None)
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
     all_rows = np.column_stack(list(signals.values()))
@@ -210,10 +217,8 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
 
 def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
     """Each row must belong to one step. Events span only what they happen to, unless told."""
-    times, window = stimulus.times, recording.window
-    is_in_its_steps = False
-    if window and times is not None and len(times) > 1:
-        is_in_its_steps = bool(np.allclose(np.diff(times), window.bin, rtol=0.05))
+    window = recording.window
+    clock = _Clock.of(stimulus.times, window.bin) if window else None
     for trial, own, length in zip(
         recording.trials, stimulus.signals, recording.lengths, strict=True
     ):
@@ -223,27 +228,58 @@ def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
             f"trial {recording.name_of(trial)}" if len(stimulus.signals) > 1 else "the recording"
         )
         problem = f"it has {len(own):,} rows, and needs one for each of the {length:,} steps of"
-        hint = ""
-        if window:
-            start = times[0] if times is not None and is_in_its_steps else window.start or 0
-            hint = (
-                " For events, start and stop set the steps, and by default the first and the last "
-                f"event do. If its rows are steps from {start:g} on, use --start {start:.10g} "
-                f"--stop {start + len(own) * window.bin:.10g}."
-            )
+        hint = _advice_on_steps(window, clock, len(own)) if window else ""
+        if stimulus.names is None and len(own) == length + 1 and not own[0].any():
+            hint = " If the 0 at its top is a heading, as pandas writes it, remove that." + hint
         raise ValueError(f"{path}: {problem} {where}.{hint}")
-    if times is None or window is None or len(times) < 2:
+    if clock is None or window is None:
         return
-    tick = np.ptp(times) / (len(times) - 1)
-    if not np.isclose(tick, [window.bin, 1000 * window.bin, 1], rtol=0.05).any():  # s, ms or steps
+    if not clock.keeps_step:
         warnings.warn(
-            f"{path}: its rows are {tick:g} apart, but the steps {window.bin:g}. Each row is taken "
-            "for one step. If that is wrong, resample it, or change bin.",
+            f"{path}: its rows are {clock.tick:g} apart, but the steps {window.bin:g}. Each row is "
+            "taken for one step. If that is wrong, resample it, or change bin.",
             stacklevel=2,
         )
-    elif is_in_its_steps and abs(times[0] - (window.start or 0)) > 1.01 * window.bin:
+    elif abs(clock.start - (window.start or 0)) > 1.01 * window.bin:
         warnings.warn(
-            f"{path}: its times begin at {times[0]:g}, but the steps at {window.start:g}. Its "
+            f"{path}: its times begin at {clock.start:g}, but the steps at {window.start:g}. Its "
             "first row is taken for the first step. If that is wrong, set start and stop.",
             stacklevel=2,
         )
+
+
+@dataclass(frozen=True)
+class _Clock:
+    """The times of a stimulus's rows, in the unit of the recording's."""
+
+    start: float
+    tick: float
+    keeps_step: bool  # whether its last row is still within half a step of where it is put
+
+    @staticmethod
+    def of(times: Vector | None, bin: float) -> "_Clock | None":
+        """None if they only count the rows. They may be in milliseconds."""
+        if times is None or len(times) < 2:
+            return None
+        start, tick = float(times[0]), float(np.ptp(times)) / (len(times) - 1)
+        if np.isclose(tick, 1000 * bin, rtol=0.2):
+            start, tick = start / 1000, tick / 1000
+        elif np.isclose(tick, 1) and not np.isclose(bin, 1):
+            return None
+        return _Clock(start, tick, abs(tick - bin) * (len(times) - 1) < bin / 2)
+
+
+def _advice_on_steps(window: Window, clock: _Clock | None, rows: int) -> str:
+    """The options that give events a step for each row."""
+    start = clock.start if clock else window.start or 0
+    if clock and not clock.keeps_step:
+        return (
+            f" Its rows are {clock.tick:g} apart, but the steps {window.bin:g}. Resample it, or if "
+            f"its times are those of the events, use --bin {clock.tick:.10g} --start {start:.10g} "
+            f"--stop {start + rows * clock.tick:.10g}."
+        )
+    return (
+        " For events, start and stop set the steps, and by default the first and the last event "
+        f"do. If its rows are steps from {start:g} on, use --start {start:.10g} "
+        f"--stop {start + rows * window.bin:.10g}."
+    )
