@@ -4,6 +4,7 @@ Each spin's next state is a logistic regression on the present states. Read `fit
 
     recording.py, drive.py      the steps, and what acts on them from outside
     patterns.py, regression.py  one spin's steps as the rows of a regression, and its solution
+    conditional.py              that solution, if groups of steps have fields of their own
     selection.py, dense.py      the methods, which fill in an `Estimate` (estimate.py)
     candidates.py, missed.py    which input `sparse` tries next, and what those it missed may do
     replay.py                   the last correction of locked fields
