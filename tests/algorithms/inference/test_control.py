@@ -6,6 +6,8 @@ import pytest
 from benchmarks.recordings import couplings, drawn, planted, wandering
 from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import control
+from kinetic_ising.algorithms.inference.estimate import Estimate
+from kinetic_ising.algorithms.inference.fit import checked_data
 from kinetic_ising.algorithms.inference.recording import as_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not explain")
@@ -170,3 +172,14 @@ def test_the_earlier_steps_of_slow_spins_do_not_stand_in_for_their_last():
     tested = CheckedFit(spins).control(seed=1)
     assert tested.links.sum() > 10
     assert tested.from_earlier_steps <= 1
+
+
+@pytest.mark.parametrize(("agree", "is_marked"), [(219, False), (221, True)])
+def test_a_tie_within_a_step_needs_two_errors(agree, is_marked):
+    """Of 400 steps, 200 ± 10 agree by chance."""
+    spins = np.tile(np.resize([1, -1], 401)[:, None], 2)
+    spins[1 + agree :, 1] *= -1
+    data = checked_data(spins, "sparse", False, None)
+    estimate = Estimate(data)
+    estimate.J[0, 1] = 1e-4
+    assert control._shared(data, estimate, estimate.J != 0)[0, 1] == is_marked

@@ -142,3 +142,17 @@ def test_under_a_drive_a_score_counts_only_what_the_drive_cannot_make_up_for(loc
     slopes = (y - means) @ (inputs - inputs.mean(axis=0))
     assert evidence.scores() == pytest.approx(np.abs(slopes) / np.sqrt(left + 1), abs=2e-3)
     assert evidence.slopes == pytest.approx(slopes, abs=0.03)
+
+
+def test_the_noise_of_the_mean_locked_field_is_that_of_a_plain_regression():
+    """With rare spikes and strong links, the few steps after a spike weigh the most."""
+    spins = simulated(
+        2 * J, np.tile(2 * J.sum(axis=0) - 1.3, (1500, 5, 1)), np.random.default_rng(1)
+    )
+    estimate = estimate_with("ml", checked_data(spins, "ml", True, None))
+    inputs = steps_of(spins, BEFORE)
+    X, prior = design(inputs, time=np.tile(np.arange(4), 1500), shift_prior=1 / 9)
+    mean_field = np.r_[1, -inputs.mean(axis=0), np.full(4, 1 / 4)]
+    for i, after in enumerate(steps_of(spins, AFTER).T):
+        variance = mean_field @ plain_fit(X, after, prior).covariance @ mean_field
+        assert estimate.theta_stderr[i] == pytest.approx(np.sqrt(variance), rel=0.02)
