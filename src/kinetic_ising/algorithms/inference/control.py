@@ -62,7 +62,7 @@ def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
     fading, earlier = np.zeros_like(links), np.zeros_like(links)
     copies, from_earlier_steps = None, None
     if data.drive.has_windows:
-        fading = _fading(data, estimate.J, _in_half_windows(data), estimate.J != 0)
+        fading = _fading(data, estimate.J, _fitted(_in_half_windows(data), estimate.J != 0))
     else:
         copies = _offer_copies(data, seed)
     if copies is None or copies.targets == data.n:
@@ -139,9 +139,11 @@ def _offer_earlier_steps(data: Data, J: Matrix) -> tuple[Mask, int]:
     # A slow spin's copy is so like the spin that it may have been chosen in its place, by chance.
     from_others = inputs & ~np.tile(np.eye(data.n, dtype=bool), (len(copied_steps), 1))
     from_others[: data.n] = False
-    together = _fitted(offered, inputs & from_others.any(axis=0))
-    needless = from_others & (np.abs(together.J) < _CLEAR_INPUT * together.J_stderr)
-    return _fading(data, J, offered, inputs & ~needless), int((from_others & ~needless).sum())
+    richer = _fitted(offered, inputs & (J.any(axis=0) | from_others.any(axis=0)))
+    needless = from_others & (np.abs(richer.J) < _CLEAR_INPUT * richer.J_stderr)
+    if needless.any():
+        richer = _fitted(offered, inputs & ~needless & J.any(axis=0))
+    return _fading(data, J, richer), int((from_others & ~needless).sum())
 
 
 def _with_copies(recording: Recording, copied_steps: Sequence[Indices]) -> Recording:
@@ -174,15 +176,14 @@ def _fitted(data: Data, inputs: Mask) -> Estimate:
     return estimate
 
 
-def _fading(data: Data, J: Matrix, richer: Data, inputs: Mask) -> Mask:
-    """The links that fade when they are fitted again among these `inputs`, in a `richer` model.
+def _fading(data: Data, J: Matrix, richer: Estimate) -> Mask:
+    """The links that fade when they are fitted again in a `richer` model.
 
     A true link keeps its strength. A link fades if it loses more than noise explains, and could
     not afford twice that loss.
     """
-    estimate = _fitted(richer, inputs & J.any(axis=0))
-    loss = np.abs(J) - np.sign(J) * estimate.J[: data.n]
-    least = math.sqrt(2 * price_of_a_link(data)) * estimate.J_stderr[: data.n]
+    loss = np.abs(J) - np.sign(J) * richer.J[: data.n]
+    least = math.sqrt(2 * price_of_a_link(data)) * richer.J_stderr[: data.n]
     return (loss > _LEAST_LOSS * np.abs(J)) & (np.abs(J) - 2 * loss < least)
 
 

@@ -63,9 +63,11 @@ def read_stimulus(
 
 def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
     variables = Variables(source, options)
-    likely = variables.matrices() + variables.vectors() or variables.names
+    matrices = variables.matrices()
+    numeric = matrices + variables.vectors()
+    likely = numeric or variables.names
     if "stimulus" not in likely:
-        likely = variables.matrices() or likely
+        likely = matrices or likely
     if "stimulus" not in likely and len(likely) > 1:
         raise ValueError(f"{source.path}: it holds {likely[:20]}. Name the one to use stimulus.")
     name = variables.choose(likely, None, "stimulus")
@@ -77,7 +79,7 @@ def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
     by_trial = list(array) if array.ndim == 3 else [array.reshape(len(array), -1)]
     labels = variables.labels(name)
     names = labels if len(labels or ()) == by_trial[0].shape[1] else None
-    others = [repr(other) for other in variables.matrices() + variables.vectors() if other != name]
+    others = [repr(other) for other in numeric if other != name]
     left_out = (f"{', '.join(others[:20])}, since {name!r} is taken",) if others else ()
     return Stimulus(by_trial, names, left_out=left_out)
 
