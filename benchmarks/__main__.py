@@ -12,7 +12,7 @@ from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
 from .prediction import hub, loop_accuracy, loop_step, methods, thresholds
 from .random_bits import random_bits
-from .recordings import drift, drift_alarms, rare_spikes
+from .recordings import drift, drift_alarms, rare_spikes, weak_links
 from .simulation import (
     cache,
     control_variates,
@@ -27,7 +27,7 @@ MEASURES = (
     *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
     *(fluctuations, many_inputs, dense_draws),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference, driven_inference),
-    *(rare_spikes, drift, drift_alarms),
+    *(rare_spikes, weak_links, drift, drift_alarms),
     *(first_result, scaling, reading, resources, dry_run, short_simulations),
 )
 known = {measure.__name__: measure for measure in MEASURES}

@@ -3,6 +3,7 @@
 import itertools
 import warnings
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,11 +18,13 @@ from .timing import Rows, median_seconds
 
 Spins = NDArray[np.int8]
 Generator = np.random.Generator
+Networks = Callable[[int], Matrix]  # the couplings of each of ten recordings
+_SHAPES = ("flat", "wave", "bursts")
 # Words from the warnings that excuse each kind of error.
 _EXCUSES = {
     "couplings": ["so few trials", "too rare"],
-    "responses": ["so few trials"],
-    "fields": ["so few trials", "too rare", "rest on the prior", "too few to show"],
+    "responses": ["so few trials", "too weak"],
+    "fields": ["so few trials", "too rare", "rest on the prior", "too few to show", "too weak"],
 }
 
 
@@ -82,10 +85,10 @@ def _course(shape: str, steps: int, rng: Generator) -> Vector:
 
 
 def _locked_fit(
-    method: str, trials: int, rate: float, shape: str, n: int, rng: Generator
-) -> tuple[dict[str, Vector], str, float]:
-    """Cells over 300 steps: each estimate's z, the warnings, and the worst rate's error."""
-    J, signal = planted(n, 3 * n // 2, 0.3, rng), rng.normal(size=(trials, 301, 1))
+    method: str, trials: int, rate: float, shape: str, J: Matrix, rng: Generator
+) -> tuple[dict[str, Vector], float]:
+    """Cells over 300 steps: the z of each estimate that no warning covers, and the worst rate."""
+    signal = rng.normal(size=(trials, 301, 1))
     theta = np.arctanh(2 * rate - 1) + _course(shape, 300, rng)[:, None] + (1 - 2 * rate) * J.sum(0)
     spins = drawn(J, theta + 0.2 * signal[:, :-1], rng, rate)
     with warnings.catch_warnings(record=True, action="always") as said:
@@ -103,30 +106,54 @@ def _locked_fit(
     again = simulated_rates(found, fields, spins[:, 0], 1000, rng)
     recorded = (spins[:, 1:] > 0).mean(axis=(0, 1))
     worst = np.abs(again[recorded > 0] / recorded[recorded > 0] - 1).max()
-    return z, " ".join(str(each.message) for each in said or ()), worst
+    text = " ".join(str(each.message) for each in said or ())
+    return {kind: z[kind] for kind in z if not any(word in text for word in _EXCUSES[kind])}, worst
+
+
+def _calibration(
+    name: str, method: str, settings: list[tuple[int, float]], networks: Networks, rng: Generator
+) -> Rows:
+    """Each setting of trials and rate has 30 recordings."""
+    unwarned: dict[str, dict[tuple[int, float], list[float]]] = {
+        kind: defaultdict(list) for kind in _EXCUSES
+    }
+    worst = 0.0
+    for (trials, rate), shape, k in itertools.product(settings, _SHAPES, range(10)):
+        z, off = _locked_fit(method, trials, rate, shape, networks(k), rng)
+        worst = max(worst, off)
+        for kind, values in z.items():
+            unwarned[kind][trials, rate].extend(values)
+    yield f"{name}: the worst rate of a simulated fit", f"{worst:.1%} off"
+    for kind, by_setting in unwarned.items():
+        each = [rms(z) for z in by_setting.values() if len(z) >= 30]
+        spread = f"{min(each):.2f} to {max(each):.2f}, in {len(each)} of {len(settings)} settings"
+        yield f"{name}: rms z of the {kind}, where nothing warns", spread
 
 
 def rare_spikes() -> Rows:
-    """Each setting has 30 recordings. An error counts unless a warning covers it."""
+    """A few strong links, among 8 or 30 cells."""
     rng = np.random.default_rng(1)
+    settings = list(itertools.product((10, 20, 50, 300), (0.002, 0.005, 0.02, 0.1, 0.3)))
+
+    def network(k: int) -> Matrix:
+        return planted(8, 12, 0.3, rng) if k < 8 else planted(30, 45, 0.3, rng)
+
     for method in ("sparse", "ml"):
-        unwarned: dict[str, dict[tuple[int, float], list[float]]] = {
-            kind: defaultdict(list) for kind in _EXCUSES
-        }
-        worst = 0.0
-        settings = itertools.product((10, 20, 50, 300), (0.002, 0.005, 0.02, 0.1, 0.3))
-        shapes, sizes = ("flat", "wave", "bursts"), [8] * 8 + [30] * 2
-        for (trials, rate), shape, n in itertools.product(settings, shapes, sizes):
-            z, said, off = _locked_fit(method, trials, rate, shape, n, rng)
-            worst = max(worst, off)
-            for kind, excuses in _EXCUSES.items():
-                if not any(excuse in said for excuse in excuses):
-                    unwarned[kind][trials, rate].extend(z[kind])
-        yield f"`{method}`: the worst rate of a simulated fit", f"{worst:.1%} off"
-        for kind, by_setting in unwarned.items():
-            each = [rms(z) for z in by_setting.values() if len(z) >= 30]
-            spread = f"{min(each):.2f} to {max(each):.2f}, in {len(each)} of 20 settings"
-            yield f"`{method}`: rms z of the {kind}, where nothing warns", spread
+        yield from _calibration(f"`{method}`", method, settings, network, rng)
+
+
+def weak_links() -> Rows:
+    """15 cells with 120 links, of which `sparse` finds from none to all."""
+    rng = np.random.default_rng(1)
+    settings = list(itertools.product((20, 50, 150), (0.02, 0.1, 0.3)))
+    kinds: dict[str, Networks] = {
+        "+0.05": lambda _: np.abs(planted(15, 120, 0.05, rng)),
+        "−0.05": lambda _: -np.abs(planted(15, 120, 0.05, rng)),
+        "±0.05": lambda _: planted(15, 120, 0.05, rng),
+        "normal": lambda _: planted(15, 120, 0.08, rng) * rng.normal(size=(15, 15)),
+    }
+    for name, networks in kinds.items():
+        yield from _calibration(name, "sparse", settings, networks, rng)
 
 
 def drift() -> Rows:

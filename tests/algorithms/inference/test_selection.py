@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from plain_regression import design, plain_fit
-from scipy.stats import chi2, truncnorm
+from scipy.stats import chi2
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, rms
@@ -85,17 +85,6 @@ def test_among_many_unlinked_spins_the_raised_price_removes_most_links_of_chance
     spins = np.random.default_rng(1).random((201, 200)) < 0.5
     at_the_first_price = 200**2 * chi2.sf(math.log(200 * 200), 1)
     assert np.count_nonzero(couplings(ki.infer(spins))) < at_the_first_price / 3
-
-
-@pytest.mark.parametrize("true_size", [0.5, 2, 3.5, 5])
-def test_the_luck_of_a_link_is_what_a_cut_off_normal_distribution_gains(true_size):
-    seen = truncnorm.mean(3.5 - true_size, np.inf, loc=true_size)
-    (luck,) = selection._luck(np.array([seen**2 / 2]), 3.5**2 / 2)
-    assert luck == pytest.approx(1 - true_size / seen, abs=0.003)
-
-
-def test_luck_is_all_of_a_link_at_the_price_and_none_of_a_strong_one():
-    assert selection._luck(np.array([6.0, 50]), 6.0).tolist() == [1, 0]
 
 
 def test_links_that_were_found_by_luck_have_errors_that_say_so():

@@ -6,7 +6,8 @@ Each spin's next state is a logistic regression on the present states. Read `fit
     patterns.py, regression.py  one spin's steps as the rows of a regression, and its solution
     conditional.py              that solution, if groups of steps have fields of their own
     selection.py, dense.py      the methods, which fill in an `Estimate` (estimate.py)
-    candidates.py, missed.py    which input `sparse` tries next, and what those it missed may do
+    candidates.py               which input `sparse` tries next
+    weak_links.py               what the links that it missed, or barely kept, add to its errors
     replay.py                   the last correction of locked fields
     doubts.py, residuals.py     the warnings of `infer`
     checks.py, control.py       the further tests that the command runs

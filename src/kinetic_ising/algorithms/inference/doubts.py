@@ -87,10 +87,14 @@ def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
 
 
 def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
-    """Whether most pairs could hide a usual link that moves a field by several errors.
-
-    A negative link only takes some of the coincidences away, so it can gain little if they are few.
-    """
+    """Whether missed links move the fields, or could do so unseen."""
+    if 2 * estimate.is_shifted.sum() > data.n:
+        return (
+            "many links of one sign seem too weak to be found. Together they shift most spins' "
+            "fields or responses, whose errors are mostly a rough guess of that shift. Use the "
+            "method ml if those matter."
+        )
+    # A negative link only takes some of the coincidences away, so it gains little if they are few.
     x = 4 * _USUAL_LINK
     gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
     moves_field = _USUAL_LINK * np.abs(data.means)[:, None] > 3 * estimate.theta_errors()

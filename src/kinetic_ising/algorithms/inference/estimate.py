@@ -30,22 +30,18 @@ class Estimate:
         self.theta = np.zeros(n)
         self.theta_stderr = np.zeros(n)
         self.theta_bias = np.zeros(n)  # how much too high it is expected to be, beside that error
+        self.is_shifted = np.zeros(n, bool)  # whether missed links clearly move a field or response
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
 
-    def set(self, rows: Rows, luck: Vector | float = 0.0) -> None:
-        """Fit one spin on the inputs of its `rows`.
-
-        `luck` is the share of each coupling that may be there only because its link was chosen for
-        being strong. It adds to the error.
-        """
+    def set(self, rows: Rows) -> None:
+        """Fit one spin on the inputs of its `rows`."""
         data, drive, i = rows.data, rows.data.drive, rows.i
         signals, inputs = slice(1, data.first_input), slice(data.first_input, None)
         problem = rows.final_problem()
         fit = regress_without_bias(problem)
-        w, covariance = fit.coefficients, fit.covariance.copy()
-        covariance[inputs, inputs] += np.diag((luck * w[inputs]) ** 2)
+        w, covariance = fit.coefficients, fit.covariance
         stderr = np.sqrt(covariance.diagonal())
         self.J[rows.inputs, i] = w[inputs]
         self.J_stderr[rows.inputs, i] = stderr[inputs]

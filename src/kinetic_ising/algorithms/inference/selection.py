@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import erfc, erfcx
+from scipy.special import erfc
 
 from ..arrays import Vector
-from . import missed
+from . import weak_links
 from .candidates import Evidence, Scorer
 from .estimate import Estimate, Progress
 from .patterns import Data, Rows
@@ -103,11 +103,12 @@ class Choice:
 def select(data: Data, progress: Progress) -> Estimate:
     """Fit each spin on the inputs that it earns."""
     choice = choose_inputs(data, range(data.n), progress)
-    estimate = Estimate(data)
-    for i, gains in choice.gains.items():
-        rows = Rows.without_inputs(data, i).split_by(list(gains))  # all spins' would be too large
-        estimate.set(rows, _luck(np.array(list(gains.values())), choice.price))
-    missed.add_to_errors(estimate, choice.evidence, data)
+    estimate, gains = Estimate(data), np.zeros((data.n, data.n))
+    for i, own in choice.gains.items():
+        estimate.set(Rows.without_inputs(data, i).split_by(list(own)))  # all at once are too large
+        gains[list(own), i] = list(own.values())
+    evidence = [choice.evidence[i] for i in range(data.n)]
+    weak_links.add_to_errors(estimate, gains, choice.price, evidence, data)
     return estimate
 
 
@@ -156,16 +157,3 @@ def _fair_price(gains: Vector, price: float, pairs: int) -> float:
     by_chance = pairs * (erfc(np.sqrt(price)) - erfc(np.sqrt(prices)))
     removed = np.searchsorted(weak, prices, side="right")
     return float(prices[np.argmax(2 * by_chance - removed)])
-
-
-def _luck(gains: Vector, price: float) -> Vector:
-    """The share of each coupling that may be owed to its having been chosen.
-
-    In standard errors, a link is seen at z = √(2 gain), and only if that is above c = √(2 price).
-    So a link of the true size μ is seen on average at μ + φ(c − μ)/Φ(μ − c), the mean of a normal
-    distribution that is cut off at c. The second term is the luck.
-    """
-    z, c = np.sqrt(2 * gains), math.sqrt(2 * price)
-    true_sizes = np.linspace(0, c + 3, 100)  # a larger link is always seen
-    luck = math.sqrt(2 / math.pi) / erfcx((c - true_sizes) / math.sqrt(2))
-    return np.minimum(np.interp(z, true_sizes + luck, luck, right=0) / z, 1)

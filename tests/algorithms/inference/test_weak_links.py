@@ -1,11 +1,14 @@
-"""The errors of the fields, where `sparse` misses links."""
+"""The errors of `sparse`, where it misses links or barely keeps them."""
 
 import numpy as np
 import pytest
+from scipy.stats import truncnorm
 
 import kinetic_ising as ki
-from benchmarks.recordings import drawn, planted, rms, wandering
-from kinetic_ising.algorithms.inference import missed
+from benchmarks.recordings import couplings, drawn, planted, rms, wandering
+from kinetic_ising.algorithms.inference import weak_links
+
+SHIFTED = "many links of one sign seem too weak"
 
 
 @pytest.mark.parametrize(("steps", "usual"), [(3000, -0.6), (20_000, -1.3)], ids=["common", "rare"])
@@ -25,7 +28,8 @@ def test_they_cover_the_shift_from_weak_links_of_one_sign(locked):
     rng = np.random.default_rng(1)
     J = np.abs(planted(30, 600, 0.025, rng))
     theta = -0.7 + np.tanh(0.7) * J.sum(axis=0)
-    fit = ki.infer(drawn(J, np.tile(theta, (200, 50, 1)), rng, 0.2), locked=locked)
+    with pytest.warns(UserWarning, match=SHIFTED):
+        fit = ki.infer(drawn(J, np.tile(theta, (200, 50, 1)), rng, 0.2), locked=locked)
     assert (fit.model.theta - theta).mean() < -0.2
     assert 0.7 < rms((fit.model.theta - theta) / fit.theta_stderr) < 1.3
 
@@ -48,21 +52,67 @@ def test_a_pairs_likelihood_is_that_of_its_table_of_counts(rate, coincidences):
     h = np.arctanh(m) + np.linspace(-0.05, 0.05, 2001)[:, None, None]
     h = h + sizes[:, None] * (np.array([1, -1]) - m)
     exact = ((2 * ups - counts) * h - counts * np.logaddexp(h, -h)).sum(axis=2).max(axis=0)
-    pair = missed._Pairs(
-        slopes=np.array([4 * (coincidences - spikes * rate)]),
-        curvatures=np.array([200_000 * (1 - m**2) ** 2]),
-        skews=np.array([4 * m * m]),
+    pair = weak_links._Pairs(
+        slopes=np.array([[4 * (coincidences - spikes * rate)]]),
+        curvatures=np.array([[200_000 * (1 - m**2) ** 2]]),
+        skews=np.array([[4 * m * m]]),
     )
-    assert np.log(pair.likelihoods(sizes)[:, 0]) == pytest.approx(exact - exact.max(), abs=0.06)
+    likelihoods = pair.likelihoods(sizes, ([0], 0))[:, 0]
+    assert np.log(likelihoods) == pytest.approx(exact - exact.max(), abs=0.06)
 
 
 def test_the_shares_of_the_sizes_are_those_of_the_pairs():
     rng, sizes = np.random.default_rng(1), np.array([0, 0.2, -0.2])
-    truth = rng.choice(sizes, 20_000, p=[0.7, 0.25, 0.05])
-    pairs = missed._Pairs(rng.normal(100 * truth, 10), np.full(20_000, 100.0), np.zeros(20_000))
-    assert missed._shares(pairs, sizes) == pytest.approx([0.7, 0.25, 0.05], abs=0.02)
+    seen = rng.normal(rng.choice(sizes, 20_000, p=[0.7, 0.25, 0.05]), 0.1)
+    likelihoods = np.exp(-50 * (seen - sizes[:, None]) ** 2)
+    assert weak_links._shares(likelihoods) == pytest.approx([0.7, 0.25, 0.05], abs=0.02)
 
 
+@pytest.mark.parametrize("true_size", [-2, 0, 0.5, 3.5, 5, 40])
+def test_the_luck_of_a_link_is_what_a_cut_off_normal_distribution_gains(true_size):
+    seen = truncnorm.mean(3.5 - true_size, np.inf, loc=true_size)
+    assert weak_links._luck(np.array(true_size), 3.5) == pytest.approx(seen - true_size, abs=1e-9)
+
+
+def test_a_link_that_chance_alone_made_is_hardly_larger_than_its_error():
+    rng, z = np.random.default_rng(1), []
+    for _ in range(60):
+        fit = ki.infer(rng.random((1001, 30)) < 0.5)
+        J = couplings(fit)
+        z.extend(J[J != 0] / fit.stderr.toarray()[J != 0])
+    assert len(z) > 10
+    assert 0.9 < np.median(np.abs(z)) < 1.5
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_few_links_that_are_found_among_many_weak_ones_have_honest_errors(sign):
+    rng, z, found = np.random.default_rng(1), [], []
+    for _ in range(6):
+        J = sign * np.abs(planted(15, 120, 0.05, rng))
+        light = 2 * wandering(10_001, 1, 10, rng)
+        fields = -1.1 + 0.8 * (J.sum(axis=0) - 0.16) + 0.4 * light[:-1]
+        with pytest.warns(UserWarning, match=SHIFTED):
+            fit = ki.infer(drawn(J, fields[None], rng, 0.1), stimulus=light)
+        kept = couplings(fit) != 0
+        z.extend((couplings(fit) - J)[kept] / fit.stderr.toarray()[kept])
+        found.extend(sign * couplings(fit)[kept])
+    assert np.mean(found) > 0.08
+    assert 0.7 < rms(z) < 1.3
+
+
+def test_the_fields_error_is_for_a_signal_of_zero_however_far_that_is_from_its_mean():
+    rng, z = np.random.default_rng(1), []
+    for _ in range(4):
+        J, light = planted(15, 120, 0.04, rng), 2 * wandering(10_001, 1, 10, rng)
+        theta = -0.4 * 10 - 0.5
+        fit = ki.infer(
+            drawn(J, np.tile(-0.5 + 0.4 * light[:-1], (1, 1, 15)), rng), stimulus=light + 10
+        )
+        z.extend((fit.model.theta - theta) / fit.theta_stderr)
+    assert 0.7 < rms(z) < 1.3
+
+
+@pytest.mark.filterwarnings(f"ignore:{SHIFTED}")
 @pytest.mark.parametrize("sign", [1, -1], ids=["seldom up", "mostly up"])
 def test_the_responses_errors_cover_what_missed_links_pass_on(sign):
     rng, z, misses = np.random.default_rng(1), [], []

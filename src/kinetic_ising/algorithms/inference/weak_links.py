@@ -1,0 +1,173 @@
+"""What weak links do to the errors of `sparse`.
+
+A weak link is mostly missed, and if it is kept then it was lucky, and comes out too strong. No
+single link shows how weak it is, but all pairs together show how common each size is. That is the
+prior for each pair (Stephens, Biostatistics 18, 275, 2017).
+
+Whatever the fit lacks of a link from j, or has too much of, goes to the field and the responses of
+its target. Where spikes are rare, that is far more than their noise.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfcx
+
+from ..arrays import Indices, Mask, Matrix, Vector
+from .candidates import Evidence
+from .estimate import Estimate
+from .patterns import Data
+
+_SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
+_MOST_PAIRS = 20_000  # for the prior
+_KNOWN_UNLINKED = 5  # made-up pairs, so that noise alone seldom passes for weak links
+_ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
+_CLEAR_SHIFT = 2  # times the rest of the error
+
+_Chosen = tuple[Indices, Indices | int]  # the sources and targets of some pairs
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """The first three derivatives of each pair's log-likelihood, at a coupling of 0."""
+
+    slopes: Matrix
+    curvatures: Matrix
+    skews: Matrix  # the third derivative over the second
+
+    def likelihoods(self, couplings: Vector, chosen: _Chosen) -> Matrix:
+        """A row for each coupling, and a column for each chosen pair, whose largest entry is 1.
+
+        The form is Poisson's for spins that are seldom up, and a Gaussian where the skew is 0.
+        """
+        J = couplings[:, None]
+        x = self.skews[chosen] * J
+        x[np.abs(x) < 1e-6] = 1e-6
+        bend = self.curvatures[chosen] * J**2 * (np.expm1(x) - x) / x**2
+        logarithms = self.slopes[chosen] * J - bend
+        return np.exp(logarithms - logarithms.max(axis=0))
+
+
+@dataclass(frozen=True)
+class _Prior:
+    couplings: Vector  # the first is 0
+    counts: Vector  # how many pairs have each
+
+
+def add_to_errors(
+    estimate: Estimate, gains: Matrix, price: float, evidence: list[Evidence], data: Data
+) -> None:
+    """Add to the biases and errors, from the kept links' `gains` and the evidence for the rest."""
+    varies, is_kept = np.abs(data.means) < 1, gains > 0
+    is_open = np.outer(varies, varies) & ~is_kept
+    if data.drive.has_windows:  # which make a spin's own past look like a negative link
+        np.fill_diagonal(is_open, False)
+    if not (is_open | is_kept).any():
+        return
+    pairs = _pairs(estimate.J, gains, evidence, data.means)
+    prior = _prior(pairs, is_open | is_kept, estimate.J[is_kept])
+
+    # For each pair, the mean and the variance of what the fit lacks of its coupling.
+    lacks, variances = np.zeros((2, *gains.shape))
+    least = math.sqrt(2 * price)  # the size that a link must have, in errors
+    sources, targets = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
+    weak = sources, targets
+    lacks[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
+    estimate.J_stderr = np.sqrt(estimate.J_stderr**2 + lacks**2 + variances)
+
+    seem_missed = prior.counts[1:].sum() - is_kept.sum()
+    if seem_missed >= 1:
+        for i in range(data.n):
+            missed = np.flatnonzero(is_open[:, i]), i
+            lacks[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
+    for i, own in enumerate(evidence):
+        _pass_on(estimate, i, lacks[:, i], variances[:, i], own.tuning, data)
+
+
+def _pairs(J: Matrix, gains: Matrix, evidence: list[Evidence], m: Vector) -> _Pairs:
+    """A kept link gets the parabola that has its coupling and its gain."""
+    slopes = np.transpose([own.slopes for own in evidence])
+    curvatures = np.transpose([own.curvatures for own in evidence])
+    is_kept = gains > 0
+    slopes[is_kept] = 2 * gains[is_kept] / J[is_kept]
+    curvatures[is_kept] = 2 * gains[is_kept] / J[is_kept] ** 2
+    return _Pairs(slopes, curvatures, np.where(is_kept, 0, 4 * np.outer(m, m)))
+
+
+def _prior(pairs: _Pairs, are_counted: Mask, kept: Vector) -> _Prior:
+    """How common each coupling is among the pairs.
+
+    A link that is smaller than its own error cannot be told from none, even among many. But the
+    sizes always reach well below those that were `kept`.
+    """
+    usual_error = np.median(pairs.curvatures[are_counted]) ** -0.5
+    sizes = _SIZES[min(usual_error, np.abs(kept).min(initial=1.5) / 3) < _SIZES]
+    couplings = np.r_[0, sizes, -sizes]
+    some = np.random.default_rng(0).permutation(np.flatnonzero(are_counted))[:_MOST_PAIRS]
+    likelihoods = pairs.likelihoods(couplings, np.divmod(some, len(are_counted)))
+    return _Prior(couplings, _shares(likelihoods) * np.count_nonzero(are_counted))
+
+
+def _shares(likelihoods: Matrix) -> Vector:
+    """The likeliest share of the pairs for each coupling, by expectation and maximisation."""
+    sizes = len(likelihoods) - 1
+    shares = np.r_[0.8, np.full(sizes, 0.2 / sizes)]
+    for _ in range(100):
+        counts = shares * (likelihoods @ (1 / (shares @ likelihoods)))
+        counts[0] += _KNOWN_UNLINKED
+        shares = (counts / counts.sum()).clip(1e-12)
+    return shares
+
+
+def _lack_of_missed(pairs: _Pairs, chosen: _Chosen, prior: _Prior) -> tuple[Vector, Vector]:
+    """A missed link lacks all of its coupling."""
+    chances = _chances(prior.counts[:, None], pairs.likelihoods(prior.couplings, chosen))
+    return _mean_and_variance(prior.couplings[:, None], chances)
+
+
+def _lack_of_kept(
+    pairs: _Pairs, chosen: _Chosen, prior: _Prior, least: float
+) -> tuple[Vector, Vector]:
+    """A kept link has too much by its luck, which depends on its true size."""
+    likelihoods = pairs.likelihoods(prior.couplings, chosen)
+    # A link must not vouch for itself, so its prior counts only the others, and one of any size.
+    others = prior.counts[:, None] - _chances(prior.counts[:, None], likelihoods)
+    chances = _chances(others.clip(0) + 1 / len(prior.couplings), likelihoods)
+    signed_errors = np.sign(pairs.slopes[chosen]) / np.sqrt(pairs.curvatures[chosen])
+    luck = signed_errors * _luck(prior.couplings[:, None] / signed_errors, least)
+    return _mean_and_variance(-luck, chances)
+
+
+def _pass_on(
+    estimate: Estimate, i: int, lacks: Vector, variances: Vector, tuning: Matrix, data: Data
+) -> None:
+    """What spin i lacks of each source has gone to its field and responses."""
+    at_zero = data.means - tuning @ data.drive.signal_means  # the sources' means without signals
+    passed_on = np.column_stack([at_zero, tuning])
+    noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
+    shifts, errors = lacks @ passed_on, np.sqrt(noise**2 + variances @ passed_on**2)
+    estimate.theta_bias[i] += shifts[0]
+    estimate.theta_stderr[i] = errors[0]
+    estimate.response_stderr[:, i] = np.hypot(errors[1:], shifts[1:])
+    estimate.is_shifted[i] = (np.abs(shifts) > _CLEAR_SHIFT * errors).any()
+
+
+def _chances(priors: Matrix, likelihoods: Matrix) -> Matrix:
+    """Bayes' rule, for each column."""
+    weights = priors * likelihoods
+    return weights / weights.sum(axis=0)
+
+
+def _mean_and_variance(values: Matrix, chances: Matrix) -> tuple[Vector, Vector]:
+    means = (chances * values).sum(axis=0)
+    return means, (chances * (values - means) ** 2).sum(axis=0)
+
+
+def _luck(true_sizes: Matrix, least: float) -> Matrix:
+    """How much too strong links are on average, if they are kept only above the `least` size.
+
+    All are in standard errors. A link of the true size μ is seen at μ + φ(c − μ)/Φ(μ − c), the mean
+    of a normal distribution that is cut off at c. The second term is the luck.
+    """
+    return math.sqrt(2 / math.pi) / erfcx((least - true_sizes) / math.sqrt(2))
