@@ -137,11 +137,12 @@ def test_yes_and_no_are_a_signal(match):
         ("step", [2, 0, 1], [6, 7, 5]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*though most rows")
 def test_a_clock_puts_the_rows_in_order(match, clock, times, light):
     stimulus = match(pd.DataFrame({clock: times, "light": [5, 6, 7]}).to_csv(index=False))
     assert (stimulus.signals[0].T.tolist(), stimulus.names) == ([light], ["light"])
     assert stimulus.left_out == (f"the column '{clock}', which puts the rows in order",)
-    assert stimulus.times.tolist() == sorted(times)
+    assert stimulus.times[0].tolist() == sorted(times)
 
 
 @pytest.mark.parametrize("sample", [[0, 0, 1, 1], [0, 1, 0, 1], [0.3, -1, 2, 0.5], [1, 3, 2, 3]])
@@ -152,7 +153,8 @@ def test_a_signal_may_be_headed_sample(match, sample):
 
 
 def test_a_column_headed_sample_that_goes_one_way_is_a_clock(match):
-    assert match("sample,light\n1,5\n1,5\n2,5\n3,5\n", raster(4)).names == ["light"]
+    with warns("its times go from 1 to 1, though most rows are 1 apart"):
+        assert match("sample,light\n1,5\n1,5\n2,5\n3,5\n", raster(4)).names == ["light"]
     with refused("line 3: the time goes back"):
         match("sample,light\n3,5\n2,5\n1,5\n1,5\n", raster(4))
 
@@ -389,13 +391,14 @@ def test_trials_that_count_from_another_number_are_refused_even_if_one_is_droppe
 
 
 @pytest.mark.parametrize(
-    ("first", "tick"), [(10.5, 0.5), (11.004, 0.5), (10, 0.5), (10_500, 500), (0, 1)]
+    ("first", "tick"),
+    [(10.5, 0.5), (10.87, 0.5), (10.13, 0.5), (10_500, 500), (10.5e6, 5e5), (0, 1)],
 )
-def test_times_may_mark_any_part_of_a_step_or_be_in_another_unit(match, first, tick):
+def test_times_may_mark_the_middle_of_a_step_or_be_in_another_unit(match, first, tick):
     assert len(match(timed(first, tick, 7), SPIKES, bin=0.5).signals[0]) == 7
 
 
-@pytest.mark.parametrize("first", [11.006, 9.994])
+@pytest.mark.parametrize("first", [10.88, 11, 10.12, 10])
 def test_times_that_begin_elsewhere_get_a_warning(match, first):
     with warns(f"its times begin at {first}, but the steps at 10.5. Its first row is taken"):
         match(timed(first, 0.5, 7), SPIKES, bin=0.5)
@@ -454,3 +457,160 @@ def test_the_variables_that_are_not_taken_are_named(match):
     stimulus = match({"place": np.ones((3, 2)), "speed": [1.0, 2, 3]})
     assert stimulus.left_out == ("'speed', since 'place' is taken",)
     assert match({"place": np.ones((3, 2))}).left_out == ()
+
+
+def table(**columns):
+    return pd.DataFrame(columns).to_csv(index=False)
+
+
+def with_times(*by_trial):
+    """A table that serves as a stimulus, or as a raster. Its trials count from 1."""
+    trial = np.repeat(np.arange(len(by_trial)) + 1, [len(own) for own in by_trial])
+    return table(trial=trial, time=np.concatenate(by_trial), x=np.arange(len(trial)) % 2)
+
+
+TICKS = np.arange(7) / 2
+
+
+@pytest.mark.parametrize("clock", ["time", "frame"])
+def test_a_lost_frame_is_named_and_no_other_bin_is_advised(match, clock):
+    times = np.array([0, 1, 2, 4, 5, 6]) * (0.5 if clock == "time" else 1)
+    gap = (
+        f"its times go from {times[2]:g} to {times[3]:g}, though most rows are {times[1]:g} apart."
+    )
+    for recording, options in [(SPIKES, {"bin": 0.5}), (raster(7), {})]:
+        with pytest.raises(ValueError, match=f"7 steps of the recording. Also, {gap}[^-]*frame.$"):
+            match(table(**{clock: times}, x=5), recording, **options)
+
+
+@pytest.mark.parametrize("recording", [SPIKES, with_times(10.5 + TICKS), raster(7)])
+def test_a_frame_that_is_lost_and_one_that_comes_twice_do_not_cancel(match, recording):
+    with warns("its times go from 11 to 12, though most rows are 0.5 apart. Each row is taken"):
+        options = {"bin": 0.5} if recording == SPIKES else {}
+        match(table(time=10.5 + TICKS[[0, 1, 3, 4, 5, 5, 6]], x=5), recording, **options)
+
+
+def test_a_clock_that_changes_its_pace_gets_a_warning(match):
+    times = np.cumsum(np.repeat([0.4, 0.6], 10))
+    with warns("though most rows are 0.6 apart"):
+        match(table(time=times, x=5), raster(20))
+
+
+def test_times_may_be_rounded_or_jitter(match):
+    exact = np.arange(300) / 60
+    jitter = np.random.default_rng(1).uniform(-0.002, 0.002, 300)
+    for times in (exact.round(2), exact + jitter):
+        for recording, options in [
+            ("unit,time\na,1\n", {"bin": 1 / 60, "start": 0, "stop": 5}),
+            (with_times(exact), {}),
+            (raster(300), {}),
+        ]:
+            assert len(match(table(time=times, x=5), recording, **options).signals[0]) == 300
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [
+        with_times(TICKS),
+        with_times(1000 * TICKS),
+        table(Zeit=TICKS, a=1),
+        npy(np.column_stack([TICKS, np.ones(7)])),
+    ],
+    ids=["seconds", "milliseconds", "any name", "an array"],
+)
+def test_a_rasters_own_clock_is_compared_too(match, recording):
+    assert len(match(timed(0, 0.5, 7), recording).signals[0]) == 7
+    with warns("but the steps at 0. Its first row is taken for the first step"):
+        match(timed(1, 0.5, 7), recording)
+    with warns("Each row is taken for one step. If that is wrong, resample it"):
+        match(timed(0, 0.45, 7), recording)
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [
+        with_times(np.arange(7)),
+        table(sample=600 * np.arange(7), a=1),
+        table(time=pd.date_range("2020-01-01", periods=7, freq="s"), a=1),
+        table(time=[7] * 7, a=1),
+        npy(np.column_stack([np.arange(7), np.ones(7)])),
+    ],
+    ids=["steps", "samples", "dates", "no rise", "an array"],
+)
+def test_a_raster_that_only_counts_is_not_compared(match, recording):
+    assert len(match(timed(3, 0.5, 7), recording).signals[0]) == 7
+
+
+def test_a_rasters_gap_is_passed_over_in_the_comparison(match):
+    recording = with_times(TICKS, TICKS[[1, 2, 3, 5, 6]])
+    assert len(match(with_times(TICKS, TICKS), recording).signals[1]) == 7
+    with warns("its times begin at 1.5 in trial 2, but the steps at 0.5."):
+        match(with_times(TICKS, TICKS + 1), recording)
+
+
+IN_TRIALS = "trial,unit,time\n1,a,1\n2,a,1\n3,a,1\n"
+
+
+def test_the_clock_of_every_trial_is_checked(match):
+    options = {"bin": 0.5, "start": 0, "stop": 3.5}
+    with pytest.warns(UserWarning, match=r"begin at 1 in trial 3, but .* start and stop\.$"):
+        match(with_times(TICKS, TICKS, TICKS + 1), IN_TRIALS, **options)
+    with pytest.warns(UserWarning, match="0.25 apart in trial 2, .* In all, 2 of 3 trials are off"):
+        match(with_times(TICKS, TICKS / 2, TICKS / 2), IN_TRIALS, **options)
+
+
+def test_one_clock_may_run_on_while_the_other_starts_anew_in_each_trial(match):
+    running, anew = with_times(TICKS + 5, TICKS + 20, TICKS + 30), with_times(TICKS, TICKS, TICKS)
+    assert len(match(running, IN_TRIALS, bin=0.5, start=0, stop=3.5).signals) == 3
+    assert len(match(anew, running).signals) == len(match(running, running).signals) == 3
+    with refused("use --start 0 --stop 3.5."):
+        match(running, IN_TRIALS, bin=0.5, start=0, stop=3)
+    with warns("begin at 31 in trial 3, but the steps at 30."):
+        match(with_times(TICKS + 5, TICKS + 20, TICKS + 31), running)
+
+
+def test_with_onsets_the_times_are_those_of_the_trial_or_of_the_recording(match):
+    options = {"bin": 0.5, "onsets": [11, 13], "start": -0.5, "stop": 1}
+    own = TICKS[:3] - 0.5
+    for stimulus in (with_times(own, own), with_times(own + 11, own + 13)):
+        assert len(match(stimulus, SPIKES, **options).signals) == 2
+    with warns("begin at 0 in trial 1, but the steps at -0.5."):
+        match(with_times(own + 11, own + 13.5), SPIKES, **options)
+
+
+def test_a_stimulus_for_the_whole_recording_is_not_advised_as_the_length_of_a_trial(match):
+    with refused("If it covers the whole recording, leave out onsets, or cut it"):
+        match(timed(10, 0.5, 8), SPIKES, bin=0.5, onsets=[10.5, 12.5], stop=1)
+    with refused("use --start 0 --stop 1.5."):
+        match(timed(0, 0.5, 3), SPIKES, bin=0.5, onsets=[10.5, 12.5], stop=1)
+
+
+def test_trials_of_events_at_different_times_are_not_told_to_share_a_start(match):
+    spikes = "trial,unit,time\n1,a,6\n1,a,7\n2,a,21\n2,a,22\n"
+    with refused("Each trial runs from its first event to its last. Count the events' times"):
+        match(with_times(TICKS + 5, TICKS + 20), spikes, bin=0.5)
+
+
+@pytest.mark.parametrize(
+    "name", ["frame_time", "flipTimes", "time_msec", "t_start", "bin_center", "elapsed", "onset"]
+)
+def test_a_clock_may_have_other_usual_names_which_a_signal_may_have_too(match, name):
+    assert match(table(**{name: TICKS}, x=5), raster(7)).names == ["x"]
+    assert match(table(**{name: [0, 1, 0, 0, 1, 0, 0]}, x=5), raster(7)).names == [name, "x"]
+
+
+def test_a_signal_that_rises_like_a_clock_gets_a_warning(match):
+    ramp = np.delete(np.arange(21), 9) / 50
+    with warns("the column 'Zeit' rises as a clock does, but is taken for a signal."):
+        assert match(table(x=5, Zeit=ramp), raster(20)).names == ["x", "Zeit"]
+    with warns("the column 1 rises as a clock does"):
+        match(npy(np.column_stack([ramp, -ramp])), raster(20))
+    assert match(table(step=range(20), ramp=ramp), raster(20)).names == ["ramp"]
+    assert match(table(distance=ramp**2), raster(20)).names == ["distance"]
+
+
+def test_as_many_signals_as_trials_get_a_warning(match):
+    with warns("its 3 columns are taken for signals that are the same in every trial. If each"):
+        match(npy(np.ones((2, 3))), UNNAMED)
+    assert len(match(npy(np.ones((3, 2, 3))), UNNAMED).signals) == 3
+    assert len(match(npy(np.ones((2, 2))), raster(2, [1, 2], "trial")).signals) == 2

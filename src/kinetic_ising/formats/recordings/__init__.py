@@ -7,6 +7,7 @@
     binning.py, unrecorded.py       from events to a raster, without the time that was not recorded
     frames.py                       from a raster to a DataFrame
     stimulus.py, onsets.py          the files that go with a recording
+    clocks.py                       whether a stimulus's rows keep time with the steps
 
 A module here that defines `FORMAT`, a `SpikeFormat`, adds a format. `phy.py` is an example.
 """

@@ -144,7 +144,7 @@ def bin_events(events: Events, window: Window, path: str) -> Raster:
         about=", ".join(filter(None, [events.about, _in_words(window, starts)])),
         left_out=(*events.left_out, *left_out),
         trial_keys=events.trial_keys,
-        start=float(starts[0]),
+        times=starts,
         repeated=0.0 if window.onsets is None else _repeated(starts[recorded], window.bin),
     )
 

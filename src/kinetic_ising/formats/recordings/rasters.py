@@ -42,7 +42,7 @@ class Raster:
     about: str = ""  # what in the file was read
     left_out: tuple[str, ...] = ()
     trial_keys: TrialKeys | None = None
-    start: float | None = None  # of the first step, for events
+    times: Vector | None = None  # of each row, for events or from a clock that is no mere count
     repeated: float = 0.0  # the share of the steps that an overlapping trial holds too
 
 
@@ -50,16 +50,17 @@ def raster_from_array(array: Numbers, labels: list[str] | None, path: str) -> Ra
     """From the axes step and spin, or trial, step and spin. A first column may be a clock."""
     values = array.reshape(-1, array.shape[-1])
     trials = np.arange(len(array)).repeat(array.shape[1]) if array.ndim == 3 else None
-    steps, left_out = None, []
+    steps, times, left_out = None, None, []
     if values.shape[1] > 1 and _is_a_clock(values[:, 0].astype(float), trials):
-        steps = _steps(values[:, 0].astype(float), trials)
+        clock = values[:, 0].astype(float)
+        steps, times = _steps(clock, trials), None if _counts_rows(clock) else clock
         values = values[:, 1:]
         left_out.append("the first column, which is a clock")
         if labels:
             labels = labels[-values.shape[1] :]
     if labels and len(labels) != values.shape[1]:
         raise ValueError(f"{path}: it has {len(labels)} labels for {values.shape[1]} spins.")
-    return Raster(values, labels, trials, steps, left_out=tuple(left_out))
+    return Raster(values, labels, trials, steps, left_out=tuple(left_out), times=times)
 
 
 def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
@@ -115,7 +116,14 @@ def raster_from_table(headed: Headed, options: SpinOptions) -> Raster:
         _check_rising(body, k, times, trials)
     # An index may count the rows that are left, beside a time that shows the gaps.
     steps = max((_steps(times, trials) for times in clocks.values()), key=np.sum)
-    return replace(raster, steps=steps)
+    others = [k for k in clocks if k not in named_as_clocks and not _counts_rows(clocks[k])]
+    timed = [k for k in columns_named(names, TIMES[:1]) + others if k in clocks]
+    in_numbers = [clocks[k] for k in timed if not holds_words(body.sample(k))]
+    return replace(raster, steps=steps, times=in_numbers[0] if in_numbers else None)
+
+
+def _counts_rows(clock: Vector) -> bool:
+    return _tick(np.diff(clock)) == 1
 
 
 def steps_of(raster: Raster) -> Indices:

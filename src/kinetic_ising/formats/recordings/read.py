@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...algorithms import arguments
+from ...algorithms.arrays import Indices, Vector
 from ...discovery import modules_in
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions, SpinOptions, with_keywords_for
@@ -39,6 +40,7 @@ class Reading:
     trials_in_file: int
     trial_keys: TrialKeys | None  # if the file gives its trials names
     window: Window | None  # for events, with the start that their first trial came to have
+    times: list[Vector] | None  # of each trial's steps, if the file has times; NaN where unknown
 
     def name_of(self, trial: str) -> str:
         """What the user's file calls a trial."""
@@ -81,6 +83,7 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
     firsts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
     lengths = np.maximum.reduceat(steps_of(raster), firsts) + 1
     is_kept = np.logical_or.reduceat(kept if raster.recorded is None else raster.recorded, firsts)
+    times = _times_of_steps(raster, firsts)
     in_file = found.trials.names if isinstance(found, Events) and found.trials else firsts
     if empty := len(in_file) - len(firsts):
         missing += (f"{empty:,} trials without an event",)
@@ -93,7 +96,20 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
         trials_in_file=len(in_file),
         trial_keys=raster.trial_keys,
         window=window,
+        times=times and [own for own, keep in zip(times, is_kept, strict=True) if keep],
     )
+
+
+def _times_of_steps(raster: Raster, firsts: Indices) -> list[Vector] | None:
+    """For each trial, given its first row."""
+    if raster.times is None:
+        return None
+    steps, by_trial = steps_of(raster), []
+    for own in np.split(np.arange(len(steps)), firsts[1:]):
+        times = np.full(steps[own].max() + 1, np.nan)
+        times[steps[own]] = raster.times[own]
+        by_trial.append(times)
+    return by_trial
 
 
 def _read(path: str | os.PathLike[str], options: SpinOptions) -> Raster | Events:
@@ -144,7 +160,8 @@ def _binned(events: Events, options: SpinOptions, path: str) -> tuple[Raster, Wi
     if onsets is None:
         window = checked_window(options.bin, options.start, options.stop, None)
         raster = bin_events(events, window, path)
-        return raster, replace(window, start=raster.start)
+        assert raster.times is not None
+        return raster, replace(window, start=float(raster.times[0]))
 
     window = checked_window(options.bin, options.start, options.stop, np.nan_to_num(onsets.times))
     window = replace(window, onsets=onsets.times)

@@ -14,7 +14,7 @@ from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions
 from ..source import Source, open_source
 from ..tables.header import Headed
-from .binning import Window
+from .clocks import advice_on_rows, clocks_of
 from .columns import (
     TIMES,
     TRIALS,
@@ -29,7 +29,14 @@ from .companions import named_columns, numbers_in, read_columns
 from .read import Reading
 
 # Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
-_COUNTERS = (*TIMES, "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)", "unnamed0")
+_COUNTERS = (
+    TIMES[0],
+    "(frame|flip|stim|stimulus|bin|sample)?(time|timestamp|t)s?(in)?(s|ms|msec|sec|seconds|start)?",
+    "bin(start|center|centre)|clock|elapsed(time)?|onset",
+    TIMES[1],
+    "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)|unnamed0",
+)
+_LONG_RAMP = 20  # rows
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ class Stimulus:
     about: str = ""  # how it was matched to the trials
     left_out: tuple[str, ...] = ()
     trial_keys: TrialKeys | None = None  # in the order of `signals`
-    times: Vector | None = None  # of the rows of the first array
+    times: list[Vector] | None = None  # of the rows of each array
 
 
 def read_stimulus(
@@ -53,6 +60,7 @@ def read_stimulus(
         stimulus = _from_variables(source, options)
     else:
         stimulus = _from_table(read_columns(source, options, "stimulus"), options)
+    _warn_of_odd_signals(stimulus, recording, source.path)
     stimulus = _matched(stimulus, recording, source.path)
     _check_steps(stimulus, recording, source.path)
     # A trial whose last rows were left out ends sooner.
@@ -116,7 +124,7 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         names=[names[k] for k in signals] if names else None,
         left_out=tuple(left_out),
         trial_keys=trial_keys(table, columns),
-        times=None if clock is None else clock[trials[0]],
+        times=None if clock is None else [clock[rows] for rows in trials],
     )
 
 
@@ -141,13 +149,36 @@ def _in_order_of_time(rows: Indices, clock: Vector, table: Headed) -> Indices:
     return rows[np.argsort(times, kind="stable")]
 
 
+def _warn_of_odd_signals(stimulus: Stimulus, recording: Reading, path: str) -> None:
+    """Of columns that may rather be a clock, or trials."""
+    longest = max(stimulus.signals, key=len)
+    rows, signals = longest.shape
+    if len(stimulus.signals) == 1 and signals == len(recording.trials) > 2:
+        warnings.warn(
+            f"{path}: its {signals} columns are taken for signals that are the same in every "
+            "trial. If each is one trial, put them below one another, beside a column trial. In an "
+            "array, use the axes trial, step and signal.",
+            stacklevel=2,
+        )
+    if stimulus.times is not None or rows < _LONG_RAMP:
+        return
+    for k, rises in enumerate(np.diff(longest, axis=0).T):
+        if (rises > 0).all() and np.quantile(rises, 0.9) <= 2.1 * np.quantile(rises, 0.1):
+            title = repr(stimulus.names[k]) if stimulus.names else k + 1
+            warnings.warn(
+                f"{path}: the column {title} rises as a clock does, but is taken for a signal. If "
+                "it is a clock, head it time, so that it is checked against the steps.",
+                stacklevel=2,
+            )
+
+
 def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
     """With an array for each trial of the recording, in its order."""
     ours, theirs = stimulus.trial_keys, recording.trial_keys
     count, trials = len(stimulus.signals), len(recording.trials)
     if count == 1 and not (ours and theirs):
         about = "the same in every trial" if trials > 1 else "for the whole recording"
-        return replace(stimulus, signals=stimulus.signals * trials, about=about)
+        return replace(_at(stimulus, [0] * trials), about=about)
     if ours and theirs:
         places = _places_by_name(ours, theirs, recording.trials, path)
         about = "matched to the trials by name"
@@ -167,8 +198,12 @@ def _matched(stimulus: Stimulus, recording: Reading, path: str) -> Stimulus:
     left_out = stimulus.left_out
     if unused := count - len(set(places)):
         left_out += (f"{unused:,} of its trials, which the recording lacks",)
-    signals = [stimulus.signals[place] for place in places]
-    return replace(stimulus, signals=signals, about=about, left_out=left_out)
+    return replace(_at(stimulus, places), about=about, left_out=left_out)
+
+
+def _at(stimulus: Stimulus, places: list[int]) -> Stimulus:
+    times = stimulus.times and [stimulus.times[place] for place in places]
+    return replace(stimulus, signals=[stimulus.signals[place] for place in places], times=times)
 
 
 def _numbers_by_value(name: str) -> list[str | int]:
@@ -219,10 +254,9 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
 
 def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
     """Each row must belong to one step. Events span only what they happen to, unless told."""
-    window = recording.window
-    clock = _Clock.of(stimulus.times, window.bin) if window else None
-    for trial, own, length in zip(
-        recording.trials, stimulus.signals, recording.lengths, strict=True
+    clocks = clocks_of(stimulus.times, recording)
+    for trial, own, length, clock in zip(
+        recording.trials, stimulus.signals, recording.lengths, clocks, strict=True
     ):
         if len(own) == length:
             continue
@@ -230,58 +264,13 @@ def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
             f"trial {recording.name_of(trial)}" if len(stimulus.signals) > 1 else "the recording"
         )
         problem = f"it has {len(own):,} rows, and needs one for each of the {length:,} steps of"
-        hint = _advice_on_steps(window, clock, len(own)) if window else ""
+        hint = advice_on_rows(clock, recording, len(own))
         if stimulus.names is None and len(own) == length + 1 and not own[0].any():
             hint = " If the 0 at its top is a heading, as pandas writes it, remove that." + hint
         raise ValueError(f"{path}: {problem} {where}.{hint}")
-    if clock is None or window is None:
-        return
-    if not clock.keeps_step:
-        warnings.warn(
-            f"{path}: its rows are {clock.tick:g} apart, but the steps {window.bin:g}. Each row is "
-            "taken for one step. If that is wrong, resample it, or change bin.",
-            stacklevel=2,
+    doubts = [doubt for clock in clocks if clock and (doubt := clock.doubt())]
+    if doubts:
+        in_all = (
+            f" In all, {len(doubts):,} of {len(clocks):,} trials are off." if doubts[1:] else ""
         )
-    elif abs(clock.start - (window.start or 0)) > 1.01 * window.bin:
-        warnings.warn(
-            f"{path}: its times begin at {clock.start:g}, but the steps at {window.start:g}. Its "
-            "first row is taken for the first step. If that is wrong, set start and stop.",
-            stacklevel=2,
-        )
-
-
-@dataclass(frozen=True)
-class _Clock:
-    """The times of a stimulus's rows, in the unit of the recording's."""
-
-    start: float
-    tick: float
-    keeps_step: bool  # whether its last row is still within half a step of where it is put
-
-    @staticmethod
-    def of(times: Vector | None, bin: float) -> "_Clock | None":
-        """None if they only count the rows. They may be in milliseconds."""
-        if times is None or len(times) < 2:
-            return None
-        start, tick = float(times[0]), float(np.ptp(times)) / (len(times) - 1)
-        if np.isclose(tick, 1000 * bin, rtol=0.2):
-            start, tick = start / 1000, tick / 1000
-        elif np.isclose(tick, 1) and not np.isclose(bin, 1):
-            return None
-        return _Clock(start, tick, abs(tick - bin) * (len(times) - 1) < bin / 2)
-
-
-def _advice_on_steps(window: Window, clock: _Clock | None, rows: int) -> str:
-    """The options that give events a step for each row."""
-    start = clock.start if clock else window.start or 0
-    if clock and not clock.keeps_step:
-        return (
-            f" Its rows are {clock.tick:g} apart, but the steps {window.bin:g}. Resample it, or if "
-            f"its times are those of the events, use --bin {clock.tick:.10g} --start {start:.10g} "
-            f"--stop {start + rows * clock.tick:.10g}."
-        )
-    return (
-        " For events, start and stop set the steps, and by default the first and the last event "
-        f"do. If its rows are steps from {start:g} on, use --start {start:.10g} "
-        f"--stop {start + rows * window.bin:.10g}."
-    )
+        warnings.warn(f"{path}: {doubts[0]}{in_all}", stacklevel=2)
