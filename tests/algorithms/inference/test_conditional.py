@@ -60,3 +60,12 @@ def test_locked_fits_cells_that_stay_up_for_long_and_warns_of_nothing():
     fit = ki.infer(spins, locked=True)
     assert np.count_nonzero(couplings(fit)) <= 50
     assert 0.7 < rms((couplings(fit) - J).diagonal() / fit.stderr.diagonal()) < 1.3
+
+
+def test_a_column_that_is_constant_in_each_of_many_groups_keeps_the_error_of_its_prior():
+    rng, group = np.random.default_rng(1), np.arange(100_000) // 50
+    inputs = rng.choice([-1.0, 1.0], len(group))
+    states = np.where(rng.uniform(-1, 1, len(group)) < np.tanh(inputs), 1.0, -1.0)
+    X = np.c_[np.ones(len(group)), inputs, rng.normal(size=2000)[group]]
+    fit = regress_without_bias(Problem(X, np.ones(len(group)), states, group=group, groups=2000))
+    assert fit.covariance.diagonal()[[0, 2]] == pytest.approx([100, 1], rel=0.25)

@@ -50,6 +50,17 @@ def test_a_weak_self_link_that_the_bias_would_cancel_is_found_and_no_other(usual
     assert couplings(fit) == pytest.approx(J, abs=4 * fit.stderr.max())
 
 
+def test_in_a_long_recording_the_errors_cover_the_bias_that_windows_leave():
+    rng = np.random.default_rng(1)
+    light = rng.normal(size=(1001, 1))
+    spins = drawn(0.5 * np.eye(4), np.tile(0.6 * light[:-1] - 0.7, (200, 1, 4)), rng)
+    fit = ki.infer(spins, stimulus=light, drift=25)
+    misses = couplings(fit).diagonal() - 0.5
+    assert misses.mean() > 0.008  # which is three times their noise
+    assert 0.5 < rms(misses / fit.stderr.diagonal()) < 1.5
+    assert 0.5 < rms((fit.response - 0.6) / fit.response_stderr) < 1.5
+
+
 def test_a_response_is_measured_beside_a_drift():
     rng = np.random.default_rng(1)
     course, light = wandering(8000, 1, 500, rng), rng.normal(size=(8001, 1))

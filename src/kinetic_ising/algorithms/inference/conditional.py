@@ -54,11 +54,13 @@ def _approximately(problem: Problem, fit: Regression) -> Regression:
 def _exactly(problem: Problem, group: Indices, fit: Regression) -> Regression:
     """Newton's method, from a fit that is near."""
     w, shifts, prior = fit.coefficients, fit.shifts, problem.priors()
+    # What a group's rows have in common cancels, but its rounding would add up over the groups.
+    within_groups = replace(problem, X=problem.X - fit.shift_overlap[group])
     for _ in range(50):
         only_fields = replace(problem, X=problem.X[:, :1], offsets=problem.offsets + problem.X @ w)
         centred = regress(only_fields, np.zeros(1), shifts, ROUGHLY)
-        given = GivenCounts(problem, group, centred.means)
-        slope = (problem.sums - problem.counts * given.means) @ problem.X - prior * w
+        given = GivenCounts(within_groups, group, centred.means)
+        slope = (problem.sums - problem.counts * given.means) @ within_groups.X - prior * w
         covariance = np.linalg.inv(given.curvature() + np.diag(prior)).astype(float)
         step = covariance @ slope
         step /= max(np.abs(step).max() / _LONGEST_STEP, 1)

@@ -29,6 +29,8 @@ METHODS = {
     "sparse": selection.select,
 }
 _MEAN_FIELD = ("naive", "tap")
+# Windows of W steps leave a relative bias of about this / W. It was measured from −0.9 to 1.1.
+_BIAS_OF_WINDOWS = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +40,8 @@ class Fit(Result):
     Attributes:
         model: With β = 1, ready for `predict` and `simulate`.
         stderr: The couplings' standard errors, as a sparse array with the pattern of J. That of a
-            link which `sparse` barely kept includes the luck that it may have had.
+            link which `sparse` barely kept includes the luck that it may have had. With `drift`
+            they include the small bias that windows leave.
         theta_stderr: Those of the model's fields. They include what `sparse` may have missed, and
             with `locked` or `drift` the bias of a mean over fields that each rest on few spikes.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
@@ -126,13 +129,16 @@ def as_fit(estimate: Estimate, data: Data) -> Fit:
     if drive.is_locked:
         by_step = estimate.theta + estimate.shifts + replay.corrections(data, estimate)
         theta = by_step.mean(axis=0)
+    bias = _BIAS_OF_WINDOWS * drive.groups / data.steps if drive.has_windows else 0
+    J_stderr = np.hypot(estimate.J_stderr, bias * estimate.J)
+    response_stderr = np.hypot(estimate.response_stderr, bias * estimate.response)
     return Fit(
         model=Model(network, 1, aligned(theta)),
-        stderr=network.on_links(estimate.J_stderr[network.sources, network.targets]).tocsr(),
+        stderr=network.on_links(J_stderr[network.sources, network.targets]).tocsr(),
         theta_stderr=estimate.theta_errors(),
         theta=None if by_step is None else aligned(by_step),
         response=estimate.response if has_signals else None,
-        response_stderr=estimate.response_stderr if has_signals else None,
+        response_stderr=response_stderr if has_signals else None,
         drift=aligned(estimate.shifts) if drive.has_windows else None,
         _network=network,
     )
