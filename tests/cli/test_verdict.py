@@ -1,10 +1,12 @@
 """The verdict of `kinetic-ising infer`, where the truth is known, and at its thresholds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import kinetic_ising as ki
-from benchmarks.recordings import drawn, planted, wandering
+from benchmarks.recordings import couplings, drawn, planted, rms, wandering
 from kinetic_ising.algorithms import CheckedFit, Control, Copies
 from kinetic_ising.cli import verdict
 
@@ -163,3 +165,27 @@ def test_an_overlap_or_too_few_trials_is_named_before_what_it_feigns():
     assert "the trials overlap" in verdict.verdict(overlapping, made_up(late=9), 1, 0.01, None)
     few = checked_fit("few trials", locked=True)
     assert "The warning says why" in verdict.verdict(few, made_up(memory=9), 1, 0.01, None)
+
+
+def test_where_links_stand_in_for_many_weak_ones_the_verdict_says_so_and_ml_is_right():
+    rng, J = np.random.default_rng(1), 0.11 * (1 - np.eye(16))
+    spins = drawn(J, np.full((30, 200, 16), -0.2), rng, 0.6)
+    checked, dense = CheckedFit(spins), CheckedFit(spins, "ml")
+    found = couplings(checked.fit)
+    assert 20 < np.count_nonzero(found) < 200
+    assert found[found != 0].mean() > 0.14
+    assert 0.7 < rms((couplings(dense.fit) - J) / dense.fit.stderr.toarray()) < 1.3
+
+    control = checked.control(seed=1)
+    passed = replace(
+        control, shared=0 * control.links, earlier=0 * control.links, from_earlier_steps=0
+    )
+    failed = replace(passed, from_earlier_steps=100)
+    assert verdict.verdict(checked, passed, 1, 0.1, None).endswith("sizes from --method ml.")
+    assert verdict.verdict(dense, passed, 1, 0.1, None).endswith("each one with its error.")
+    for fit in (checked, dense):
+        assert verdict.verdict(fit, failed, 1, 0.1, None).endswith("which fails these tests too.")
+    for tested in (passed, failed):
+        assert "miss" not in verdict.verdict(
+            checked, replace(tested, misses_weak_links=False), 1, 0.1, None
+        )

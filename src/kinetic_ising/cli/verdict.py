@@ -14,6 +14,11 @@ _BEYOND_CHANCE = 5  # standard errors, for a single link among many
 _FALSE_SHARE = 0.1  # of the links. A control that finds more has failed
 _SELDOM = 1e-3  # chance does not explain what it gives less often than this
 _SHORTEST_ADVISED = 20  # steps in a window
+_MAY_MISS_LINKS = " It may also be that sparse misses many weak links, which fails these tests too."
+_MISSES_LINKS = (
+    " But many weaker links seem to be missed, so these can be too strong by several errors. Take "
+    "their sizes from --method ml."
+)
 
 
 def account_of_recording(path: str, recording: Reading) -> str:
@@ -118,8 +123,10 @@ def verdict(
         opening = (
             "the links predict unseen steps, but" if has_gain else "there is no clear gain, and"
         )
-        return f"{opening} {_of_memory(control) if has_memory else _of_doubtful_links(control)}"
-    return _of_sound_links(checked, control, has_gain)
+        doubt = _of_memory(control) if has_memory else _of_doubtful_links(control)
+        return f"{opening} {doubt}{_MAY_MISS_LINKS if control.misses_weak_links else ''}"
+    misses_links = control.misses_weak_links and checked.method == "sparse" and has_gain
+    return _of_sound_links(checked, control, has_gain) + (_MISSES_LINKS if misses_links else "")
 
 
 def _is_harmless(checked: CheckedFit, copies: Copies | None) -> bool:

@@ -50,6 +50,7 @@ class Control:
     earlier: Mask  # those that fade beside inputs from earlier steps
     from_earlier_steps: int | None  # links between spins. None if the copies make it needless
     copies: Copies | None  # for a fit without drift
+    misses_weak_links: bool = False  # then the links stand in for others, and so do earlier steps
 
     @property
     def doubtful(self) -> Mask:
@@ -68,7 +69,15 @@ def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
     if copies is None or copies.targets == data.n:
         earlier, from_earlier_steps = _offer_earlier_steps(data, estimate.J)
     shared = _shared(data, estimate, links)
-    return Control(links, shared, links & fading, links & earlier, from_earlier_steps, copies)
+    return Control(
+        links,
+        shared,
+        links & fading,
+        links & earlier,
+        from_earlier_steps,
+        copies,
+        estimate.misses_weak_links,
+    )
 
 
 def _shared(data: Data, estimate: Estimate, links: Mask) -> Mask:

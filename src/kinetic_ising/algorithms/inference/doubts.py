@@ -88,11 +88,11 @@ def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
 
 def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
     """Whether missed links move the fields, or could do so unseen."""
-    if 2 * estimate.is_shifted.sum() > data.n:
+    if estimate.misses_weak_links:
         return (
-            "many links of one sign seem too weak to be found. Together they shift most spins' "
-            "fields or responses, whose errors are mostly a rough guess of that shift. Use the "
-            "method ml if those matter."
+            "many links of one sign seem too weak to be found, or else most spins share an input. "
+            "The fields, the responses and the links that are found take up what is missed, and "
+            "their errors allow for that only roughly. The method ml misses no link."
         )
     # A negative link only takes some of the coincidences away, so it gains little if they are few.
     x = 4 * _USUAL_LINK

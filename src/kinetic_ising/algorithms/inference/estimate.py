@@ -73,6 +73,11 @@ class Estimate:
         bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
         self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
 
+    @property
+    def misses_weak_links(self) -> bool:
+        """Whether `sparse` missed so many links of one sign that they shift most spins."""
+        return bool(self.is_shifted.mean() > 0.5)
+
     def theta_errors(self) -> Vector:
         """The root mean square of each field's distance from the truth."""
         return np.hypot(self.theta_stderr, self.theta_bias)
