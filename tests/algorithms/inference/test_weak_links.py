@@ -6,6 +6,7 @@ from scipy.stats import truncnorm
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms, wandering
+from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import weak_links
 
 SHIFTED = "many links of one sign seem too weak"
@@ -135,3 +136,12 @@ def test_the_bias_of_windows_is_not_taken_for_missed_self_links():
         fit = ki.infer(drawn(np.zeros((15, 15)), np.full((1, 10_000, 15), -1.0), rng), drift=20)
         z.extend((fit.model.theta + 1) / fit.theta_stderr)
     assert 0.7 < rms(z) < 1.3
+
+
+def test_a_drift_is_not_also_blamed_on_weak_links():
+    rng = np.random.default_rng(1)
+    fields = np.tile(0.5 * wandering(4000, 1, 200, rng) - 1, (1, 1, 30))
+    with pytest.warns(UserWarning, match="the rates drift") as said:
+        checked = CheckedFit(drawn(np.zeros((30, 30)), fields, rng))
+    assert checked.control(seed=1).misses_weak_links
+    assert len(said) == 1

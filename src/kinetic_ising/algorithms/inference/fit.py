@@ -112,13 +112,15 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
     for doubt in doubts_of_data(data, method):
         warnings.warn(doubt, stacklevel=3)
     estimate = estimate_with(method, data)
-    if method == "sparse" and (missed := doubt_of_missed_links(data, estimate)):
-        warnings.warn(missed, stacklevel=3)
     left_over = unexplained(data, estimate)
     if left_over and method in _MEAN_FIELD:  # whose own errors leave residuals too
         left_over = unexplained(data, estimate_with("sparse", data))
     if left_over:
         warnings.warn(doubt_of_fit(data, left_over), stacklevel=3)
+    # What is left over looks like many weak links too. Only a locked fit has no cure for it.
+    is_final = not left_over or data.drive.is_locked
+    if method == "sparse" and is_final and (missed := doubt_of_missed_links(data, estimate)):
+        warnings.warn(missed, stacklevel=3)
     return estimate, left_over
 
 
