@@ -35,6 +35,19 @@ def test_they_cover_the_shift_from_weak_links_of_one_sign(locked):
     assert 0.7 < rms((fit.model.theta - theta) / fit.theta_stderr) < 1.3
 
 
+@pytest.mark.filterwarnings("ignore:for most pairs")
+def test_they_cover_a_single_link_that_was_nearly_found():
+    rng, z, missed = np.random.default_rng(1), [], 0
+    for _ in range(60):
+        J, m = planted(4, 4, 0.35, rng), np.array([0.02, 0.03, 0.05, 0.2]) * 2 - 1
+        theta = np.arctanh(m) - m @ J
+        fit = ki.infer(drawn(J, np.tile(theta, (50, 200, 1)), rng, 0.05))
+        z.extend((fit.model.theta - theta) / fit.theta_stderr)
+        missed += np.count_nonzero(J[couplings(fit) == 0])
+    assert missed > 20
+    assert 0.7 < rms(z) < 1.3
+
+
 def test_where_no_link_is_missing_a_fields_error_is_mostly_near_its_noise():
     rng = np.random.default_rng(1)
     errors = [ki.infer(rng.random((2001, 8)) < 0.2).theta_stderr for _ in range(40)]

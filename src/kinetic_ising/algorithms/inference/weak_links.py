@@ -76,12 +76,9 @@ def add_to_errors(
     lacks[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
     estimate.J_stderr = np.sqrt(estimate.J_stderr**2 + lacks**2 + variances)
 
-    seem_missed = prior.counts[1:].sum() - is_kept.sum()
-    if seem_missed >= 1:
-        for i in range(data.n):
-            missed = np.flatnonzero(is_open[:, i]), i
-            lacks[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
     for i, own in enumerate(evidence):
+        missed = np.flatnonzero(is_open[:, i]), i
+        lacks[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
         _pass_on(estimate, i, lacks[:, i], variances[:, i], own.tuning, data)
 
 
