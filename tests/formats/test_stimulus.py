@@ -1,6 +1,7 @@
 """A stimulus: which columns are signals, and which of its rows go with which trial and step."""
 
 import io
+import re
 
 import hdf5storage
 import numpy as np
@@ -605,7 +606,9 @@ def test_a_signal_that_rises_like_a_clock_gets_a_warning(match):
         assert match(table(x=5, Zeit=ramp), raster(20)).names == ["x", "Zeit"]
     with warns("the column 1 rises as a clock does"):
         match(npy(np.column_stack([ramp, -ramp])), raster(20))
-    assert match(table(step=range(20), ramp=ramp), raster(20)).names == ["ramp"]
+    assert match(table(time=range(20), ramp=ramp), raster(20)).names == ["ramp"]
+    with warns("the column 'ramp' rises"):
+        match(table(frame=range(20), ramp=ramp), raster(20))
     assert match(table(distance=ramp**2), raster(20)).names == ["distance"]
 
 
@@ -614,3 +617,72 @@ def test_as_many_signals_as_trials_get_a_warning(match):
         match(npy(np.ones((2, 3))), UNNAMED)
     assert len(match(npy(np.ones((3, 2, 3))), UNNAMED).signals) == 3
     assert len(match(npy(np.ones((2, 2))), raster(2, [1, 2], "trial")).signals) == 2
+
+
+@pytest.mark.parametrize("first", [0, 3.7, 1_700_000_000.437])
+@pytest.mark.parametrize(("rate", "unit"), [(50, 1), (60, 1), (59.94, 1), (30, 1000), (1000, 1000)])
+def test_the_advice_can_be_pasted_and_puts_each_event_in_its_own_row(match, first, rate, unit):
+    times = first + np.arange(6000) / rate
+    stimulus = table(time=(unit * times).round(6), x=5)
+    spikes = table(unit="a", time=times[[100, 2000, 4000, 5900]] + 0.5 / rate)
+    with pytest.raises(ValueError, match="--stop") as refusal:
+        match(stimulus, spikes, bin=0.02)
+    advised = re.findall(r"--(\w+) (\d+(?:\.\d+)?)", str(refusal.value))
+    options = {"bin": 0.02} | {name: float(value) for name, value in advised}
+    assert len(match(stimulus, spikes, **options).signals[0]) == 6000
+    assert np.flatnonzero(read("spins", **options).spins.a > 0).tolist() == [100, 2000, 4000, 5900]
+
+
+def test_a_unix_time_is_written_in_full(match):
+    with warns("begin at 1700000000.25, but the steps at 1700000000."):
+        spikes = "unit,time\na,1700000000.5\n"
+        match(timed(1.7e9 + 0.25, 0.25, 4), spikes, bin=0.25, start=1.7e9, stop=1.7e9 + 1)
+
+
+def test_a_trial_without_times_is_left_out(match):
+    recording = with_times(TICKS, TICKS) + "3,,\n"
+    with warns("1 row has a missing value"):
+        assert len(match(timed(0, 0.5, 7), recording).signals) == 2
+
+
+@pytest.mark.parametrize("heading", ["frame", "step", "Unnamed: 0"])
+def test_a_count_of_frames_is_not_taken_for_milliseconds(match, heading):
+    stimulus = table(**{heading: np.arange(1, 8)}, x=5)
+    assert match(stimulus, "unit,time\na,5.001\n", bin=0.001, start=5, stop=5.007).names == ["x"]
+    assert match(stimulus, with_times(np.arange(7))).names == ["x"]
+    with warns("its times begin at 0, but the steps at 10.5"):
+        match(table(**{heading: TICKS}, x=5), SPIKES, bin=0.5)
+
+
+def test_whole_times_that_begin_late_are_no_count_of_rows(match):
+    with warns("its rows are 1 apart, but the steps 0.5"):
+        match(timed(5, 1, 7), SPIKES, bin=0.5)
+
+
+def test_the_rate_of_the_events_holds_for_their_stimulus(match):
+    spikes, options = "unit,time\na,315000\na,405000\n", {"bin": 0.5, "rate": 30_000}
+    assert len(match(timed(315_000, 15_000, 7), spikes, **options).signals[0]) == 7
+    with warns("its times begin at 11, but the steps at 10.5"):
+        match(timed(330_000, 15_000, 7), spikes, **options)
+    assert match(timed(0, 0.5, 7), with_times(15_000 * np.arange(7))).names == ["x"]
+
+
+def test_a_single_late_stamp_is_no_lost_frame(match):
+    stimulus = table(time=10 + np.arange(20) / 2 + 0.45 * (np.arange(20) == 9), x=5)
+    with refused("use --start 10 --stop 20."):
+        match(stimulus, SPIKES, bin=0.5)
+    assert len(match(stimulus, SPIKES, bin=0.5, start=10, stop=20).signals[0]) == 20
+
+
+def test_a_whole_stimulus_is_told_by_its_own_clock_and_the_trials_that_are_kept(match):
+    options = {"bin": 0.5, "stop": 1}
+    with warns("1 of 3 trials lie outside"), refused("If it covers the whole recording"):
+        match(timed(10, 1.25, 3), SPIKES, onsets=[10.5, 12.5, 500], **options)
+    with refused("use --bin 0.01 --start 0 --stop 1."):
+        match(timed(0, 0.01, 100), SPIKES, onsets=[10.5, 12.5], **options)
+
+
+def test_the_times_of_a_raster_with_a_gap_of_years_take_no_more_room_than_its_rows(saved):
+    (timed,) = read(saved(with_times(np.r_[TICKS, 1e10 + TICKS]))).timed
+    assert timed.steps[6:8].tolist() == [6, 2e10]
+    assert timed.times[6:8].tolist() == [3, 1e10]

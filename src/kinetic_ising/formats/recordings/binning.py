@@ -38,7 +38,9 @@ class Window:
     onsets: Vector | None
 
     def step_of(self, times: Vector, origin: float | Vector) -> Vector:
-        return np.floor(np.round((times - origin) / self.bin, 6))  # 0.15/0.05 must not give 2
+        """0.15/0.05 must not give 2, nor may the coarse rounding of a Unix time lose a step."""
+        rounding = 2 * np.spacing(np.abs(origin))
+        return np.floor(np.round((times - origin + rounding) / self.bin, 6))
 
 
 def checked_window(

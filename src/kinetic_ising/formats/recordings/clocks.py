@@ -1,15 +1,19 @@
 """Whether each row of a stimulus belongs to the step for which it is taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from ...algorithms.arrays import Vector
-from .read import Reading
+from .read import Reading, TimedSteps
+from .unrecorded import as_time
 
 _OFF = 0.75  # steps. A time may mark the middle of its step, or be rounded
 _UNEVEN = 0.6  # ticks, by which a rise of the clock may differ from the usual one
+_JITTER = 5  # rows. A time that is off for under half of these shifts nothing
 _UNITS = (1e3, 1e6, 1e9, 1e-3, 1e-6)  # of one file's times, in one of the other's
+_FAR = 100  # ticks that differ by such a factor are in units that we do not know
 _ROW_FOR_STEP = "Each row is taken for one step."
 _MEND_JUMP = "Give it a row for each step, as by repeating the last value for each lost frame."
 
@@ -19,81 +23,93 @@ class Clock:
     """The times of a stimulus's rows in one trial, beside those of the recording's steps."""
 
     times: Vector  # in the recording's unit
-    steps: Vector | None  # None if the two cannot be compared, as when either only counts its rows
+    recorded: TimedSteps | None  # None if the two cannot be compared, as when one only counts rows
     has_same_zero: bool  # not if only one of the two starts anew in each trial
     where: str  # the trial, in words
+
+    @property
+    def tick(self) -> float:
+        return float(np.ptp(self.times)) / (len(self.times) - 1)
 
     def doubt(self) -> str | None:
         """What is wrong, if there are as many rows as steps."""
         jump = self.jump()
         uneven = f"{jump} {_ROW_FOR_STEP} {_MEND_JUMP}" if jump else None
-        if self.steps is None:
+        if self.recorded is None:
             return uneven
-        known = np.flatnonzero(np.isfinite(self.steps))
-        lags = (self.times - self.steps)[known] / _tick_of(self.steps)
+        steps, theirs = self.recorded.steps, self.recorded.times
+        ours, length = self.times[steps], np.ptp(theirs) / np.ptp(steps)
+        lags = _lasting((ours - theirs) / length)
         slips = np.abs(lags - lags[0])
         if slips[-1] >= 0.5 or slips.max() >= _OFF:
             remedy = "If that is wrong, resample it, or change bin."
-            return uneven or f"{_ticks(self, _tick_of(self.steps))} {_ROW_FOR_STEP} {remedy}"
+            return uneven or f"{_ticks(self, length)} {_ROW_FOR_STEP} {remedy}"
         if self.has_same_zero and abs(lags[0]) >= _OFF:
+            first, step = as_time(ours[0]), as_time(theirs[0])
             return (
-                f"its times begin at {self.times[known[0]]:.10g}{self.where}, but the steps at "
-                f"{self.steps[known[0]]:.10g}. Its first row is taken for the first step. If that "
-                "is wrong, cut both to the same times, for events with start and stop."
+                f"its times begin at {first}{self.where}, but the steps at {step}. Its first row "
+                "is taken for the first step. If that is wrong, cut both to the same times, for "
+                "events with start and stop."
             )
         return None
 
     def jump(self) -> str | None:
         """Where the times are furthest from even, if they are not even."""
-        rises = np.diff(self.times)
-        line = np.linspace(self.times[0], self.times[-1], len(self.times))
-        usual = np.quantile(rises, 0.5, method="lower")
-        odd = np.abs(rises - usual)
-        if odd.max() <= _UNEVEN * usual and np.abs(self.times - line).max() <= usual / 2:
+        usual = np.quantile(np.diff(self.times), 0.5, method="lower")
+        odd = np.abs(np.diff(_lasting(self.times - usual * np.arange(len(self.times)))))
+        bend = _lasting(self.times - np.linspace(self.times[0], self.times[-1], len(self.times)))
+        if odd.max() <= _UNEVEN * usual and np.abs(bend).max() <= usual / 2:
             return None
-        before, after = self.times[odd.argmax() :][:2]
+        before, after = map(as_time, self.times[odd.argmax() :][:2])
         return (
-            f"its times go from {before:.10g} to {after:.10g}{self.where}, though most rows are "
-            f"{usual:g} apart."
+            f"its times go from {before} to {after}{self.where}, though most rows are "
+            f"{usual:.4g} apart."
         )
 
 
+def _lasting(offsets: Vector) -> Vector:
+    return median_filter(offsets, _JITTER, mode="nearest")
+
+
+def _written(time: float) -> str:
+    """For an option. Thousands of steps must still end where they should."""
+    return np.format_float_positional(time, precision=10, trim="-")
+
+
 def _ticks(clock: Clock, step: float) -> str:
-    return f"its rows are {_tick_of(clock.times):g} apart{clock.where}, but the steps {step:g}."
+    return f"its rows are {clock.tick:g} apart{clock.where}, but the steps {step:g}."
 
 
-def _tick_of(times: Vector) -> float:
-    """The mean time from one row to the next. Some times may be unknown."""
-    first, last = np.flatnonzero(np.isfinite(times))[[0, -1]]
-    return float((times[last] - times[first]) / (last - first))
-
-
-def clocks_of(times: list[Vector] | None, recording: Reading) -> list[Clock | None]:
+def clocks_of(times: list[Vector] | None, is_timed: bool, recording: Reading) -> list[Clock | None]:
     """For each trial of the recording, given the times of its stimulus."""
     if times is None:
         return [None] * len(recording.trials)
-    steps, window, has_same_zero = recording.times or [], recording.window, True
-    if unit := _unit(times, recording):
+    timed, window, has_same_zero = recording.timed or [], recording.window, True
+    unit = _unit(times, recording) if is_timed and timed else None
+    if unit:
         times = [own / unit for own in times]
         if window and window.onsets is not None:
-            onsets = window.onsets[[int(trial) for trial in recording.trials]]
-            steps = [own - onset for own, onset in zip(steps, onsets, strict=True)]
+            onsets = _kept(window.onsets, recording)
+            timed = [replace(own, times=own.times - onsets[k]) for k, own in enumerate(timed)]
             times = _from_onsets(times, onsets, window.start or 0.0)
         else:
-            has_same_zero = _runs_on(times) == _runs_on(steps)
+            has_same_zero = _runs_on(times) == _runs_on(_times_of(recording))
 
     clocks: list[Clock | None] = []
     for k, (trial, own) in enumerate(zip(recording.trials, times, strict=True)):
-        theirs = steps[k].round(9) if unit and (np.diff(steps[k]) > 0).any() else None
+        recorded = timed[k] if unit and (np.diff(timed[k].times) > 0).any() else None
         where = f" in trial {recording.name_of(trial)}" if len(times) > 1 else ""
-        clocks.append(Clock(own, theirs, has_same_zero, where) if len(own) > 1 else None)
+        clocks.append(Clock(own, recorded, has_same_zero, where) if len(own) > 1 else None)
     return clocks
+
+
+def _times_of(recording: Reading) -> list[Vector]:
+    return [own.times for own in recording.timed or [] if len(own.times)]
 
 
 def _runs_on(times: list[Vector]) -> bool:
     """Whether the clock goes on from trial to trial, and does not start anew in each."""
-    known = [own[np.isfinite(own)] for own in times if np.isfinite(own).any()]
-    return max(own[0] for own in known) > min(own[-1] for own in known)
+    return max(own[0] for own in times) > min(own[-1] for own in times)
 
 
 def _usual_tick(times: list[Vector]) -> float:
@@ -103,14 +119,26 @@ def _usual_tick(times: list[Vector]) -> float:
 
 
 def _unit(times: list[Vector], recording: Reading) -> float | None:
-    """What a stimulus's times must be divided by. None if either file only counts its rows."""
-    if recording.times is None:
+    """What a stimulus's times must be divided by. None if they cannot be compared."""
+    tick, step = _usual_tick(times), _usual_tick(_times_of(recording))
+    units = np.array([1, recording.rate or 1, *_UNITS])
+    same_tick = np.isclose(tick / units, step, rtol=0.2, atol=0)
+    if same_tick.any():
+        return float(units[same_tick][0])
+
+    rows_per_step = sum(map(len, times)) / sum(recording.lengths)
+    counts_rows = tick == 1 and min(own[0] for own in times) in (0, 1) and rows_per_step < 2
+    if counts_rows or (step == 1 and not recording.window):
         return None
-    tick, step = _usual_tick(times), _usual_tick(recording.times)
-    for unit in (1, *_UNITS):
-        if np.isclose(tick / unit, step, rtol=0.2, atol=0):
-            return unit
-    return None if tick == 1 or (step == 1 and not recording.window) else 1
+    durations = rows_per_step * tick / units / step  # as a share of the recording's
+    same_duration = (durations > 1 / 3) & (durations < 3)
+    if same_duration.any():
+        return float(units[same_duration][0])
+    return 1 if 1 / _FAR < tick / step < _FAR else None
+
+
+def _kept(onsets: Vector, recording: Reading) -> Vector:
+    return onsets[[int(trial) for trial in recording.trials]]
 
 
 def _from_onsets(times: list[Vector], onsets: Vector, start: float) -> list[Vector]:
@@ -118,37 +146,43 @@ def _from_onsets(times: list[Vector], onsets: Vector, start: float) -> list[Vect
     firsts = np.array([own[0] for own in times])
     if np.median(np.abs(firsts - start)) <= np.median(np.abs(firsts - onsets - start)):
         return times
-    return [(own - onset).round(9) for own, onset in zip(times, onsets, strict=True)]
+    return [own - onset for own, onset in zip(times, onsets, strict=True)]
 
 
 def advice_on_rows(clock: Clock | None, recording: Reading, rows: int) -> str:
     """What to do if a stimulus has not as many rows as there are steps."""
-    window = recording.window
-    if window and window.onsets is not None and rows * window.bin > np.ptp(window.onsets) > 0:
+    window, jump = recording.window, clock.jump() if clock else None
+    mend_jump = f" Also, {jump} {_MEND_JUMP}" if jump else ""
+    if window is None:
+        return mend_jump
+    start, tick = window.start or 0.0, window.bin
+    if clock and clock.recorded:
+        start, tick = clock.times[0] if clock.has_same_zero else start, clock.tick
+
+    onsets = np.empty(0) if window.onsets is None else np.sort(_kept(window.onsets, recording))
+    if len(onsets) > 1 and rows * tick > _usual_tick([onsets]):
         return (
             " If it covers the whole recording, leave out onsets, or cut it into the same trials "
             "and add a column trial."
         )
-    if clock and (jump := clock.jump()):
-        return f" Also, {jump} {_MEND_JUMP}"
-    if window is None:
-        return ""
-    if window.onsets is None and recording.times and _runs_on(recording.times):
+    if jump:
+        return mend_jump
+    if window.onsets is None and _runs_on(_times_of(recording)):
         return (
             " Each trial runs from its first event to its last. Count the events' times from the "
             "start of their trial, or drop their column of trials and give onsets."
         )
-    start = window.start or 0
-    if clock and clock.steps is not None:
-        start, tick = clock.times[0] if clock.has_same_zero else start, _tick_of(clock.times)
-        if abs(tick - window.bin) * (rows - 1) >= window.bin / 2:
-            return (
-                f" Also, {_ticks(clock, window.bin)} Resample it, or if its times are those of the "
-                f"events, use --bin {tick:.10g} --start {start:.10g} "
-                f"--stop {start + rows * tick:.10g}."
-            )
+    if clock and abs(tick - window.bin) * (rows - 1) >= window.bin / 2:
+        bin = _written(tick)
+        return (
+            f" Also, {_ticks(clock, window.bin)} Resample it, or if its times are those of the "
+            f"events, use --bin {bin} {_span(start, float(bin), rows)}."
+        )
     return (
         " For events, start and stop set the steps, and by default the first and the last event "
-        f"do. If its rows are steps from {start:g} on, use --start {start:.10g} "
-        f"--stop {start + rows * window.bin:.10g}."
+        f"do. If its rows are steps from {as_time(start)} on, use {_span(start, window.bin, rows)}."
     )
+
+
+def _span(start: float, bin: float, rows: int) -> str:
+    return f"--start {_written(start)} --stop {_written(start + rows * bin)}"

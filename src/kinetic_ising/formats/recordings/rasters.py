@@ -167,7 +167,7 @@ def _steps(times: Vector, trials: TrialNames | None, tick: float | None = None) 
         is_above_the_first_time = clock.isna().groupby(groups).cummin()
         rows_above = is_above_the_first_time.groupby(groups).transform("sum")
         late = (firsts - firsts.min()) / tick - rows_above
-        steps = steps + np.rint(late.clip(lower=0).to_numpy()).astype(int)
+        steps = steps + np.rint(late.fillna(0).clip(lower=0).to_numpy()).astype(int)
     return steps
 
 

@@ -2,13 +2,14 @@
 
 import os
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Vector
+from ...algorithms.arrays import Indices, Mask, Vector
 from ...discovery import modules_in
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions, SpinOptions, with_keywords_for
@@ -29,6 +30,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class TimedSteps:
+    """Those steps of a trial whose times are known."""
+
+    steps: Indices
+    times: Vector
+
+
+@dataclass(frozen=True)
 class Reading:
     """A recording, with an account of how it was read."""
 
@@ -40,7 +49,8 @@ class Reading:
     trials_in_file: int
     trial_keys: TrialKeys | None  # if the file gives its trials names
     window: Window | None  # for events, with the start that their first trial came to have
-    times: list[Vector] | None  # of each trial's steps, if the file has times; NaN where unknown
+    timed: list[TimedSteps] | None  # for each trial, if the file has times
+    rate: float | None  # by which the times of events were divided
 
     def name_of(self, trial: str) -> str:
         """What the user's file calls a trial."""
@@ -83,7 +93,6 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
     firsts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
     lengths = np.maximum.reduceat(steps_of(raster), firsts) + 1
     is_kept = np.logical_or.reduceat(kept if raster.recorded is None else raster.recorded, firsts)
-    times = _times_of_steps(raster, firsts)
     in_file = found.trials.names if isinstance(found, Events) and found.trials else firsts
     if empty := len(in_file) - len(firsts):
         missing += (f"{empty:,} trials without an event",)
@@ -96,20 +105,18 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
         trials_in_file=len(in_file),
         trial_keys=raster.trial_keys,
         window=window,
-        times=times and [own for own, keep in zip(times, is_kept, strict=True) if keep],
+        rate=options.rate or (found.rate if isinstance(found, Events) else None),
+        timed=_timed_steps(raster, firsts, is_kept),
     )
 
 
-def _times_of_steps(raster: Raster, firsts: Indices) -> list[Vector] | None:
-    """For each trial, given its first row."""
+def _timed_steps(raster: Raster, firsts: Indices, is_kept: Mask) -> list[TimedSteps] | None:
+    """For each trial that is kept, given the first row of each."""
     if raster.times is None:
         return None
-    steps, by_trial = steps_of(raster), []
-    for own in np.split(np.arange(len(steps)), firsts[1:]):
-        times = np.full(steps[own].max() + 1, np.nan)
-        times[steps[own]] = raster.times[own]
-        by_trial.append(times)
-    return by_trial
+    steps, known = steps_of(raster), np.flatnonzero(np.isfinite(raster.times))
+    by_trial = np.split(known, np.searchsorted(known, firsts[1:]))
+    return [TimedSteps(steps[rows], raster.times[rows]) for rows in compress(by_trial, is_kept)]
 
 
 def _read(path: str | os.PathLike[str], options: SpinOptions) -> Raster | Events:

@@ -29,13 +29,12 @@ from .companions import named_columns, numbers_in, read_columns
 from .read import Reading
 
 # Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
-_COUNTERS = (
+_CLOCKS = (
     TIMES[0],
-    "(frame|flip|stim|stimulus|bin|sample)?(time|timestamp|t)s?(in)?(s|ms|msec|sec|seconds|start)?",
+    "(frame|flip|stim|stimulus|bin|sample|start)?(time|timestamp|t)s?(in)?(s|m?sec|seconds|ms|start)?",
     "bin(start|center|centre)|clock|elapsed(time)?|onset",
-    TIMES[1],
-    "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)|unnamed0",
 )
+_COUNTERS = (*_CLOCKS, TIMES[1], "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)|unnamed0")
 _LONG_RAMP = 20  # rows
 
 
@@ -49,6 +48,7 @@ class Stimulus:
     left_out: tuple[str, ...] = ()
     trial_keys: TrialKeys | None = None  # in the order of `signals`
     times: list[Vector] | None = None  # of the rows of each array
+    is_timed: bool = False  # not if those only count its frames or samples
 
 
 def read_stimulus(
@@ -116,6 +116,7 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         raise body.error("there is no column of signals.")
 
     clock = next((clocks[k] for k in columns_named(names, _COUNTERS) if k in clocks), None)
+    is_timed = any(k in clocks for k in columns_named(names, _CLOCKS))
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
     all_rows = np.column_stack(list(signals.values()))
@@ -125,6 +126,7 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         left_out=tuple(left_out),
         trial_keys=trial_keys(table, columns),
         times=None if clock is None else [clock[rows] for rows in trials],
+        is_timed=is_timed or (clock is not None and bool((clock % 1).any())),
     )
 
 
@@ -160,7 +162,7 @@ def _warn_of_odd_signals(stimulus: Stimulus, recording: Reading, path: str) -> N
             "array, use the axes trial, step and signal.",
             stacklevel=2,
         )
-    if stimulus.times is not None or rows < _LONG_RAMP:
+    if stimulus.is_timed or rows < _LONG_RAMP:
         return
     for k, rises in enumerate(np.diff(longest, axis=0).T):
         if (rises > 0).all() and np.quantile(rises, 0.9) <= 2.1 * np.quantile(rises, 0.1):
@@ -254,7 +256,7 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
 
 def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
     """Each row must belong to one step. Events span only what they happen to, unless told."""
-    clocks = clocks_of(stimulus.times, recording)
+    clocks = clocks_of(stimulus.times, stimulus.is_timed, recording)
     for trial, own, length, clock in zip(
         recording.trials, stimulus.signals, recording.lengths, clocks, strict=True
     ):
