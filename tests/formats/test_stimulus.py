@@ -686,3 +686,14 @@ def test_the_times_of_a_raster_with_a_gap_of_years_take_no_more_room_than_its_ro
     (timed,) = read(saved(with_times(np.r_[TICKS, 1e10 + TICKS]))).timed
     assert timed.steps[6:8].tolist() == [6, 2e10]
     assert timed.times[6:8].tolist() == [3, 1e10]
+
+
+def test_times_from_the_onset_are_told_from_the_recordings_when_the_first_onset_is_early(match):
+    own, options = TICKS[:3] - 2, {"bin": 0.5, "onsets": [3], "start": -2, "stop": -0.5}
+    for times in (own, own + 3):
+        assert match(table(time=times, x=5), "unit,time\na,1.1\na,2.4\n", **options).names == ["x"]
+
+
+def test_a_clock_that_is_far_too_slow_for_short_steps_gets_a_warning(match):
+    with warns("its rows are 0.01 apart, but the steps 0.001"):
+        match(timed(0, 0.01, 7), with_times(np.arange(7) / 1000))

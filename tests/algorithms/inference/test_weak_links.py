@@ -158,3 +158,16 @@ def test_a_drift_is_not_also_blamed_on_weak_links():
         checked = CheckedFit(drawn(np.zeros((30, 30)), fields, rng))
     assert checked.control(seed=1).misses_weak_links
     assert len(said) == 1
+
+
+def test_a_lone_link_does_not_vouch_for_its_own_size():
+    """It is seen at 4 errors, and had to reach 3.5. No other pair seems to have a link."""
+    pair = weak_links._Pairs(np.array([[4.0]]), np.ones((1, 1)), np.zeros((1, 1)))
+    sizes, chosen = np.array([0.0, 4]), ([0], 0)
+    likelihoods = np.exp([-8, 0])
+    counts = np.array([999.0, 1])
+    own_share = counts * likelihoods / (counts @ likelihoods)
+    weights = (counts - own_share + 0.5) * likelihoods
+    luck = truncnorm.mean(3.5 - sizes, np.inf)
+    lack, _ = weak_links._lack_of_kept(pair, chosen, weak_links._Prior(sizes, counts), 3.5)
+    assert lack == pytest.approx([-np.average(luck, weights=weights)])
