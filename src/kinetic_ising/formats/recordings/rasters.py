@@ -51,8 +51,7 @@ def raster_from_array(array: Numbers, labels: list[str] | None, path: str) -> Ra
     values = array.reshape(-1, array.shape[-1])
     trials = np.arange(len(array)).repeat(array.shape[1]) if array.ndim == 3 else None
     steps, times, left_out = None, None, []
-    if values.shape[1] > 1 and _is_a_clock(values[:, 0].astype(float), trials):
-        clock = values[:, 0].astype(float)
+    if values.shape[1] > 1 and _is_a_clock(clock := values[:, 0].astype(float), trials):
         steps, times = _steps(clock, trials), None if _counts_rows(clock) else clock
         values = values[:, 1:]
         left_out.append("the first column, which is a clock")

@@ -76,9 +76,10 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
         raise ValueError("rate must be above 0")
     found = _read(path, options)
     if isinstance(found, Events):
-        raster, window = _binned(found, options, str(path))
+        rate = options.rate or found.rate
+        raster, window = _binned(found, rate, options, str(path))
     else:
-        raster, window = found, None
+        raster, window, rate = found, None, None
         for option in ("start", "stop", "onsets", "rate", "groups", "layout"):
             if getattr(options, option) is not None:
                 raise ValueError(
@@ -91,7 +92,8 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
     # A trial ends where its name changes, among the rows that are kept.
     names = np.zeros(len(kept), int) if raster.trials is None else raster.trials
     firsts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
-    lengths = np.maximum.reduceat(steps_of(raster), firsts) + 1
+    steps = steps_of(raster)
+    lengths = np.maximum.reduceat(steps, firsts) + 1
     is_kept = np.logical_or.reduceat(kept if raster.recorded is None else raster.recorded, firsts)
     in_file = found.trials.names if isinstance(found, Events) and found.trials else firsts
     if empty := len(in_file) - len(firsts):
@@ -105,18 +107,16 @@ def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Readin
         trials_in_file=len(in_file),
         trial_keys=raster.trial_keys,
         window=window,
-        rate=options.rate or (found.rate if isinstance(found, Events) else None),
-        timed=_timed_steps(raster, firsts, is_kept),
+        rate=rate,
+        timed=None if raster.times is None else _timed_steps(steps, raster.times, firsts, is_kept),
     )
 
 
-def _timed_steps(raster: Raster, firsts: Indices, is_kept: Mask) -> list[TimedSteps] | None:
+def _timed_steps(steps: Indices, times: Vector, firsts: Indices, is_kept: Mask) -> list[TimedSteps]:
     """For each trial that is kept, given the first row of each."""
-    if raster.times is None:
-        return None
-    steps, known = steps_of(raster), np.flatnonzero(np.isfinite(raster.times))
+    known = np.flatnonzero(np.isfinite(times))
     by_trial = np.split(known, np.searchsorted(known, firsts[1:]))
-    return [TimedSteps(steps[rows], raster.times[rows]) for rows in compress(by_trial, is_kept)]
+    return [TimedSteps(steps[rows], times[rows]) for rows in compress(by_trial, is_kept)]
 
 
 def _read(path: str | os.PathLike[str], options: SpinOptions) -> Raster | Events:
@@ -152,7 +152,9 @@ def _with_axes_as_transpose(options: SpinOptions, path: str) -> SpinOptions:
     return replace(options, axes=None, transpose=axes[0] == "spin")
 
 
-def _binned(events: Events, options: SpinOptions, path: str) -> tuple[Raster, Window]:
+def _binned(
+    events: Events, rate: float | None, options: SpinOptions, path: str
+) -> tuple[Raster, Window]:
     if options.bin is None:
         raise ValueError(
             f"{path}: this is a list of events. Set the option bin to the length of a step, "
@@ -160,7 +162,6 @@ def _binned(events: Events, options: SpinOptions, path: str) -> tuple[Raster, Wi
         )
     if options.threshold is not None:
         raise ValueError(f"{path}: events have no values, so leave out the option threshold.")
-    rate = options.rate or events.rate
     if rate:
         events = replace(events, times=events.times / rate)
     onsets = events.onsets or _given_onsets(options, path)
