@@ -109,6 +109,13 @@ def test_the_rows_of_trials_may_take_turns(match):
     assert values(stimulus) == [[[5], [6]], [[8], [9]]]
 
 
+@pytest.mark.parametrize("heading", ["elapsed", "onset", "frame_time"])
+def test_a_ramp_with_no_other_signal_beside_it_is_the_signal(match, heading):
+    stimulus = match(f"step,{heading}\n0,5\n1,6\n2,7\n", raster(3))
+    assert (values(stimulus), stimulus.names) == ([[[5], [6], [7]]], [heading])
+    assert stimulus.left_out == ("the column 'step', which puts the rows in order",)
+
+
 def test_a_stimulus_without_signals_is_refused(match):
     with refused("no column of signals"):
         match("trial,time\n1,0\n1,0.1\n")

@@ -109,11 +109,14 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
         values = numbers_in(table, k, "time" if is_named_so else "signal", options)
         if is_named_so or (k in columns_named(names, _COUNTERS) and _counts_steps(values, trials)):
             clocks[k] = values
-            left_out.append(f"the column {title}, which puts the rows in order")
         else:
             signals[k] = values
+    if not signals:  # then a ramp under a heading such as elapsed must be meant as one
+        signals = {k: clocks.pop(k) for k in list(clocks) if k not in columns_named(names, TIMES)}
     if not signals:
         raise body.error("there is no column of signals.")
+    if names:
+        left_out += [f"the column {names[k]!r}, which puts the rows in order" for k in clocks]
 
     clock = next((clocks[k] for k in columns_named(names, _COUNTERS) if k in clocks), None)
     is_timed = any(k in clocks for k in columns_named(names, _CLOCKS))
