@@ -29,7 +29,9 @@ NOISY = {"m_mc", "m_mc_stderr", "mse", "mse_stderr", "mse_raw", "noise_floor", "
 
 @pytest.mark.parametrize("release", [V1, SECOND, THIRD], ids=lambda path: path.name)
 def test_a_program_that_uses_every_public_name_gives_the_same_results(release):
-    printed = command("-W", "error", release / "program.py", launcher=[sys.executable]).stdout
+    # One program fits a spin that is never up without another, so its true coupling is infinite.
+    flags = ["-W", "error", "-W", "ignore:some spins, such as '1', follow an input"]
+    printed = command(*flags, release / "program.py", launcher=[sys.executable]).stdout
     old, new = json.loads((release / "program.json").read_text()), json.loads(printed)
     assert new["labels"] == old["labels"]
     for name, arrays in old["fixed"].items():

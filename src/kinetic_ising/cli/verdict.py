@@ -16,8 +16,8 @@ _SELDOM = 1e-3  # chance does not explain what it gives less often than this
 _SHORTEST_ADVISED = 20  # steps in a window
 _MAY_MISS_LINKS = " It may also be that sparse misses many weak links, which fails these tests too."
 _MISSES_LINKS = (
-    " But many weaker links seem to be missed, so these can be too strong by several errors. Take "
-    "their sizes from --method ml."
+    " But many weaker links seem to be missed, so these come out too strong. Take their sizes "
+    "from --method ml."
 )
 
 

@@ -103,6 +103,7 @@ def test_weak_true_links_do_not_fade():
     assert halved.fading.sum() <= 1
 
 
+@pytest.mark.filterwarnings("ignore:.*or else most spins share an input")
 @pytest.mark.parametrize("options", [{}, {"locked": True}, {"drift": 50}], ids=str)
 @pytest.mark.parametrize("usual", [0, -1.1])
 def test_the_links_of_a_brief_hidden_input_are_marked_and_true_ones_are_not(options, usual):
@@ -158,7 +159,8 @@ def test_a_link_that_stands_in_for_a_cells_own_rest_is_marked():
     for t in range(2, len(spins)):
         spins[t, 0] = chances[t, 0] < 0.2 and not spins[t - 2 : t, 0].any()
         spins[t, 1] = chances[t, 1] < (0.6 if spins[t - 1, 0] else 0.05)
-    tested = CheckedFit(spins).control(seed=1)
+    with pytest.warns(UserWarning, match="such as '0', follow an input almost without exception"):
+        tested = CheckedFit(spins).control(seed=1)
     assert tested.links.tolist() == [[False, True], [True, False]]
     assert tested.earlier.tolist() == [[False, False], [True, False]]
     assert tested.doubtful[1, 0]

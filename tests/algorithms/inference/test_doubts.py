@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import kinetic_ising as ki
+from benchmarks.recordings import couplings, drawn
 
 
 def coins(*shape, rate=0.5):
@@ -79,7 +80,8 @@ def test_a_method_that_fits_every_pair_needs_coincidences(method):
         return spins
 
     ki.infer(spikes(23), method)  # 23² / 1,000 is just above a half
-    ki.infer(spikes(22))
+    with pytest.warns(UserWarning, match="too few to show"):  # and not "too rare"
+        ki.infer(spikes(22))
     with pytest.warns(UserWarning, match=f"too rare for {method}: 9 of 9 pairs"):
         ki.infer(spikes(22), method)
 
@@ -112,6 +114,28 @@ def test_sparse_warns_if_most_pairs_could_hide_a_link_that_moves_a_field():
     ki.infer(coins(5001, 8, rate=0.05), "ml")
     ki.infer(coins(5001, 8, rate=[0.05] * 5 + [0.5] * 3))  # 25 of 64 pairs
     ki.infer(coins(41, 8))  # a missed link leaves nothing in a field if its source has the mean 0
+
+
+def test_that_holds_for_locked_fields_until_their_own_error_is_far_larger_than_such_a_link():
+    with pytest.warns(UserWarning, match="too few to show"):
+        ki.infer(coins(50, 301, 8, rate=0.02), locked=True)
+    with pytest.warns(UserWarning, match="rest on the prior") as said:
+        ki.infer(coins(20, 301, 8, rate=0.01), locked=True)
+    assert len(said) == 1
+
+
+@pytest.mark.parametrize("method", ["sparse", "ml"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_couplings_that_the_prior_holds_back_get_a_warning(method, sign):
+    def fit_of(size):
+        J = np.zeros((3, 3))
+        J[:2, 2] = sign * size
+        return ki.infer(drawn(J, np.zeros((20, 1500, 3)), np.random.default_rng(1)), method)
+
+    fit_of(1.5)
+    with pytest.warns(UserWarning, match="such as '2', follow an input almost without exception"):
+        fit = fit_of(3.5)
+    assert abs(couplings(fit)[0, 2]) < 3.5 - 3 * fit.stderr[0, 2]
 
 
 def test_trials_that_overlap_get_a_warning_until_they_are_thinned():

@@ -13,6 +13,7 @@ MODEL = ki.Model(plain.tangle(6, 1), 0.4, np.linspace(-0.5, 0.5, 6))
 (SPINS,) = ki.sample(MODEL, 3000, seed=1, burn_in=100)
 
 
+@pytest.mark.filterwarnings("ignore:.*almost without exception")
 @pytest.mark.parametrize(("kind", "beta", "most"), [("binary", 1, 1.3), ("gaussian", 1.5, 1.6)])
 def test_sparse_comes_near_a_fit_that_is_told_the_links(kind, beta, most):
     true, spins = recorded(200, 2000, seed=1, couplings=kind, beta=beta)

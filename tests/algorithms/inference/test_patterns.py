@@ -54,11 +54,33 @@ def test_in_a_long_recording_the_errors_cover_the_bias_that_windows_leave():
     rng = np.random.default_rng(1)
     light = rng.normal(size=(1001, 1))
     spins = drawn(0.5 * np.eye(4), np.tile(0.6 * light[:-1] - 0.7, (200, 1, 4)), rng)
-    fit = ki.infer(spins, stimulus=light, drift=25)
+    with pytest.warns(UserWarning, match="less noise than the bias.*up to 4.0% of its size"):
+        fit = ki.infer(spins, stimulus=light, drift=25)
     misses = couplings(fit).diagonal() - 0.5
     assert misses.mean() > 0.008  # which is three times their noise
     assert 0.5 < rms(misses / fit.stderr.diagonal()) < 1.5
     assert 0.5 < rms((fit.response - 0.6) / fit.response_stderr) < 1.5
+
+
+@pytest.mark.parametrize(("self_link", "response"), [(0.5, 0), (0, 0.6)])
+def test_that_warning_names_the_spin_with_a_strong_link_or_response(self_link, response):
+    rng = np.random.default_rng(1)
+    light = rng.normal(size=(1001, 1))
+    fields = np.tile(light[:-1] * [0, response], (40, 1, 1))
+    spins = drawn(np.diag([0, self_link]), fields, rng)
+    with pytest.warns(UserWarning, match="such as '1', have an input with less noise"):
+        ki.infer(spins, stimulus=light, drift=20)
+    ki.infer(spins[:5], stimulus=light, drift=20)
+
+
+@pytest.mark.parametrize(("self_link", "usual", "window"), [(0.7, -0.55, 50), (1, -0.3, 200)])
+def test_the_mean_fields_error_covers_the_bias_of_a_cell_that_stays_up(self_link, usual, window):
+    rng = np.random.default_rng(1)
+    spins = drawn(self_link * np.eye(20), np.full((1, 400 * window, 20), usual), rng, 0.2)
+    fit = ki.infer(spins, drift=window)
+    z = (fit.model.theta - usual) / fit.theta_stderr
+    assert z.mean() < -0.5
+    assert 0.7 < rms(z) < 1.3
 
 
 def test_a_response_is_measured_beside_a_drift():

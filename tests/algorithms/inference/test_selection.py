@@ -22,6 +22,7 @@ def chosen_inputs(inputs, fields, rng):
     return couplings(ki.infer(np.stack([inputs, after], axis=1))), after
 
 
+@pytest.mark.filterwarnings("ignore:for most pairs")
 @pytest.mark.parametrize("share_up", [0.5, 0.08])
 def test_sparse_keeps_the_inputs_that_earn_the_price_and_gives_their_plain_couplings(share_up):
     rng = np.random.default_rng(1)

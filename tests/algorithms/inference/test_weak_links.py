@@ -8,6 +8,7 @@ import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms, wandering
 from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import weak_links
+from kinetic_ising.algorithms.inference.fit import checked_data
 
 SHIFTED = "many links of one sign seem too weak"
 
@@ -112,6 +113,48 @@ def test_the_few_links_that_are_found_among_many_weak_ones_have_honest_errors(si
         found.extend(sign * couplings(fit)[kept])
     assert np.mean(found) > 0.08
     assert 0.7 < rms(z) < 1.3
+
+
+@pytest.mark.parametrize(("size", "rate"), [(0.03, 0.25), (-0.06, 0.1)])
+def test_where_all_cells_are_linked_the_errors_cover_what_stands_in_for_the_missed(size, rate):
+    rng, n = np.random.default_rng(1), 24
+    J = size * (1 - np.eye(n))
+    theta = np.arctanh(2 * rate - 1) + (1 - 2 * rate) * J.sum(axis=0)
+    with pytest.warns(UserWarning, match=SHIFTED):
+        fit = ki.infer(drawn(J, np.tile(theta, (1, 15_000, 1)), rng, rate))
+    kept = couplings(fit) != 0
+    assert 0.75 < rms((couplings(fit) - J)[kept] / fit.stderr.toarray()[kept]) < 1.15
+    assert 0.7 < rms((fit.model.theta - theta) / fit.theta_stderr) < 1.3
+
+
+def test_a_shift_that_luck_cancels_still_gets_the_warning():
+    rng, J = np.random.default_rng(1), -0.06 * (1 - np.eye(25))
+    with pytest.warns(UserWarning, match=SHIFTED):
+        fit = ki.infer(drawn(J, np.full((1, 15_000, 25), -0.55 - 0.72), rng, 0.25))
+    assert np.mean(fit.model.theta) == pytest.approx(-0.55 - 0.72, abs=0.04)
+
+
+@pytest.mark.parametrize("options", [{}, {"locked": True}, {"drift": 25}])
+def test_the_sources_covariances_are_those_of_what_least_squares_on_the_drive_leaves(options):
+    rng = np.random.default_rng(1)
+    signals = rng.normal(size=(8, 51, 2)) + np.sin(np.arange(51))[:, None]
+    spins = rng.normal(size=(8, 51, 3)) < signals[:, :, [0, 0, 1]]
+    data = checked_data(
+        spins, "sparse", options.get("locked", False), signals, options.get("drift")
+    )
+    groups = np.zeros(400, int) if data.drive.group is None else data.drive.group
+    X = np.column_stack([np.eye(groups.max() + 1)[groups], signals[:, :-1].reshape(400, 2)])
+    states = 2.0 * spins[:, :-1].reshape(400, 3) - 1
+    left = states - X @ np.linalg.lstsq(X, states, rcond=None)[0]
+    assert weak_links._covariances(data) == pytest.approx(left.T @ left, abs=1e-3)
+
+
+def test_two_sources_that_are_the_same_share_a_lack_and_do_not_blow_it_up():
+    spins = np.random.default_rng(1).random((2001, 3)) < 0.5
+    data = checked_data(spins[:, [0, 0, 1, 2]], "sparse", False, None)
+    lacks = weak_links._all_together(np.array([[1, 1, 0, 1], [1, 0, 0, 0]]).T, data)
+    assert lacks[:, 0] == pytest.approx([0.5, 0.5, 0, 1], abs=0.06)
+    assert np.abs(lacks).max() < 6
 
 
 def test_the_fields_error_is_for_a_signal_of_zero_however_far_that_is_from_its_mean():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Mask, Matrix, Vector
 from .drive import MEMORY
-from .estimate import Estimate
+from .estimate import Estimate, bias_of_windows
 from .patterns import Data
 from .recording import Recording
 from .residuals import Unexplained
@@ -97,15 +97,34 @@ def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
     # A negative link only takes some of the coincidences away, so it gains little if they are few.
     x = 4 * _USUAL_LINK
     gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
-    moves_field = _USUAL_LINK * np.abs(data.means)[:, None] > 3 * estimate.theta_errors()
+    moves_field = _USUAL_LINK * np.abs(data.means)[:, None] > estimate.theta_errors() / 2
     are_blind = (gains > 0) & (gains < price_of_a_link(data)) & moves_field
     if 2 * are_blind.sum() <= np.count_nonzero(gains):
         return None
     return (
         f"for most pairs of spins, spikes are too few to show a link of −{_USUAL_LINK}. Missed "
-        "links stay in the fields, whose errors may then be several times too small. This does not "
-        "touch the links that are found."
+        "links stay in the fields, whose errors may then be several times too small or too large. "
+        "This does not touch the links that are found."
     )
+
+
+def doubts_of_errors(data: Data, estimate: Estimate) -> Iterator[str]:
+    """Of couplings and responses whose errors rest on more than the data."""
+    if estimate.is_bounded.any():
+        yield (
+            f"some spins, such as {_some(data.recording, estimate.is_bounded)}, follow an input "
+            "almost without exception. The data show only that its coupling or response is large, "
+            "and it may be larger than the fit says by many errors."
+        )
+    bias = bias_of_windows(data.drive)
+    are_biased = (bias * np.abs(estimate.J) > estimate.J_stderr).any(axis=0)
+    are_biased |= (bias * np.abs(estimate.response) > estimate.response_stderr).any(axis=0)
+    if are_biased.any():
+        yield (
+            f"some spins, such as {_some(data.recording, are_biased)}, have an input with less "
+            f"noise than the bias that windows leave, which is up to {2 * bias:.1%} of its size. "
+            "Its error allows for that only roughly."
+        )
 
 
 def _coincidences(data: Data) -> Matrix:
@@ -193,8 +212,7 @@ def _of_signals(data: Data) -> Iterator[str]:
     drive = data.drive
     if drive.group is None or not drive.signals.size:
         return
-    sums = np.transpose([np.bincount(drive.group, signal) for signal in drive.signals.T])
-    within = drive.signals - sums[drive.group] / drive.sizes[drive.group, None]
+    within = np.transpose([drive.within_groups(signal) for signal in drive.signals.T])
     # For each signal, the variance that is left beside the other signals: with groups and without.
     tiny = 1e-12 * data.steps * np.eye(within.shape[1])
     left_within = 1 / np.linalg.inv(within.T @ within + tiny).diagonal()

@@ -61,6 +61,12 @@ class Drive:
         """The steps in each group."""
         return np.bincount([] if self.group is None else self.group, minlength=self.groups)
 
+    def within_groups(self, values: Vector) -> Vector:
+        """Each step's value, less the mean of its group, or of all steps if there are no groups."""
+        if self.group is None:
+            return values - values.mean()
+        return values - np.bincount(self.group, values)[self.group] / self.sizes[self.group]
+
     @property
     def window_starts(self) -> Indices:
         """The first step of each window."""

@@ -1,10 +1,11 @@
 """What each method of inference fills in."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
+from ..arrays import Indices, Matrix, Numbers, Vector
 from .conditional import regress_without_bias
 from .drive import Drive
 from .patterns import Data, Rows
@@ -15,6 +16,10 @@ Progress = Callable[[int], object]  # is told how many more spins are done
 
 # As 1/variance. Without it, a group of steps in which a spin is never up would get the field −∞.
 SHIFT_PRIOR = 1 / 3**2
+# Windows of W steps leave a relative bias of about this / W. It was measured from −0.9 to 1.1.
+_BIAS_OF_WINDOWS = 0.5
+# A coupling above this size is only a bound if the prior pulls it back by so many errors.
+_LARGE, _STRONG_PULL = 1.2, 0.3
 
 
 class Estimate:
@@ -31,6 +36,7 @@ class Estimate:
         self.theta_stderr = np.zeros(n)
         self.theta_bias = np.zeros(n)  # how much too high it is expected to be, beside that error
         self.is_shifted = np.zeros(n, bool)  # whether missed links clearly move a field or response
+        self.is_bounded = np.zeros(n, bool)  # whether the prior sets the size of a strong input
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
@@ -47,6 +53,8 @@ class Estimate:
         self.J_stderr[rows.inputs, i] = stderr[inputs]
         self.response[:, i] = w[signals] / drive.signal_sizes
         self.response_stderr[:, i] = stderr[signals] / drive.signal_sizes
+        pulls = np.abs(covariance @ (problem.priors() * w)) / stderr
+        self.is_bounded[i] = ((pulls > _STRONG_PULL) & (np.abs(w) > _LARGE))[1:].any()
 
         # The columns were centred and scaled. These are their values where all are 0.
         at_zero: Vector = np.r_[
@@ -71,6 +79,8 @@ class Estimate:
         variance = slopes @ covariance[held, held] @ slopes
         variance += (1 / refit.shift_curvature).sum() / drive.groups**2
         bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
+        if drive.has_windows:
+            bias += _bias_of_memory(drive, data.recording.after[i], refit.means[rows.of_step])
         self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
 
     @property
@@ -100,6 +110,11 @@ def fit_fields(
     steps = counts.sum()
     guess = np.arctanh(sums.sum() / (steps + 1)) - counts @ held / steps
     return problem, regress(problem, np.array([guess]))
+
+
+def bias_of_windows(drive: Drive) -> float:
+    """The usual size of that which is left in couplings and responses, as a share of them."""
+    return _BIAS_OF_WINDOWS / float(drive.sizes.mean()) if drive.has_windows else 0.0
 
 
 def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
@@ -135,3 +150,16 @@ def _bias_of_fields(problem: Problem, fit: Regression) -> float:
         if np.abs(step).max() < 0.01:
             break
     return -float(change.mean())
+
+
+def _bias_of_memory(drive: Drive, states: Numbers, means: Vector) -> float:
+    """What the mean of the windows' fields gains from a spin that stays as it is.
+
+    A field is off by its window's residuals over its weights. A chance spike raises the weights of
+    the next steps too, so it counts for less than a chance silence.
+    """
+    memory = max(drive.memory, round(drive.sizes.mean() / 10))
+    recent = replace(drive, memory=memory).recent_sums(states - means)
+    weights = 1 - means**2 + 1e-12
+    together = np.add.reduceat(weights * recent, drive.window_starts)
+    return -float(np.mean(together / np.add.reduceat(weights, drive.window_starts) ** 2))

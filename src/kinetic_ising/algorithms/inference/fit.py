@@ -15,9 +15,9 @@ from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
 from . import dense, replay, selection
-from .doubts import doubt_of_fit, doubt_of_missed_links, doubts_of_data
+from .doubts import doubt_of_fit, doubt_of_missed_links, doubts_of_data, doubts_of_errors
 from .drive import Stimulus, drive_of
-from .estimate import Estimate
+from .estimate import Estimate, bias_of_windows
 from .patterns import Data
 from .recording import Trials, as_recording
 from .residuals import Unexplained, unexplained
@@ -29,8 +29,6 @@ METHODS = {
     "sparse": selection.select,
 }
 _MEAN_FIELD = ("naive", "tap")
-# Windows of W steps leave a relative bias of about this / W. It was measured from −0.9 to 1.1.
-_BIAS_OF_WINDOWS = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +119,8 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
     is_final = not left_over or data.drive.is_locked
     if method == "sparse" and is_final and (missed := doubt_of_missed_links(data, estimate)):
         warnings.warn(missed, stacklevel=3)
+    for doubt in doubts_of_errors(data, estimate):
+        warnings.warn(doubt, stacklevel=3)
     return estimate, left_over
 
 
@@ -131,7 +131,7 @@ def as_fit(estimate: Estimate, data: Data) -> Fit:
     if drive.is_locked:
         by_step = estimate.theta + estimate.shifts + replay.corrections(data, estimate)
         theta = by_step.mean(axis=0)
-    bias = _BIAS_OF_WINDOWS * drive.groups / data.steps if drive.has_windows else 0
+    bias = bias_of_windows(drive)
     J_stderr = np.hypot(estimate.J_stderr, bias * estimate.J)
     response_stderr = np.hypot(estimate.response_stderr, bias * estimate.response)
     return Fit(

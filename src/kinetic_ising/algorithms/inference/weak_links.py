@@ -18,12 +18,14 @@ from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
 from .estimate import Estimate
 from .patterns import Data
+from .regression import COUPLING_PRIOR
 
 _SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
 _KNOWN_UNLINKED = 5  # made-up pairs, so that noise alone seldom passes for weak links
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
-_CLEAR_SHIFT = 2  # times the rest of the error
+_MOST_CORRELATION = 0.9  # so that two sources which are nearly the same do not get vast lacks
+_CLEAR_SHIFT = 1.5  # times the rest of the error
 
 _Chosen = tuple[Indices, Indices | int]  # the sources and targets of some pairs
 
@@ -69,17 +71,25 @@ def add_to_errors(
     prior = _prior(pairs, is_open | is_kept, estimate.J[is_kept])
 
     # For each pair, the mean and the variance of what the fit lacks of its coupling.
-    lacks, variances = np.zeros((2, *gains.shape))
+    by_misses, by_luck, variances = np.zeros((3, *gains.shape))
+    for i in range(data.n):
+        missed = np.flatnonzero(is_open[:, i]), i
+        by_misses[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
+
     least = math.sqrt(2 * price)  # the size that a link must have, in errors
     sources, targets = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
     weak = sources, targets
-    lacks[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
-    estimate.J_stderr = np.sqrt(estimate.J_stderr**2 + lacks**2 + variances)
+    by_luck[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
 
+    lacks = _all_together(by_misses, data) + by_luck
+    estimate.J_stderr = np.sqrt(estimate.J_stderr**2 + is_kept * (lacks**2 + variances))
     for i, own in enumerate(evidence):
-        missed = np.flatnonzero(is_open[:, i]), i
-        lacks[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
-        _pass_on(estimate, i, lacks[:, i], variances[:, i], own.tuning, data)
+        # What a spin lacks of a source goes to its field and responses, in these proportions.
+        at_zero = data.means - own.tuning @ data.drive.signal_means
+        passed_on = np.column_stack([at_zero, own.tuning])
+        errors = _pass_on(estimate, i, lacks[:, i] @ passed_on, variances[:, i] @ passed_on**2)
+        # Kept links can cancel the shift from missed ones, but that is known only roughly.
+        estimate.is_shifted[i] = (np.abs(by_misses[:, i] @ passed_on) > _CLEAR_SHIFT * errors).any()
 
 
 def _pairs(J: Matrix, gains: Matrix, evidence: list[Evidence], m: Vector) -> _Pairs:
@@ -123,6 +133,30 @@ def _lack_of_missed(pairs: _Pairs, chosen: _Chosen, prior: _Prior) -> tuple[Vect
     return _mean_and_variance(prior.couplings[:, None], chances)
 
 
+def _all_together(each_alone: Matrix, data: Data) -> Matrix:
+    """The lacks if all were made up at once, from those that each source shows on its own.
+
+    Sources that go together show one another's links too, and kept links stand in for missed ones.
+    """
+    covariances = _covariances(data)
+    variances = covariances.diagonal() + COUPLING_PRIOR
+    matrix = _MOST_CORRELATION * covariances
+    np.fill_diagonal(matrix, variances)
+    return np.linalg.solve(matrix, variances[:, None] * each_alone)
+
+
+def _covariances(data: Data) -> Matrix:
+    """Those of the sources that the drive does not explain, summed over the steps."""
+    rows = np.vstack([data.recording.before, data.drive.signals.T], dtype=np.float32)
+    for row in rows:
+        row[:] = data.drive.within_groups(row)
+    products = (rows @ rows.T).astype(float)
+    sources, signals = slice(data.n), slice(data.n, None)
+    mixed = products[sources, signals]
+    explained = mixed @ np.linalg.pinv(products[signals, signals]) @ mixed.T
+    return products[sources, sources] - explained
+
+
 def _lack_of_kept(
     pairs: _Pairs, chosen: _Chosen, prior: _Prior, least: float
 ) -> tuple[Vector, Vector]:
@@ -136,18 +170,14 @@ def _lack_of_kept(
     return _mean_and_variance(-luck, chances)
 
 
-def _pass_on(
-    estimate: Estimate, i: int, lacks: Vector, variances: Vector, tuning: Matrix, data: Data
-) -> None:
-    """What spin i lacks of each source has gone to its field and responses."""
-    at_zero = data.means - tuning @ data.drive.signal_means  # the sources' means without signals
-    passed_on = np.column_stack([at_zero, tuning])
+def _pass_on(estimate: Estimate, i: int, shifts: Vector, variances: Vector) -> Vector:
+    """Add to the errors of spin i's field and responses. Returns them without the `shifts`."""
     noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
-    shifts, errors = lacks @ passed_on, np.sqrt(noise**2 + variances @ passed_on**2)
+    errors = np.sqrt(noise**2 + variances)
     estimate.theta_bias[i] += shifts[0]
     estimate.theta_stderr[i] = errors[0]
     estimate.response_stderr[:, i] = np.hypot(errors[1:], shifts[1:])
-    estimate.is_shifted[i] = (np.abs(shifts) > _CLEAR_SHIFT * errors).any()
+    return errors
 
 
 def _chances(priors: Matrix, likelihoods: Matrix) -> Matrix:
