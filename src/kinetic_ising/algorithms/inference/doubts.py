@@ -117,8 +117,9 @@ def doubts_of_errors(data: Data, estimate: Estimate) -> Iterator[str]:
             "and it may be larger than the fit says by many errors."
         )
     bias = bias_of_windows(data.drive)
-    are_biased = (bias * np.abs(estimate.J) > estimate.J_stderr).any(axis=0)
-    are_biased |= (bias * np.abs(estimate.response) > estimate.response_stderr).any(axis=0)
+    sizes = np.abs(np.vstack([estimate.J, estimate.response]))
+    errors = np.vstack([estimate.J_stderr, estimate.response_stderr])
+    are_biased = np.count_nonzero(bias * sizes > errors, axis=0) > 0
     if are_biased.any():
         yield (
             f"some spins, such as {_some(data.recording, are_biased)}, have an input with less "

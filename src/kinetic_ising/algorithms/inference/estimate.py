@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Numbers, Vector
+from ..arrays import Indices, Matrix, Vector
 from .conditional import regress_without_bias
 from .drive import Drive
 from .patterns import Data, Rows
@@ -80,7 +80,8 @@ class Estimate:
         variance += (1 / refit.shift_curvature).sum() / drive.groups**2
         bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
         if drive.has_windows:
-            bias += _bias_of_memory(drive, data.recording.after[i], refit.means[rows.of_step])
+            states = data.recording.after[i].astype(float)
+            bias += _bias_of_memory(drive, states, refit.means[rows.of_step])
         self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
 
     @property
@@ -152,7 +153,7 @@ def _bias_of_fields(problem: Problem, fit: Regression) -> float:
     return -float(change.mean())
 
 
-def _bias_of_memory(drive: Drive, states: Numbers, means: Vector) -> float:
+def _bias_of_memory(drive: Drive, states: Vector, means: Vector) -> float:
     """What the mean of the windows' fields gains from a spin that stays as it is.
 
     A field is off by its window's residuals over its weights. A chance spike raises the weights of

@@ -142,7 +142,7 @@ def _all_together(each_alone: Matrix, data: Data) -> Matrix:
     variances = covariances.diagonal() + COUPLING_PRIOR
     matrix = _MOST_CORRELATION * covariances
     np.fill_diagonal(matrix, variances)
-    return np.linalg.solve(matrix, variances[:, None] * each_alone)
+    return np.linalg.solve(matrix, variances[:, None] * each_alone).astype(float)
 
 
 def _covariances(data: Data) -> Matrix:
