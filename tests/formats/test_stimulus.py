@@ -640,6 +640,36 @@ def test_the_advice_can_be_pasted_and_puts_each_event_in_its_own_row(match, firs
     assert np.flatnonzero(read("spins", **options).spins.a > 0).tolist() == [100, 2000, 4000, 5900]
 
 
+@pytest.mark.parametrize(
+    ("heading", "first", "advice"),
+    [
+        ("bin_center", 2.25, r"--start 2 --stop 5\.$"),
+        ("time", 2.25, "--start 2.25 --stop 5.25. But if its times mark the middles"),
+        ("time", 2.1, r"--start 2.1 --stop 5.1\.$"),
+    ],
+)
+def test_the_advice_allows_for_times_in_the_middles_of_the_steps(match, heading, first, advice):
+    stimulus = table(**{heading: first + np.arange(6) / 2}, x=5)
+    with pytest.raises(ValueError, match=advice):
+        match(stimulus, "unit,time\na,1\na,9\n", bin=0.5)
+
+
+def test_samples_are_checked_if_their_rate_is_known_and_otherwise_that_is_said(match):
+    samples, span = 75_000 + 15_000 * np.arange(6), {"bin": 0.5, "start": 2, "stop": 5}
+    with warns("its times begin at 2.5, but the steps at 2."):
+        stimulus = match(table(sample=samples, x=5), "unit,time\na,90000\n", rate=30_000, **span)
+    assert stimulus.about == "for the whole recording"
+    for heading in ("sample", "time"):
+        stimulus = match(table(**{heading: samples}, x=5), "unit,time\na,3\n", **span)
+        assert stimulus.about.endswith("could not be compared with those of the steps")
+    assert match(table(x=samples % 7), "unit,time\na,3\n", **span).about.endswith("recording")
+
+
+def test_a_clock_beside_words_is_no_signal(match):
+    with refused("no column of signals"):
+        match("frame_time,picture\n0,cat\n1,dog\n2,cat\n")
+
+
 def test_a_unix_time_is_written_in_full(match):
     with warns("begin at 1700000000.25, but the steps at 1700000000."):
         spikes = "unit,time\na,1700000000.5\n"

@@ -15,6 +15,7 @@ _JITTER = 5  # rows. A time that is off for under half of these shifts nothing
 _UNITS = (1e3, 1e6, 1e9, 1e-3, 1e-6)  # of one file's times, in one of the other's
 _FAR = 100  # ticks that differ by such a factor are in units that we do not know
 _ROW_FOR_STEP = "Each row is taken for one step."
+_IF_MIDDLES = " But if its times mark the middles of the steps, take half a step off both."
 _MEND_JUMP = "Give it a row for each step, as by repeating the last value for each lost frame."
 
 
@@ -112,7 +113,7 @@ def _runs_on(times: list[Vector]) -> bool:
     return max(own[0] for own in times) > min(own[-1] for own in times)
 
 
-def _usual_tick(times: list[Vector]) -> float:
+def usual_tick(times: list[Vector]) -> float:
     rises = np.concatenate([np.diff(own) for own in times])
     rises = rises[rises > 0]
     return float(np.median(rises)) if len(rises) else np.nan
@@ -120,7 +121,7 @@ def _usual_tick(times: list[Vector]) -> float:
 
 def _unit(times: list[Vector], recording: Reading) -> float | None:
     """What a stimulus's times must be divided by. None if they cannot be compared."""
-    tick, step = _usual_tick(times), _usual_tick(_times_of(recording))
+    tick, step = usual_tick(times), usual_tick(_times_of(recording))
     units = np.array([1, recording.rate or 1, *_UNITS])
     same_tick = np.isclose(tick / units, step, rtol=0.2, atol=0)
     if same_tick.any():
@@ -160,7 +161,7 @@ def advice_on_rows(clock: Clock | None, recording: Reading, rows: int) -> str:
         start, tick = clock.times[0] if clock.has_same_zero else start, clock.tick
 
     onsets = np.empty(0) if window.onsets is None else np.sort(_kept(window.onsets, recording))
-    if len(onsets) > 1 and rows * tick > _usual_tick([onsets]):
+    if len(onsets) > 1 and rows * tick > usual_tick([onsets]):
         return (
             " If it covers the whole recording, leave out onsets, or cut it into the same trials "
             "and add a column trial."
@@ -172,15 +173,18 @@ def advice_on_rows(clock: Clock | None, recording: Reading, rows: int) -> str:
             " Each trial runs from its first event to its last. Count the events' times from the "
             "start of their trial, or drop their column of trials and give onsets."
         )
+    is_midway = clock and clock.recorded and abs(start / tick % 1 - 0.5) < 0.01
+    if_middles = _IF_MIDDLES if is_midway else ""
     if clock and abs(tick - window.bin) * (rows - 1) >= window.bin / 2:
         bin = _written(tick)
         return (
             f" Also, {_ticks(clock, window.bin)} Resample it, or if its times are those of the "
-            f"events, use --bin {bin} {_span(start, float(bin), rows)}."
+            f"events, use --bin {bin} {_span(start, float(bin), rows)}.{if_middles}"
         )
     return (
         " For events, start and stop set the steps, and by default the first and the last event "
         f"do. If its rows are steps from {as_time(start)} on, use {_span(start, window.bin, rows)}."
+        f"{if_middles}"
     )
 
 

@@ -14,7 +14,7 @@ from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions
 from ..source import Source, open_source
 from ..tables.header import Headed
-from .clocks import advice_on_rows, clocks_of
+from .clocks import advice_on_rows, clocks_of, usual_tick
 from .columns import (
     TIMES,
     TRIALS,
@@ -35,6 +35,8 @@ _CLOCKS = (
     "bin(start|center|centre)|clock|elapsed(time)?|onset",
 )
 _COUNTERS = (*_CLOCKS, TIMES[1], "(step|frame|bin|sample)(id|idx|index|no|nr|num|number)|unnamed0")
+_SAMPLES = "samples?(id|idx|index|no|nr|num|number)?"  # which are times if their rate is known
+_CENTRES = "bincent(er|re)"
 _LONG_RAMP = 20  # rows
 
 
@@ -59,10 +61,13 @@ def read_stimulus(
     if source.format in ARRAY_FORMATS:
         stimulus = _from_variables(source, options)
     else:
-        stimulus = _from_table(read_columns(source, options, "stimulus"), options)
+        table = read_columns(source, options, "stimulus")
+        stimulus = _from_table(table, options, has_rate=recording.rate is not None)
     _warn_of_odd_signals(stimulus, recording, source.path)
     stimulus = _matched(stimulus, recording, source.path)
-    _check_steps(stimulus, recording, source.path)
+    if not _check_steps(stimulus, recording, source.path) and stimulus.times and recording.timed:
+        about = f"{stimulus.about}. Its times could not be compared with those of the steps"
+        stimulus = replace(stimulus, about=about)
     # A trial whose last rows were left out ends sooner.
     lengths = as_recording(recording.spins).lengths
     signals = [own[:length] for own, length in zip(stimulus.signals, lengths, strict=True)]
@@ -92,7 +97,7 @@ def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
     return Stimulus(by_trial, names, left_out=left_out)
 
 
-def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
+def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulus:
     body, names = table.body, table.names
     # A column headed run could be a speed.
     columns = [k for k in columns_named(names, TRIALS) if not holds_fractions(body, k)]
@@ -111,17 +116,21 @@ def _from_table(table: Headed, options: ArrayOptions) -> Stimulus:
             clocks[k] = values
         else:
             signals[k] = values
-    if not signals:  # then a ramp under a heading such as elapsed must be meant as one
+    if not signals and not left_out:  # then a ramp under a heading such as elapsed is meant as one
         signals = {k: clocks.pop(k) for k in list(clocks) if k not in columns_named(names, TIMES)}
     if not signals:
         raise body.error("there is no column of signals.")
     if names:
         left_out += [f"the column {names[k]!r}, which puts the rows in order" for k in clocks]
 
-    clock = next((clocks[k] for k in columns_named(names, _COUNTERS) if k in clocks), None)
-    is_timed = any(k in clocks for k in columns_named(names, _CLOCKS))
+    column = next((k for k in columns_named(names, _COUNTERS) if k in clocks), None)
+    clock = None if column is None else clocks[column]
+    timed = (*_CLOCKS, _SAMPLES) if has_rate else _CLOCKS
+    is_timed = any(k in clocks for k in columns_named(names, timed))
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
+        if column in columns_named(names, (_CENTRES,)):
+            clock = clock - usual_tick([clock[rows] for rows in trials]) / 2
     all_rows = np.column_stack(list(signals.values()))
     return Stimulus(
         signals=[all_rows[rows] for rows in trials],
@@ -257,8 +266,8 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
     return [place_of[name] for name in wanted]
 
 
-def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
-    """Each row must belong to one step. Events span only what they happen to, unless told."""
+def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> bool:
+    """Each row must belong to one step. Returns whether their times could be compared."""
     clocks = clocks_of(stimulus.times, stimulus.is_timed, recording)
     for trial, own, length, clock in zip(
         recording.trials, stimulus.signals, recording.lengths, clocks, strict=True
@@ -279,3 +288,4 @@ def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> None:
             f" In all, {len(doubts):,} of {len(clocks):,} trials are off." if doubts[1:] else ""
         )
         warnings.warn(f"{path}: {doubts[0]}{in_all}", stacklevel=2)
+    return any(clock and clock.recorded for clock in clocks)
