@@ -24,7 +24,7 @@ _SHAPES = ("flat", "wave", "bursts")
 _EXCUSES = {
     "couplings": ["so few trials", "too rare"],
     "responses": ["so few trials", "too weak"],
-    "fields": ["so few trials", "too rare", "rest on the prior", "too few to show", "too weak"],
+    "fields": ["so few trials", "too rare", "on the prior", "few to show", "too weak", "rule out"],
 }
 
 

@@ -138,6 +138,7 @@ def test_weak_true_links_are_seldom_marked():
 
 
 @pytest.mark.parametrize("options", [{}, {"drift": 20}, {"locked": True}], ids=str)
+@pytest.mark.filterwarnings("ignore:.*less noise than the bias")
 def test_earlier_steps_do_not_help_where_the_model_holds(options):
     rng = np.random.default_rng(1)
     J = planted(10, 20, 0.3, rng) + 0.3 * np.eye(10)

@@ -116,12 +116,10 @@ def test_sparse_warns_if_most_pairs_could_hide_a_link_that_moves_a_field():
     ki.infer(coins(41, 8))  # a missed link leaves nothing in a field if its source has the mean 0
 
 
-def test_that_holds_for_locked_fields_until_their_own_error_is_far_larger_than_such_a_link():
+def test_that_holds_however_large_the_fields_errors_come_out():
     with pytest.warns(UserWarning, match="too few to show"):
-        ki.infer(coins(50, 301, 8, rate=0.02), locked=True)
-    with pytest.warns(UserWarning, match="rest on the prior") as said:
-        ki.infer(coins(20, 301, 8, rate=0.01), locked=True)
-    assert len(said) == 1
+        fit = ki.infer(coins(50, 301, 8, rate=0.02), locked=True)
+    assert fit.theta_stderr.min() > 0.3
 
 
 @pytest.mark.parametrize("method", ["sparse", "ml"])
@@ -148,6 +146,7 @@ def test_trials_that_overlap_get_a_warning_until_they_are_thinned():
     assert not ki.bin_spikes(trains, 0.1, onsets=0.3 * np.arange(40), stop=0.3).attrs
 
 
+@pytest.mark.filterwarnings("ignore:.*less noise than the bias")
 def test_the_window_that_is_advised_for_slow_spins_is_accepted():
     spins = ki.sample(ki.Model(ki.Network.from_matrix(1.5 * np.eye(4)), 1), 10_000, seed=1)
     with pytest.warns(UserWarning, match="Use windows of") as said:

@@ -13,7 +13,7 @@ MODEL = ki.Model(plain.tangle(6, 1), 0.4, np.linspace(-0.5, 0.5, 6))
 (SPINS,) = ki.sample(MODEL, 3000, seed=1, burn_in=100)
 
 
-@pytest.mark.filterwarnings("ignore:.*almost without exception")
+@pytest.mark.filterwarnings("ignore:.*almost without exception", "ignore:.*go together so closely")
 @pytest.mark.parametrize(("kind", "beta", "most"), [("binary", 1, 1.3), ("gaussian", 1.5, 1.6)])
 def test_sparse_comes_near_a_fit_that_is_told_the_links(kind, beta, most):
     true, spins = recorded(200, 2000, seed=1, couplings=kind, beta=beta)
@@ -73,6 +73,7 @@ def test_each_way_to_write_two_states_gives_the_same_fit():
 
 @pytest.mark.filterwarnings("ignore:for tap")
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.filterwarnings("ignore:.*go together so closely")
 def test_silent_constant_and_duplicate_spins_give_finite_numbers_and_a_warning(method):
     spins = np.column_stack([SPINS, SPINS[:, 0], np.ones(3001), -np.ones(3001)])
     with pytest.warns(UserWarning, match="silent or constant"), pytest.warns(match="duplicates"):

@@ -50,11 +50,12 @@ def test_a_weak_self_link_that_the_bias_would_cancel_is_found_and_no_other(usual
     assert couplings(fit) == pytest.approx(J, abs=4 * fit.stderr.max())
 
 
+@pytest.mark.filterwarnings("ignore:many links of one sign")  # which that bias can feign
 def test_in_a_long_recording_the_errors_cover_the_bias_that_windows_leave():
     rng = np.random.default_rng(1)
     light = rng.normal(size=(1001, 1))
     spins = drawn(0.5 * np.eye(4), np.tile(0.6 * light[:-1] - 0.7, (200, 1, 4)), rng)
-    with pytest.warns(UserWarning, match="less noise than the bias.*up to 4.0% of its size"):
+    with pytest.warns(UserWarning, match="less noise than the bias.*about 4.0% of its size"):
         fit = ki.infer(spins, stimulus=light, drift=25)
     misses = couplings(fit).diagonal() - 0.5
     assert misses.mean() > 0.008  # which is three times their noise
@@ -68,11 +69,12 @@ def test_that_warning_names_the_spin_with_a_strong_link_or_response(self_link, r
     light = rng.normal(size=(1001, 1))
     fields = np.tile(light[:-1] * [0, response], (40, 1, 1))
     spins = drawn(np.diag([0, self_link]), fields, rng)
-    with pytest.warns(UserWarning, match="such as '1', have an input with less noise"):
+    with pytest.warns(UserWarning, match="such as '1', have a strong input with less noise"):
         ki.infer(spins, stimulus=light, drift=20)
-    ki.infer(spins[:5], stimulus=light, drift=20)
+    ki.infer(spins[:1], stimulus=light, drift=20)
 
 
+@pytest.mark.filterwarnings("ignore:.*less noise than the bias")
 @pytest.mark.parametrize(("self_link", "usual", "window"), [(0.7, -0.55, 50), (1, -0.3, 200)])
 def test_the_mean_fields_error_covers_the_bias_of_a_cell_that_stays_up(self_link, usual, window):
     rng = np.random.default_rng(1)

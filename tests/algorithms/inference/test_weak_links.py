@@ -1,5 +1,7 @@
 """The errors of `sparse`, where it misses links or barely keeps them."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy.stats import truncnorm
@@ -8,11 +10,12 @@ import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms, wandering
 from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import weak_links
-from kinetic_ising.algorithms.inference.fit import checked_data
 
 SHIFTED = "many links of one sign seem too weak"
+GUESSED = "weak links that the data neither show nor rule out"
 
 
+@pytest.mark.filterwarnings(f"ignore:.*{GUESSED}")
 @pytest.mark.parametrize(("steps", "usual"), [(3000, -0.6), (20_000, -1.3)], ids=["common", "rare"])
 @pytest.mark.parametrize("errors", [0, 1.6])
 def test_the_fields_errors_cover_the_links_that_were_too_weak_to_find(steps, usual, errors):
@@ -36,7 +39,7 @@ def test_they_cover_the_shift_from_weak_links_of_one_sign(locked):
     assert 0.7 < rms((fit.model.theta - theta) / fit.theta_stderr) < 1.3
 
 
-@pytest.mark.filterwarnings("ignore:for most pairs")
+@pytest.mark.filterwarnings("ignore:for most pairs", f"ignore:.*{GUESSED}")
 def test_they_cover_a_single_link_that_was_nearly_found():
     rng, z, missed = np.random.default_rng(1), [], 0
     for _ in range(60):
@@ -134,27 +137,24 @@ def test_a_shift_that_luck_cancels_still_gets_the_warning():
     assert np.mean(fit.model.theta) == pytest.approx(-0.55 - 0.72, abs=0.04)
 
 
-@pytest.mark.parametrize("options", [{}, {"locked": True}, {"drift": 25}])
-def test_the_sources_covariances_are_those_of_what_least_squares_on_the_drive_leaves(options):
-    rng = np.random.default_rng(1)
-    signals = rng.normal(size=(8, 51, 2)) + np.sin(np.arange(51))[:, None]
-    spins = rng.normal(size=(8, 51, 3)) < signals[:, :, [0, 0, 1]]
-    data = checked_data(
-        spins, "sparse", options.get("locked", False), signals, options.get("drift")
-    )
-    groups = np.zeros(400, int) if data.drive.group is None else data.drive.group
-    X = np.column_stack([np.eye(groups.max() + 1)[groups], signals[:, :-1].reshape(400, 2)])
-    states = 2.0 * spins[:, :-1].reshape(400, 3) - 1
-    left = states - X @ np.linalg.lstsq(X, states, rcond=None)[0]
-    assert weak_links._covariances(data) == pytest.approx(left.T @ left, abs=1e-3)
+def test_errors_that_rest_on_links_which_may_not_exist_get_a_warning_and_the_others_are_right():
+    rng, z = np.random.default_rng(1), {True: [], False: []}
+    for _ in range(20):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            fit = ki.infer(rng.random((60_001, 12)) < 0.03)
+        assert all(GUESSED in str(each.message) for each in said)
+        z[bool(said)].extend((fit.model.theta - np.arctanh(-0.94)) / fit.theta_stderr)
+    assert rms(z[True]) < 0.5
+    assert 0.7 < rms(z[False]) < 1.3
 
 
-def test_two_sources_that_are_the_same_share_a_lack_and_do_not_blow_it_up():
-    spins = np.random.default_rng(1).random((2001, 3)) < 0.5
-    data = checked_data(spins[:, [0, 0, 1, 2]], "sparse", False, None)
-    lacks = weak_links._all_together(np.array([[1, 1, 0, 1], [1, 0, 0, 0]]).T, data)
-    assert lacks[:, 0] == pytest.approx([0.5, 0.5, 0, 1], abs=0.06)
-    assert np.abs(lacks).max() < 6
+def test_a_few_strong_links_among_rare_spikes_do_not_pass_for_many_weak_ones():
+    J = np.zeros((40, 40))
+    J[range(0, 40, 2), range(1, 40, 2)] = 1.5
+    spins = drawn(J, np.tile(J.sum(axis=0) - 3.1, (50, 400, 1)), np.random.default_rng(1), 0)
+    with pytest.warns(UserWarning, match="too few to show"):
+        fit = ki.infer(spins)
+    assert couplings(fit)[J != 0] == pytest.approx(1.5, abs=0.4)
 
 
 def test_the_fields_error_is_for_a_signal_of_zero_however_far_that_is_from_its_mean():

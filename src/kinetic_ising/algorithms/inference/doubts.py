@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Mask, Matrix, Vector
 from .drive import MEMORY
-from .estimate import Estimate, bias_of_windows
+from .estimate import Estimate
 from .patterns import Data
 from .recording import Recording
 from .residuals import Unexplained
@@ -86,7 +86,7 @@ def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
 
 
-def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
+def _of_missed_links(data: Data, estimate: Estimate) -> str | None:
     """Whether missed links move the fields, or could do so unseen."""
     if estimate.misses_weak_links:
         return (
@@ -97,34 +97,50 @@ def doubt_of_missed_links(data: Data, estimate: Estimate) -> str | None:
     # A negative link only takes some of the coincidences away, so it gains little if they are few.
     x = 4 * _USUAL_LINK
     gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
-    moves_field = _USUAL_LINK * np.abs(data.means)[:, None] > estimate.theta_errors() / 2
+    moves_field = np.abs(data.means)[:, None] > 0.5
     are_blind = (gains > 0) & (gains < price_of_a_link(data)) & moves_field
-    if 2 * are_blind.sum() <= np.count_nonzero(gains):
-        return None
-    return (
-        f"for most pairs of spins, spikes are too few to show a link of −{_USUAL_LINK}. Missed "
-        "links stay in the fields, whose errors may then be several times too small or too large. "
-        "This does not touch the links that are found."
-    )
+    if 2 * are_blind.sum() > np.count_nonzero(gains):
+        return (
+            f"for most pairs of spins, spikes are too few to show a link of −{_USUAL_LINK}. Missed "
+            "links stay in the fields, whose errors may then be far too small or too large. This "
+            "does not touch a link that is found, unless its spins never fire in succession."
+        )
+    if estimate.guesses_weak_links:
+        return (
+            "the fields' errors mostly allow for weak links that the data neither show nor rule "
+            "out. If there are none, those errors are several times too large. This does not "
+            "touch the links that are found."
+        )
+    return None
 
 
-def doubts_of_errors(data: Data, estimate: Estimate) -> Iterator[str]:
-    """Of couplings and responses whose errors rest on more than the data."""
+def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[str]:
+    """What can be said after the fit, of errors that are not as good as they look."""
+    recording = data.recording
+    if method == "sparse" and (missed := _of_missed_links(data, estimate)):
+        yield missed
+    if estimate.twins:
+        labels = _labels(recording)
+        pairs = sorted({tuple(sorted(pair)) for pair in estimate.twins})[:5]
+        yield (
+            "some spins go together so closely that a link from one may belong to the other, or to "
+            f"both: {', '.join(f'{labels[j]} and {labels[k]}' for j, k in pairs)}. Its error does "
+            "not cover that, but the errors of the method ml do. If they are one cell, merge them."
+        )
     if estimate.is_bounded.any():
         yield (
-            f"some spins, such as {_some(data.recording, estimate.is_bounded)}, follow an input "
-            "almost without exception. The data show only that its coupling or response is large, "
-            "and it may be larger than the fit says by many errors."
+            f"some spins, such as {_some(recording, estimate.is_bounded)}, follow an input almost "
+            "without exception, or never do, like a cell that cannot fire twice in a row. The data "
+            "show only that this input is strong, and it may be stronger by many errors."
         )
-    bias = bias_of_windows(data.drive)
-    sizes = np.abs(np.vstack([estimate.J, estimate.response]))
+    biases = np.vstack(estimate.biases_of_windows(data.drive))
     errors = np.vstack([estimate.J_stderr, estimate.response_stderr])
-    are_biased = np.count_nonzero(bias * sizes > errors, axis=0) > 0
+    are_biased = np.count_nonzero(biases > errors, axis=0) > 0
     if are_biased.any():
         yield (
-            f"some spins, such as {_some(data.recording, are_biased)}, have an input with less "
-            f"noise than the bias that windows leave, which is up to {2 * bias:.1%} of its size. "
-            "Its error allows for that only roughly."
+            f"some spins, such as {_some(recording, are_biased)}, have a strong input with less "
+            f"noise than the bias that windows leave, about {1 / data.drive.sizes.mean():.1%} of "
+            "its size. Its error allows for that only roughly."
         )
 
 
@@ -167,10 +183,14 @@ def remedy(data: Data, left_over: Unexplained) -> str:
     return f"{cut}Fit again with locked=True or --locked{in_place}, or give {otherwise}."
 
 
+def _labels(recording: Recording) -> list[str]:
+    return [repr(str(label)) for label in recording.labels or range(len(recording.after))]
+
+
 def _some(recording: Recording, chosen: Mask) -> str:
     """The labels of the first few spins that are chosen."""
-    labels = recording.labels or range(len(chosen))
-    return ", ".join(repr(str(labels[i])) for i in np.flatnonzero(chosen)[:5])
+    labels = _labels(recording)
+    return ", ".join(labels[i] for i in np.flatnonzero(chosen)[:5])
 
 
 def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
@@ -185,7 +205,7 @@ def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
             f"{is_constant.sum()} silent or constant spins, such as "
             f"{_some(recording, is_constant)}, get a large field and no inputs."
         )
-    labels = [repr(str(label)) for label in recording.labels or range(n)]
+    labels = _labels(recording)
     firsts: dict[bytes, int] = {}
     for i, row in enumerate(recording.before):
         twin = firsts.setdefault(np.packbits(row == row[0]).tobytes(), i)

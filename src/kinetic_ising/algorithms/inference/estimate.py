@@ -16,7 +16,8 @@ Progress = Callable[[int], object]  # is told how many more spins are done
 
 # As 1/variance. Without it, a group of steps in which a spin is never up would get the field −∞.
 SHIFT_PRIOR = 1 / 3**2
-# Windows of W steps leave a relative bias of about this / W. It was measured from −0.9 to 1.1.
+# Windows of W steps leave a relative bias of about this / W. It was measured from −0.9 to 1.3,
+# and is largest in self-links.
 _BIAS_OF_WINDOWS = 0.5
 # A coupling above this size is only a bound if the prior pulls it back by so many errors.
 _LARGE, _STRONG_PULL = 1.2, 0.3
@@ -35,11 +36,15 @@ class Estimate:
         self.theta = np.zeros(n)
         self.theta_stderr = np.zeros(n)
         self.theta_bias = np.zeros(n)  # how much too high it is expected to be, beside that error
-        self.is_shifted = np.zeros(n, bool)  # whether missed links clearly move a field or response
         self.is_bounded = np.zeros(n, bool)  # whether the prior sets the size of a strong input
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
+
+        # What `sparse` finds out about the links that it may have missed.
+        self.misses_weak_links = False  # so many of one sign that they shift most spins
+        self.guesses_weak_links = False  # none show clearly, yet they set most fields' errors
+        self.twins: list[tuple[int, int]] = []  # a kept link of the first may be the second's
 
     def set(self, rows: Rows) -> None:
         """Fit one spin on the inputs of its `rows`."""
@@ -84,10 +89,11 @@ class Estimate:
             bias += _bias_of_memory(drive, states, refit.means[rows.of_step])
         self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
 
-    @property
-    def misses_weak_links(self) -> bool:
-        """Whether `sparse` missed so many links of one sign that they shift most spins."""
-        return bool(self.is_shifted.mean() > 0.5)
+    def biases_of_windows(self, drive: Drive) -> tuple[Matrix, Matrix]:
+        """The usual size of those that are left in the couplings, and in the responses."""
+        share = _BIAS_OF_WINDOWS / drive.sizes.mean() if drive.has_windows else 0
+        doubled = 1 + np.eye(*self.J.shape)  # for self-links
+        return share * doubled * np.abs(self.J), share * np.abs(self.response)
 
     def theta_errors(self) -> Vector:
         """The root mean square of each field's distance from the truth."""
@@ -111,11 +117,6 @@ def fit_fields(
     steps = counts.sum()
     guess = np.arctanh(sums.sum() / (steps + 1)) - counts @ held / steps
     return problem, regress(problem, np.array([guess]))
-
-
-def bias_of_windows(drive: Drive) -> float:
-    """The usual size of that which is left in couplings and responses, as a share of them."""
-    return _BIAS_OF_WINDOWS / float(drive.sizes.mean()) if drive.has_windows else 0.0
 
 
 def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:

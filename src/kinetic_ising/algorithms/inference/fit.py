@@ -15,9 +15,9 @@ from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
 from . import dense, replay, selection
-from .doubts import doubt_of_fit, doubt_of_missed_links, doubts_of_data, doubts_of_errors
+from .doubts import doubt_of_fit, doubts_of_data, doubts_of_errors
 from .drive import Stimulus, drive_of
-from .estimate import Estimate, bias_of_windows
+from .estimate import Estimate
 from .patterns import Data
 from .recording import Trials, as_recording
 from .residuals import Unexplained, unexplained
@@ -116,11 +116,9 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
     if left_over:
         warnings.warn(doubt_of_fit(data, left_over), stacklevel=3)
     # What is left over looks like many weak links too. Only a locked fit has no cure for it.
-    is_final = not left_over or data.drive.is_locked
-    if method == "sparse" and is_final and (missed := doubt_of_missed_links(data, estimate)):
-        warnings.warn(missed, stacklevel=3)
-    for doubt in doubts_of_errors(data, estimate):
-        warnings.warn(doubt, stacklevel=3)
+    if not left_over or data.drive.is_locked:
+        for doubt in doubts_of_errors(data, estimate, method):
+            warnings.warn(doubt, stacklevel=3)
     return estimate, left_over
 
 
@@ -131,9 +129,9 @@ def as_fit(estimate: Estimate, data: Data) -> Fit:
     if drive.is_locked:
         by_step = estimate.theta + estimate.shifts + replay.corrections(data, estimate)
         theta = by_step.mean(axis=0)
-    bias = bias_of_windows(drive)
-    J_stderr = np.hypot(estimate.J_stderr, bias * estimate.J)
-    response_stderr = np.hypot(estimate.response_stderr, bias * estimate.response)
+    J_biases, response_biases = estimate.biases_of_windows(drive)
+    J_stderr = np.hypot(estimate.J_stderr, J_biases)
+    response_stderr = np.hypot(estimate.response_stderr, response_biases)
     return Fit(
         model=Model(network, 1, aligned(theta)),
         stderr=network.on_links(J_stderr[network.sources, network.targets]).tocsr(),

@@ -18,14 +18,15 @@ from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
 from .estimate import Estimate
 from .patterns import Data
-from .regression import COUPLING_PRIOR
+from .stand_ins import Sources
 
 _SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
 _KNOWN_UNLINKED = 5  # made-up pairs, so that noise alone seldom passes for weak links
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
-_MOST_CORRELATION = 0.9  # so that two sources which are nearly the same do not get vast lacks
 _CLEAR_SHIFT = 1.5  # times the rest of the error
+_CLEAR_GAIN = 5  # in log-likelihood
+_TOO_ROUGH = 0.25  # the error of a pair that fires in succession just once by chance
 
 _Chosen = tuple[Indices, Indices | int]  # the sources and targets of some pairs
 
@@ -37,6 +38,9 @@ class _Pairs:
     slopes: Matrix
     curvatures: Matrix
     skews: Matrix  # the third derivative over the second
+
+    def usual_error(self, are_counted: Mask) -> float:
+        return float(np.median(self.curvatures[are_counted]) ** -0.5)
 
     def likelihoods(self, couplings: Vector, chosen: _Chosen) -> Matrix:
         """A row for each coupling, and a column for each chosen pair, whose largest entry is 1.
@@ -67,7 +71,9 @@ def add_to_errors(
         np.fill_diagonal(is_open, False)
     if not (is_open | is_kept).any():
         return
-    pairs = _pairs(estimate.J, gains, evidence, data.means)
+    sources = Sources(data)
+    own_shares = np.transpose([sources.own_shares(kept) for kept in is_kept.T])
+    pairs = _pairs(estimate.J, gains, evidence, own_shares, data.means)
     prior = _prior(pairs, is_open | is_kept, estimate.J[is_kept])
 
     # For each pair, the mean and the variance of what the fit lacks of its coupling.
@@ -75,27 +81,41 @@ def add_to_errors(
     for i in range(data.n):
         missed = np.flatnonzero(is_open[:, i]), i
         by_misses[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
-
     least = math.sqrt(2 * price)  # the size that a link must have, in errors
-    sources, targets = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
-    weak = sources, targets
+    rows, columns = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
+    weak = rows, columns
     by_luck[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
+    lacks = sources.all_together(by_misses, own_shares) + by_luck
 
-    lacks = _all_together(by_misses, data) + by_luck
-    estimate.J_stderr = np.sqrt(estimate.J_stderr**2 + is_kept * (lacks**2 + variances))
-    for i, own in enumerate(evidence):
+    plain_errors, clear_signs = estimate.theta_errors(), []
+    for i, (own, kept) in enumerate(zip(evidence, is_kept.T, strict=True)):
+        taken_up = sources.taken_up(kept)  # a kept link takes up all of its own
+        added = lacks[kept, i] ** 2 + taken_up**2 @ variances[:, i]
+        estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
+
         # What a spin lacks of a source goes to its field and responses, in these proportions.
         at_zero = data.means - own.tuning @ data.drive.signal_means
         passed_on = np.column_stack([at_zero, own.tuning])
-        errors = _pass_on(estimate, i, lacks[:, i] @ passed_on, variances[:, i] @ passed_on**2)
+        beside_kept = np.where(kept[:, None], passed_on, passed_on - taken_up.T @ passed_on[kept])
+        errors = _pass_on(estimate, i, lacks[:, i] @ passed_on, variances[:, i] @ beside_kept**2)
         # Kept links can cancel the shift from missed ones, but that is known only roughly.
-        estimate.is_shifted[i] = (np.abs(by_misses[:, i] @ passed_on) > _CLEAR_SHIFT * errors).any()
+        shifts = by_misses[:, i] @ passed_on
+        clear_signs.append(np.sign(shifts) * (np.abs(shifts) > _CLEAR_SHIFT * errors))
+
+    if _show_links(pairs, is_open, prior):
+        estimate.misses_weak_links = bool(np.abs(np.mean(clear_signs, axis=0)).max() > 0.5)
+    else:
+        changes = np.abs(np.log2(estimate.theta_errors() / plain_errors))
+        estimate.guesses_weak_links = bool(np.median(changes) > 1)
+    estimate.twins = sources.twins(gains, price)
 
 
-def _pairs(J: Matrix, gains: Matrix, evidence: list[Evidence], m: Vector) -> _Pairs:
+def _pairs(
+    J: Matrix, gains: Matrix, evidence: list[Evidence], own_shares: Matrix, m: Vector
+) -> _Pairs:
     """A kept link gets the parabola that has its coupling and its gain."""
     slopes = np.transpose([own.slopes for own in evidence])
-    curvatures = np.transpose([own.curvatures for own in evidence])
+    curvatures = np.transpose([own.curvatures for own in evidence]) * own_shares
     is_kept = gains > 0
     slopes[is_kept] = 2 * gains[is_kept] / J[is_kept]
     curvatures[is_kept] = 2 * gains[is_kept] / J[is_kept] ** 2
@@ -108,12 +128,24 @@ def _prior(pairs: _Pairs, are_counted: Mask, kept: Vector) -> _Prior:
     A link that is smaller than its own error cannot be told from none, even among many. But the
     sizes always reach well below those that were `kept`.
     """
-    usual_error = np.median(pairs.curvatures[are_counted]) ** -0.5
-    sizes = _SIZES[min(usual_error, np.abs(kept).min(initial=1.5) / 3) < _SIZES]
+    sizes = _SIZES[min(pairs.usual_error(are_counted), np.abs(kept).min(initial=1.5) / 3) < _SIZES]
     couplings = np.r_[0, sizes, -sizes]
-    some = np.random.default_rng(0).permutation(np.flatnonzero(are_counted))[:_MOST_PAIRS]
-    likelihoods = pairs.likelihoods(couplings, np.divmod(some, len(are_counted)))
+    likelihoods = pairs.likelihoods(couplings, _some(are_counted))
     return _Prior(couplings, _shares(likelihoods) * np.count_nonzero(are_counted))
+
+
+def _some(are_counted: Mask) -> _Chosen:
+    places = np.random.default_rng(0).permutation(np.flatnonzero(are_counted))[:_MOST_PAIRS]
+    return np.divmod(places, len(are_counted))
+
+
+def _show_links(pairs: _Pairs, is_open: Mask, prior: _Prior) -> bool:
+    """Whether the pairs that got no link show, all together, that some of them have one."""
+    if not is_open.any() or pairs.usual_error(is_open) > _TOO_ROUGH:
+        return False
+    likelihoods = pairs.likelihoods(prior.couplings, _some(is_open))
+    ratios = _shares(likelihoods) @ likelihoods / likelihoods[0].clip(1e-300)
+    return bool(np.log(ratios).sum() > _CLEAR_GAIN)
 
 
 def _shares(likelihoods: Matrix) -> Vector:
@@ -131,30 +163,6 @@ def _lack_of_missed(pairs: _Pairs, chosen: _Chosen, prior: _Prior) -> tuple[Vect
     """A missed link lacks all of its coupling."""
     chances = _chances(prior.counts[:, None], pairs.likelihoods(prior.couplings, chosen))
     return _mean_and_variance(prior.couplings[:, None], chances)
-
-
-def _all_together(each_alone: Matrix, data: Data) -> Matrix:
-    """The lacks if all were made up at once, from those that each source shows on its own.
-
-    Sources that go together show one another's links too, and kept links stand in for missed ones.
-    """
-    covariances = _covariances(data)
-    variances = covariances.diagonal() + COUPLING_PRIOR
-    matrix = _MOST_CORRELATION * covariances
-    np.fill_diagonal(matrix, variances)
-    return np.linalg.solve(matrix, variances[:, None] * each_alone).astype(float)
-
-
-def _covariances(data: Data) -> Matrix:
-    """Those of the sources that the drive does not explain, summed over the steps."""
-    rows = np.vstack([data.recording.before, data.drive.signals.T], dtype=np.float32)
-    for row in rows:
-        row[:] = data.drive.within_groups(row)
-    products = (rows @ rows.T).astype(float)
-    sources, signals = slice(data.n), slice(data.n, None)
-    mixed = products[sources, signals]
-    explained = mixed @ np.linalg.pinv(products[signals, signals]) @ mixed.T
-    return products[sources, sources] - explained
 
 
 def _lack_of_kept(
