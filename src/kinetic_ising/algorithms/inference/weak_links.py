@@ -61,6 +61,15 @@ class _Prior:
     counts: Vector  # how many pairs have each
 
 
+@dataclass
+class _Lacks:
+    """What the fit lacks of each pair's coupling."""
+
+    means: Matrix
+    variances: Matrix
+    each_alone: Matrix  # the mean of a missed link, if no other were missed
+
+
 def add_to_errors(
     estimate: Estimate, gains: Matrix, price: float, evidence: list[Evidence], data: Data
 ) -> None:
@@ -76,31 +85,22 @@ def add_to_errors(
     pairs = _pairs(estimate.J, gains, evidence, own_shares, data.means)
     prior = _prior(pairs, is_open | is_kept, estimate.J[is_kept])
 
-    # For each pair, the mean and the variance of what the fit lacks of its coupling.
-    by_misses, by_luck, variances = np.zeros((3, *gains.shape))
+    lacks = _Lacks(*np.zeros((3, *gains.shape)))
     for i in range(data.n):
         missed = np.flatnonzero(is_open[:, i]), i
-        by_misses[missed], variances[missed] = _lack_of_missed(pairs, missed, prior)
+        lacks.each_alone[missed], lacks.variances[missed] = _lack_of_missed(pairs, missed, prior)
     least = math.sqrt(2 * price)  # the size that a link must have, in errors
     rows, columns = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
     weak = rows, columns
-    by_luck[weak], variances[weak] = _lack_of_kept(pairs, weak, prior, least)
-    lacks = sources.all_together(by_misses, own_shares) + by_luck
+    lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
+    lacks.means += sources.all_together(lacks.each_alone, own_shares)
 
     plain_errors, clear_signs = estimate.theta_errors(), []
-    for i, (own, kept) in enumerate(zip(evidence, is_kept.T, strict=True)):
-        taken_up = sources.taken_up(kept)  # a kept link takes up all of its own
-        added = lacks[kept, i] ** 2 + taken_up**2 @ variances[:, i]
-        estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
-
+    for i, own in enumerate(evidence):
         # What a spin lacks of a source goes to its field and responses, in these proportions.
         at_zero = data.means - own.tuning @ data.drive.signal_means
         passed_on = np.column_stack([at_zero, own.tuning])
-        beside_kept = np.where(kept[:, None], passed_on, passed_on - taken_up.T @ passed_on[kept])
-        errors = _pass_on(estimate, i, lacks[:, i] @ passed_on, variances[:, i] @ beside_kept**2)
-        # Kept links can cancel the shift from missed ones, but that is known only roughly.
-        shifts = by_misses[:, i] @ passed_on
-        clear_signs.append(np.sign(shifts) * (np.abs(shifts) > _CLEAR_SHIFT * errors))
+        clear_signs.append(_pass_on(estimate, i, lacks, passed_on, sources))
 
     if _show_links(pairs, is_open, prior):
         estimate.misses_weak_links = bool(np.abs(np.mean(clear_signs, axis=0)).max() > 0.5)
@@ -178,14 +178,25 @@ def _lack_of_kept(
     return _mean_and_variance(-luck, chances)
 
 
-def _pass_on(estimate: Estimate, i: int, shifts: Vector, variances: Vector) -> Vector:
-    """Add to the errors of spin i's field and responses. Returns them without the `shifts`."""
+def _pass_on(
+    estimate: Estimate, i: int, lacks: _Lacks, passed_on: Matrix, sources: Sources
+) -> Vector:
+    """Add to spin i's errors. Returns the signs of clear shifts in its field and responses."""
+    kept, means, variances = estimate.J[:, i] != 0, lacks.means[:, i], lacks.variances[:, i]
+    taken_up = sources.taken_up(kept)  # a kept link takes up all of its own
+    added = means[kept] ** 2 + taken_up**2 @ variances
+    estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
+
+    beside_kept = np.where(kept[:, None], passed_on, passed_on - taken_up.T @ passed_on[kept])
     noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
-    errors = np.sqrt(noise**2 + variances)
+    shifts, errors = means @ passed_on, np.sqrt(noise**2 + variances @ beside_kept**2)
     estimate.theta_bias[i] += shifts[0]
     estimate.theta_stderr[i] = errors[0]
     estimate.response_stderr[:, i] = np.hypot(errors[1:], shifts[1:])
-    return errors
+
+    # Kept links can cancel the shift from missed ones, but that is known only roughly.
+    by_misses = lacks.each_alone[:, i] @ passed_on
+    return np.sign(by_misses) * (np.abs(by_misses) > _CLEAR_SHIFT * errors)
 
 
 def _chances(priors: Matrix, likelihoods: Matrix) -> Matrix:
