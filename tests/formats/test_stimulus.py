@@ -644,6 +644,7 @@ def test_the_advice_can_be_pasted_and_puts_each_event_in_its_own_row(match, firs
     ("heading", "first", "advice"),
     [
         ("bin_center", 2.25, r"--start 2 --stop 5\.$"),
+        ("bin_center", 0.25 - 1e-13, r"--start 0 --stop 3\.$"),
         ("time", 2.25, "--start 2.25 --stop 5.25. But if its times mark the middles"),
         ("time", 2.1, r"--start 2.1 --stop 5.1\.$"),
     ],
@@ -663,6 +664,28 @@ def test_samples_are_checked_if_their_rate_is_known_and_otherwise_that_is_said(m
         stimulus = match(table(**{heading: samples}, x=5), "unit,time\na,3\n", **span)
         assert stimulus.about.endswith("could not be compared with those of the steps")
     assert match(table(x=samples % 7), "unit,time\na,3\n", **span).about.endswith("recording")
+
+
+def test_centres_are_checked_against_a_rasters_own_and_against_the_middles_of_events_steps(match):
+    centres, span = 0.25 + np.arange(6) / 2, {"bin": 0.5, "start": 0, "stop": 3}
+    spins, spikes = table(bin_center=centres, a=[0, 1] * 3), "unit,time\na,1\n"
+    for recording, options in ((spins, {}), (spikes, span)):
+        assert match(table(bin_center=centres, x=5), recording, **options).names == ["x"]
+        with warns("its times begin at"):
+            match(table(bin_center=centres + 0.5, x=5), recording, **options)
+    with warns("its times begin at -0.25, but the steps at 0."):
+        match(table(bin_center=centres - 0.25, x=5), spikes, **span)
+
+
+def test_rounded_centres_put_shuffled_rows_in_order(match):
+    order = np.array([3, 0, 5, 1, 4, 2])
+    stimulus = match(table(bin_center=((order + 0.5) / 60).round(4), x=order), raster(6))
+    assert values(stimulus) == [[[k] for k in range(6)]]
+
+
+def test_one_row_for_each_trial_must_be_repeated(match):
+    with refused("repeat that in a row for each of its steps"):
+        match("trial,x\n1,5\n2,6\n", raster(3, [1, 2], "trial"))
 
 
 def test_a_clock_beside_words_is_no_signal(match):

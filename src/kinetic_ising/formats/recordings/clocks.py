@@ -27,6 +27,7 @@ class Clock:
     recorded: TimedSteps | None  # None if the two cannot be compared, as when one only counts rows
     has_same_zero: bool  # not if only one of the two starts anew in each trial
     where: str  # the trial, in words
+    most_off: float  # the steps by which it may begin early or late
 
     @property
     def tick(self) -> float:
@@ -45,7 +46,7 @@ class Clock:
         if slips[-1] >= 0.5 or slips.max() >= _OFF:
             remedy = "If that is wrong, resample it, or change bin."
             return uneven or f"{_ticks(self, length)} {_ROW_FOR_STEP} {remedy}"
-        if self.has_same_zero and abs(lags[0]) >= _OFF:
+        if self.has_same_zero and abs(lags[0]) >= self.most_off:
             first, step = as_time(ours[0]), as_time(theirs[0])
             return (
                 f"its times begin at {first}{self.where}, but the steps at {step}. Its first row "
@@ -74,18 +75,24 @@ def _lasting(offsets: Vector) -> Vector:
 
 def _written(time: float) -> str:
     """For an option. Thousands of steps must still end where they should."""
-    return np.format_float_positional(time, precision=10, trim="-")
+    return np.format_float_positional(round(time, 10) + 0.0, precision=10, trim="-")
 
 
 def _ticks(clock: Clock, step: float) -> str:
     return f"its rows are {clock.tick:g} apart{clock.where}, but the steps {step:g}."
 
 
-def clocks_of(times: list[Vector] | None, is_timed: bool, recording: Reading) -> list[Clock | None]:
+def clocks_of(
+    times: list[Vector] | None, is_timed: bool, marks_middles: bool, recording: Reading
+) -> list[Clock | None]:
     """For each trial of the recording, given the times of its stimulus."""
     if times is None:
         return [None] * len(recording.trials)
     timed, window, has_same_zero = recording.timed or [], recording.window, True
+    most_off = _OFF
+    if marks_middles and window:  # a raster's times may mark the middles too, but these are starts
+        half = _usual_tick(times) / 2
+        times, most_off = [own - half for own in times], _OFF - 0.5
     unit = _unit(times, recording) if is_timed and timed else None
     if unit:
         times = [own / unit for own in times]
@@ -100,7 +107,8 @@ def clocks_of(times: list[Vector] | None, is_timed: bool, recording: Reading) ->
     for k, (trial, own) in enumerate(zip(recording.trials, times, strict=True)):
         recorded = timed[k] if unit and (np.diff(timed[k].times) > 0).any() else None
         where = f" in trial {recording.name_of(trial)}" if len(times) > 1 else ""
-        clocks.append(Clock(own, recorded, has_same_zero, where) if len(own) > 1 else None)
+        clock = Clock(own, recorded, has_same_zero, where, most_off)
+        clocks.append(clock if len(own) > 1 else None)
     return clocks
 
 
@@ -113,7 +121,7 @@ def _runs_on(times: list[Vector]) -> bool:
     return max(own[0] for own in times) > min(own[-1] for own in times)
 
 
-def usual_tick(times: list[Vector]) -> float:
+def _usual_tick(times: list[Vector]) -> float:
     rises = np.concatenate([np.diff(own) for own in times])
     rises = rises[rises > 0]
     return float(np.median(rises)) if len(rises) else np.nan
@@ -121,7 +129,7 @@ def usual_tick(times: list[Vector]) -> float:
 
 def _unit(times: list[Vector], recording: Reading) -> float | None:
     """What a stimulus's times must be divided by. None if they cannot be compared."""
-    tick, step = usual_tick(times), usual_tick(_times_of(recording))
+    tick, step = _usual_tick(times), _usual_tick(_times_of(recording))
     units = np.array([1, recording.rate or 1, *_UNITS])
     same_tick = np.isclose(tick / units, step, rtol=0.2, atol=0)
     if same_tick.any():
@@ -152,6 +160,8 @@ def _from_onsets(times: list[Vector], onsets: Vector, start: float) -> list[Vect
 
 def advice_on_rows(clock: Clock | None, recording: Reading, rows: int) -> str:
     """What to do if a stimulus has not as many rows as there are steps."""
+    if rows == 1 and len(recording.trials) > 1:
+        return " If a trial has one value, repeat that in a row for each of its steps."
     window, jump = recording.window, clock.jump() if clock else None
     mend_jump = f" Also, {jump} {_MEND_JUMP}" if jump else ""
     if window is None:
@@ -161,7 +171,7 @@ def advice_on_rows(clock: Clock | None, recording: Reading, rows: int) -> str:
         start, tick = clock.times[0] if clock.has_same_zero else start, clock.tick
 
     onsets = np.empty(0) if window.onsets is None else np.sort(_kept(window.onsets, recording))
-    if len(onsets) > 1 and rows * tick > usual_tick([onsets]):
+    if len(onsets) > 1 and rows * tick > _usual_tick([onsets]):
         return (
             " If it covers the whole recording, leave out onsets, or cut it into the same trials "
             "and add a column trial."

@@ -14,7 +14,7 @@ from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions
 from ..source import Source, open_source
 from ..tables.header import Headed
-from .clocks import advice_on_rows, clocks_of, usual_tick
+from .clocks import advice_on_rows, clocks_of
 from .columns import (
     TIMES,
     TRIALS,
@@ -51,6 +51,7 @@ class Stimulus:
     trial_keys: TrialKeys | None = None  # in the order of `signals`
     times: list[Vector] | None = None  # of the rows of each array
     is_timed: bool = False  # not if those only count its frames or samples
+    marks_middles: bool = False  # whether its heading says that of the times
 
 
 def read_stimulus(
@@ -129,8 +130,6 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
     is_timed = any(k in clocks for k in columns_named(names, timed))
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
-        if column in columns_named(names, (_CENTRES,)):
-            clock = clock - usual_tick([clock[rows] for rows in trials]) / 2
     all_rows = np.column_stack(list(signals.values()))
     return Stimulus(
         signals=[all_rows[rows] for rows in trials],
@@ -139,6 +138,7 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
         trial_keys=trial_keys(table, columns),
         times=None if clock is None else [clock[rows] for rows in trials],
         is_timed=is_timed or (clock is not None and bool((clock % 1).any())),
+        marks_middles=column in columns_named(names, (_CENTRES,)),
     )
 
 
@@ -149,7 +149,7 @@ def _counts_steps(values: Vector, trials: list[Indices]) -> bool:
     if len(np.unique(own)) < 3:
         return False
     goes_one_way = (rises >= 0).all() or (rises <= 0).all()
-    return bool(goes_one_way or np.allclose(gaps, gaps[0]))
+    return bool(goes_one_way or np.allclose(gaps, gaps[0], rtol=0.25))  # times may be rounded
 
 
 def _in_order_of_time(rows: Indices, clock: Vector, table: Headed) -> Indices:
@@ -268,7 +268,7 @@ def _places_by_name(ours: TrialKeys, theirs: TrialKeys, trials: list[str], path:
 
 def _check_steps(stimulus: Stimulus, recording: Reading, path: str) -> bool:
     """Each row must belong to one step. Returns whether their times could be compared."""
-    clocks = clocks_of(stimulus.times, stimulus.is_timed, recording)
+    clocks = clocks_of(stimulus.times, stimulus.is_timed, stimulus.marks_middles, recording)
     for trial, own, length, clock in zip(
         recording.trials, stimulus.signals, recording.lengths, clocks, strict=True
     ):
