@@ -8,6 +8,7 @@ import pytest
 import kinetic_ising as ki
 from benchmarks.recordings import drawn as in_fields
 from benchmarks.recordings import planted, wandering
+from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference.estimate import Estimate
 from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 from kinetic_ising.algorithms.inference.patterns import Rows
@@ -149,3 +150,9 @@ def test_what_is_left_unexplained_gets_the_advice_that_fits_the_options():
 
     tiring = in_fields(J, course + np.linspace(0.6, -0.6, 40)[:, None, None], rng)
     assert "fit a few blocks of consecutive trials" in said_by_infer(tiring, locked=True)
+
+
+@pytest.mark.filterwarnings("ignore:3 silent or constant spins")
+@pytest.mark.parametrize("drift", [None, 25])
+def test_a_silent_recording_neither_drifts_nor_follows_a_course(drift):
+    assert CheckedFit(np.zeros((20, 300, 3)), drift=drift).unexplained is None

@@ -127,6 +127,12 @@ def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[st
             f"both: {', '.join(f'{labels[j]} and {labels[k]}' for j, k in pairs)}. Its error does "
             "not cover that, but the errors of the method ml do. If they are one cell, merge them."
         )
+    if estimate.hides_in_responses.any():
+        yield (
+            f"some spins, such as {_some(recording, estimate.hides_in_responses)}, follow the "
+            "stimulus so closely that a link from them can pass for a response. The errors of the "
+            "responses and fields may then be too small, but not those of the method ml."
+        )
     if estimate.is_bounded.any():
         yield (
             f"some spins, such as {_some(recording, estimate.is_bounded)}, follow an input almost "

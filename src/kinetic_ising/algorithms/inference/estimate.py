@@ -45,6 +45,7 @@ class Estimate:
         self.misses_weak_links = False  # so many of one sign that they shift most spins
         self.guesses_weak_links = False  # none show clearly, yet they set most fields' errors
         self.twins: list[tuple[int, int]] = []  # a kept link of the first may be the second's
+        self.hides_in_responses = np.zeros(n, bool)  # whether its missed links would do so
 
     def set(self, rows: Rows) -> None:
         """Fit one spin on the inputs of its `rows`."""

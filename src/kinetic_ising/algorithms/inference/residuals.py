@@ -33,6 +33,8 @@ def unexplained(data: Data, estimate: Estimate) -> Unexplained | None:
 
     A slow time course looks like a drift too, so it comes first.
     """
+    if not np.ptp(data.recording.after, axis=1).any():  # then only the prior leaves residuals
+        return None
     if not data.drive.is_locked and follows_time_course(data, estimate):
         return "time course"
     if not data.drive.has_windows and drifts(data, estimate):

@@ -8,6 +8,7 @@ from .regression import COUPLING_PRIOR
 
 _MOST_CORRELATION = 0.99  # so that two sources which are the same can still be solved for
 _CLOSE = 0.4  # the correlation of twins
+_FOLLOWS = 1 / 3  # the share of a spin's variance that the signals explain
 
 
 class Sources:
@@ -15,10 +16,13 @@ class Sources:
 
     Attributes:
         covariances: What the drive leaves of them, summed over the steps.
+        follow_signals: Those for which a response can stand in.
     """
 
     def __init__(self, data: Data) -> None:
-        covariances = covariances_beside_drive(data)
+        within_groups, by_signals = covariances_of(data)
+        self.follow_signals = by_signals.diagonal() > _FOLLOWS * within_groups.diagonal()
+        covariances = within_groups - by_signals
         self._variances = covariances.diagonal() + COUPLING_PRIOR
         self.covariances = _MOST_CORRELATION * covariances
         np.fill_diagonal(self.covariances, self._variances)
@@ -51,7 +55,8 @@ class Sources:
         return [(int(j), int(twin[j])) for j in sources]
 
 
-def covariances_beside_drive(data: Data) -> Matrix:
+def covariances_of(data: Data) -> tuple[Matrix, Matrix]:
+    """Those of the sources within the groups of steps, and the part that the signals explain."""
     rows = np.vstack([data.recording.before, data.drive.signals.T], dtype=np.float32)
     for row in rows:
         row[:] = data.drive.within_groups(row)
@@ -59,4 +64,4 @@ def covariances_beside_drive(data: Data) -> Matrix:
     sources, signals = slice(data.n), slice(data.n, None)
     mixed = products[sources, signals]
     explained = mixed @ np.linalg.pinv(products[signals, signals]) @ mixed.T
-    return products[sources, sources] - explained
+    return products[sources, sources], explained

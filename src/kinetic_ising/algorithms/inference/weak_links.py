@@ -22,7 +22,7 @@ from .stand_ins import Sources
 
 _SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
-_KNOWN_UNLINKED = 5  # made-up pairs, so that noise alone seldom passes for weak links
+_KNOWN_UNLINKED = 5  # made-up pairs at most, so that noise alone seldom passes for weak links
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
 _CLEAR_SHIFT = 1.5  # times the rest of the error
 _CLEAR_GAIN = 5  # in log-likelihood
@@ -108,6 +108,7 @@ def add_to_errors(
         changes = np.abs(np.log2(estimate.theta_errors() / plain_errors))
         estimate.guesses_weak_links = bool(np.median(changes) > 1)
     estimate.twins = sources.twins(gains, price)
+    estimate.hides_in_responses = sources.follow_signals & (is_open.sum(axis=1) > 1)
 
 
 def _pairs(
@@ -154,7 +155,7 @@ def _shares(likelihoods: Matrix) -> Vector:
     shares = np.r_[0.8, np.full(sizes, 0.2 / sizes)]
     for _ in range(100):
         counts = shares * (likelihoods @ (1 / (shares @ likelihoods)))
-        counts[0] += _KNOWN_UNLINKED
+        counts[0] += min(_KNOWN_UNLINKED, likelihoods.shape[1] / 5)
         shares = (counts / counts.sum()).clip(1e-12)
     return shares
 
