@@ -96,3 +96,5 @@ def test_a_spin_that_follows_the_stimulus_is_named_since_its_links_can_pass_for_
     dense = ki.infer(recorded(1.5), "ml", stimulus=light)
     assert 0.5 < rms((dense.response / dense.response_stderr)[0, 1:]) < 1.5
     ki.infer(recorded(0.55), stimulus=light)
+    J[:] = 0
+    ki.infer(recorded(1.5), stimulus=light)

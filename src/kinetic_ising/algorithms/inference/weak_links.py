@@ -12,7 +12,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erfcx
+from scipy.special import chdtrc, erfcx
 
 from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
@@ -26,6 +26,7 @@ _KNOWN_UNLINKED = 5  # made-up pairs at most, so that noise alone seldom passes 
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
 _CLEAR_SHIFT = 1.5  # times the rest of the error
 _CLEAR_GAIN = 5  # in log-likelihood
+_SELDOM = 0.02  # the share of recordings in which chance may pass for missed links
 _TOO_ROUGH = 0.25  # the error of a pair that fires in succession just once by chance
 
 _Chosen = tuple[Indices, Indices | int]  # the sources and targets of some pairs
@@ -108,7 +109,7 @@ def add_to_errors(
         changes = np.abs(np.log2(estimate.theta_errors() / plain_errors))
         estimate.guesses_weak_links = bool(np.median(changes) > 1)
     estimate.twins = sources.twins(gains, price)
-    estimate.hides_in_responses = sources.follow_signals & (is_open.sum(axis=1) > 1)
+    estimate.hides_in_responses = _have_missed_links(pairs, is_open, sources.follow_signals)
 
 
 def _pairs(
@@ -147,6 +148,13 @@ def _show_links(pairs: _Pairs, is_open: Mask, prior: _Prior) -> bool:
     likelihoods = pairs.likelihoods(prior.couplings, _some(is_open))
     ratios = _shares(likelihoods) @ likelihoods / likelihoods[0].clip(1e-300)
     return bool(np.log(ratios).sum() > _CLEAR_GAIN)
+
+
+def _have_missed_links(pairs: _Pairs, is_open: Mask, suspects: Mask) -> Mask:
+    """The suspects whose slopes are too large for chance, in the pairs that got no link."""
+    squares = (pairs.slopes**2 / pairs.curvatures).sum(axis=1, where=is_open)
+    chances = chdtrc(is_open.sum(axis=1).clip(1), squares)
+    return suspects & (chances * suspects.sum() < _SELDOM)
 
 
 def _shares(likelihoods: Matrix) -> Vector:
