@@ -191,6 +191,17 @@ def test_the_numbers_of_the_trials_are_not_their_onsets(saved):
         assert len(read_onsets(saved(text), ArrayOptions()).times) == 3
 
 
+@pytest.mark.parametrize("last", ["", "5.5"])
+def test_an_empty_column_of_onsets_is_not_replaced_by_another(saved, last):
+    with refused("line 2: the onset is missing."):
+        read_onsets(saved(f"trial,onset\n7,\n8,\n9,{last}\n"), ArrayOptions())
+
+
+@pytest.mark.parametrize("heading", ["onset", "flash"])
+def test_onsets_may_have_an_empty_column_beside_them(saved, heading):
+    assert drawn_by_trial(cut_at(saved, f"{heading},notes\n0,\n1,\n")) == TRIALS
+
+
 def test_a_zero_that_could_be_a_heading_from_pandas_gets_a_warning(saved):
     with pytest.warns(UserWarning, match="this 0 is taken for an onset"):
         assert read_onsets(saved("0\n1.5\n3.0\n"), ArrayOptions()).times.tolist() == [0, 1.5, 3]

@@ -757,3 +757,17 @@ def test_times_from_the_onset_are_told_from_the_recordings_when_the_first_onset_
 def test_a_clock_that_is_far_too_slow_for_short_steps_gets_a_warning(match):
     with warns("its rows are 0.01 apart, but the steps 0.001"):
         match(timed(0, 0.01, 7), with_times(np.arange(7) / 1000))
+
+
+@pytest.mark.parametrize(
+    "text", ["light,notes\n4,\n2,\n3,\n", "time,light,notes\n0,4,\n1,2,\n2,3,\n"]
+)
+def test_an_empty_column_is_left_out_and_named(match, text):
+    stimulus = match(text)
+    assert (stimulus.names, values(stimulus)) == (["light"], [[[4], [2], [3]]])
+    assert "the column 'notes', which is empty" in stimulus.left_out
+
+
+def test_the_times_do_not_stand_in_for_an_empty_signal(match):
+    with refused("there is no column of signals."):
+        match("time,light\n0,\n1,\n2,\n")

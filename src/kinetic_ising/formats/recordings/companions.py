@@ -38,6 +38,9 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
         heading: list[str] = []
         while len(table) > 1 and len(heading) != 1 and _is_heading(table.row(0)):
             heading, table = table.row(0), table.below(1)
+        if heading and table.counts.min() >= len(heading) > 1:  # the other columns are mostly empty
+            table.require_width(len(heading), len(heading))
+            return Headed(heading, table)
         if heading:
             table.require_width(1, 1)
             return Headed([" ".join(heading)], table)
@@ -69,6 +72,10 @@ def named_columns(table: Headed) -> list[int]:
     """All but an index, which has no heading."""
     used = table.body.used_columns(table.names)
     return [k for k in used if table.names is None or table.names[k]]
+
+
+def is_empty(table: Headed, k: int) -> bool:
+    return table.body.column(k).unique().to_pylist() == [""]
 
 
 def numbers_in(table: Headed, k: int, what: str, options: TableOptions) -> Vector:

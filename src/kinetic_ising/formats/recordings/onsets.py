@@ -18,7 +18,7 @@ from .columns import (
     columns_named,
     trial_names,
 )
-from .companions import named_columns, numbers_in, read_columns
+from .companions import is_empty, named_columns, numbers_in, read_columns
 
 _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
 
@@ -72,7 +72,8 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
         return Onsets(np.concatenate(row), str(path))
     named = [k for k, name in enumerate(table.names or []) if bare_name(name) in _ONSETS]
     if len(used) > 1:
-        used = named or columns_named(table.names, TIMES[:1])
+        filled = [k for k in used if not is_empty(table, k)]
+        used = named or columns_named(table.names, TIMES[:1]) or filled
     if len(used) != 1:
         raise table.body.error("it needs one column of times. Head that column onset.")
     times = numbers_in(table, used[0], "onset", options)

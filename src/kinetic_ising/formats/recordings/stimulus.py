@@ -25,7 +25,7 @@ from .columns import (
     rows_by_trial,
     trial_keys,
 )
-from .companions import named_columns, numbers_in, read_columns
+from .companions import is_empty, named_columns, numbers_in, read_columns
 from .read import Reading
 
 # Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
@@ -110,6 +110,9 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
             continue
         if holds_words(body.sample(k)):
             left_out.append(f"the column {title}, which holds words")
+            continue
+        if is_empty(table, k):
+            left_out.append(f"the column {title}, which is empty")
             continue
         is_named_so = k in columns_named(names, TIMES[:1])
         values = numbers_in(table, k, "time" if is_named_so else "signal", options)
