@@ -191,15 +191,30 @@ def test_the_numbers_of_the_trials_are_not_their_onsets(saved):
         assert len(read_onsets(saved(text), ArrayOptions()).times) == 3
 
 
-@pytest.mark.parametrize("last", ["", "5.5"])
-def test_an_empty_column_of_onsets_is_not_replaced_by_another(saved, last):
-    with refused("line 2: the onset is missing."):
-        read_onsets(saved(f"trial,onset\n7,\n8,\n9,{last}\n"), ArrayOptions())
+@pytest.mark.parametrize("mark", ",\t")
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("trial,onset\n7,\n8,\n9,\n", "line 2: the onset is missing."),
+        ("trial,onset\n7,\n8,\n9,5.5\n", "line 2: the onset is missing."),
+        ("onset,delay\n,0.7\n,0.8\n", "line 2: the onset is missing."),
+        ("trial,cue\n7,\n8,\n9,\n", "it needs one column of times."),
+    ],
+)
+def test_an_empty_column_of_onsets_is_not_replaced_by_another(saved, text, problem, mark):
+    with refused(problem):
+        read_onsets(saved(text.replace(",", mark)), ArrayOptions())
 
 
-@pytest.mark.parametrize("heading", ["onset", "flash"])
-def test_onsets_may_have_an_empty_column_beside_them(saved, heading):
-    assert drawn_by_trial(cut_at(saved, f"{heading},notes\n0,\n1,\n")) == TRIALS
+@pytest.mark.parametrize("text", ["onset,notes\n0,\n1,\n", "trial,onset\n,0\n,1\n", ",0\n,1\n"])
+def test_onsets_may_have_an_empty_column_beside_them(saved, text):
+    assert drawn_by_trial(cut_at(saved, text)) == TRIALS
+    assert read_onsets(saved(text), ArrayOptions()).trial_keys is None
+
+
+def test_onsets_that_are_chosen_for_want_of_others_are_named(saved):
+    with pytest.warns(UserWarning, match="only 'flash' has values, so it is taken for the onsets"):
+        assert drawn_by_trial(cut_at(saved, "flash,notes\n0,\n1,\n")) == TRIALS
 
 
 def test_a_zero_that_could_be_a_heading_from_pandas_gets_a_warning(saved):

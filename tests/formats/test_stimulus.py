@@ -400,13 +400,13 @@ def test_trials_that_count_from_another_number_are_refused_even_if_one_is_droppe
 
 @pytest.mark.parametrize(
     ("first", "tick"),
-    [(10.5, 0.5), (10.87, 0.5), (10.13, 0.5), (10_500, 500), (10.5e6, 5e5), (0, 1)],
+    [(10.5, 0.5), (10.87, 0.5), (10.31, 0.5), (10_500, 500), (10.5e6, 5e5), (0, 1)],
 )
 def test_times_may_mark_the_middle_of_a_step_or_be_in_another_unit(match, first, tick):
     assert len(match(timed(first, tick, 7), SPIKES, bin=0.5).signals[0]) == 7
 
 
-@pytest.mark.parametrize("first", [10.88, 11, 10.12, 10])
+@pytest.mark.parametrize("first", [10.88, 11, 10.29, 10.25, 10])
 def test_times_that_begin_elsewhere_get_a_warning(match, first):
     with warns(f"its times begin at {first}, but the steps at 10.5. Its first row is taken"):
         match(timed(first, 0.5, 7), SPIKES, bin=0.5)
@@ -768,6 +768,31 @@ def test_an_empty_column_is_left_out_and_named(match, text):
     assert "the column 'notes', which is empty" in stimulus.left_out
 
 
-def test_the_times_do_not_stand_in_for_an_empty_signal(match):
+@pytest.mark.parametrize("mark", ",\t")
+def test_the_times_do_not_stand_in_for_an_empty_signal(match, mark):
     with refused("there is no column of signals."):
-        match("time,light\n0,\n1,\n2,\n")
+        match("time,light\n0,\n1,\n2,\n".replace(",", mark))
+
+
+@pytest.mark.parametrize(("first", "same", "shifted"), [(2, 2.25, 1.75), (2.25, 2, 2.5)])
+def test_half_a_step_passes_only_from_a_start_to_its_middle(match, first, same, shifted):
+    steps = np.arange(6) / 2
+    spins = table(time=first + steps, a=[0, 1] * 3)
+    match(table(time=same + steps, x=5), spins)
+    with warns(f"its times begin at {shifted}, but the steps at {first}."):
+        match(table(time=shifted + steps, x=5), spins)
+
+
+def test_samples_are_checked_though_frames_come_first(match):
+    stimulus = table(frame=range(6), sample=(5 + np.arange(6)) * 15_000, x=5)
+    with warns("its times begin at 2.5, but the steps at 2."):
+        match(stimulus, "unit,time\na,90000\n", rate=30_000, bin=0.5, start=2, stop=5)
+
+
+def test_a_column_without_a_heading_is_named_as_left_out(match):
+    assert match("x,,y\n4,1,0\n2,7,0\n3,5,1\n").left_out == ("column 2, which has no heading",)
+
+
+@pytest.mark.parametrize("text", [",4\n,2\n,3\n", ",x\n,4\n,2\n,3\n", "trial,x\n,4\n,2\n,3\n"])
+def test_an_empty_first_column_changes_nothing(match, text):
+    assert values(match(text, raster(3, "12", "trial"))) == [[[4], [2], [3]]] * 2

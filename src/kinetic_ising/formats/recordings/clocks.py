@@ -10,6 +10,7 @@ from .read import Reading, TimedSteps
 from .unrecorded import as_time
 
 _OFF = 0.75  # steps. A time may mark the middle of its step, or be rounded
+_ASTRAY = 0.4  # steps. The limit on the side on which half a step cannot be explained so
 _UNEVEN = 0.6  # ticks, by which a rise of the clock may differ from the usual one
 _JITTER = 5  # rows. A time that is off for under half of these shifts nothing
 _UNITS = (1e3, 1e6, 1e9, 1e-3, 1e-6)  # of one file's times, in one of the other's
@@ -27,7 +28,7 @@ class Clock:
     recorded: TimedSteps | None  # None if the two cannot be compared, as when one only counts rows
     has_same_zero: bool  # not if only one of the two starts anew in each trial
     where: str  # the trial, in words
-    most_off: float  # the steps by which it may begin early or late
+    leeway: tuple[float, float]  # the steps by which it may begin early, and late
 
     @property
     def tick(self) -> float:
@@ -46,7 +47,8 @@ class Clock:
         if slips[-1] >= 0.5 or slips.max() >= _OFF:
             remedy = "If that is wrong, resample it, or change bin."
             return uneven or f"{_ticks(self, length)} {_ROW_FOR_STEP} {remedy}"
-        if self.has_same_zero and abs(lags[0]) >= self.most_off:
+        early, late = self.leeway
+        if self.has_same_zero and not -early < lags[0] < late:
             first, step = as_time(ours[0]), as_time(theirs[0])
             return (
                 f"its times begin at {first}{self.where}, but the steps at {step}. Its first row "
@@ -89,10 +91,10 @@ def clocks_of(
     if times is None:
         return [None] * len(recording.trials)
     timed, window, has_same_zero = recording.timed or [], recording.window, True
-    most_off = _OFF
+    leeway = (_OFF, _ASTRAY) if _has_times_in_middles(recording) else (_ASTRAY, _OFF)
     if marks_middles and window:  # a raster's times may mark the middles too, but these are starts
         half = _usual_tick(times) / 2
-        times, most_off = [own - half for own in times], _OFF - 0.5
+        times, leeway = [own - half for own in times], (_OFF - 0.5, _OFF - 0.5)
     unit = _unit(times, recording) if is_timed and timed else None
     if unit:
         times = [own / unit for own in times]
@@ -107,13 +109,21 @@ def clocks_of(
     for k, (trial, own) in enumerate(zip(recording.trials, times, strict=True)):
         recorded = timed[k] if unit and (np.diff(timed[k].times) > 0).any() else None
         where = f" in trial {recording.name_of(trial)}" if len(times) > 1 else ""
-        clock = Clock(own, recorded, has_same_zero, where, most_off)
+        clock = Clock(own, recorded, has_same_zero, where, leeway)
         clocks.append(clock if len(own) > 1 else None)
     return clocks
 
 
 def _times_of(recording: Reading) -> list[Vector]:
     return [own.times for own in recording.timed or [] if len(own.times)]
+
+
+def _has_times_in_middles(recording: Reading) -> bool:
+    """Whether it is a raster with times such as 0.01, 0.03 and 0.05."""
+    times = _times_of(recording)
+    if recording.window or not times:
+        return False
+    return bool(abs(times[0][0] / _usual_tick(times) % 1 - 0.5) < 0.1)
 
 
 def _runs_on(times: list[Vector]) -> bool:

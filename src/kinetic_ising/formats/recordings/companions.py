@@ -47,6 +47,8 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
     top = table.row(0)
     from_pandas = len(table) > 1 and len(top) > 1 and top == [str(k) for k in range(len(top))]
     header = True if source.format == "Parquet" or from_pandas else None
+    if not header and not any(table.sample(0)) and all(is_number(cell) for cell in top if cell):
+        header = False  # its blank corner is only part of a margin
     headed = split_names(table, header, lists_events=True)
     remark = whole.remark  # where numpy.savetxt puts a header
     if not headed.names and len(remark) == table.width and columns_named(remark, TIMES + TRIALS):
@@ -76,6 +78,10 @@ def named_columns(table: Headed) -> list[int]:
 
 def is_empty(table: Headed, k: int) -> bool:
     return table.body.column(k).unique().to_pylist() == [""]
+
+
+def trial_columns(table: Headed) -> list[int]:
+    return [k for k in columns_named(table.names, TRIALS) if not is_empty(table, k)]
 
 
 def numbers_in(table: Headed, k: int, what: str, options: TableOptions) -> Vector:

@@ -10,15 +10,14 @@ from ...algorithms.arrays import Vector
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions, SpinOptions
 from ..source import open_source
-from ..tables.header import bare_name
+from ..tables.header import Headed, bare_name
 from .columns import (
     TIMES,
-    TRIALS,
     TrialKeys,
     columns_named,
     trial_names,
 )
-from .companions import is_empty, named_columns, numbers_in, read_columns
+from .companions import is_empty, named_columns, numbers_in, read_columns, trial_columns
 
 _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
 
@@ -71,14 +70,13 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
         row = [numbers_in(table, k, "onset", options) for k in used]
         return Onsets(np.concatenate(row), str(path))
     named = [k for k, name in enumerate(table.names or []) if bare_name(name) in _ONSETS]
+    columns = trial_columns(table)
     if len(used) > 1:
-        filled = [k for k in used if not is_empty(table, k)]
-        used = named or columns_named(table.names, TIMES[:1]) or filled
+        used = named or columns_named(table.names, TIMES[:1]) or _only_filled(table, used, columns)
     if len(used) != 1:
         raise table.body.error("it needs one column of times. Head that column onset.")
     times = numbers_in(table, used[0], "onset", options)
 
-    columns = columns_named(table.names, TRIALS)
     counts_up = len(times) > 2 and times[0] in (0, 1) and (np.diff(times) == 1).all()
     if counts_up and used[0] in columns:
         raise table.body.error("it only numbers the trials. Add their times, headed onset.")
@@ -92,3 +90,13 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
     cells = zip(*(table.body.column(k).to_pylist() for k in columns), strict=True)
     by_place = {str(place): own for place, own in enumerate(cells)}
     return Onsets(times, str(path), TrialKeys.of([table.names[k] for k in columns], by_place))
+
+
+def _only_filled(table: Headed, used: list[int], of_trials: list[int]) -> list[int]:
+    """The one column that has values, if there is one and it does not name the trials."""
+    filled = [k for k in used if not is_empty(table, k)]
+    if table.names is None or len(filled) != 1 or filled[0] in of_trials:
+        return []
+    name = table.names[filled[0]]
+    table.body.warn(f"only {name!r} has values, so it is taken for the onsets. Head it onset.", 0)
+    return filled

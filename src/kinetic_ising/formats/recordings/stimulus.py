@@ -17,7 +17,6 @@ from ..tables.header import Headed
 from .clocks import advice_on_rows, clocks_of
 from .columns import (
     TIMES,
-    TRIALS,
     TrialKeys,
     columns_named,
     holds_fractions,
@@ -25,7 +24,7 @@ from .columns import (
     rows_by_trial,
     trial_keys,
 )
-from .companions import is_empty, named_columns, numbers_in, read_columns
+from .companions import is_empty, named_columns, numbers_in, read_columns, trial_columns
 from .read import Reading
 
 # Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
@@ -101,7 +100,7 @@ def _from_variables(source: Source, options: ArrayOptions) -> Stimulus:
 def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulus:
     body, names = table.body, table.names
     # A column headed run could be a speed.
-    columns = [k for k in columns_named(names, TRIALS) if not holds_fractions(body, k)]
+    columns = [k for k in trial_columns(table) if not holds_fractions(body, k)]
     trials = list(rows_by_trial(body, columns).values())
     signals, clocks, left_out = {}, {}, []
     for k in named_columns(table):
@@ -126,10 +125,12 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
         raise body.error("there is no column of signals.")
     if names:
         left_out += [f"the column {names[k]!r}, which puts the rows in order" for k in clocks]
+        unnamed = [k for k in body.used_columns(names) if not names[k]]
+        left_out += [f"column {k + 1}, which has no heading" for k in unnamed]
 
-    column = next((k for k in columns_named(names, _COUNTERS) if k in clocks), None)
-    clock = None if column is None else clocks[column]
     timed = (*_CLOCKS, _SAMPLES) if has_rate else _CLOCKS
+    column = next((k for k in columns_named(names, timed + _COUNTERS) if k in clocks), None)
+    clock = None if column is None else clocks[column]
     is_timed = any(k in clocks for k in columns_named(names, timed))
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
