@@ -204,8 +204,8 @@ def test_doubtful_links_are_listed_with_their_doubt(infer):
     model = ki.Model(ki.Network.from_matrix(np.outer([1, 0, 0], [0, 0, 0.5])), 1)
     said, _ = infer(ki.sample(model, 6000, seed=1, theta=hidden)[0])
     assert "Leave out the 2 of 3 links in doubtful_links.csv." in said
-    assert written("doubtful_links").values.tolist() == [[0, 1, 1, 0, 0], [1, 0, 1, 0, 0]]
-    assert list(written("doubtful_links")) == ["source", "target", "shared", "fades", "earlier"]
+    assert written("doubtful_links").values.tolist() == [[0, 1, 1, 0, 0, 0], [1, 0, 1, 0, 0, 0]]
+    assert ",".join(written("doubtful_links")) == "source,target,shared,fades,earlier,twin"
     infer(ki.sample(model, 6000, seed=1)[0])
     assert written("doubtful_links").empty
 

@@ -71,7 +71,7 @@ def made_up(
 ):
     """A control in which the first links are shared, and the last ones fade."""
     between = np.flatnonzero((J != 0) & ~np.eye(N, dtype=bool))[:links]
-    marked = between, between[:shared], between[::-1][:fading], between[::-1][:earlier]
+    marked = between, between[:shared], between[::-1][:fading], between[::-1][:earlier], []
     masks = [np.isin(np.arange(N * N), chosen).reshape(N, N) for chosen in marked]
     copies = Copies(links, late, shuffled, 10, N, by_chance)
     return Control(*masks, memory, None if fading else copies)
@@ -189,3 +189,17 @@ def test_where_links_stand_in_for_many_weak_ones_the_verdict_says_so_and_ml_is_r
         assert "miss" not in verdict.verdict(
             checked, replace(tested, misses_weak_links=False), 1, 0.1, None
         )
+
+
+def test_a_link_that_may_be_a_twins_does_not_pass():
+    rng = np.random.default_rng(1)
+    (spins,) = drawn(np.array([[0, 0.4], [0, 0]]), np.zeros((1, 2000, 2)), rng)
+    spins = np.column_stack([spins, np.where(rng.random(2001) < 0.002, -1, 1) * spins[:, 0]])
+    checked = CheckedFit(spins)
+    control = checked.control(seed=1)
+    assert control.links.sum() == 1
+    assert np.array_equal(control.twin, control.links)
+    said = verdict.verdict(checked, control, *checked.held_out_gain(), None)
+    assert "1 of 1 link may be false. They could come from another spin that goes closely" in said
+    assert said.endswith("merge them. If not, use --method ml.")
+    assert not CheckedFit(spins, "ml").control(seed=1).doubtful.any()

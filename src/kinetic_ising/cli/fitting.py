@@ -135,7 +135,12 @@ def _write_links(fit: Fit, path: Path) -> None:
 
 def _write_doubts(fit: Fit, control: Control, path: Path) -> None:
     labels = [as_text(label) for label in fit.model.network.labels]
-    doubts = {"shared": control.shared, "fades": control.fading, "earlier": control.earlier}
+    doubts = {
+        "shared": control.shared,
+        "fades": control.fading,
+        "earlier": control.earlier,
+        "twin": control.twin,
+    }
     rows = [
         (labels[j], labels[i], *(int(marked[j, i]) for marked in doubts.values()))
         for j, i in np.argwhere(control.doubtful)

@@ -158,6 +158,7 @@ def _of_doubtful_links(control: Control) -> str:
         (control.shared, "a brief input that both spins share"),
         (control.fading, "a change of rate within the windows"),
         (control.earlier, "a spin's own earlier steps, as when a cell bursts or must rest"),
+        (control.twin, "another spin that goes closely with their source"),
     ]
     found = ", or ".join(cause for marked, cause in causes if marked.any())
     text = (
@@ -166,6 +167,8 @@ def _of_doubtful_links(control: Control) -> str:
     )
     if doubtful < links:
         text += f" Of the others, believe those of more than {_BEYOND_CHANCE} errors."
+    if control.twin.any():
+        text += " If two such spins are one cell, merge them. If not, use --method ml."
     if control.shared.any():
         text += (
             " A shared input also makes true links too strong. If you know of one, give it with "
@@ -190,7 +193,7 @@ def _of_sound_links(checked: CheckedFit, control: Control, has_gain: bool) -> st
             "for weak couplings and spins that are often up. Publish those of sparse or ml."
         )
     if checked.method == "ml":
-        return "the links pass together. Compare each one with its error."
+        return "the links pass together. Compare each one with its error, and heed any warning."
     doubtful = control.doubtful.sum()
     by_chance = float(f"{checked.by_chance:.1g}")
     but = f", but for the {doubtful:,} in {DOUBTFUL}" if doubtful else ""

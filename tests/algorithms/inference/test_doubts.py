@@ -136,6 +136,20 @@ def test_couplings_that_the_prior_holds_back_get_a_warning(method, sign):
     assert abs(couplings(fit)[0, 2]) < 3.5 - 3 * fit.stderr[0, 2]
 
 
+@pytest.mark.parametrize(("response", "level"), [(8, 1), (-8, 1), (8, -1)])
+def test_a_cell_that_obeys_every_rare_pulse_gets_that_warning(response, level):
+    def fit_of(size):
+        fields = np.outer(pulses[:-1], [size, 0]) - 0.5
+        spins = drawn(np.zeros((2, 2)), fields[None], np.random.default_rng(1))
+        return ki.infer(spins, stimulus=level * pulses)
+
+    pulses = 1.0 * (np.arange(10_001) % 100 == 50)
+    with pytest.warns(UserWarning, match="such as '0', follow an input almost without exception"):
+        fit = fit_of(response)
+    assert abs(fit.response[0, 0]) < 3 * fit.response_stderr[0, 0]  # though it never fails
+    fit_of(np.sign(response) * 0.8)
+
+
 def test_trials_that_overlap_get_a_warning_until_they_are_thinned():
     rng = np.random.default_rng(1)
     trains = [rng.uniform(0, 2100, 1000) for _ in range(3)]

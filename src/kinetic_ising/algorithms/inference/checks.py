@@ -105,8 +105,10 @@ class CheckedFit:
 
     def control(self, seed: int) -> control.Control:
         """It tests the links that `sparse` chooses, since the other methods keep them all."""
-        is_sparse = self.method == "sparse"
-        estimate = self._estimate if is_sparse else estimate_with("sparse", self._data)
+        estimate = self._estimate
+        if self.method != "sparse":
+            estimate = estimate_with("sparse", self._data)
+            estimate.twins = {}  # a method that keeps both links does not have to choose
         return control.run_control(self._data, estimate, seed)
 
     def compare(self, seed: int) -> tuple[list[Comparison], Comparison | None]:

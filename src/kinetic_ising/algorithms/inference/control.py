@@ -48,19 +48,23 @@ class Control:
     shared: Mask  # those that an input to both spins would explain
     fading: Mask  # those that fade in shorter windows, in a fit with drift
     earlier: Mask  # those that fade beside inputs from earlier steps
+    twin: Mask  # those that may belong to a spin that goes closely with their source
     from_earlier_steps: int | None  # links between spins. None if the copies make it needless
     copies: Copies | None  # for a fit without drift
     misses_weak_links: bool = False  # then the links stand in for others, and so do earlier steps
 
     @property
     def doubtful(self) -> Mask:
-        return self.shared | self.fading | self.earlier
+        return self.shared | self.fading | self.earlier | self.twin
 
 
 def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
     """Test the links of a sparse estimate."""
     links = (estimate.J != 0) & ~np.eye(data.n, dtype=bool)
-    fading, earlier = np.zeros_like(links), np.zeros_like(links)
+    fading, earlier, twin = np.zeros((3, *links.shape), bool)
+    if not estimate.misses_weak_links:  # or else most links have twins, for that other reason
+        for link in estimate.twins:
+            twin[link] = True
     copies, from_earlier_steps = None, None
     if data.drive.has_windows:
         fading = _fading(data, estimate.J, _fitted(_in_half_windows(data), estimate.J != 0))
@@ -74,6 +78,7 @@ def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
         shared,
         links & fading,
         links & earlier,
+        links & twin,
         from_earlier_steps,
         copies,
         estimate.misses_weak_links,

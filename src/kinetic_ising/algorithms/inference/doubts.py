@@ -121,7 +121,7 @@ def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[st
         yield missed
     if estimate.twins:
         labels = _labels(recording)
-        pairs = sorted({tuple(sorted(pair)) for pair in estimate.twins})[:5]
+        pairs = sorted({(min(j, k), max(j, k)) for (j, _), k in estimate.twins.items()})[:5]
         yield (
             "some spins go together so closely that a link from one may belong to the other, or to "
             f"both: {', '.join(f'{labels[j]} and {labels[k]}' for j, k in pairs)}. Its error does "
@@ -136,8 +136,9 @@ def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[st
     if estimate.is_bounded.any():
         yield (
             f"some spins, such as {_some(recording, estimate.is_bounded)}, follow an input almost "
-            "without exception, or never do, like a cell that cannot fire twice in a row. The data "
-            "show only that this input is strong, and it may be stronger by many errors."
+            "without exception, or never, or have too few spikes to show how closely. The prior "
+            "then sets its size. It may be stronger by many errors, and a large error does not "
+            "mean that it has no effect."
         )
     biases = np.vstack(estimate.biases_of_windows(data.drive))
     errors = np.vstack([estimate.J_stderr, estimate.response_stderr])

@@ -44,7 +44,7 @@ class Estimate:
         # What `sparse` finds out about the links that it may have missed.
         self.misses_weak_links = False  # so many of one sign that they shift most spins
         self.guesses_weak_links = False  # none show clearly, yet they set most fields' errors
-        self.twins: list[tuple[int, int]] = []  # a kept link of the first may be the second's
+        self.twins: dict[tuple[int, int], int] = {}  # for a link, a spin that may be its source
         self.hides_in_responses = np.zeros(n, bool)  # whether its missed links would do so
 
     def set(self, rows: Rows) -> None:
@@ -60,7 +60,8 @@ class Estimate:
         self.response[:, i] = w[signals] / drive.signal_sizes
         self.response_stderr[:, i] = stderr[signals] / drive.signal_sizes
         pulls = np.abs(covariance @ (problem.priors() * w)) / stderr
-        self.is_bounded[i] = ((pulls > _STRONG_PULL) & (np.abs(w) > _LARGE))[1:].any()
+        is_held_back = ((pulls > _STRONG_PULL) & (np.abs(w) > _LARGE))[1:].any()
+        self.is_bounded[i] = is_held_back or _obeys_a_signal(rows, w[signals])
 
         # The columns were centred and scaled. These are their values where all are 0.
         at_zero: Vector = np.r_[
@@ -153,6 +154,21 @@ def _bias_of_fields(problem: Problem, fit: Regression) -> float:
         if np.abs(step).max() < 0.01:
             break
     return -float(change.mean())
+
+
+def _obeys_a_signal(rows: Rows, responses: Vector) -> bool:
+    """Whether a strong signal leaves the spin no choice, in the upper or lower half of its range.
+
+    The prior on the response to a rare pulse is wide, so its error then grows as large as it is.
+    """
+    for signal, response in zip(rows.data.drive.signals.T, responses, strict=True):
+        low, high = signal.min(), signal.max()
+        if abs(response) * (high - low) / 2 > _LARGE:
+            is_high = signal[rows.examples] > (low + high) / 2
+            for half in (is_high, ~is_high):
+                if abs(rows.sums[half].sum()) == rows.counts[half].sum():
+                    return True
+    return False
 
 
 def _bias_of_memory(drive: Drive, states: Vector, means: Vector) -> float:

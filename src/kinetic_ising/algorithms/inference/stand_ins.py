@@ -44,15 +44,15 @@ class Sources:
         slopes = self._variances[:, None] * own_shares * each_alone
         return np.linalg.solve(self.covariances, slopes).astype(float)
 
-    def twins(self, gains: Matrix, price: float) -> list[tuple[int, int]]:
-        """The source of a kept link, with another that could have half of it and be missed."""
+    def twins(self, gains: Matrix, price: float) -> dict[tuple[int, int], int]:
+        """For some kept links, another source that could have half of the link and be missed."""
         squares = self.covariances**2 / np.outer(self._variances, self._variances)
         np.fill_diagonal(squares, 0)
         twin, square = squares.argmax(axis=1), squares.max(axis=1)[:, None]
         gains_of_half = gains * (1 - square) / 4
         is_unsure = (gains > 0) & (gains[twin] == 0) & (gains_of_half < price)
-        sources = np.flatnonzero((is_unsure & (square > _CLOSE**2)).any(axis=1))
-        return [(int(j), int(twin[j])) for j in sources]
+        links = np.argwhere(is_unsure & (square > _CLOSE**2)).tolist()
+        return {(j, i): int(twin[j]) for j, i in links}
 
 
 def covariances_of(data: Data) -> tuple[Matrix, Matrix]:
