@@ -177,12 +177,12 @@ def test_where_links_stand_in_for_many_weak_ones_the_verdict_says_so_and_ml_is_r
     assert 0.7 < rms((couplings(dense.fit) - J) / dense.fit.stderr.toarray()) < 1.3
 
     control = checked.control(seed=1)
-    passed = replace(
-        control, shared=0 * control.links, earlier=0 * control.links, from_earlier_steps=0
-    )
+    assert "use --method ml." in verdict.verdict(checked, control, 1, 0.1, None)
+    none = 0 * control.links
+    passed = replace(control, shared=none, earlier=none, twin=none, from_earlier_steps=0)
     failed = replace(passed, from_earlier_steps=100)
     assert verdict.verdict(checked, passed, 1, 0.1, None).endswith("sizes from --method ml.")
-    assert verdict.verdict(dense, passed, 1, 0.1, None).endswith("each one with its error.")
+    assert verdict.verdict(dense, passed, 1, 0.1, None).endswith("and heed any warning.")
     for fit in (checked, dense):
         assert verdict.verdict(fit, failed, 1, 0.1, None).endswith("which fails these tests too.")
     for tested in (passed, failed):

@@ -62,9 +62,8 @@ def run_control(data: Data, estimate: Estimate, seed: int) -> Control:
     """Test the links of a sparse estimate."""
     links = (estimate.J != 0) & ~np.eye(data.n, dtype=bool)
     fading, earlier, twin = np.zeros((3, *links.shape), bool)
-    if not estimate.misses_weak_links:  # or else most links have twins, for that other reason
-        for link in estimate.twins:
-            twin[link] = True
+    for link in estimate.twins:
+        twin[link] = True
     copies, from_earlier_steps = None, None
     if data.drive.has_windows:
         fading = _fading(data, estimate.J, _fitted(_in_half_windows(data), estimate.J != 0))
