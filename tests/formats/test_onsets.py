@@ -197,6 +197,7 @@ def test_the_numbers_of_the_trials_are_not_their_onsets(saved):
     [
         ("trial,onset\n7,\n8,\n9,\n", "line 2: the onset is missing."),
         ("trial,onset\n7,\n8,\n9,5.5\n", "line 2: the onset is missing."),
+        ("trial,onset\n7,\n8\n9,\n", "line 3: expected 2 cells"),
         ("onset,delay\n,0.7\n,0.8\n", "line 2: the onset is missing."),
         ("trial,cue\n7,\n8,\n9,\n", "it needs one column of times."),
     ],

@@ -796,3 +796,7 @@ def test_a_column_without_a_heading_is_named_as_left_out(match):
 @pytest.mark.parametrize("text", [",4\n,2\n,3\n", ",x\n,4\n,2\n,3\n", "trial,x\n,4\n,2\n,3\n"])
 def test_an_empty_first_column_changes_nothing(match, text):
     assert values(match(text, raster(3, "12", "trial"))) == [[[4], [2], [3]]] * 2
+
+
+def test_a_heading_beside_a_margin_may_hold_a_number(match):
+    assert match(",x,470\n,4,0\n,2,1\n,3,0\n").names == ["x", "470"]

@@ -60,6 +60,7 @@ def test_in_a_long_recording_the_errors_cover_the_bias_that_windows_leave():
     misses = couplings(fit).diagonal() - 0.5
     assert misses.mean() > 0.008  # which is three times their noise
     assert 0.5 < rms(misses / fit.stderr.diagonal()) < 1.5
+    assert fit.stderr.diagonal() == pytest.approx(0.5 / 25, rel=0.1)  # all of 1/W, for self-links
     assert 0.5 < rms((fit.response - 0.6) / fit.response_stderr) < 1.5
 
 

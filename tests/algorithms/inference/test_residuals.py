@@ -156,3 +156,11 @@ def test_what_is_left_unexplained_gets_the_advice_that_fits_the_options():
 @pytest.mark.parametrize("drift", [None, 25])
 def test_a_silent_recording_neither_drifts_nor_follows_a_course(drift):
     assert CheckedFit(np.zeros((20, 300, 3)), drift=drift).unexplained is None
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_one_silent_spin_does_not_hide_the_drift_of_the_others():
+    rng = np.random.default_rng(1)
+    spins = in_fields(np.zeros((4, 4)), np.tile(wandering(4000, 1, 500, rng), (1, 1, 4)), rng)
+    spins[:, :, 0] = -1
+    assert CheckedFit(spins).unexplained == "drift"

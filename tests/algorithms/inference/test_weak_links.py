@@ -10,6 +10,9 @@ import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms, wandering
 from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import weak_links
+from kinetic_ising.algorithms.inference.estimate import Estimate
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
+from kinetic_ising.algorithms.inference.stand_ins import Sources
 
 SHIFTED = "many links of one sign seem too weak"
 GUESSED = "weak links that the data neither show nor rule out"
@@ -214,3 +217,64 @@ def test_a_lone_link_does_not_vouch_for_its_own_size():
     luck = truncnorm.mean(3.5 - sizes, np.inf)
     lack, _ = weak_links._lack_of_kept(pair, chosen, weak_links._Prior(sizes, counts), 3.5)
     assert lack == pytest.approx([-np.average(luck, weights=weights)])
+
+
+def pairs_with(slopes, curvatures):
+    return weak_links._Pairs(slopes, curvatures, np.zeros_like(slopes))
+
+
+def test_the_priors_sizes_reach_down_to_the_usual_error_and_well_below_the_weakest_link():
+    curvatures = np.full((3, 3), 0.1**-2)
+    curvatures[0, 0] = 1e6  # one pair that is known far better changes nothing
+    pairs, counted = pairs_with(np.zeros((3, 3)), curvatures), np.ones((3, 3), bool)
+    for kept, least in (([0.9], 0.1), ([0.9, -0.06], 0.02)):
+        sizes = np.abs(weak_links._prior(pairs, counted, np.array(kept)).couplings[1:])
+        assert least < sizes.min() < 1.5 * least
+
+
+def test_a_few_pairs_are_not_outvoted_by_the_made_up_ones():
+    clearly_linked = np.array([np.zeros(5), np.ones(5)])
+    assert weak_links._shares(clearly_linked) == pytest.approx([1 / 6, 5 / 6])
+
+
+@pytest.mark.parametrize("suspects", [1, 20])
+def test_chance_seldom_passes_for_missed_links_however_many_spins_are_suspected(suspects):
+    rng, everywhere = np.random.default_rng(1), np.ones((20, 20), bool)
+    alarms = [
+        weak_links._have_missed_links(
+            pairs_with(rng.normal(size=(20, 20)), np.ones((20, 20))),
+            everywhere,
+            np.arange(20) < suspects,
+        ).any()
+        for _ in range(2000)
+    ]
+    assert np.mean(alarms) == pytest.approx(0.02, abs=0.01)
+
+
+def test_a_missed_link_leaves_nothing_in_the_field_if_its_twins_link_takes_it_up():
+    spins = np.random.default_rng(1).random((2001, 3)) < 0.1
+    data = checked_data(spins[:, [0, 0, 1, 2]], "sparse", False, None)
+    errors = []
+    for missed in (1, 2):  # the twin, and a stranger
+        estimate, lacks = Estimate(data), weak_links._Lacks(*np.zeros((3, 4, 4)))
+        estimate.J[0, 3], lacks.variances[missed, 3] = 0.5, 0.1**2
+        weak_links._pass_on(estimate, 3, lacks, data.means[:, None], Sources(data))
+        errors.append(estimate.theta_stderr[3])
+    assert errors == pytest.approx([0, 0.1 * 0.8], abs=0.005)
+
+
+def test_a_shift_of_the_fields_alone_gets_the_warning_beside_a_signal_that_does_nothing():
+    rng, J = np.random.default_rng(1), 0.03 * (1 - np.eye(24))
+    spins = drawn(J, np.full((1, 15_000, 24), -0.2), rng, 0.25)
+    with pytest.warns(UserWarning, match=SHIFTED):
+        ki.infer(spins, stimulus=rng.normal(size=15_001))
+
+
+@pytest.mark.parametrize("offset", [-5, 5])
+def test_what_missed_links_add_to_a_response_moves_the_field_at_a_signal_of_zero(offset):
+    rng = np.random.default_rng(1)
+    J, light = np.abs(planted(15, 150, 0.025, rng)), 2 * wandering(10_001, 1, 10, rng)
+    spins = drawn(J, np.tile(0.4 * light[:-1], (1, 1, 15)), rng)
+    estimate = estimate_with("sparse", checked_data(spins, "sparse", False, light + offset))
+    miss = (estimate.theta + 0.4 * offset).mean()
+    assert estimate.theta_bias.mean() == pytest.approx(miss, rel=0.4)

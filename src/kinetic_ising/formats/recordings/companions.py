@@ -38,7 +38,7 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
         heading: list[str] = []
         while len(table) > 1 and len(heading) != 1 and _is_heading(table.row(0)):
             heading, table = table.row(0), table.below(1)
-        if heading and table.counts.min() >= len(heading) > 1:  # the other columns are mostly empty
+        if heading and table.counts.max() >= len(heading) > 1:  # the other columns are mostly empty
             table.require_width(len(heading), len(heading))
             return Headed(heading, table)
         if heading:

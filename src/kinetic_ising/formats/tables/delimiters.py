@@ -26,7 +26,7 @@ def find_delimiter(sample: list[str]) -> str:
     words = [word for line in lines for word in line.split()]
 
     one_filled_cell = sum("\t" in line and len(line.split()) == 1 for line in sample)
-    if 2 * one_filled_cell > len(lines) and any("\t" in line for line in lines):
+    if 2 * one_filled_cell >= len(lines) and any("\t" in line for line in lines):
         return "\t"  # as spaces, these tabs would hide an empty column
     spaced = all(len(line.split()) > 1 for line in lines)
     commas_are_decimal = all(is_number(word) for word in words if "," in word)
