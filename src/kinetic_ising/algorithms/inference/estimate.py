@@ -161,10 +161,10 @@ def _obeys_a_signal(rows: Rows, responses: Vector) -> bool:
 
     The prior on the response to a rare pulse is wide, so its error then grows as large as it is.
     """
-    for signal, response in zip(rows.data.drive.signals.T, responses, strict=True):
+    for signal, response in zip(rows.data.drive.signals[rows.examples].T, responses, strict=True):
         low, high = signal.min(), signal.max()
         if abs(response) * (high - low) / 2 > _LARGE:
-            is_high = signal[rows.examples] > (low + high) / 2
+            is_high = signal > (low + high) / 2
             for half in (is_high, ~is_high):
                 if abs(rows.sums[half].sum()) == rows.counts[half].sum():
                     return True

@@ -38,12 +38,11 @@ def read_columns(source: Source, options: TableOptions, what: str) -> Headed:
         heading: list[str] = []
         while len(table) > 1 and len(heading) != 1 and _is_heading(table.row(0)):
             heading, table = table.row(0), table.below(1)
-        if heading and table.counts.max() >= len(heading) > 1:  # the other columns are mostly empty
-            table.require_width(len(heading), len(heading))
-            return Headed(heading, table)
         if heading:
-            table.require_width(1, 1)
-            return Headed([" ".join(heading)], table)
+            has_empty_columns = table.counts.max() >= len(heading)
+            names = heading if has_empty_columns else [" ".join(heading)]
+            table.require_width(len(names), len(names))
+            return Headed(names, table)
     top = table.row(0)
     from_pandas = len(table) > 1 and len(top) > 1 and top == [str(k) for k in range(len(top))]
     header = True if source.format == "Parquet" or from_pandas else None
@@ -76,12 +75,8 @@ def named_columns(table: Headed) -> list[int]:
     return [k for k in used if table.names is None or table.names[k]]
 
 
-def is_empty(table: Headed, k: int) -> bool:
-    return table.body.column(k).unique().to_pylist() == [""]
-
-
 def trial_columns(table: Headed) -> list[int]:
-    return [k for k in columns_named(table.names, TRIALS) if not is_empty(table, k)]
+    return [k for k in columns_named(table.names, TRIALS) if not table.body.is_empty(k)]
 
 
 def numbers_in(table: Headed, k: int, what: str, options: TableOptions) -> Vector:

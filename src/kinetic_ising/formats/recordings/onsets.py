@@ -17,7 +17,7 @@ from .columns import (
     columns_named,
     trial_names,
 )
-from .companions import is_empty, named_columns, numbers_in, read_columns, trial_columns
+from .companions import named_columns, numbers_in, read_columns, trial_columns
 
 _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
 
@@ -94,7 +94,7 @@ def read_onsets(path: str | os.PathLike[str], options: ArrayOptions) -> Onsets:
 
 def _only_filled(table: Headed, used: list[int], of_trials: list[int]) -> list[int]:
     """The one column that has values, if there is one and it does not name the trials."""
-    filled = [k for k in used if not is_empty(table, k)]
+    filled = [k for k in used if not table.body.is_empty(k)]
     if table.names is None or len(filled) != 1 or filled[0] in of_trials:
         return []
     name = table.names[filled[0]]

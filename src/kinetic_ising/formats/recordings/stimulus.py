@@ -24,7 +24,7 @@ from .columns import (
     rows_by_trial,
     trial_keys,
 )
-from .companions import is_empty, named_columns, numbers_in, read_columns, trial_columns
+from .companions import named_columns, numbers_in, read_columns, trial_columns
 from .read import Reading
 
 # Headings of columns that are no signals if they count the rows. pandas gives the last to an index.
@@ -110,7 +110,7 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
         if holds_words(body.sample(k)):
             left_out.append(f"the column {title}, which holds words")
             continue
-        if is_empty(table, k):
+        if body.is_empty(k):
             left_out.append(f"the column {title}, which is empty")
             continue
         is_named_so = k in columns_named(names, TIMES[:1])
@@ -131,7 +131,7 @@ def _from_table(table: Headed, options: ArrayOptions, has_rate: bool) -> Stimulu
     timed = (*_CLOCKS, _SAMPLES) if has_rate else _CLOCKS
     column = next((k for k in columns_named(names, timed + _COUNTERS) if k in clocks), None)
     clock = None if column is None else clocks[column]
-    is_timed = any(k in clocks for k in columns_named(names, timed))
+    is_timed = column in columns_named(names, timed)
     if clock is not None:
         trials = [_in_order_of_time(rows, clock, table) for rows in trials]
     all_rows = np.column_stack(list(signals.values()))

@@ -72,13 +72,17 @@ class Table:
         long_enough = self.counts[:SAMPLE] > k
         return self.cells.take(self.starts[:SAMPLE][long_enough] + k).to_pylist()
 
+    def is_empty(self, k: int) -> bool:
+        """Whether a column has no filled cell."""
+        return not pc.any(pc.not_equal(self.column(k), "")).as_py()
+
     def used_columns(self, names: list[str] | None) -> list[int]:
         """The columns with a name or a filled cell, unlike the margins of a spreadsheet."""
         top = names or self.row(0)
         used = []
         for k in range(len(names) if names else self.width):
             filled_at_top = k < len(top) and top[k] != ""
-            if filled_at_top or pc.any(pc.not_equal(self.column(k), "")).as_py():
+            if filled_at_top or not self.is_empty(k):
                 used.append(k)
         return used
 
