@@ -7,6 +7,7 @@ from kinetic_ising.algorithms.arguments import suggestion
 
 from .calibration import calibration
 from .dense import dense_draws, many_inputs
+from .hidden_links import chance_links, hidden_links
 from .inference import driven_inference, inference
 from .peers import has_graph_tool
 from .pipeline import dry_run, resources, short_simulations
@@ -27,7 +28,7 @@ MEASURES = (
     *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
     *(fluctuations, many_inputs, dense_draws),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference, driven_inference),
-    *(rare_spikes, weak_links, drift, drift_alarms),
+    *(rare_spikes, weak_links, hidden_links, chance_links, drift, drift_alarms),
     *(first_result, scaling, reading, resources, dry_run, short_simulations),
 )
 known = {measure.__name__: measure for measure in MEASURES}
@@ -38,7 +39,9 @@ if has_graph_tool():
 else:
     print("The system's Python has no graph-tool, so the peer is a parallel one in SciPy.\n")
 print("| measure | result |\n| --- | --- |")
-warnings.filterwarnings("ignore", ".*(repeat|equilibrate|so few trials|rest on the prior)")
+warnings.filterwarnings(
+    "ignore", ".*(repeat|equilibrate|so few trials|rest on the prior|depend on)"
+)
 for name in sys.argv[1:] or known:
     for measure, result in known[name]():
         print(f"| {measure} | {result} |", flush=True)

@@ -20,11 +20,11 @@ Spins = NDArray[np.int8]
 Generator = np.random.Generator
 Networks = Callable[[int], Matrix]  # the couplings of each of ten recordings
 _SHAPES = ("flat", "wave", "bursts")
-# Words from the warnings that excuse each kind of error.
-_EXCUSES = {
+# Words from the warnings that excuse each kind of error. That of unproven errors does not count.
+EXCUSES = {
     "couplings": ["so few trials", "too rare"],
-    "responses": ["so few trials", "too weak"],
-    "fields": ["so few trials", "too rare", "on the prior", "few to show", "too weak", "rule out"],
+    "responses": ["so few trials", "one sign"],
+    "fields": ["so few trials", "too rare", "on the prior", "few to show", "one sign", "rule out"],
 }
 
 
@@ -73,6 +73,18 @@ def rms(values: Vector | list[float]) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def distances(fit: Fit, J: Matrix, theta: Vector, response: Vector) -> dict[str, Vector]:
+    """Each estimate's distance z from the truth, in its own errors."""
+    assert fit.response is not None
+    assert fit.response_stderr is not None
+    found = couplings(fit)
+    return {
+        "couplings": (found - J)[found != 0] / fit.stderr.toarray()[found != 0],
+        "responses": np.ravel((fit.response - response) / fit.response_stderr),
+        "fields": (fit.model.theta - theta) / fit.theta_stderr,
+    }
+
+
 def _course(shape: str, steps: int, rng: Generator) -> Vector:
     """A field in time that leaves a low rate as it is on average."""
     bursts = np.convolve(rng.random(steps) < 0.03, np.hanning(7), "same").clip(0, 1)
@@ -95,19 +107,13 @@ def _locked_fit(
         fit = ki.infer(spins, method, locked=True, stimulus=signal)
     assert fit.theta is not None
     assert fit.response is not None
-    assert fit.response_stderr is not None
-    found = couplings(fit)
-    z = {
-        "couplings": (found - J)[found != 0] / fit.stderr.toarray()[found != 0],
-        "responses": np.ravel((fit.response - 0.2) / fit.response_stderr),
-        "fields": (fit.model.theta - theta.mean(axis=0)) / fit.theta_stderr,
-    }
+    z = distances(fit, J, theta.mean(axis=0), np.full(len(J), 0.2))
     fields = fit.theta + signal[:, :-1] @ fit.response
-    again = simulated_rates(found, fields, spins[:, 0], 1000, rng)
+    again = simulated_rates(couplings(fit), fields, spins[:, 0], 1000, rng)
     recorded = (spins[:, 1:] > 0).mean(axis=(0, 1))
     worst = np.abs(again[recorded > 0] / recorded[recorded > 0] - 1).max()
     text = " ".join(str(each.message) for each in said or ())
-    return {kind: z[kind] for kind in z if not any(word in text for word in _EXCUSES[kind])}, worst
+    return {kind: z[kind] for kind in z if not any(word in text for word in EXCUSES[kind])}, worst
 
 
 def _calibration(
@@ -115,7 +121,7 @@ def _calibration(
 ) -> Rows:
     """Each setting of trials and rate has 30 recordings."""
     unwarned: dict[str, dict[tuple[int, float], list[float]]] = {
-        kind: defaultdict(list) for kind in _EXCUSES
+        kind: defaultdict(list) for kind in EXCUSES
     }
     worst = 0.0
     for (trials, rate), shape, k in itertools.product(settings, _SHAPES, range(10)):

@@ -47,10 +47,16 @@ def account_of_stimulus(path: str, stimulus: Stimulus) -> str:
 def account_of_fit(checked: CheckedFit) -> str:
     network = checked.fit.model.network
     own = int((network.sources == network.targets).sum())
-    return (
+    text = (
         f"Links between different spins: {len(network.sources) - own:,}. Self-links: {own:,}. "
         "The fit assumes parallel updates."
     )
+    if checked.unproven:
+        text += (
+            f"\n  Links that are too weak to be found may put the {' and '.join(checked.unproven)} "
+            "off by several errors. To publish those, take them from --method ml."
+        )
+    return text
 
 
 def account_of_gain(gain: float, error: float) -> str:

@@ -19,6 +19,7 @@ def model_of(J, theta=0.0):
     return ki.Model(ki.Network.from_matrix(J), 1, theta)
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 @pytest.mark.parametrize("drive", ["none", "stimulus", "locked"])
 def test_the_held_out_gain_and_its_error_are_those_of_the_true_model(drive):
     signal = 10 + 4 * np.sin(np.arange(21.0))

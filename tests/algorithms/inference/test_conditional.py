@@ -53,7 +53,8 @@ def test_pairs_of_steps_give_the_closed_form_for_matched_pairs():
     assert fit.covariance[1, 1] == pytest.approx(1 / (16 * 1000 * 0.09), rel=0.05)
 
 
-def test_locked_fits_cells_that_stay_up_for_long_and_warns_of_nothing():
+@pytest.mark.filterwarnings("ignore:the errors of the fields depend")
+def test_locked_fits_cells_that_stay_up_for_long_and_has_no_doubt_of_the_links():
     rng, (on, stay) = np.random.default_rng(1), logit([0.005, 0.95]) / 2
     J, theta = np.eye(48) * (stay - on) / 2, (stay + on) / 2
     spins = drawn(J, np.full((30, 600, 48), theta), rng, share_up=expit(2 * on) / 0.055)

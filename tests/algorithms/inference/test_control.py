@@ -168,6 +168,7 @@ def test_a_link_that_stands_in_for_a_cells_own_rest_is_marked():
     assert tested.from_earlier_steps == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_the_earlier_steps_of_slow_spins_do_not_stand_in_for_their_last():
     rng = np.random.default_rng(1)
     J = np.abs(planted(15, 30, 0.3, rng)) + 2 * np.eye(15)

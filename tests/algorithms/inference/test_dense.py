@@ -46,3 +46,11 @@ def test_tap_counts_the_spins_whose_cubic_has_no_small_root():
     (spins,) = ki.sample(ki.Model(network, 1), 20_000, seed=1)
     with pytest.warns(RuntimeWarning, match="for tap, 2 of 5 spins have too strong"):
         ki.infer(spins, "tap")
+
+
+def test_the_fields_errors_of_ml_cover_the_small_biases_of_many_couplings():
+    rng, theta = np.random.default_rng(1), np.arctanh(2 * 0.02 - 1)
+    fit = ki.infer(rng.random((5001, 60)) < 0.02, "ml")
+    z = (fit.model.theta - theta) / fit.theta_stderr
+    assert z.mean() < -0.7
+    assert 0.7 < np.sqrt(np.mean(z**2)) < 1.3

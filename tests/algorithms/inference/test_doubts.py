@@ -52,6 +52,7 @@ def test_drift_cannot_measure_a_signal_that_changes_only_between_windows():
     ki.infer(coins(401, 3), drift=100, stimulus=np.arange(401) // 50 % 2)
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 @pytest.mark.parametrize("flipped", [False, True])
 def test_fields_that_mostly_rest_on_the_prior_get_a_warning(flipped):
     spins = coins(30, 41, 3)

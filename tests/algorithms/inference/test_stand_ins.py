@@ -34,7 +34,7 @@ def test_the_sources_covariances_are_those_of_what_least_squares_on_the_drive_le
     X = np.column_stack([np.eye(groups.max() + 1)[groups], signals[:, :-1].reshape(400, 2)])
     states = 2.0 * spins[:, :-1].reshape(400, 3) - 1
     left = states - X @ np.linalg.lstsq(X, states, rcond=None)[0]
-    assert np.subtract(*covariances_of(data)) == pytest.approx(left.T @ left, abs=1e-3)
+    assert covariances_of(data) == pytest.approx(left.T @ left, abs=0.01)
 
 
 def test_kept_links_take_up_a_missed_one_as_in_least_squares():
@@ -81,20 +81,3 @@ def test_a_link_that_may_stand_in_for_a_twins_has_a_wider_error():
     kept = (couplings(fit) != 0) & (J == 0.04)
     assert couplings(fit)[kept].mean() > 0.055
     assert np.median(fit.stderr.toarray()[kept]) > 2 * 20_000**-0.5  # twice its noise
-
-
-def test_a_spin_that_follows_the_stimulus_is_named_since_its_links_can_pass_for_responses():
-    def recorded(response):
-        fields = light[:-1, None] * np.r_[response, np.zeros(9)]
-        return drawn(J, np.tile(fields, (20, 1, 1)), np.random.default_rng(1))
-
-    light, J = np.repeat([-1.0, 1, -1, 1], 25), np.zeros((10, 10))
-    J[0, 1:] = 0.1
-    with pytest.warns(UserWarning, match="such as '0', follow the stimulus so closely"):
-        fit = ki.infer(recorded(1.5), stimulus=light)
-    assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > 0.05  # and truly 0
-    dense = ki.infer(recorded(1.5), "ml", stimulus=light)
-    assert 0.5 < rms((dense.response / dense.response_stderr)[0, 1:]) < 1.5
-    ki.infer(recorded(0.55), stimulus=light)
-    J[:] = 0
-    ki.infer(recorded(1.5), stimulus=light)

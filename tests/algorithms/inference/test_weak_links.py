@@ -16,9 +16,10 @@ from kinetic_ising.algorithms.inference.stand_ins import Sources
 
 SHIFTED = "many links of one sign seem too weak"
 GUESSED = "weak links that the data neither show nor rule out"
+UNPROVEN = "ignore:.*depend on links that are too weak"
 
 
-@pytest.mark.filterwarnings(f"ignore:.*{GUESSED}")
+@pytest.mark.filterwarnings(f"ignore:.*{GUESSED}", UNPROVEN)
 @pytest.mark.parametrize(("steps", "usual"), [(3000, -0.6), (20_000, -1.3)], ids=["common", "rare"])
 @pytest.mark.parametrize("errors", [0, 1.6])
 def test_the_fields_errors_cover_the_links_that_were_too_weak_to_find(steps, usual, errors):
@@ -95,14 +96,16 @@ def test_the_luck_of_a_link_is_what_a_cut_off_normal_distribution_gains(true_siz
     assert weak_links._luck(np.array(true_size), 3.5) == pytest.approx(seen - true_size, abs=1e-9)
 
 
-def test_a_link_that_chance_alone_made_is_hardly_larger_than_its_error():
+@pytest.mark.parametrize(("n", "links", "recordings"), [(8, 0, 400), (30, 0, 100), (8, 1, 150)])
+def test_a_lone_link_has_an_honest_error_whether_chance_made_it_or_not(n, links, recordings):
     rng, z = np.random.default_rng(1), []
-    for _ in range(60):
-        fit = ki.infer(rng.random((1001, 30)) < 0.5)
-        J = couplings(fit)
-        z.extend(J[J != 0] / fit.stderr.toarray()[J != 0])
-    assert len(z) > 10
-    assert 0.9 < np.median(np.abs(z)) < 1.5
+    for _ in range(recordings):
+        J = planted(n, links, 0.25, rng)
+        fit = ki.infer(drawn(J, np.zeros((10, 30, n)), rng))
+        kept = couplings(fit) != 0
+        z.extend((couplings(fit) - J)[kept] / fit.stderr.toarray()[kept])
+    assert len(z) > 30
+    assert 0.7 < rms(z) < 1.3
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -160,6 +163,7 @@ def test_a_few_strong_links_among_rare_spikes_do_not_pass_for_many_weak_ones():
     assert couplings(fit)[J != 0] == pytest.approx(1.5, abs=0.4)
 
 
+@pytest.mark.filterwarnings(UNPROVEN)
 def test_the_fields_error_is_for_a_signal_of_zero_however_far_that_is_from_its_mean():
     rng, z = np.random.default_rng(1), []
     for _ in range(4):
@@ -213,7 +217,7 @@ def test_a_lone_link_does_not_vouch_for_its_own_size():
     likelihoods = np.exp([-8, 0])
     counts = np.array([999.0, 1])
     own_share = counts * likelihoods / (counts @ likelihoods)
-    weights = (counts - own_share + 0.5) * likelihoods
+    weights = (counts - own_share + 0.05) * likelihoods
     luck = truncnorm.mean(3.5 - sizes, np.inf)
     lack, _ = weak_links._lack_of_kept(pair, chosen, weak_links._Prior(sizes, counts), 3.5)
     assert lack == pytest.approx([-np.average(luck, weights=weights)])
@@ -235,20 +239,6 @@ def test_the_priors_sizes_reach_down_to_the_usual_error_and_well_below_the_weake
 def test_a_few_pairs_are_not_outvoted_by_the_made_up_ones():
     clearly_linked = np.array([np.zeros(5), np.ones(5)])
     assert weak_links._shares(clearly_linked) == pytest.approx([1 / 6, 5 / 6])
-
-
-@pytest.mark.parametrize("suspects", [1, 20])
-def test_chance_seldom_passes_for_missed_links_however_many_spins_are_suspected(suspects):
-    rng, everywhere = np.random.default_rng(1), np.ones((20, 20), bool)
-    alarms = [
-        weak_links._have_missed_links(
-            pairs_with(rng.normal(size=(20, 20)), np.ones((20, 20))),
-            everywhere,
-            np.arange(20) < suspects,
-        ).any()
-        for _ in range(2000)
-    ]
-    assert np.mean(alarms) == pytest.approx(0.02, abs=0.01)
 
 
 def test_a_missed_link_leaves_nothing_in_the_field_if_its_twins_link_takes_it_up():

@@ -24,6 +24,11 @@ class Evidence:
         """Each slope over its noise."""
         return np.abs(self.slopes) / np.sqrt(self.curvatures)
 
+    def passed_on(self, data: Data) -> Matrix:
+        """What a missed link of size 1 adds to the field and the responses, for each source."""
+        at_zero = data.means - self.tuning @ data.drive.signal_means
+        return np.column_stack([at_zero, self.tuning])
+
 
 class Scorer:
     """Weighs the evidence for each source as a further input."""

@@ -40,6 +40,7 @@ class CheckedFit:
         unexplained: A time course or a drift that the fit leaves over.
         has_small_groups: Whether it has too few trials, or too short windows.
         has_overlap: Whether its trials overlap enough to make its errors too small.
+        unproven: "fields" or "responses", if missed links may make their errors wrong.
         by_chance: About how many links between different spins `sparse` finds by chance alone.
     """
 
@@ -61,6 +62,7 @@ class CheckedFit:
         self.fit = as_fit(self._estimate, self._data)
         self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
         self.has_overlap = doubts.overlap_of_trials(self._data.recording) is not None
+        self.unproven = self._estimate.unproven
         self.by_chance = control.links_by_chance(self._data)
 
     def remedy(self, cause: Unexplained) -> str:

@@ -86,14 +86,30 @@ def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
 
 
-def _of_missed_links(data: Data, estimate: Estimate) -> str | None:
-    """Whether missed links move the fields, or could do so unseen."""
+def _of_missed_links(data: Data, estimate: Estimate) -> Iterator[str]:
+    """Whether missed links move the fields and responses, or could do so unseen."""
     if estimate.misses_weak_links:
-        return (
+        yield (
             "many links of one sign seem too weak to be found, or else most spins share an input. "
             "The fields, the responses and the links that are found take up what is missed, and "
             "their errors allow for that only roughly. The method ml misses no link."
         )
+        return
+    unproven = estimate.unproven
+    if of_fields := _of_links_in_fields(data, estimate):
+        yield of_fields
+        unproven = [kind for kind in unproven if kind != "fields"]
+    if unproven and (estimate.shows_missed_links or data.drive.is_locked):
+        there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
+        yield (
+            f"the errors of the {' and '.join(unproven)} depend on links that are too weak to be "
+            f"found. {there_are}, and those errors can then be off by a factor of two or more. To "
+            f"publish the {' and '.join(unproven)}, take them from the method ml. This does not "
+            "touch the links that are found."
+        )
+
+
+def _of_links_in_fields(data: Data, estimate: Estimate) -> str | None:
     # A negative link only takes some of the coincidences away, so it gains little if they are few.
     x = 4 * _USUAL_LINK
     gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
@@ -117,8 +133,8 @@ def _of_missed_links(data: Data, estimate: Estimate) -> str | None:
 def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[str]:
     """What can be said after the fit, of errors that are not as good as they look."""
     recording = data.recording
-    if method == "sparse" and (missed := _of_missed_links(data, estimate)):
-        yield missed
+    if method == "sparse":
+        yield from _of_missed_links(data, estimate)
     if estimate.twins:
         labels = _labels(recording)
         pairs = sorted({(min(j, k), max(j, k)) for (j, _), k in estimate.twins.items()})[:5]
@@ -126,12 +142,6 @@ def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[st
             "some spins go together so closely that a link from one may belong to the other, or to "
             f"both: {', '.join(f'{labels[j]} and {labels[k]}' for j, k in pairs)}. Its error does "
             "not cover that, but the errors of the method ml do. If they are one cell, merge them."
-        )
-    if estimate.hides_in_responses.any():
-        yield (
-            f"some spins, such as {_some(recording, estimate.hides_in_responses)}, follow the "
-            "stimulus so closely that a link from them can pass for a response. The errors of the "
-            "responses and fields may then be too small, but not those of the method ml."
         )
     if estimate.is_bounded.any():
         yield (

@@ -21,6 +21,7 @@ SHIFT_PRIOR = 1 / 3**2
 _BIAS_OF_WINDOWS = 0.5
 # A coupling above this size is only a bound if the prior pulls it back by so many errors.
 _LARGE, _STRONG_PULL = 1.2, 0.3
+_SLIGHT_BIAS = 0.5  # errors. Up to that, a plain fit keeps the textbook's error, which is 12% off
 
 
 class Estimate:
@@ -45,7 +46,8 @@ class Estimate:
         self.misses_weak_links = False  # so many of one sign that they shift most spins
         self.guesses_weak_links = False  # none show clearly, yet they set most fields' errors
         self.twins: dict[tuple[int, int], int] = {}  # for a link, a spin that may be its source
-        self.hides_in_responses = np.zeros(n, bool)  # whether its missed links would do so
+        self.shows_missed_links = False  # in all pairs together, or in the fields or responses
+        self.unproven: list[str] = []  # "fields" or "responses", if their errors may be off
 
     def set(self, rows: Rows) -> None:
         """Fit one spin on the inputs of its `rows`."""
@@ -70,6 +72,9 @@ class Estimate:
         if drive.group is None:
             self.theta[i] = at_zero @ w
             self.theta_stderr[i] = np.sqrt(at_zero @ covariance @ at_zero)
+            # A large coupling is beyond that first order, and has its own warning.
+            bias = at_zero @ np.where(np.abs(w) > _LARGE, 0, _bias_of_couplings(problem, fit))
+            self.theta_bias[i] = bias if abs(bias) > _SLIGHT_BIAS * self.theta_stderr[i] else 0
             return
 
         # The groups' fields are fitted anew, with the rest held. Then they give the right rates.
@@ -127,7 +132,7 @@ def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
     It is small beside each coupling's own error, but adds up over a spin's inputs. The prior's
     pull counts too.
     """
-    X = problem.X - fit.shift_overlap[problem.group]
+    X = problem.X if problem.group is None else problem.X - fit.shift_overlap[problem.group]
     leverages = problem.counts * (1 - fit.means**2) * (X @ fit.covariance * X).sum(axis=1)
     return fit.covariance @ (leverages * fit.means @ X - COUPLING_PRIOR * fit.coefficients)
 

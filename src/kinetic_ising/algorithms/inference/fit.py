@@ -40,13 +40,14 @@ class Fit(Result):
         stderr: The couplings' standard errors, as a sparse array with the pattern of J. That of a
             link which `sparse` barely kept includes the luck that it may have had. With `drift`
             they include the small bias that windows leave.
-        theta_stderr: Those of the model's fields. They include what `sparse` may have missed, and
-            with `locked` or `drift` the bias of a mean over fields that each rest on few spikes.
+        theta_stderr: Those of the model's fields. With `locked` or `drift` they include the bias of
+            a mean over fields that each rest on few spikes. Under `sparse`, links that are too weak
+            to be found can make them several times too small, so publish the fields of `ml`.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
             and `sample` take them. The model's fields are their mean.
         response: With a `stimulus` S, each spin's response to each signal, of shape (k, n). It adds
             `S[:-1] @ response` to the fields.
-        response_stderr: Its standard errors.
+        response_stderr: Its standard errors, with the same doubt under `sparse`.
         drift: With `drift`, what each window adds to the model's fields, of shape (windows, n).
     """
 
@@ -156,7 +157,7 @@ def checked_data(
         )
     n, steps = recording.before.shape
     bytes_each = 6.0 if method == "sparse" else 32.0
-    size = bytes_each * n * steps + 64.0 * n * n
+    size = bytes_each * n * steps + (64.0 + 24 * drive.signals.shape[1]) * n * n
     hint = "If each row is a spin, transpose it." if n > steps else "Use fewer steps or spins."
     require_memory(size, f"Fitting {n:,} spins over {steps:,} steps", hint)
     return Data(recording, drive)

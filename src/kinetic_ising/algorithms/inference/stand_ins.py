@@ -8,7 +8,6 @@ from .regression import COUPLING_PRIOR
 
 _MOST_CORRELATION = 0.99  # so that two sources which are the same can still be solved for
 _CLOSE = 0.4  # the correlation of twins
-_FOLLOWS = 1 / 3  # the share of a spin's variance that the signals explain
 
 
 class Sources:
@@ -16,13 +15,10 @@ class Sources:
 
     Attributes:
         covariances: What the drive leaves of them, summed over the steps.
-        follow_signals: Those for which a response can stand in.
     """
 
     def __init__(self, data: Data) -> None:
-        within_groups, by_signals = covariances_of(data)
-        self.follow_signals = by_signals.diagonal() > _FOLLOWS * within_groups.diagonal()
-        covariances = within_groups - by_signals
+        covariances = covariances_of(data)
         self._variances = covariances.diagonal() + COUPLING_PRIOR
         self.covariances = _MOST_CORRELATION * covariances
         np.fill_diagonal(self.covariances, self._variances)
@@ -31,6 +27,10 @@ class Sources:
         """How much each kept link gains if a link of size 1 is missed: (kept, sources)."""
         among_kept = self.covariances[np.ix_(kept, kept)]
         return np.linalg.solve(among_kept, self.covariances[kept]).astype(float)
+
+    def beside(self, kept: Mask, passed_on: Matrix) -> Matrix:
+        """What missed links pass on to a field or response, once the kept have taken up theirs."""
+        return passed_on - self.taken_up(kept).T @ passed_on[kept]
 
     def own_shares(self, kept: Mask) -> Vector:
         """The share of each source's variance that the kept ones cannot make up for."""
@@ -55,8 +55,8 @@ class Sources:
         return {(j, i): int(twin[j]) for j, i in links}
 
 
-def covariances_of(data: Data) -> tuple[Matrix, Matrix]:
-    """Those of the sources within the groups of steps, and the part that the signals explain."""
+def covariances_of(data: Data) -> Matrix:
+    """Those of the sources within the groups of steps, less the part that the signals explain."""
     rows = np.vstack([data.recording.before, data.drive.signals.T], dtype=np.float32)
     for row in rows:
         row[:] = data.drive.within_groups(row)
@@ -64,4 +64,4 @@ def covariances_of(data: Data) -> tuple[Matrix, Matrix]:
     sources, signals = slice(data.n), slice(data.n, None)
     mixed = products[sources, signals]
     explained = mixed @ np.linalg.pinv(products[signals, signals]) @ mixed.T
-    return products[sources, sources], explained
+    return products[sources, sources] - explained

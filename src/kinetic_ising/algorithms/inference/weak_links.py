@@ -12,10 +12,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, erfcx
+from scipy.special import erfcx
 
 from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
+from .cross_check import cross_check
 from .estimate import Estimate
 from .patterns import Data
 from .stand_ins import Sources
@@ -23,10 +24,12 @@ from .stand_ins import Sources
 _SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
 _KNOWN_UNLINKED = 5  # made-up pairs at most, so that noise alone seldom passes for weak links
+# The weight of a made-up link of any size. In simulations, it leaves the errors of chance's
+# links about as much too small as those of a lone true link are too large.
+_MADE_UP_LINK = 0.1
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
 _CLEAR_SHIFT = 1.5  # times the rest of the error
 _CLEAR_GAIN = 5  # in log-likelihood
-_SELDOM = 0.02  # the share of recordings in which chance may pass for missed links
 _TOO_ROUGH = 0.25  # the error of a pair that fires in succession just once by chance
 
 _Chosen = tuple[Indices, Indices | int]  # the sources and targets of some pairs
@@ -93,23 +96,25 @@ def add_to_errors(
     least = math.sqrt(2 * price)  # the size that a link must have, in errors
     rows, columns = np.nonzero(is_kept & (np.sqrt(2 * gains) < least + _ALWAYS_KEPT))
     weak = rows, columns
+    show_links = _show_links(pairs, is_open, prior)
+    if not show_links:  # then the links that they might have must not vouch for one of chance
+        prior = _prior_of_kept(pairs, is_kept, int(is_open.sum()), prior.couplings)
     lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
     lacks.means += sources.all_together(lacks.each_alone, own_shares)
 
-    plain_errors, clear_signs = estimate.theta_errors(), []
-    for i, own in enumerate(evidence):
-        # What a spin lacks of a source goes to its field and responses, in these proportions.
-        at_zero = data.means - own.tuning @ data.drive.signal_means
-        passed_on = np.column_stack([at_zero, own.tuning])
-        clear_signs.append(_pass_on(estimate, i, lacks, passed_on, sources))
-
-    if _show_links(pairs, is_open, prior):
+    check = cross_check(estimate, evidence, is_open, sources, data)
+    plain_errors = estimate.theta_errors()
+    clear_signs = [
+        _pass_on(estimate, i, lacks, own.passed_on(data), sources) for i, own in enumerate(evidence)
+    ]
+    if show_links:
         estimate.misses_weak_links = bool(np.abs(np.mean(clear_signs, axis=0)).max() > 0.5)
     else:
         changes = np.abs(np.log2(estimate.theta_errors() / plain_errors))
         estimate.guesses_weak_links = bool(np.median(changes) > 1)
     estimate.twins = sources.twins(gains, price)
-    estimate.hides_in_responses = _have_missed_links(pairs, is_open, sources.follow_signals)
+    estimate.shows_missed_links = show_links or check.shows_missed_links()
+    estimate.unproven = check.unproven(estimate)
 
 
 def _pairs(
@@ -136,6 +141,12 @@ def _prior(pairs: _Pairs, are_counted: Mask, kept: Vector) -> _Prior:
     return _Prior(couplings, _shares(likelihoods) * np.count_nonzero(are_counted))
 
 
+def _prior_of_kept(pairs: _Pairs, is_kept: Mask, unlinked: int, couplings: Vector) -> _Prior:
+    """The same, if the other pairs are known to be `unlinked`."""
+    likelihoods = pairs.likelihoods(couplings, _some(is_kept))
+    return _Prior(couplings, _shares(likelihoods, unlinked) * (likelihoods.shape[1] + unlinked))
+
+
 def _some(are_counted: Mask) -> _Chosen:
     places = np.random.default_rng(0).permutation(np.flatnonzero(are_counted))[:_MOST_PAIRS]
     return np.divmod(places, len(are_counted))
@@ -150,20 +161,13 @@ def _show_links(pairs: _Pairs, is_open: Mask, prior: _Prior) -> bool:
     return bool(np.log(ratios).sum() > _CLEAR_GAIN)
 
 
-def _have_missed_links(pairs: _Pairs, is_open: Mask, suspects: Mask) -> Mask:
-    """The suspects whose slopes are too large for chance, in the pairs that got no link."""
-    squares = (pairs.slopes**2 / pairs.curvatures).sum(axis=1, where=is_open)
-    chances = chdtrc(is_open.sum(axis=1).clip(1), squares)
-    return suspects & (chances * suspects.sum() < _SELDOM)
-
-
-def _shares(likelihoods: Matrix) -> Vector:
+def _shares(likelihoods: Matrix, unlinked: int = 0) -> Vector:
     """The likeliest share of the pairs for each coupling, by expectation and maximisation."""
     sizes = len(likelihoods) - 1
     shares = np.r_[0.8, np.full(sizes, 0.2 / sizes)]
     for _ in range(100):
         counts = shares * (likelihoods @ (1 / (shares @ likelihoods)))
-        counts[0] += min(_KNOWN_UNLINKED, likelihoods.shape[1] / 5)
+        counts[0] += unlinked + min(_KNOWN_UNLINKED, likelihoods.shape[1] / 5)
         shares = (counts / counts.sum()).clip(1e-12)
     return shares
 
@@ -179,9 +183,9 @@ def _lack_of_kept(
 ) -> tuple[Vector, Vector]:
     """A kept link has too much by its luck, which depends on its true size."""
     likelihoods = pairs.likelihoods(prior.couplings, chosen)
-    # A link must not vouch for itself, so its prior counts only the others, and one of any size.
+    # A link must not vouch for itself, so its prior counts only the others, and a made-up one.
     others = prior.counts[:, None] - _chances(prior.counts[:, None], likelihoods)
-    chances = _chances(others.clip(0) + 1 / len(prior.couplings), likelihoods)
+    chances = _chances(others.clip(0) + _MADE_UP_LINK / len(prior.couplings), likelihoods)
     signed_errors = np.sign(pairs.slopes[chosen]) / np.sqrt(pairs.curvatures[chosen])
     luck = signed_errors * _luck(prior.couplings[:, None] / signed_errors, least)
     return _mean_and_variance(-luck, chances)
@@ -196,7 +200,7 @@ def _pass_on(
     added = means[kept] ** 2 + taken_up**2 @ variances
     estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
 
-    beside_kept = np.where(kept[:, None], passed_on, passed_on - taken_up.T @ passed_on[kept])
+    beside_kept = np.where(kept[:, None], passed_on, sources.beside(kept, passed_on))
     noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
     shifts, errors = means @ passed_on, np.sqrt(noise**2 + variances @ beside_kept**2)
     estimate.theta_bias[i] += shifts[0]

@@ -1,0 +1,92 @@
+"""Check the errors of the fields and responses of `sparse` against a fit that has every link.
+
+Those errors allow for missed links by a prior, which makes them right on average over networks. In
+one network they can be far off. The fit with every link needs no prior and has no bias from missed
+links, so its distance from `sparse` measures that bias (Hausman, Econometrica 46, 1251, 1978). The
+measure is noisy, and often it can neither confirm the errors nor refute them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ..arrays import Indices, Mask, Matrix
+from .candidates import Evidence
+from .estimate import Estimate
+from .patterns import Data
+from .stand_ins import Sources
+
+_LOWEST, _HIGHEST = 0.7, 1.3  # the rms distance from the truth, in errors that count as right
+_MARGIN = 2  # standard errors
+# The share of recordings in which chance may pass for missed links.
+_SELDOM_IN_FIELDS, _SELDOM_IN_RESPONSES = 0.005, 0.02
+
+
+@dataclass(frozen=True)
+class CrossCheck:
+    """Each matrix has a row for each of the `spins`: its field, and then its responses."""
+
+    spins: Indices
+    noise: Matrix  # the errors if no link were missed
+    biases: Matrix  # that are expected even then
+    shifts: Matrix  # how far the estimates lie above those of the fit with every link
+    shift_variances: Matrix  # from noise alone
+
+    def shows_missed_links(self) -> bool:
+        """Whether the fields, or the responses to some signal, shift too much for chance."""
+        # In units of the noise, so that shifts count as much as they matter. A sum of such squares
+        # is close to a scaled χ² with the same mean and variance (Satterthwaite).
+        squares, expected = (self.shifts / self.noise) ** 2, self.shift_variances / self.noise**2
+        scales = (expected**2).sum(axis=0) / expected.sum(axis=0)
+        of_fields, *of_responses = chdtrc(
+            expected.sum(axis=0) / scales, squares.sum(axis=0) / scales
+        )
+        return bool(of_fields < _SELDOM_IN_FIELDS) or any(
+            chance * len(of_responses) < _SELDOM_IN_RESPONSES for chance in of_responses
+        )
+
+    def unproven(self, estimate: Estimate) -> list[str]:
+        """Which of the "fields" and "responses" have final errors that the data cannot confirm.
+
+        It bounds the mean squared distance from the truth, in units of those errors.
+        """
+        errors = np.column_stack([estimate.theta_errors(), estimate.response_stderr.T])[self.spins]
+        noise = (self.noise / errors) ** 2
+        uncertainty = self.shift_variances / errors**2
+        squared_biases = ((self.biases + self.shifts) / errors) ** 2 - uncertainty
+        variances = 2 * uncertainty**2 + 4 * uncertainty * squared_biases.clip(0)
+
+        usual = squared_biases.mean(axis=0).clip(0)
+        margin = _MARGIN * np.sqrt(variances.mean(axis=0) / len(errors))
+        may_be_too_small = noise.mean(axis=0) + usual + margin > _HIGHEST**2
+        may_be_too_large = noise.mean(axis=0) + (usual - margin).clip(0) < _LOWEST**2
+        may_be_off = may_be_too_small | may_be_too_large
+        kinds = {"fields": may_be_off[0], "responses": may_be_off[1:].any()}
+        return [kind for kind, is_unproven in kinds.items() if is_unproven]
+
+
+def cross_check(
+    estimate: Estimate, evidence: list[Evidence], is_open: Mask, sources: Sources, data: Data
+) -> CrossCheck:
+    """One step of Newton's method adds the links that are open. The errors must still lack them."""
+    spins = np.flatnonzero(np.abs(data.means) < 1)
+    passed_on = np.array(
+        [sources.beside(estimate.J[:, i] != 0, evidence[i].passed_on(data)) for i in spins]
+    )
+    passed_on *= is_open.T[spins, :, None]  # its axes are target, source, and field or response
+    slopes = np.array([evidence[i].slopes * is_open[:, i] for i in spins])
+
+    # A target's curvatures are about the sources' covariances, times its own weight.
+    weights = np.array([[evidence[i].curvatures[spins].sum()] for i in spins])
+    weights /= sources.covariances.diagonal()[spins].sum()
+    per_slope = np.einsum(
+        "jk,ikq->ijq", np.linalg.inv(sources.covariances), passed_on, optimize=True
+    )
+    shifts = np.einsum("ijq,ij->iq", per_slope, slopes) / weights
+    variances = np.einsum("ijq,ijq->iq", per_slope, passed_on) / weights
+
+    noise = np.column_stack([estimate.theta_stderr, estimate.response_stderr.T])[spins]
+    biases = np.zeros_like(noise)
+    biases[:, 0] = estimate.theta_bias[spins]
+    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12))

@@ -1,0 +1,147 @@
+"""Whether the data confirm the errors that `sparse` gives to fields and responses."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import kinetic_ising as ki
+from benchmarks.hidden_links import fit_under_blocks, hidden_network
+from benchmarks.recordings import couplings, drawn, planted, rms
+from kinetic_ising.algorithms.inference import cross_check, weak_links
+from kinetic_ising.algorithms.inference.cross_check import CrossCheck
+from kinetic_ising.algorithms.inference.estimate import Estimate
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
+
+UNPROVEN = "depend on links that are too weak to be found"
+
+
+@pytest.fixture
+def checks(monkeypatch):
+    """The cross-checks of the fits that a test makes."""
+    made = []
+
+    def remembered(*arguments):
+        made.append(cross_check.cross_check(*arguments))
+        return made[-1]
+
+    monkeypatch.setattr(weak_links, "cross_check", remembered)
+    return made
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_the_shifts_and_their_noise_are_those_between_sparse_and_ml(checks, locked):
+    """Spin 0 is silent, and spin 1 drives the others, so that kept links take up missed ones."""
+    rng, J = np.random.default_rng(1), np.zeros((9, 9))
+    J[1, 1:] = 0.5
+    signal = 3 + np.repeat(rng.choice([-1.0, 1], (200, 6, 1)), 10, axis=1)[:, :51]
+    spins = drawn(J, np.tile(0.4 * (signal[:, :-1] - 3) - 0.2, 9), rng)
+    spins[:, :, 0] = -1
+    data = checked_data(spins, "sparse", locked, signal)
+    sparse, dense = estimate_with("sparse", data), estimate_with("ml", data)
+    (check,) = checks
+    shifts = np.c_[sparse.theta - dense.theta, (sparse.response - dense.response).T][1:]
+    errors = np.c_[dense.theta_stderr, dense.response_stderr.T][1:]
+    assert (np.abs(check.shifts - shifts) < 0.3 * np.sqrt(check.shift_variances)).all()
+    assert check.shift_variances == pytest.approx(errors**2 - check.noise**2, rel=0.2)
+
+
+@pytest.mark.parametrize(("signals", "share"), [(0, 0.005), (1, 0.025), (10, 0.025)])
+def test_chance_seldom_passes_for_missed_links_however_many_signals_there_are(signals, share):
+    rng = np.random.default_rng(1)
+    noise, deviations = rng.uniform(2, 3, (2, 20, 1 + signals)) * [[[1]], [[5]]]
+    alarms = [
+        CrossCheck(np.arange(20), noise, 0 * noise, shifts, deviations**2).shows_missed_links()
+        for shifts in rng.normal(0, deviations, (10_000, *noise.shape))
+    ]
+    assert np.mean(alarms) == pytest.approx(share, rel=0.4)
+
+
+def share_confirmed(noise, bias, missed, deviation, spins=50):
+    """Of made-up checks of fields with the error 2, where `ml` differs by the `deviation`."""
+    estimate = Estimate(checked_data(np.eye(spins, dtype=bool), "sparse", False, None))
+    estimate.theta_stderr[:], ones = 2, np.ones((spins, 1))
+    shifts = np.random.default_rng(1).normal(missed, deviation, (500, spins, 1))
+    checks = [
+        CrossCheck(np.arange(spins), noise * ones, bias * ones, each, deviation**2 * ones)
+        for each in shifts
+    ]
+    return np.mean([not check.unproven(estimate) for check in checks])
+
+
+@pytest.mark.parametrize("deviation", [0.3, 1, 2, 4])
+@pytest.mark.parametrize(("noise", "z"), [(2, 1.31), (1, 1.31), (1, 0.69)])
+def test_errors_that_are_just_too_wrong_are_seldom_confirmed(noise, z, deviation):
+    assert share_confirmed(noise, 0, np.sqrt((2 * z) ** 2 - noise**2), deviation) < 0.05
+
+
+def test_right_errors_are_confirmed_if_the_check_is_sharp_enough():
+    assert share_confirmed(2, 0, 0, deviation=1.5) > 0.9
+    assert share_confirmed(1, 0, np.sqrt(3), deviation=1) > 0.9
+    assert share_confirmed(2, 0, 0, deviation=3) == 0
+
+
+def test_missed_links_that_cancel_a_known_bias_leave_the_errors_too_large():
+    assert share_confirmed(1, np.sqrt(3), 0, deviation=0.3) == 1
+    assert share_confirmed(1, np.sqrt(3), -np.sqrt(3), deviation=0.3) == 0
+
+
+@pytest.mark.parametrize(
+    ("shape", "size", "rate", "kind"),
+    [
+        ("all positive", 0.008, 0.1, "fields"),
+        ("one receives", 0.03, 0.1, "fields"),
+        ("one sends", 0.06, 0.2, "fields"),
+        ("one sends", 0.04, 0.45, "responses"),
+    ],
+)
+def test_errors_that_hidden_links_make_wrong_get_a_warning_and_ml_is_right(shape, size, rate, kind):
+    rng, z = np.random.default_rng(1), {"sparse": [], "ml": []}
+    for _ in range(5):
+        J = hidden_network(shape, size, rng)
+        for method, values in z.items():
+            own, text, unproven = fit_under_blocks(J, rate, method, True, rng)
+            values.extend(own[kind])
+            assert bool(text) == (kind in unproven) == (method == "sparse")
+    assert not 0.75 < rms(z["sparse"]) < 1.25
+    assert 0.75 < rms(z["ml"]) < 1.25
+
+
+def test_a_locked_fit_of_spikes_warns_of_its_fields_and_one_of_even_spins_does_not():
+    rng = np.random.default_rng(1)
+    ki.infer(rng.random((50, 101, 10)) < 0.5, locked=True)
+    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}. There may be some"):
+        ki.infer(rng.random((50, 101, 10)) < 0.2, locked=True)
+
+
+def test_the_fields_get_one_warning_and_the_responses_still_get_theirs():
+    rng = np.random.default_rng(1)
+    signal = np.repeat(rng.choice([-1.0, 1], (60, 11, 1)), 10, axis=1)[:, :101]
+    spins = drawn(np.zeros((40, 40)), np.tile(signal[:, :-1] - 2.4, 40), rng, 0.03)
+    with warnings.catch_warnings(record=True, action="always") as said:
+        ki.infer(spins, locked=True, stimulus=signal)
+    first, second = (str(each.message) for each in said)
+    assert "too few to show" in first
+    assert second.startswith(f"the errors of the responses {UNPROVEN}")
+
+
+@pytest.mark.parametrize(("response", "link"), [(1.5, 0.1), (0.55, 0.04)])
+def test_any_fit_warns_if_a_spins_missed_links_pass_for_responses(response, link):
+    def recorded():
+        fields = light[:-1, None] * np.r_[response, np.zeros(9)]
+        return drawn(J, np.tile(fields, (30, 1, 1)), np.random.default_rng(1))
+
+    light, J = np.repeat([-1.0, 1, -1, 1], 25), np.zeros((10, 10))
+    J[0, 1:] = link
+    with pytest.warns(UserWarning, match=f"of the responses {UNPROVEN}. There seem to be some"):
+        fit = ki.infer(recorded(), stimulus=light)
+    assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > link / 4  # and truly 0
+    J[:] = 0
+    ki.infer(recorded(), stimulus=light)
+
+
+def test_missed_links_that_move_no_field_get_no_warning():
+    rng = np.random.default_rng(1)
+    spins = drawn(planted(20, 200, 0.03, rng), np.zeros((1, 5000, 20)), rng)
+    assert estimate_with("sparse", checked_data(spins, "sparse", False, None)).shows_missed_links
+    ki.infer(spins)
