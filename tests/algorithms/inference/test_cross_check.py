@@ -117,7 +117,9 @@ def test_a_locked_fit_of_spikes_warns_of_its_fields_and_one_of_even_spins_does_n
 def test_the_fields_get_one_warning_and_the_responses_still_get_theirs():
     rng = np.random.default_rng(1)
     signal = np.repeat(rng.choice([-1.0, 1], (60, 11, 1)), 10, axis=1)[:, :101]
-    spins = drawn(np.zeros((40, 40)), np.tile(signal[:, :-1] - 2.4, 40), rng, 0.03)
+    fields = np.full((60, 100, 20), -1.8)
+    fields[:, :, :2] = signal[:, :-1]
+    spins = drawn(np.zeros((20, 20)), fields, rng, 0.03)
     with warnings.catch_warnings(record=True, action="always") as said:
         ki.infer(spins, locked=True, stimulus=signal)
     first, second = (str(each.message) for each in said)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from ..arrays import Indices, Mask, Matrix
+from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
 from .estimate import Estimate
 from .patterns import Data
@@ -52,15 +52,17 @@ class CrossCheck:
         It bounds the mean squared distance from the truth, in units of those errors.
         """
         errors = np.column_stack([estimate.theta_errors(), estimate.response_stderr.T])[self.spins]
-        noise = (self.noise / errors) ** 2
+        from_noise = ((self.noise / errors) ** 2).mean(axis=0)
         uncertainty = self.shift_variances / errors**2
-        squared_biases = ((self.biases + self.shifts) / errors) ** 2 - uncertainty
-        variances = 2 * uncertainty**2 + 4 * uncertainty * squared_biases.clip(0)
+        from_bias = (((self.biases + self.shifts) / errors) ** 2 - uncertainty).mean(axis=0).clip(0)
 
-        usual = squared_biases.mean(axis=0).clip(0)
-        margin = _MARGIN * np.sqrt(variances.mean(axis=0) / len(errors))
-        may_be_too_small = noise.mean(axis=0) + usual + margin > _HIGHEST**2
-        may_be_too_large = noise.mean(axis=0) + (usual - margin).clip(0) < _LOWEST**2
+        def margin(true_from_bias: Vector) -> Vector:
+            variances = 2 * uncertainty**2 + 4 * uncertainty * true_from_bias.clip(0)
+            return _MARGIN * np.sqrt(variances.mean(axis=0) / len(errors))
+
+        least, most = _LOWEST**2 - from_noise, _HIGHEST**2 - from_noise  # that bias may add
+        may_be_too_small = from_bias + margin(most) > most
+        may_be_too_large = (from_bias - margin(least)).clip(0) < least
         may_be_off = may_be_too_small | may_be_too_large
         kinds = {"fields": may_be_off[0], "responses": may_be_off[1:].any()}
         return [kind for kind, is_unproven in kinds.items() if is_unproven]
