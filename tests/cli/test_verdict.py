@@ -211,5 +211,7 @@ def test_a_link_that_may_be_a_twins_does_not_pass():
 )
 def test_the_command_says_when_unseen_links_could_move_the_fields(rate, method, is_said):
     checked = CheckedFit(np.random.default_rng(1).random((5000, N)) < rate, method)
-    advice = "put the fields off by several errors. To publish those, take them from --method ml."
-    assert verdict.account_of_fit(checked).endswith(advice) == is_said
+    advice = "put the fields off by several errors. To publish the fields, fit again with --method"
+    assert (advice in verdict.account_of_fit(checked)) == is_said
+    checked.unexplained = "time course"
+    assert advice not in verdict.account_of_fit(checked)

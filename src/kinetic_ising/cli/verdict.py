@@ -51,10 +51,12 @@ def account_of_fit(checked: CheckedFit) -> str:
         f"Links between different spins: {len(network.sources) - own:,}. Self-links: {own:,}. "
         "The fit assumes parallel updates."
     )
-    if checked.unproven:
+    if checked.unproven and not checked.unexplained:  # which has to be cured first
+        kinds = " and ".join(checked.unproven)
         text += (
-            f"\n  Links that are too weak to be found may put the {' and '.join(checked.unproven)} "
-            "off by several errors. To publish those, take them from --method ml."
+            f"\n  Links that are too weak to be found may put the {kinds} off by several errors. "
+            f"To publish the {kinds}, fit again with --method ml, and with longer steps if it "
+            "needs them."
         )
     return text
 

@@ -147,3 +147,11 @@ def test_missed_links_that_move_no_field_get_no_warning():
     spins = drawn(planted(20, 200, 0.03, rng), np.zeros((1, 5000, 20)), rng)
     assert estimate_with("sparse", checked_data(spins, "sparse", False, None)).shows_missed_links
     ki.infer(spins)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_the_unit_of_a_signal_does_not_matter(unit):
+    rng = np.random.default_rng(1)
+    signal = unit * rng.normal(size=(50, 101, 1))
+    data = checked_data(rng.random((50, 101, 10)) < 0.5, "sparse", True, signal)
+    assert estimate_with("sparse", data).unproven == []

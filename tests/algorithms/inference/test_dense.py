@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import kinetic_ising as ki
-from benchmarks.recordings import couplings
+from benchmarks.recordings import couplings, drawn, rms
 
 J = np.random.default_rng(1).choice([-0.15, 0.15], (5, 5))  # Σ J² < 4/27, as TAP needs
 MODEL = ki.Model(ki.Network.from_matrix(J), 1, np.linspace(-0.8, 0.6, 5))
@@ -53,4 +53,14 @@ def test_the_fields_errors_of_ml_cover_the_small_biases_of_many_couplings():
     fit = ki.infer(rng.random((5001, 60)) < 0.02, "ml")
     z = (fit.model.theta - theta) / fit.theta_stderr
     assert z.mean() < -0.7
-    assert 0.7 < np.sqrt(np.mean(z**2)) < 1.3
+    assert 0.7 < rms(z) < 1.3
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_the_errors_of_ml_cover_how_many_inputs_inflate_a_response(locked):
+    rng = np.random.default_rng(1)
+    signal = rng.normal(size=(50, 41, 1))
+    spins = drawn(np.zeros((100, 100)), np.tile(0.8 * signal[:, :-1] - 0.9, 100), rng, 0.2)
+    fit = ki.infer(spins, "ml", locked=locked, stimulus=signal)
+    assert fit.response.mean() > 0.85
+    assert 0.7 < rms((fit.response - 0.8) / fit.response_stderr) < 1.3

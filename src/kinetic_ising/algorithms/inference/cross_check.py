@@ -91,4 +91,4 @@ def cross_check(
     noise = np.column_stack([estimate.theta_stderr, estimate.response_stderr.T])[spins]
     biases = np.zeros_like(noise)
     biases[:, 0] = estimate.theta_bias[spins]
-    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12))
+    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12 * noise**2))

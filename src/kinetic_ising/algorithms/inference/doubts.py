@@ -100,12 +100,13 @@ def _of_missed_links(data: Data, estimate: Estimate) -> Iterator[str]:
         yield of_fields
         unproven = [kind for kind in unproven if kind != "fields"]
     if unproven and (estimate.shows_missed_links or data.drive.is_locked):
+        kinds = " and ".join(unproven)
         there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
         yield (
-            f"the errors of the {' and '.join(unproven)} depend on links that are too weak to be "
-            f"found. {there_are}, and those errors can then be off by a factor of two or more. To "
-            f"publish the {' and '.join(unproven)}, take them from the method ml. This does not "
-            "touch the links that are found."
+            f"the errors of the {kinds} depend on links that are too weak to be found. "
+            f"{there_are}, and those errors can then be off by a factor of two or more. The links "
+            f"that are found are not in doubt for this. To publish the {kinds}, fit again with the "
+            "method ml, and with longer steps if it needs them."
         )
 
 
@@ -241,7 +242,7 @@ def _of_coincidences(data: Data, is_constant: Mask, method: str) -> Iterator[str
         yield (
             f"spikes are too rare for {method}: {are_few.sum():,} of {are_few.size:,} pairs of "
             "spins would not fire in succession once by chance. Their couplings and errors say "
-            "little. Use sparse, or longer steps."
+            "little. Use longer steps, or sparse if you need only the links."
         )
 
 

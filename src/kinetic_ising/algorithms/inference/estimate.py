@@ -21,7 +21,7 @@ SHIFT_PRIOR = 1 / 3**2
 _BIAS_OF_WINDOWS = 0.5
 # A coupling above this size is only a bound if the prior pulls it back by so many errors.
 _LARGE, _STRONG_PULL = 1.2, 0.3
-_SLIGHT_BIAS = 0.5  # errors. Up to that, a plain fit keeps the textbook's error, which is 12% off
+_SLIGHT_BIAS = 0.5  # errors
 
 
 class Estimate:
@@ -57,13 +57,16 @@ class Estimate:
         fit = regress_without_bias(problem)
         w, covariance = fit.coefficients, fit.covariance
         stderr = np.sqrt(covariance.diagonal())
+        pulls = np.abs(covariance @ (problem.priors() * w)) / stderr
+        is_held_back = (pulls > _STRONG_PULL) & (np.abs(w) > _LARGE)
+        self.is_bounded[i] = is_held_back[1:].any() or _obeys_a_signal(rows, w[signals])
+        biases = _bias_of_couplings(problem, fit)
+        known_biases = np.where(is_held_back, 0, biases)  # a bound may be off by any amount
+        stderr = np.hypot(stderr, _unless_slight(known_biases, stderr))
         self.J[rows.inputs, i] = w[inputs]
         self.J_stderr[rows.inputs, i] = stderr[inputs]
         self.response[:, i] = w[signals] / drive.signal_sizes
         self.response_stderr[:, i] = stderr[signals] / drive.signal_sizes
-        pulls = np.abs(covariance @ (problem.priors() * w)) / stderr
-        is_held_back = ((pulls > _STRONG_PULL) & (np.abs(w) > _LARGE))[1:].any()
-        self.is_bounded[i] = is_held_back or _obeys_a_signal(rows, w[signals])
 
         # The columns were centred and scaled. These are their values where all are 0.
         at_zero: Vector = np.r_[
@@ -72,9 +75,7 @@ class Estimate:
         if drive.group is None:
             self.theta[i] = at_zero @ w
             self.theta_stderr[i] = np.sqrt(at_zero @ covariance @ at_zero)
-            # A large coupling is beyond that first order, and has its own warning.
-            bias = at_zero @ np.where(np.abs(w) > _LARGE, 0, _bias_of_couplings(problem, fit))
-            self.theta_bias[i] = bias if abs(bias) > _SLIGHT_BIAS * self.theta_stderr[i] else 0
+            self.theta_bias[i] = _unless_slight(at_zero @ known_biases, self.theta_stderr[i])
             return
 
         # The groups' fields are fitted anew, with the rest held. Then they give the right rates.
@@ -90,7 +91,7 @@ class Estimate:
         slopes = (at_zero - share_of_row @ X)[held]
         variance = slopes @ covariance[held, held] @ slopes
         variance += (1 / refit.shift_curvature).sum() / drive.groups**2
-        bias = slopes @ _bias_of_couplings(problem, fit)[held] + _bias_of_fields(fields, refit)
+        bias = slopes @ biases[held] + _bias_of_fields(fields, refit)
         if drive.has_windows:
             states = data.recording.after[i].astype(float)
             bias += _bias_of_memory(drive, states, refit.means[rows.of_step])
@@ -126,11 +127,16 @@ def fit_fields(
     return problem, regress(problem, np.array([guess]))
 
 
+def _unless_slight(bias: Vector, stderr: Vector) -> Vector:
+    """Where a bias would add under 12% to an error, that stays as the textbook has it."""
+    return np.where(np.abs(bias) > _SLIGHT_BIAS * stderr, bias, 0)
+
+
 def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
     """That of any logistic regression, to first order (Firth, Biometrika 80, 27, 1993).
 
-    It is small beside each coupling's own error, but adds up over a spin's inputs. The prior's
-    pull counts too.
+    Many inputs make the strong ones too strong. And even a small bias of each adds up in the
+    field. The prior's pull counts too.
     """
     X = problem.X if problem.group is None else problem.X - fit.shift_overlap[problem.group]
     leverages = problem.counts * (1 - fit.means**2) * (X @ fit.covariance * X).sum(axis=1)
