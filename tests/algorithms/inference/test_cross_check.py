@@ -50,11 +50,22 @@ def test_the_shifts_and_their_noise_are_those_between_sparse_and_ml(checks, lock
 def test_chance_seldom_passes_for_missed_links_however_many_signals_there_are(signals, share):
     rng = np.random.default_rng(1)
     noise, deviations = rng.uniform(2, 3, (2, 20, 1 + signals)) * [[[1]], [[5]]]
+    zeros = np.zeros_like(noise)
     alarms = [
-        CrossCheck(np.arange(20), noise, 0 * noise, shifts, deviations**2).shows_missed_links()
+        CrossCheck(np.arange(20), noise, zeros, shifts, deviations**2, zeros).shows_missed_links()
         for shifts in rng.normal(0, deviations, (10_000, *noise.shape))
     ]
     assert np.mean(alarms) == pytest.approx(share, rel=0.4)
+
+
+@pytest.mark.parametrize("true_size", [0, 1.5, 3, 4, 8])
+def test_the_squared_error_of_a_choice_is_estimated_without_knowing_the_truth(true_size):
+    """Couplings with the error 0.1 are kept from 3.5 errors on."""
+    seen = np.random.default_rng(1).normal(true_size, 1, (1, 200_000))
+    is_kept = np.abs(seen) > 3.5
+    pairs = weak_links._Pairs(10 * seen, np.full_like(seen, 100), 0 * seen)
+    estimated = np.where(is_kept, 1, seen**2 - 1) + 100 * pairs.choice_variances(3.5)
+    assert estimated.mean() == pytest.approx(np.mean((seen * is_kept - true_size) ** 2), abs=0.12)
 
 
 def share_confirmed(noise, bias, missed, deviation, spins=50):
@@ -63,7 +74,7 @@ def share_confirmed(noise, bias, missed, deviation, spins=50):
     estimate.theta_stderr[:], ones = 2, np.ones((spins, 1))
     shifts = np.random.default_rng(1).normal(missed, deviation, (500, spins, 1))
     checks = [
-        CrossCheck(np.arange(spins), noise * ones, bias * ones, each, deviation**2 * ones)
+        CrossCheck(np.arange(spins), noise * ones, bias * ones, each, deviation**2 * ones, 0 * ones)
         for each in shifts
     ]
     return np.mean([not check.unproven(estimate) for check in checks])
@@ -93,6 +104,7 @@ def test_missed_links_that_cancel_a_known_bias_leave_the_errors_too_large():
         ("one receives", 0.03, 0.1, "fields"),
         ("one sends", 0.06, 0.2, "fields"),
         ("one sends", 0.04, 0.45, "responses"),
+        ("one sends", 0.05, 0.2, "responses"),
     ],
 )
 def test_errors_that_hidden_links_make_wrong_get_a_warning_and_ml_is_right(shape, size, rate, kind):

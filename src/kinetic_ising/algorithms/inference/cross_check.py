@@ -32,6 +32,7 @@ class CrossCheck:
     biases: Matrix  # that are expected even then
     shifts: Matrix  # how far the estimates lie above those of the fit with every link
     shift_variances: Matrix  # from noise alone
+    close_calls: Matrix  # the squared error from links that were only just kept, or only just not
 
     def shows_missed_links(self) -> bool:
         """Whether the fields, or the responses to some signal, shift too much for chance."""
@@ -54,7 +55,8 @@ class CrossCheck:
         errors = np.column_stack([estimate.theta_errors(), estimate.response_stderr.T])[self.spins]
         from_noise = ((self.noise / errors) ** 2).mean(axis=0)
         uncertainty = self.shift_variances / errors**2
-        from_bias = (((self.biases + self.shifts) / errors) ** 2 - uncertainty).mean(axis=0).clip(0)
+        squared_biases = (self.biases + self.shifts) ** 2 - self.shift_variances + self.close_calls
+        from_bias = (squared_biases / errors**2).mean(axis=0).clip(0)
 
         def margin(true_from_bias: Vector) -> Vector:
             variances = 2 * uncertainty**2 + 4 * uncertainty * true_from_bias.clip(0)
@@ -69,9 +71,17 @@ class CrossCheck:
 
 
 def cross_check(
-    estimate: Estimate, evidence: list[Evidence], is_open: Mask, sources: Sources, data: Data
+    estimate: Estimate,
+    evidence: list[Evidence],
+    is_open: Mask,
+    choice_variances: Matrix,
+    sources: Sources,
+    data: Data,
 ) -> CrossCheck:
-    """One step of Newton's method adds the links that are open. The errors must still lack them."""
+    """One step of Newton's method adds the links that are open.
+
+    The estimate's errors must not allow for missed links yet.
+    """
     spins = np.flatnonzero(np.abs(data.means) < 1)
     passed_on = np.array(
         [sources.beside(estimate.J[:, i] != 0, evidence[i].passed_on(data)) for i in spins]
@@ -91,4 +101,5 @@ def cross_check(
     noise = np.column_stack([estimate.theta_stderr, estimate.response_stderr.T])[spins]
     biases = np.zeros_like(noise)
     biases[:, 0] = estimate.theta_bias[spins]
-    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12 * noise**2))
+    calls = np.array([choice_variances[:, i] @ evidence[i].passed_on(data) ** 2 for i in spins])
+    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12 * noise**2), calls)

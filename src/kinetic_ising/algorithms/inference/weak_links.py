@@ -46,6 +46,16 @@ class _Pairs:
     def usual_error(self, are_counted: Mask) -> float:
         return float(np.median(self.curvatures[are_counted]) ** -0.5)
 
+    def choice_variances(self, least: float) -> Matrix:
+        """What the choice between a link and none adds to each coupling's squared error.
+
+        A coupling jumps from 0 as its size passes the `least`. In squared errors, that adds twice
+        the jump times the density of sizes there (Stein, Ann. Stat. 9, 1135, 1981). The density is
+        the share of pairs within half an error of it.
+        """
+        is_close = np.abs(np.abs(self.slopes) / np.sqrt(self.curvatures) - least) < 0.5
+        return 2 * least * is_close / self.curvatures
+
     def likelihoods(self, couplings: Vector, chosen: _Chosen) -> Matrix:
         """A row for each coupling, and a column for each chosen pair, whose largest entry is 1.
 
@@ -102,7 +112,8 @@ def add_to_errors(
     lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
     lacks.means += sources.all_together(lacks.each_alone, own_shares)
 
-    check = cross_check(estimate, evidence, is_open, sources, data)
+    choice_variances = pairs.choice_variances(least) * (is_open | is_kept)
+    check = cross_check(estimate, evidence, is_open, choice_variances, sources, data)
     plain_errors = estimate.theta_errors()
     clear_signs = [
         _pass_on(estimate, i, lacks, own.passed_on(data), sources) for i, own in enumerate(evidence)
