@@ -129,7 +129,7 @@ def test_empty_rows_and_rows_with_a_missing_value_are_counted_together(read):
         assert list(read("a,b\n0,1\n,\n1,\n,\n1,1\n0,0\n").index) == [0, 4, 5]
 
 
-@pytest.mark.filterwarnings("ignore:.*never fire at most steps")
+@pytest.mark.filterwarnings("ignore:.*never fire at most steps", "ignore:the errors of the fields")
 @pytest.mark.parametrize("trials", [[0], [0, 1]])
 def test_trials_whose_last_rows_are_dropped_keep_their_length(read, trials):
     states = np.array([np.transpose([A, B])] * 2, float)
