@@ -164,7 +164,8 @@ def test_the_files_hold_the_librarys_fit_under_the_right_labels(infer):
     ]
 
     said, _ = infer(spins, "--locked")
-    theta = ki.infer(spins, locked=True).theta
+    with pytest.warns(UserWarning, match="the errors of the fields depend"):
+        theta = ki.infer(spins, locked=True).theta
     assert written("fields_by_step").values.tolist() == [
         [t + 1, i, theta[t, i]] for t, i in np.ndindex(40, 3)
     ]
