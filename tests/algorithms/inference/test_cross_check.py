@@ -139,17 +139,19 @@ def test_the_fields_get_one_warning_and_the_responses_still_get_theirs():
     assert second.startswith(f"the errors of the responses {UNPROVEN}")
 
 
-@pytest.mark.parametrize(("response", "link"), [(1.5, 0.1), (0.55, 0.04)])
-def test_any_fit_warns_if_a_spins_missed_links_pass_for_responses(response, link):
+@pytest.mark.parametrize(
+    ("response", "link", "trials", "least"), [(1.5, 0.1, 20, 0.05), (0.55, 0.04, 30, 0.01)]
+)
+def test_any_fit_warns_if_a_spins_missed_links_pass_for_responses(response, link, trials, least):
     def recorded():
         fields = light[:-1, None] * np.r_[response, np.zeros(9)]
-        return drawn(J, np.tile(fields, (30, 1, 1)), np.random.default_rng(1))
+        return drawn(J, np.tile(fields, (trials, 1, 1)), np.random.default_rng(1))
 
     light, J = np.repeat([-1.0, 1, -1, 1], 25), np.zeros((10, 10))
     J[0, 1:] = link
     with pytest.warns(UserWarning, match=f"of the responses {UNPROVEN}. There seem to be some"):
         fit = ki.infer(recorded(), stimulus=light)
-    assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > link / 4  # and truly 0
+    assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > least  # and truly 0
     J[:] = 0
     ki.infer(recorded(), stimulus=light)
 
