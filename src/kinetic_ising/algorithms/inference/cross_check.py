@@ -74,19 +74,18 @@ def cross_check(
     estimate: Estimate,
     evidence: list[Evidence],
     is_open: Mask,
-    choice_variances: Matrix,
+    beside_kept: Matrix,
+    close_calls: Matrix,
     sources: Sources,
     data: Data,
 ) -> CrossCheck:
     """One step of Newton's method adds the links that are open.
 
-    The estimate's errors must not allow for missed links yet.
+    The estimate's errors must not allow for missed links yet. `beside_kept[i, j]` is what a missed
+    link of size 1 from j adds to the field and the responses of i.
     """
     spins = np.flatnonzero(np.abs(data.means) < 1)
-    passed_on = np.array(
-        [sources.beside(estimate.J[:, i] != 0, evidence[i].passed_on(data)) for i in spins]
-    )
-    passed_on *= is_open.T[spins, :, None]  # its axes are target, source, and field or response
+    passed_on = beside_kept[spins] * is_open.T[spins, :, None]
     slopes = np.array([evidence[i].slopes * is_open[:, i] for i in spins])
 
     # A target's curvatures are about the sources' covariances, times its own weight.
@@ -101,5 +100,5 @@ def cross_check(
     noise = np.column_stack([estimate.theta_stderr, estimate.response_stderr.T])[spins]
     biases = np.zeros_like(noise)
     biases[:, 0] = estimate.theta_bias[spins]
-    calls = np.array([choice_variances[:, i] @ evidence[i].passed_on(data) ** 2 for i in spins])
-    return CrossCheck(spins, noise, biases, shifts, variances.clip(1e-12 * noise**2), calls)
+    variances = variances.clip(1e-12 * noise**2)
+    return CrossCheck(spins, noise, biases, shifts, variances, close_calls[spins])

@@ -112,11 +112,15 @@ def add_to_errors(
     lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
     lacks.means += sources.all_together(lacks.each_alone, own_shares)
 
+    # These two have the axes target, source, and field or response.
+    passed_on = np.array([own.passed_on(data) for own in evidence])
+    beside_kept = np.array(list(map(sources.beside, is_kept.T, passed_on)))
     choice_variances = pairs.choice_variances(least) * (is_open | is_kept)
-    check = cross_check(estimate, evidence, is_open, choice_variances, sources, data)
+    close_calls = np.einsum("ji,ijq->iq", choice_variances, passed_on**2)
+    check = cross_check(estimate, evidence, is_open, beside_kept, close_calls, sources, data)
     plain_errors = estimate.theta_errors()
     clear_signs = [
-        _pass_on(estimate, i, lacks, own.passed_on(data), sources) for i, own in enumerate(evidence)
+        _pass_on(estimate, i, lacks, passed_on[i], beside_kept[i], sources) for i in range(data.n)
     ]
     if show_links:
         estimate.misses_weak_links = bool(np.abs(np.mean(clear_signs, axis=0)).max() > 0.5)
@@ -203,7 +207,7 @@ def _lack_of_kept(
 
 
 def _pass_on(
-    estimate: Estimate, i: int, lacks: _Lacks, passed_on: Matrix, sources: Sources
+    estimate: Estimate, i: int, lacks: _Lacks, passed_on: Matrix, beside: Matrix, sources: Sources
 ) -> Vector:
     """Add to spin i's errors. Returns the signs of clear shifts in its field and responses."""
     kept, means, variances = estimate.J[:, i] != 0, lacks.means[:, i], lacks.variances[:, i]
@@ -211,7 +215,7 @@ def _pass_on(
     added = means[kept] ** 2 + taken_up**2 @ variances
     estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
 
-    beside_kept = np.where(kept[:, None], passed_on, sources.beside(kept, passed_on))
+    beside_kept = np.where(kept[:, None], passed_on, beside)
     noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
     shifts, errors = means @ passed_on, np.sqrt(noise**2 + variances @ beside_kept**2)
     estimate.theta_bias[i] += shifts[0]
