@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from kinetic_ising.algorithms import CheckedFit
+from kinetic_ising import infer
 from kinetic_ising.algorithms.arrays import Matrix, Vector
 
 from .recordings import EXCUSES, Generator, distances, drawn, planted, rms
@@ -31,17 +31,16 @@ def hidden_network(shape: str, size: float, rng: Generator) -> Matrix:
 
 def fit_under_blocks(
     J: Matrix, rate: float, method: str, locked: bool, rng: Generator
-) -> tuple[dict[str, Vector], str, list[str]]:
-    """50 trials of 100 steps, in which cell 0 follows a slow signal: z, warnings, and doubts."""
+) -> tuple[dict[str, Vector], str]:
+    """50 trials of 100 steps, in which cell 0 follows a slow signal: each z, and the warnings."""
     m, response = np.full(len(J), 2 * rate - 1), np.zeros(len(J))
     m[0], response[0] = 0, 0.7
     theta = np.arctanh(m) - m @ J
     signal = np.repeat(rng.choice([-1.0, 1], (50, 11, 1)), 10, axis=1)[:, :101]
     spins = drawn(J, theta + signal[:, :-1] * response, rng, rate)
     with warnings.catch_warnings(record=True, action="always") as said:
-        checked = CheckedFit(spins, method, locked, signal)
-    text = " ".join(str(each.message) for each in said or ())
-    return distances(checked.fit, J, theta, response), text, checked.unproven
+        z = distances(infer(spins, method, locked=locked, stimulus=signal), J, theta, response)
+    return z, " ".join(str(each.message) for each in said or ())
 
 
 def hidden_links() -> Rows:
@@ -54,13 +53,11 @@ def hidden_links() -> Rows:
         for setting, _ in itertools.product(settings, range(20)):
             shape, size, rate = setting
             J = hidden_network(shape, size, rng)
-            own, text, unproven = fit_under_blocks(J, rate, method, locked, rng)
+            own, text = fit_under_blocks(J, rate, method, locked, rng)
             for kind, values in own.items():
                 z[kind, "in all fits"][setting].extend(values)
                 if not any(word in text for word in EXCUSES[kind] + _UNPROVEN[kind]):
                     z[kind, "where nothing warns"][setting].extend(values)
-                    if kind not in unproven:
-                        z[kind, "where the command has no doubt"][setting].extend(values)
         for (kind, where), by_setting in sorted(z.items()):
             each = [rms(values) for values in by_setting.values() if len(values) >= 30]
             spread = f"{min(each):.2f} to {max(each):.2f}, in" if each else "in"

@@ -203,15 +203,3 @@ def test_a_link_that_may_be_a_twins_does_not_pass():
     assert "1 of 1 link may be false. They could come from another spin that goes closely" in said
     assert said.endswith("merge them. If not, use --method ml.")
     assert not CheckedFit(spins, "ml").control(seed=1).doubtful.any()
-
-
-@pytest.mark.parametrize(
-    ("rate", "method", "is_said"),
-    [(0.1, "sparse", True), (0.5, "sparse", False), (0.1, "ml", False)],
-)
-def test_the_command_says_when_unseen_links_could_move_the_fields(rate, method, is_said):
-    checked = CheckedFit(np.random.default_rng(1).random((5000, N)) < rate, method)
-    advice = "put the fields off by several errors. To publish the fields, fit again with --method"
-    assert (advice in verdict.account_of_fit(checked)) == is_said
-    checked.unexplained = "time course"
-    assert advice not in verdict.account_of_fit(checked)

@@ -29,10 +29,14 @@ NOISY = {"m_mc", "m_mc_stderr", "mse", "mse_stderr", "mse_raw", "noise_floor", "
 
 @pytest.mark.parametrize("release", [V1, SECOND, THIRD], ids=lambda path: path.name)
 def test_a_program_that_uses_every_public_name_gives_the_same_results(release):
+    run = command("-W", "default", release / "program.py", launcher=[sys.executable])
     # One program fits a spin that is never up without another, so its true coupling is infinite.
-    flags = ["-W", "error", "-W", "ignore:some spins, such as '1', follow an input"]
-    printed = command(*flags, release / "program.py", launcher=[sys.executable]).stdout
-    old, new = json.loads((release / "program.json").read_text()), json.loads(printed)
+    doubts = {"some spins, such as '1',", "the errors of the fields", "the errors of naive leave"}
+    said = [line for line in run.stderr.splitlines() if "Warning: " in line]
+    assert {next((x for x in doubts if x in line), line) for line in said} == (
+        doubts if release == SECOND else set()
+    )
+    old, new = json.loads((release / "program.json").read_text()), json.loads(run.stdout)
     assert new["labels"] == old["labels"]
     for name, arrays in old["fixed"].items():
         for before, now in zip(arrays, new["fixed"][name], strict=True):

@@ -47,18 +47,10 @@ def account_of_stimulus(path: str, stimulus: Stimulus) -> str:
 def account_of_fit(checked: CheckedFit) -> str:
     network = checked.fit.model.network
     own = int((network.sources == network.targets).sum())
-    text = (
+    return (
         f"Links between different spins: {len(network.sources) - own:,}. Self-links: {own:,}. "
         "The fit assumes parallel updates."
     )
-    if checked.unproven and not checked.unexplained:  # which has to be cured first
-        kinds = " and ".join(checked.unproven)
-        text += (
-            f"\n  Links that are too weak to be found may put the {kinds} off by several errors. "
-            f"To publish the {kinds}, fit again with --method ml, and with longer steps if it "
-            "needs them."
-        )
-    return text
 
 
 def account_of_gain(gain: float, error: float) -> str:

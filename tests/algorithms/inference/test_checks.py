@@ -83,6 +83,7 @@ def test_the_baseline_has_a_self_link_that_the_fit_does_not_need():
     assert gain == pytest.approx((entropy(0.8**2 * 0.75) - entropy(0.8)) / 2, abs=4 * error)
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_under_a_drift_the_gain_is_that_of_the_true_links_and_the_replay_follows_it():
     rng = np.random.default_rng(1)
     fields = np.zeros((1, 12_000, 4)) + wandering(12_000, 1, 2000, rng)

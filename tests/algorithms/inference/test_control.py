@@ -58,6 +58,7 @@ def test_a_few_spins_are_enough_where_each_takes_many_copies(monkeypatch):
     assert copies.by_chance == pytest.approx(checked.by_chance / 2)
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_the_links_expected_by_chance_are_about_those_that_chance_gives():
     rng = np.random.default_rng(1)
     fits = [CheckedFit(rng.random((101, 6)) < 0.5) for _ in range(150)]
@@ -154,6 +155,7 @@ def test_under_a_rhythm_earlier_steps_get_about_as_many_links_as_are_false():
     assert tested.from_earlier_steps > tested.links.sum() / 2 > 10
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_a_link_that_stands_in_for_a_cells_own_rest_is_marked():
     """Cell 0 drives cell 1, and rests for two steps after each spike. So 1 seems to inhibit 0."""
     chances, spins = np.random.default_rng(1).random((20_000, 2)), np.zeros((20_000, 2), bool)

@@ -1,5 +1,6 @@
 """Whether the data confirm the errors that `sparse` gives to fields and responses."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import kinetic_ising as ki
 from benchmarks.hidden_links import fit_under_blocks, hidden_network
 from benchmarks.recordings import couplings, drawn, planted, rms
+from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import cross_check, weak_links
 from kinetic_ising.algorithms.inference.cross_check import CrossCheck
 from kinetic_ising.algorithms.inference.estimate import Estimate
@@ -68,14 +70,16 @@ def test_the_squared_error_of_a_choice_is_estimated_without_knowing_the_truth(tr
     assert estimated.mean() == pytest.approx(np.mean((seen * is_kept - true_size) ** 2), abs=0.12)
 
 
-def share_confirmed(noise, bias, missed, deviation, spins=50):
+def share_confirmed(noise, bias, missed, deviation, calls=0, spins=50):
     """Of made-up checks of fields with the error 2, where `ml` differs by the `deviation`."""
     estimate = Estimate(checked_data(np.eye(spins, dtype=bool), "sparse", False, None))
     estimate.theta_stderr[:], ones = 2, np.ones((spins, 1))
-    shifts = np.random.default_rng(1).normal(missed, deviation, (500, spins, 1))
+    rng = np.random.default_rng(1)
+    shifts = rng.normal(missed, deviation, (500, spins, 1))
+    close_calls = 10 * calls * (rng.random(shifts.shape) < 0.1)
     checks = [
-        CrossCheck(np.arange(spins), noise * ones, bias * ones, each, deviation**2 * ones, 0 * ones)
-        for each in shifts
+        CrossCheck(np.arange(spins), noise * ones, bias * ones, each, deviation**2 * ones, own)
+        for each, own in zip(shifts, close_calls, strict=True)
     ]
     return np.mean([not check.unproven(estimate) for check in checks])
 
@@ -83,7 +87,20 @@ def share_confirmed(noise, bias, missed, deviation, spins=50):
 @pytest.mark.parametrize("deviation", [0.3, 1, 2, 4])
 @pytest.mark.parametrize(("noise", "z"), [(2, 1.31), (1, 1.31), (1, 0.69)])
 def test_errors_that_are_just_too_wrong_are_seldom_confirmed(noise, z, deviation):
-    assert share_confirmed(noise, 0, np.sqrt((2 * z) ** 2 - noise**2), deviation) < 0.05
+    assert share_confirmed(noise, 0, np.sqrt((2 * z) ** 2 - noise**2), deviation) < 0.025
+
+
+def test_nor_are_they_if_close_calls_make_them_wrong():
+    assert share_confirmed(2, 0, 0, deviation=0.3, calls=4 * (1.31**2 - 1)) < 0.1
+
+
+def test_one_spin_that_is_off_by_four_errors_does_not_hide_among_many():
+    missed = np.zeros((200, 1))
+    assert share_confirmed(2, 0, missed, deviation=1, spins=200) > 0.98
+    missed[0] = 8
+    assert share_confirmed(2, 0, missed, deviation=1, spins=200) == 0
+    missed[0] = 1.5  # which is clear, but within its error
+    assert share_confirmed(2, 0, missed, deviation=0.1, spins=200) == 1
 
 
 def test_right_errors_are_confirmed_if_the_check_is_sharp_enough():
@@ -107,14 +124,17 @@ def test_missed_links_that_cancel_a_known_bias_leave_the_errors_too_large():
         ("one sends", 0.05, 0.2, "responses"),
     ],
 )
-def test_errors_that_hidden_links_make_wrong_get_a_warning_and_ml_is_right(shape, size, rate, kind):
+@pytest.mark.parametrize("locked", [False, True])
+def test_errors_that_hidden_links_make_wrong_get_a_warning_and_ml_is_right(
+    shape, size, rate, kind, locked
+):
     rng, z = np.random.default_rng(1), {"sparse": [], "ml": []}
     for _ in range(5):
         J = hidden_network(shape, size, rng)
         for method, values in z.items():
-            own, text, unproven = fit_under_blocks(J, rate, method, True, rng)
+            own, text = fit_under_blocks(J, rate, method, locked, rng)
             values.extend(own[kind])
-            assert bool(text) == (kind in unproven) == (method == "sparse")
+            assert bool(text) == (kind in text) == (method == "sparse")
     assert not 0.75 < rms(z["sparse"]) < 1.25
     assert 0.75 < rms(z["ml"]) < 1.25
 
@@ -124,6 +144,37 @@ def test_a_locked_fit_of_spikes_warns_of_its_fields_and_one_of_even_spins_does_n
     ki.infer(rng.random((50, 101, 10)) < 0.5, locked=True)
     with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}. There may be some"):
         ki.infer(rng.random((50, 101, 10)) < 0.2, locked=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"drift": 100}], ids=["plain", "drift"])
+def test_any_other_fit_of_spikes_warns_only_those_who_read_the_errors_of_its_fields(options):
+    rng = np.random.default_rng(1)
+    fit = ki.infer(rng.random((5001, 10)) < 0.2, stimulus=rng.normal(size=5001), **options)
+    fit = pickle.loads(pickle.dumps(fit))
+    assert repr(fit).startswith("Fit(10 spins")
+    assert (fit.stderr.shape, fit.response_stderr.shape) == ((10, 10), (1, 10))
+    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}") as said:
+        assert fit.theta_stderr.shape == (10,)
+    assert [each.filename for each in said] == [__file__]
+    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}"):
+        fit.to_frame()
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_the_command_gives_that_warning_once(locked):
+    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}") as said:
+        CheckedFit(
+            np.random.default_rng(1).random((50, 101, 10)) < 0.2, locked=locked
+        ).fit.to_frame()
+    assert len(said) == 1
+
+
+@pytest.mark.parametrize("fitted", [ki.infer, lambda spins: CheckedFit(spins).fit])
+def test_a_drift_has_to_be_cured_before_the_errors_matter(fitted):
+    rates = np.linspace(0.05, 0.3, 5000)[:, None]
+    with pytest.warns(UserWarning, match="the rates drift") as said:
+        fitted(np.random.default_rng(1).random((5000, 10)) < rates).to_frame()
+    assert len(said) == 1
 
 
 def test_the_fields_get_one_warning_and_the_responses_still_get_theirs():
@@ -149,18 +200,25 @@ def test_any_fit_warns_if_a_spins_missed_links_pass_for_responses(response, link
 
     light, J = np.repeat([-1.0, 1, -1, 1], 25), np.zeros((10, 10))
     J[0, 1:] = link
-    with pytest.warns(UserWarning, match=f"of the responses {UNPROVEN}. There seem to be some"):
-        fit = ki.infer(recorded(), stimulus=light)
+    fit = ki.infer(recorded(), stimulus=light)
+    with pytest.warns(UserWarning, match=f"of the responses {UNPROVEN}"):
+        assert fit.response_stderr.shape == (1, 10)
     assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > least  # and truly 0
-    J[:] = 0
-    ki.infer(recorded(), stimulus=light)
+
+
+def test_any_fit_warns_at_once_if_missed_links_show_and_its_errors_seem_wrong():
+    rng, J = np.random.default_rng(1), hidden_network("one receives", 0.02, None)
+    theta = np.arctanh(-0.4) + 0.4 * J.sum(axis=0)
+    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}. There seem to be some"):
+        fit = ki.infer(drawn(J, np.tile(theta, (1, 5000, 1)), rng, 0.3))
+    assert abs(fit.model.theta[0] - theta[0]) > 3 * fit.theta_stderr[0]
 
 
 def test_missed_links_that_move_no_field_get_no_warning():
     rng = np.random.default_rng(1)
     spins = drawn(planted(20, 200, 0.03, rng), np.zeros((1, 5000, 20)), rng)
-    assert estimate_with("sparse", checked_data(spins, "sparse", False, None)).shows_missed_links
-    ki.infer(spins)
+    assert np.count_nonzero(couplings(fit := ki.infer(spins))) < 100
+    assert 0.7 < rms(fit.model.theta / fit.theta_stderr) < 1.3
 
 
 @pytest.mark.parametrize("unit", [1e-8, 1e8])

@@ -1,5 +1,7 @@
 """The mean-field inversions, against the equations of Roudi and Hertz (2011)."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ J = np.random.default_rng(1).choice([-0.15, 0.15], (5, 5))  # Σ J² < 4/27, as 
 MODEL = ki.Model(ki.Network.from_matrix(J), 1, np.linspace(-0.8, 0.6, 5))
 (SPINS,) = ki.sample(MODEL, 20_000, seed=1, burn_in=100)
 M = SPINS.mean(axis=0)
+APPROXIMATE = "leave out its own approximation"
 
 
 def test_naive_inverts_the_covariances_and_the_equation_of_the_means():
@@ -21,6 +24,7 @@ def test_naive_inverts_the_covariances_and_the_equation_of_the_means():
     assert np.tanh(fit.model.theta + M @ couplings(fit)) == pytest.approx(M, abs=5e-4)
 
 
+@pytest.mark.filterwarnings(f"ignore:.*{APPROXIMATE}")
 def test_tap_scales_each_spins_couplings_by_the_smallest_root_of_its_cubic():
     naive, tap = ki.infer(SPINS, "naive"), ki.infer(SPINS, "tap")
     loads = (1 - M**2) * ((1 - M**2) @ couplings(naive) ** 2)
@@ -46,6 +50,23 @@ def test_tap_counts_the_spins_whose_cubic_has_no_small_root():
     (spins,) = ki.sample(ki.Model(network, 1), 20_000, seed=1)
     with pytest.warns(RuntimeWarning, match="for tap, 2 of 5 spins have too strong"):
         ki.infer(spins, "tap")
+
+
+@pytest.mark.parametrize("method", ["naive", "tap"])
+def test_a_mean_field_error_warns_when_read_if_ml_is_about_an_error_away(method):
+    rng, distances = np.random.default_rng(1), {True: [], False: []}
+    for size in np.linspace(0, 0.12, 25):
+        couplings_at_rest = size * rng.choice([-1, 1], (5, 5))
+        theta = -0.7 + 0.6 * couplings_at_rest.sum(axis=0)
+        (spins,) = drawn(couplings_at_rest, np.tile(theta, (1, 4000, 1)), rng, 0.2)
+        fit, ml = ki.infer(spins, method), ki.infer(spins, "ml")
+        with warnings.catch_warnings(record=True, action="always") as said:
+            errors = np.vstack([fit.stderr.toarray(), fit.theta_stderr])
+        assert [APPROXIMATE in str(each.message) for each in said] in ([], [True, True])
+        shifts = np.vstack([couplings(fit) - couplings(ml), fit.model.theta - ml.model.theta])
+        distances[bool(said)].append(np.abs(shifts / errors).max())
+    assert 0.5 < max(distances[False]) < 1
+    assert 0.6 < min(distances[True]) < 1.2
 
 
 def test_the_fields_errors_of_ml_cover_the_small_biases_of_many_couplings():

@@ -54,6 +54,7 @@ def test_the_errors_of_all_couplings_are_calibrated(planted, option):
     assert 0.85 < np.sqrt(np.mean(z**2)) < 1.15
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_the_responses_and_the_fields_of_each_step_are_the_planted_ones(planted):
     _, signals, response, theta, spins = planted
     fit = ki.infer(spins, stimulus=signals)

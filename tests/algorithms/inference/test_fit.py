@@ -71,7 +71,7 @@ def test_each_way_to_write_two_states_gives_the_same_fit():
         assert np.array_equal(couplings(ki.infer(spins)), couplings(ki.infer(SPINS)))
 
 
-@pytest.mark.filterwarnings("ignore:for tap")
+@pytest.mark.filterwarnings("ignore:for tap", "ignore:.*its own approximation")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.filterwarnings("ignore:.*go together so closely")
 def test_silent_constant_and_duplicate_spins_give_finite_numbers_and_a_warning(method):

@@ -77,6 +77,7 @@ def test_that_warning_names_the_spin_with_a_strong_link_or_response(self_link, r
 
 @pytest.mark.filterwarnings("ignore:.*less noise than the bias")
 @pytest.mark.parametrize(("self_link", "usual", "window"), [(0.7, -0.55, 50), (1, -0.3, 200)])
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_the_mean_fields_error_covers_the_bias_of_a_cell_that_stays_up(self_link, usual, window):
     rng = np.random.default_rng(1)
     spins = drawn(self_link * np.eye(20), np.full((1, 400 * window, 20), usual), rng, 0.2)

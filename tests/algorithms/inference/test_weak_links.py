@@ -43,7 +43,7 @@ def test_they_cover_the_shift_from_weak_links_of_one_sign(locked):
     assert 0.7 < rms((fit.model.theta - theta) / fit.theta_stderr) < 1.3
 
 
-@pytest.mark.filterwarnings("ignore:for most pairs", f"ignore:.*{GUESSED}")
+@pytest.mark.filterwarnings("ignore:for most pairs", f"ignore:.*{GUESSED}", UNPROVEN)
 def test_they_cover_a_single_link_that_was_nearly_found():
     rng, z, missed = np.random.default_rng(1), [], 0
     for _ in range(60):
@@ -56,6 +56,7 @@ def test_they_cover_a_single_link_that_was_nearly_found():
     assert 0.7 < rms(z) < 1.3
 
 
+@pytest.mark.filterwarnings(UNPROVEN)
 def test_where_no_link_is_missing_a_fields_error_is_mostly_near_its_noise():
     rng = np.random.default_rng(1)
     errors = [ki.infer(rng.random((2001, 8)) < 0.2).theta_stderr for _ in range(40)]
@@ -143,6 +144,7 @@ def test_a_shift_that_luck_cancels_still_gets_the_warning():
     assert np.mean(fit.model.theta) == pytest.approx(-0.55 - 0.72, abs=0.04)
 
 
+@pytest.mark.filterwarnings(UNPROVEN)
 def test_errors_that_rest_on_links_which_may_not_exist_get_a_warning_and_the_others_are_right():
     rng, z = np.random.default_rng(1), {True: [], False: []}
     for _ in range(20):
@@ -193,6 +195,7 @@ def test_the_responses_errors_cover_what_missed_links_pass_on(sign):
 
 
 @pytest.mark.filterwarnings("ignore:.*never fire in most windows")
+@pytest.mark.filterwarnings(UNPROVEN)
 def test_the_bias_of_windows_is_not_taken_for_missed_self_links():
     rng, z = np.random.default_rng(1), []
     for _ in range(3):
@@ -244,11 +247,12 @@ def test_a_few_pairs_are_not_outvoted_by_the_made_up_ones():
 def test_a_missed_link_leaves_nothing_in_the_field_if_its_twins_link_takes_it_up():
     spins = np.random.default_rng(1).random((2001, 3)) < 0.1
     data = checked_data(spins[:, [0, 0, 1, 2]], "sparse", False, None)
-    errors = []
+    errors, sources, passed_on = [], Sources(data), data.means[:, None]
     for missed in (1, 2):  # the twin, and a stranger
         estimate, lacks = Estimate(data), weak_links._Lacks(*np.zeros((3, 4, 4)))
         estimate.J[0, 3], lacks.variances[missed, 3] = 0.5, 0.1**2
-        weak_links._pass_on(estimate, 3, lacks, data.means[:, None], Sources(data))
+        beside = sources.beside(estimate.J[:, 3] != 0, passed_on)
+        weak_links._pass_on(estimate, 3, lacks, passed_on, beside, sources)
         errors.append(estimate.theta_stderr[3])
     assert errors == pytest.approx([0, 0.1 * 0.8], abs=0.005)
 

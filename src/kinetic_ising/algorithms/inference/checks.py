@@ -1,5 +1,6 @@
 """A fit together with the tests that the command `infer` runs on it."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,13 +35,12 @@ class Comparison:
 
 
 class CheckedFit:
-    """It fits a recording as `infer` does, with the same arguments and warnings.
+    """It fits a recording as `infer` does, with the same arguments, and gives all warnings at once.
 
     Attributes:
         unexplained: A time course or a drift that the fit leaves over.
         has_small_groups: Whether it has too few trials, or too short windows.
         has_overlap: Whether its trials overlap enough to make its errors too small.
-        unproven: "fields" or "responses", if missed links may make their errors wrong.
         by_chance: About how many links between different spins `sparse` finds by chance alone.
     """
 
@@ -59,10 +59,12 @@ class CheckedFit:
             raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {there_are}")
         self.method = method
         self._estimate, self.unexplained = estimate_and_warn(method, self._data)
-        self.fit = as_fit(self._estimate, self._data)
+        if not self.unexplained:  # which has to be cured first
+            for doubt in set(doubts.doubts_on_reading(self._data, self._estimate, method).values()):
+                warnings.warn(doubt, stacklevel=2)
+        self.fit = as_fit(self._estimate, self._data, {})
         self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
         self.has_overlap = doubts.overlap_of_trials(self._data.recording) is not None
-        self.unproven = self._estimate.unproven
         self.by_chance = control.links_by_chance(self._data)
 
     def remedy(self, cause: Unexplained) -> str:

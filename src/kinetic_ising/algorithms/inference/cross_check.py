@@ -9,7 +9,7 @@ measure is noisy, and often it can neither confirm the errors nor refute them.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri
 
 from ..arrays import Indices, Mask, Matrix, Vector
 from .candidates import Evidence
@@ -18,9 +18,10 @@ from .patterns import Data
 from .stand_ins import Sources
 
 _LOWEST, _HIGHEST = 0.7, 1.3  # the rms distance from the truth, in errors that count as right
-_MARGIN = 2  # standard errors
+_MARGIN = 2.33  # standard errors, which chance exceeds in 1% of recordings
 # The share of recordings in which chance may pass for missed links.
 _SELDOM_IN_FIELDS, _SELDOM_IN_RESPONSES = 0.005, 0.02
+_SELDOM_IN_ONE_SPIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,11 @@ class CrossCheck:
             chance * len(of_responses) < _SELDOM_IN_RESPONSES for chance in of_responses
         )
 
-    def unproven(self, estimate: Estimate) -> list[str]:
+    def unproven(self, estimate: Estimate, margin: float = _MARGIN) -> list[str]:
         """Which of the "fields" and "responses" have final errors that the data cannot confirm.
 
-        It bounds the mean squared distance from the truth, in units of those errors.
+        It bounds the mean squared distance from the truth, in units of those errors. That mean
+        could hide one spin that collects many weak links, so no spin may stand out either.
         """
         errors = np.column_stack([estimate.theta_errors(), estimate.response_stderr.T])[self.spins]
         from_noise = ((self.noise / errors) ** 2).mean(axis=0)
@@ -58,14 +60,19 @@ class CrossCheck:
         squared_biases = (self.biases + self.shifts) ** 2 - self.shift_variances + self.close_calls
         from_bias = (squared_biases / errors**2).mean(axis=0).clip(0)
 
-        def margin(true_from_bias: Vector) -> Vector:
+        def allowance(true_from_bias: Vector) -> Vector:
             variances = 2 * uncertainty**2 + 4 * uncertainty * true_from_bias.clip(0)
-            return _MARGIN * np.sqrt(variances.mean(axis=0) / len(errors))
+            variances += (self.close_calls / errors**2) ** 2  # they are a count of rare events
+            return margin * np.sqrt(variances.mean(axis=0) / len(errors))
 
         least, most = _LOWEST**2 - from_noise, _HIGHEST**2 - from_noise  # that bias may add
-        may_be_too_small = from_bias + margin(most) > most
-        may_be_too_large = (from_bias - margin(least)).clip(0) < least
-        may_be_off = may_be_too_small | may_be_too_large
+        may_be_too_small = from_bias + allowance(most) > most
+        may_be_too_large = (from_bias - allowance(least)).clip(0) < least
+
+        usual = np.sqrt(errors**2 - self.noise**2 + self.shift_variances)  # if the errors are right
+        by_chance = -ndtri(_SELDOM_IN_ONE_SPIN / 2 / errors.size) * usual
+        stands_out = np.abs(self.biases + self.shifts) > np.maximum(by_chance, errors)
+        may_be_off = may_be_too_small | may_be_too_large | stands_out.any(axis=0)
         kinds = {"fields": may_be_off[0], "responses": may_be_off[1:].any()}
         return [kind for kind, is_unproven in kinds.items() if is_unproven]
 

@@ -8,6 +8,8 @@ from .estimate import Estimate, Progress
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR
 
+_MOST_SHIFT = 0.8  # errors. With such a bias, an estimate is 1.3 errors from the truth
+
 
 def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     """J_ji = (C⁻¹ D)_ji / (1 − m_i²), from the equal-time and the delayed covariances."""
@@ -39,6 +41,15 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     estimate.J_stderr = np.outer(np.sqrt(inverse.diagonal()), noise)
     estimate.theta = theta
     estimate.theta_stderr = spread * noise
+
+    # One step of Newton's method leads most of the way to the maximum of the likelihood.
+    means = np.tanh((theta + m_before @ J)[:, None] + J.T @ X)
+    residuals, weights = recording.after - means, (1 - means**2).mean(axis=1) + 1e-12
+    J_shifts = inverse @ (X @ residuals.T) / weights
+    theta_shifts = residuals.mean(axis=1) / weights - m_before @ J_shifts
+    shifts = np.vstack([J_shifts / estimate.J_stderr, theta_shifts / estimate.theta_stderr])
+    if np.abs(shifts[:, np.ptp(recording.after, axis=1) > 0]).max(initial=0) > _MOST_SHIFT:
+        estimate.unproven = ["couplings", "fields"]
     return estimate
 
 

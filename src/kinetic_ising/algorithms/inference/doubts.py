@@ -95,19 +95,49 @@ def _of_missed_links(data: Data, estimate: Estimate) -> Iterator[str]:
             "their errors allow for that only roughly. The method ml misses no link."
         )
         return
-    unproven = estimate.unproven
     if of_fields := _of_links_in_fields(data, estimate):
         yield of_fields
-        unproven = [kind for kind in unproven if kind != "fields"]
-    if unproven and (estimate.shows_missed_links or data.drive.is_locked):
-        kinds = " and ".join(unproven)
-        there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
-        yield (
-            f"the errors of the {kinds} depend on links that are too weak to be found. "
-            f"{there_are}, and those errors can then be off by a factor of two or more. The links "
-            f"that are found are not in doubt for this. To publish the {kinds}, fit again with the "
-            "method ml, and with longer steps if it needs them."
-        )
+    if _is_urgent(data, estimate) and (kinds := _unproven(data, estimate)):
+        yield _of_unproven(kinds, estimate)
+
+
+def doubts_on_reading(data: Data, estimate: Estimate, method: str) -> dict[str, str]:
+    """For some kinds of estimate, a warning that only those need who use their errors.
+
+    Most fits have one, so it would drown the warnings about the links if `infer` gave it.
+    """
+    if method == "sparse":
+        kinds = [] if _is_urgent(data, estimate) else _unproven(data, estimate)
+        return dict.fromkeys(kinds, _of_unproven(kinds, estimate))
+    doubt = (
+        f"the errors of {method} leave out its own approximation, which moves some couplings or "
+        "fields by about an error or more. Publish those of the method sparse or ml."
+    )
+    return dict.fromkeys(estimate.unproven, doubt)
+
+
+def _is_urgent(data: Data, estimate: Estimate) -> bool:
+    """Whether there are signs of missed links, or the fit was made for the sake of its fields."""
+    return estimate.shows_missed_links or data.drive.is_locked
+
+
+def _unproven(data: Data, estimate: Estimate) -> list[str]:
+    """The kinds of unproven errors that have no warning of their own."""
+    if estimate.misses_weak_links:
+        return []
+    has_warning = ["fields"] if _of_links_in_fields(data, estimate) else []
+    return [kind for kind in estimate.unproven if kind not in has_warning]
+
+
+def _of_unproven(kinds: list[str], estimate: Estimate) -> str:
+    named = " and ".join(kinds)
+    there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
+    return (
+        f"the errors of the {named} depend on links that are too weak to be found. {there_are}, "
+        "and those errors can then be off by a factor of two or more. The links that are found are "
+        f"not in doubt for this. To publish the {named}, fit again with the method ml, and with "
+        "longer steps if it needs them."
+    )
 
 
 def _of_links_in_fields(data: Data, estimate: Estimate) -> str | None:

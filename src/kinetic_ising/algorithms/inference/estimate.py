@@ -41,13 +41,15 @@ class Estimate:
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
+        self.unproven: list[
+            str
+        ] = []  # "couplings", "fields" or "responses", whose errors may be off
 
         # What `sparse` finds out about the links that it may have missed.
         self.misses_weak_links = False  # so many of one sign that they shift most spins
         self.guesses_weak_links = False  # none show clearly, yet they set most fields' errors
         self.twins: dict[tuple[int, int], int] = {}  # for a link, a spin that may be its source
-        self.shows_missed_links = False  # in all pairs together, or in the fields or responses
-        self.unproven: list[str] = []  # "fields" or "responses", if their errors may be off
+        self.shows_missed_links = False  # that seem to make some errors wrong
 
     def set(self, rows: Rows) -> None:
         """Fit one spin on the inputs of its `rows`."""

@@ -1,7 +1,7 @@
 """Infer a model from a recording."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
 from . import dense, replay, selection
-from .doubts import doubt_of_fit, doubts_of_data, doubts_of_errors
+from .doubts import doubt_of_fit, doubts_of_data, doubts_of_errors, doubts_on_reading
 from .drive import Stimulus, drive_of
 from .estimate import Estimate
 from .patterns import Data
@@ -29,11 +29,14 @@ METHODS = {
     "sparse": selection.select,
 }
 _MEAN_FIELD = ("naive", "tap")
+_ERRORS = {"stderr": "couplings", "theta_stderr": "fields", "response_stderr": "responses"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
     """An inferred model.
+
+    Reading an error that the data cannot confirm gives a warning, unless `infer` has given one.
 
     Attributes:
         model: With β = 1, ready for `predict` and `simulate`.
@@ -41,13 +44,12 @@ class Fit(Result):
             link which `sparse` barely kept includes the luck that it may have had. With `drift`
             they include the small bias that windows leave.
         theta_stderr: Those of the model's fields. With `locked` or `drift` they include the bias of
-            a mean over fields that each rest on few spikes. Under `sparse`, links that are too weak
-            to be found can make them several times too small, so publish the fields of `ml`.
+            a mean over fields that each rest on few spikes.
         theta: With `locked`, the fields on each step of a trial, of shape (T − 1, n), as `evolve`
             and `sample` take them. The model's fields are their mean.
         response: With a `stimulus` S, each spin's response to each signal, of shape (k, n). It adds
             `S[:-1] @ response` to the fields.
-        response_stderr: Its standard errors, with the same doubt under `sparse`.
+        response_stderr: Its standard errors.
         drift: With `drift`, what each window adds to the model's fields, of shape (windows, n).
     """
 
@@ -58,6 +60,12 @@ class Fit(Result):
     response: Matrix | None = None
     response_stderr: Matrix | None = None
     drift: Matrix | None = None
+    _doubts: dict[str, str] = field(default_factory=dict, kw_only=True)  # by kind of estimate
+
+    def __getattribute__(self, name: str) -> object:
+        if name in _ERRORS and (doubt := self._doubts.get(_ERRORS[name])):
+            warnings.warn(doubt, stacklevel=2)
+        return super().__getattribute__(name)
 
     def _columns(self) -> Columns:
         inputs = np.diff(self._network.offsets)
@@ -102,8 +110,8 @@ def infer(
             not pass for links. Windows start at each trial and gap, and a remainder joins the last.
     """
     data = checked_data(spins, method, locked, stimulus, drift)
-    estimate, _ = estimate_and_warn(method, data)
-    return as_fit(estimate, data)
+    estimate, left_over = estimate_and_warn(method, data)
+    return as_fit(estimate, data, {} if left_over else doubts_on_reading(data, estimate, method))
 
 
 def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | None]:
@@ -123,7 +131,7 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
     return estimate, left_over
 
 
-def as_fit(estimate: Estimate, data: Data) -> Fit:
+def as_fit(estimate: Estimate, data: Data, doubts: dict[str, str]) -> Fit:
     drive, has_signals = data.drive, data.drive.signals.size > 0
     network = Network.from_matrix(estimate.J, data.recording.labels)
     theta, by_step = estimate.theta, None
@@ -142,6 +150,7 @@ def as_fit(estimate: Estimate, data: Data) -> Fit:
         response_stderr=response_stderr if has_signals else None,
         drift=aligned(estimate.shifts) if drive.has_windows else None,
         _network=network,
+        _doubts=doubts,
     )
 
 

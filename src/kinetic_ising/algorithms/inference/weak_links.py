@@ -128,7 +128,8 @@ def add_to_errors(
         changes = np.abs(np.log2(estimate.theta_errors() / plain_errors))
         estimate.guesses_weak_links = bool(np.median(changes) > 1)
     estimate.twins = sources.twins(gains, price)
-    estimate.shows_missed_links = show_links or check.shows_missed_links()
+    seem_off = bool(check.unproven(estimate, margin=0))
+    estimate.shows_missed_links = seem_off and (show_links or check.shows_missed_links())
     estimate.unproven = check.unproven(estimate)
 
 
