@@ -44,13 +44,13 @@ def fit_under_blocks(
 
 
 def hidden_links() -> Rows:
-    """Each setting of shape, size and rate has 20 recordings."""
+    """Each setting of shape, size and rate has many recordings, since `sparse` finds few links."""
     rng = np.random.default_rng(1)
     settings = list(itertools.product(_SHAPES, (0.004, 0.008, 0.015, 0.03, 0.06), (0.1, 0.3, 0.45)))
     for method, locked in itertools.product(("sparse", "ml"), (True, False)):
         z: dict[tuple[str, str], dict[tuple[str, float, float], list[float]]]
         z = defaultdict(lambda: defaultdict(list))
-        for setting, _ in itertools.product(settings, range(20)):
+        for setting, _ in itertools.product(settings, range(100 if method == "sparse" else 20)):
             shape, size, rate = setting
             J = hidden_network(shape, size, rng)
             own, text = fit_under_blocks(J, rate, method, locked, rng)
@@ -59,7 +59,7 @@ def hidden_links() -> Rows:
                 if not any(word in text for word in EXCUSES[kind] + _UNPROVEN[kind]):
                     z[kind, "where nothing warns"][setting].extend(values)
         for (kind, where), by_setting in sorted(z.items()):
-            each = [rms(values) for values in by_setting.values() if len(values) >= 30]
+            each = [rms(values) for values in by_setting.values() if len(values) >= 100]
             spread = f"{min(each):.2f} to {max(each):.2f}, in" if each else "in"
             yield (
                 f"`{method}`{', locked' if locked else ''}: rms z of the {kind}, {where}",
@@ -68,7 +68,7 @@ def hidden_links() -> Rows:
 
 
 def chance_links() -> Rows:
-    """Locked fits whose only link is from chance, or is true and barely strong enough."""
+    """Locked fits whose links are from chance, or are true and were found by luck."""
     rng = np.random.default_rng(1)
     for (n, recordings), links in itertools.product(((4, 4000), (10, 1500), (30, 400)), (0, 1)):
         z: list[float] = []
@@ -80,3 +80,6 @@ def chance_links() -> Rows:
             f"rms z of the links found among {n} cells with {network}",
             f"{rms(z):.2f}, of {len(z)}",
         )
+    faint = (planted(8, 56, 0.017, rng) for _ in range(1500))
+    z = [x for J in faint for x in fit_under_blocks(J, 0.3, "sparse", True, rng)[0]["couplings"]]
+    yield "the same among 8 cells that are all linked by ±0.017", f"{rms(z):.2f}, of {len(z)}"
