@@ -40,7 +40,7 @@ else:
     print("The system's Python has no graph-tool, so the peer is a parallel one in SciPy.\n")
 print("| measure | result |\n| --- | --- |")
 warnings.filterwarnings(
-    "ignore", ".*(repeat|equilibrate|so few trials|rest on the prior|depend on)"
+    "ignore", ".*(repeat|equilibrate|so few trials|rest on the prior|depend on|about once)"
 )
 for name in sys.argv[1:] or known:
     for measure, result in known[name]():

@@ -154,10 +154,8 @@ def test_any_other_fit_of_spikes_warns_only_those_who_read_the_errors_of_its_fie
     assert repr(fit).startswith("Fit(10 spins")
     assert (fit.stderr.shape, fit.response_stderr.shape) == ((10, 10), (1, 10))
     with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}") as said:
-        assert fit.theta_stderr.shape == (10,)
-    assert [each.filename for each in said] == [__file__]
-    with pytest.warns(UserWarning, match=f"of the fields {UNPROVEN}"):
-        fit.to_frame()
+        assert list(fit.theta_stderr) == list(fit.to_frame().theta_stderr)
+    assert [each.filename for each in said] == [__file__] * 2
 
 
 @pytest.mark.parametrize("locked", [False, True])

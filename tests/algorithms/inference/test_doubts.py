@@ -167,3 +167,35 @@ def test_the_window_that_is_advised_for_slow_spins_is_accepted():
     with pytest.warns(UserWarning, match="Use windows of") as said:
         ki.infer(spins, drift=50)
     ki.infer(spins, drift=int(str(said[0].message).split()[-4]))
+
+
+def test_the_fields_of_ml_warn_when_read_if_pairs_have_about_one_coincidence():
+    rng = np.random.default_rng(1)
+    ki.infer(rng.random((10_001, 10)) < 0.014, "ml").to_frame()
+    fit = ki.infer(rng.random((10_001, 10)) < 0.01, "ml")
+    assert fit.stderr.nnz == 100
+    with pytest.warns(UserWarning, match="only about once"):
+        fit.to_frame()
+    with pytest.warns(UserWarning, match="too rare"):
+        fit = ki.infer(rng.random((10_001, 10)) < 0.005, "ml")
+    fit.to_frame()
+
+
+@pytest.mark.filterwarnings("ignore:.*follow an input")
+def test_a_response_gets_a_warning_if_its_pulses_would_not_meet_one_spike_by_chance():
+    rng, signals = np.random.default_rng(1), np.zeros((10_001, 2))
+    spins = rng.random((10_001, 4)) < [0.5, 0.04, 0.06, 0]
+    signals[:, 0], signals[:-1:500, 1] = rng.normal(size=10_001), 1  # 20 pulses
+    with (
+        pytest.warns(UserWarning, match="silent"),
+        pytest.warns(match="^1 of 4 spins, such as '1', would not fire once"),
+    ):
+        ki.infer(spins, "ml", stimulus=signals)
+
+
+def test_a_mean_field_method_advises_sparse_for_a_locked_fit():
+    spins = (
+        np.random.default_rng(1).random((100, 40, 6)) < np.tile([0.3, 0.3, 0.6, 0.6], 10)[:, None]
+    )
+    with pytest.warns(UserWarning, match="Fit again by the method sparse, with locked"):
+        ki.infer(spins, "naive")

@@ -7,6 +7,7 @@ import pytest
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms
+from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 
 
 def field_for(rate):
@@ -32,8 +33,16 @@ def test_a_simulated_fit_gives_the_recorded_rates(method, trials, rate):
     assert rates[1] == pytest.approx(rates[0], rel=0.1)  # five times the noise of 2,500 spikes
 
 
-@pytest.mark.parametrize(("trials", "rate"), [(20, 0.1), (50, 0.02), (50, 0.3), (300, 0.005)])
-def test_every_error_of_a_locked_fit_is_calibrated_and_nothing_warns(trials, rate):
+@pytest.mark.parametrize(
+    ("trials", "rate"),
+    [
+        (20, 0.1),
+        (50, 0.02),
+        (50, 0.3),
+        pytest.param(300, 0.005, marks=pytest.mark.filterwarnings("ignore:.*only about once")),
+    ],
+)
+def test_every_error_of_a_locked_fit_is_calibrated_and_infer_does_not_warn(trials, rate):
     rng, z = np.random.default_rng(1), {"J": [], "response": [], "theta": []}
     for _ in range(15):
         J, signal = planted(8, 8, 0.3, rng), rng.normal(3, 0.5, (trials, 151, 1))
@@ -93,3 +102,17 @@ def test_strong_couplings_are_neither_inflated_nor_overcorrected(trials, off):
     spins = drawn(J, np.zeros((trials, 800, 8)), rng)
     found = couplings(quietly(spins, locked=True))
     assert (found * J).sum() / (J * J).sum() == pytest.approx(1, abs=off)
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_the_allowance_for_a_missed_input_is_what_a_hidden_noise_takes_away(locked):
+    """Spin 0 drives spin 1, whose field also has a normal noise with the variance 0.1."""
+    rng, J = np.random.default_rng(1), np.array([[0, 0.5], [0, 0]])
+    signal = 1 + 2 * rng.normal(size=(20_000, 21, 1))
+    hidden = np.sqrt(0.1) * rng.normal(size=(20_000, 20, 1))
+    fields = [-0.3, -0.8] + (0.25 * signal[:, :-1] + hidden) * [0, 1]
+    estimate = estimate_with("ml", checked_data(drawn(J, fields, rng), "ml", locked, signal))
+    estimate.allow_for_missed_input(np.array([0, 0.1]))
+    assert estimate.J_stderr[0, 1] == pytest.approx(0.5 - estimate.J[0, 1], rel=0.25)
+    assert estimate.response_stderr[0, 1] == pytest.approx(0.25 - estimate.response[0, 1], rel=0.25)
+    assert estimate.theta_bias[1] == pytest.approx(estimate.theta[1] + 0.8, rel=0.25)

@@ -114,7 +114,7 @@ def test_the_warning_counts_and_names_the_constant_spins():
 @pytest.mark.parametrize(
     ("shape", "message"),
     [
-        ((11, 5000), r"5,000 spins over 10 steps needs about 1\.6 GB.*transpose it"),
+        ((11, 5000), r"5,000 spins over 10 steps needs about 1\.8 GB.*transpose it"),
         ((40_001, 150), r"150 spins over 40,000 steps needs about 0\.2 GB.*fewer steps"),
     ],
 )

@@ -101,7 +101,8 @@ def test_a_single_trial_that_drifts_gets_a_warning_with_its_cure(method, courses
     rng = np.random.default_rng(1)
     fields = np.full((1, 6000, 12), usual) + wandering(6000, courses, 300, rng)
     spins = in_fields(np.zeros((12, 12)), fields, rng)
-    assert "Fit again with drift=50" in said_by_infer(spins, method)
+    again = "Fit again by the method sparse," if method == "naive" else "Fit again"
+    assert f"{again} with drift=50" in said_by_infer(spins, method)
     assert "drift" not in said_by_infer(spins, drift=50)
 
 

@@ -272,3 +272,18 @@ def test_what_missed_links_add_to_a_response_moves_the_field_at_a_signal_of_zero
     estimate = estimate_with("sparse", checked_data(spins, "sparse", False, light + offset))
     miss = (estimate.theta + 0.4 * offset).mean()
     assert estimate.theta_bias.mean() == pytest.approx(miss, rel=0.4)
+
+
+@pytest.mark.filterwarnings(UNPROVEN, "ignore:.*go together so closely")
+@pytest.mark.parametrize("locked", [False, True])
+def test_errors_cover_how_missed_links_of_both_signs_shrink_strong_links_and_responses(locked):
+    rng, n = np.random.default_rng(1), 100
+    J = rng.normal(0, 0.06, (n, n))
+    strong = np.arange(n), np.roll(np.arange(n), 1)
+    J[strong], response = rng.choice([-0.5, 0.5], n), rng.choice([-0.7, 0.7], n)
+    signal, theta = rng.normal(size=(50, 61, 1)), -0.8 + 0.5 * J.sum(axis=0)
+    spins = drawn(J, theta + signal[:, :-1] * response, rng, 0.25)
+    fit = ki.infer(spins, locked=locked, stimulus=signal)
+    assert np.mean(fit.response / response) < 0.95
+    assert 0.7 < rms((fit.response - response) / fit.response_stderr) < 1.3
+    assert 0.7 < rms((couplings(fit) - J)[strong] / fit.stderr.toarray()[strong]) < 1.3

@@ -10,6 +10,7 @@ from ..montecarlo.errors import mean_and_stderr
 from ..montecarlo.histories import next_states, sample
 from . import control, doubts
 from .drive import Stimulus
+from .error_doubts import doubts_on_reading
 from .estimate import Estimate, fit_fields
 from .fit import as_fit, checked_data, estimate_and_warn, estimate_with
 from .patterns import Data, Rows
@@ -59,9 +60,9 @@ class CheckedFit:
             raise ValueError(f"checking a fit takes {4 * _PARTS} steps, and there are {there_are}")
         self.method = method
         self._estimate, self.unexplained = estimate_and_warn(method, self._data)
-        if not self.unexplained:  # which has to be cured first
-            for doubt in set(doubts.doubts_on_reading(self._data, self._estimate, method).values()):
-                warnings.warn(doubt, stacklevel=2)
+        of_errors = doubts_on_reading(self._data, self._estimate, method, self.unexplained)
+        for doubt in set(of_errors.values()):
+            warnings.warn(doubt, stacklevel=2)
         self.fit = as_fit(self._estimate, self._data, {})
         self.has_small_groups = doubts.too_few_steps_in_groups(self._data) is not None
         self.has_overlap = doubts.overlap_of_trials(self._data.recording) is not None
@@ -69,7 +70,7 @@ class CheckedFit:
 
     def remedy(self, cause: Unexplained) -> str:
         """How to fit again, so that a time course or a drift does not pass for links."""
-        return doubts.remedy(self._data, cause)
+        return doubts.remedy(self._data, cause, self.method)
 
     def windows(self) -> tuple[Indices, Indices]:
         """For a fit with drift: each window's trial, and the first row in it that it draws."""

@@ -88,8 +88,8 @@ def cross_check(
 ) -> CrossCheck:
     """One step of Newton's method adds the links that are open.
 
-    The estimate's errors must not allow for missed links yet. `beside_kept[i, j]` is what a missed
-    link of size 1 from j adds to the field and the responses of i.
+    The estimate's errors must not allow yet for what missed links pass on. `beside_kept[i, j]`
+    is what one of size 1 from j adds to the field and the responses of i.
     """
     spins = np.flatnonzero(np.abs(data.means) < 1)
     passed_on = beside_kept[spins] * is_open.T[spins, :, None]

@@ -8,6 +8,7 @@ from .estimate import Estimate, Progress
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR
 
+MEAN_FIELD = ("naive", "tap")  # the methods that take no drive
 _MOST_SHIFT = 0.8  # errors. With such a bias, an estimate is 1.3 errors from the truth
 
 

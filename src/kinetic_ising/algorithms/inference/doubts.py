@@ -5,19 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Mask, Matrix, Vector
+from .dense import MEAN_FIELD
 from .drive import MEMORY
-from .estimate import Estimate
 from .patterns import Data
 from .recording import Recording
 from .residuals import Unexplained
-from .selection import price_of_a_link
 
 _FEWEST_TRIALS = 20
 _SHORTEST_WINDOW = 15  # steps
 _MOST_REPEATED = 0.05  # of the steps. Chance then gives about twice its usual links
 _MOST_BIAS = 0.03  # as a share of a coupling
-_FEWEST_COINCIDENCES = 0.5
-_USUAL_LINK = 0.3
+FEWEST_COINCIDENCES = 0.5
 _MOST_EMPTY_GROUPS = 0.5  # as a share of all
 _LEAST_FREE_SIGNAL = 0.01  # the share of a signal's variance that lies within the groups
 
@@ -34,6 +32,7 @@ def doubts_of_data(data: Data, method: str) -> Iterator[str]:
     if too_few := too_few_steps_in_groups(data):
         yield too_few
     yield from _of_signals(data)
+    yield from _of_spikes_under_signals(data, is_constant)
     yield from _of_fields(data, is_constant)
 
 
@@ -65,7 +64,7 @@ def too_few_steps_in_groups(data: Data) -> str | None:
     if data.drive.has_windows and (needed := _windows_needed(data)).max() > size:
         advised = _windows_needed(data, hidden=3 / size).max()
         return (
-            f"some spins, such as {_some(data.recording, needed > size)}, stay as they are for "
+            f"some spins, such as {named(data.recording, needed > size)}, stay as they are for "
             "much of a window, which biases the couplings. Use windows of "
             f"{np.ceil(advised):.0f} steps or more."
         )
@@ -86,134 +85,30 @@ def _windows_needed(data: Data, hidden: float = 0.0) -> Vector:
     return np.where(variances > 0, rho**MEMORY / (1 - rho), 0) / _MOST_BIAS
 
 
-def _of_missed_links(data: Data, estimate: Estimate) -> Iterator[str]:
-    """Whether missed links move the fields and responses, or could do so unseen."""
-    if estimate.misses_weak_links:
-        yield (
-            "many links of one sign seem too weak to be found, or else most spins share an input. "
-            "The fields, the responses and the links that are found take up what is missed, and "
-            "their errors allow for that only roughly. The method ml misses no link."
-        )
-        return
-    if of_fields := _of_links_in_fields(data, estimate):
-        yield of_fields
-    if _is_urgent(data, estimate) and (kinds := _unproven(data, estimate)):
-        yield _of_unproven(kinds, estimate)
-
-
-def doubts_on_reading(data: Data, estimate: Estimate, method: str) -> dict[str, str]:
-    """For some kinds of estimate, a warning that only those need who use their errors.
-
-    Most fits have one, so it would drown the warnings about the links if `infer` gave it.
-    """
-    if method == "sparse":
-        kinds = [] if _is_urgent(data, estimate) else _unproven(data, estimate)
-        return dict.fromkeys(kinds, _of_unproven(kinds, estimate))
-    doubt = (
-        f"the errors of {method} leave out its own approximation, which moves some couplings or "
-        "fields by about an error or more. Publish those of the method sparse or ml."
-    )
-    return dict.fromkeys(estimate.unproven, doubt)
-
-
-def _is_urgent(data: Data, estimate: Estimate) -> bool:
-    """Whether there are signs of missed links, or the fit was made for the sake of its fields."""
-    return estimate.shows_missed_links or data.drive.is_locked
-
-
-def _unproven(data: Data, estimate: Estimate) -> list[str]:
-    """The kinds of unproven errors that have no warning of their own."""
-    if estimate.misses_weak_links:
-        return []
-    has_warning = ["fields"] if _of_links_in_fields(data, estimate) else []
-    return [kind for kind in estimate.unproven if kind not in has_warning]
-
-
-def _of_unproven(kinds: list[str], estimate: Estimate) -> str:
-    named = " and ".join(kinds)
-    there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
-    return (
-        f"the errors of the {named} depend on links that are too weak to be found. {there_are}, "
-        "and those errors can then be off by a factor of two or more. The links that are found are "
-        f"not in doubt for this. To publish the {named}, fit again with the method ml, and with "
-        "longer steps if it needs them."
-    )
-
-
-def _of_links_in_fields(data: Data, estimate: Estimate) -> str | None:
-    # A negative link only takes some of the coincidences away, so it gains little if they are few.
-    x = 4 * _USUAL_LINK
-    gains = _coincidences(data) * (1 - (1 + x) * np.exp(-x))
-    moves_field = np.abs(data.means)[:, None] > 0.5
-    are_blind = (gains > 0) & (gains < price_of_a_link(data)) & moves_field
-    if 2 * are_blind.sum() > np.count_nonzero(gains):
-        return (
-            f"for most pairs of spins, spikes are too few to show a link of −{_USUAL_LINK}. Missed "
-            "links stay in the fields, whose errors may then be far too small or too large. This "
-            "does not touch a link that is found, unless its spins never fire in succession."
-        )
-    if estimate.guesses_weak_links:
-        return (
-            "the fields' errors mostly allow for weak links that the data neither show nor rule "
-            "out. If there are none, those errors are several times too large. This does not "
-            "touch the links that are found."
-        )
-    return None
-
-
-def doubts_of_errors(data: Data, estimate: Estimate, method: str) -> Iterator[str]:
-    """What can be said after the fit, of errors that are not as good as they look."""
-    recording = data.recording
-    if method == "sparse":
-        yield from _of_missed_links(data, estimate)
-    if estimate.twins:
-        labels = _labels(recording)
-        pairs = sorted({(min(j, k), max(j, k)) for (j, _), k in estimate.twins.items()})[:5]
-        yield (
-            "some spins go together so closely that a link from one may belong to the other, or to "
-            f"both: {', '.join(f'{labels[j]} and {labels[k]}' for j, k in pairs)}. Its error does "
-            "not cover that, but the errors of the method ml do. If they are one cell, merge them."
-        )
-    if estimate.is_bounded.any():
-        yield (
-            f"some spins, such as {_some(recording, estimate.is_bounded)}, follow an input almost "
-            "without exception, or never, or have too few spikes to show how closely. The prior "
-            "then sets its size. It may be stronger by many errors, and a large error does not "
-            "mean that it has no effect."
-        )
-    biases = np.vstack(estimate.biases_of_windows(data.drive))
-    errors = np.vstack([estimate.J_stderr, estimate.response_stderr])
-    are_biased = np.count_nonzero(biases > errors, axis=0) > 0
-    if are_biased.any():
-        yield (
-            f"some spins, such as {_some(recording, are_biased)}, have a strong input with less "
-            f"noise than the bias that windows leave, about {1 / data.drive.sizes.mean():.1%} of "
-            "its size. Its error allows for that only roughly."
-        )
-
-
-def _coincidences(data: Data) -> Matrix:
+def coincidences(data: Data) -> Matrix:
     """How often chance alone has each two spins in their rarer states, one just after the other."""
     rare_shares = (1 - np.abs(data.means)) / 2
     return data.steps * np.outer(rare_shares, rare_shares)
 
 
-def doubt_of_fit(data: Data, left_over: Unexplained) -> str:
+def doubt_of_fit(data: Data, left_over: Unexplained, method: str) -> str:
     """What to say of a time course or a drift that the fit does not explain."""
     if left_over == "time course":
         return (
             "the trials follow a common time course that the model does not explain, as under a "
             "stimulus. Spins that share it look linked, so many of these links may be false. "
-            f"{remedy(data, left_over)}"
+            f"{remedy(data, left_over, method)}"
         )
     return (
         "the rates drift: they change slowly, in a way that the model does not explain. Spins "
-        f"that drift look linked, so many of these links may be false. {remedy(data, left_over)}"
+        "that drift look linked, so many of these links may be false. "
+        f"{remedy(data, left_over, method)}"
     )
 
 
-def remedy(data: Data, left_over: Unexplained) -> str:
+def remedy(data: Data, left_over: Unexplained, method: str) -> str:
     drive = data.drive
+    again = "Fit again by the method sparse," if method in MEAN_FIELD else "Fit again"
     if left_over == "drift":
         if drive.is_locked:
             return (
@@ -221,23 +116,23 @@ def remedy(data: Data, left_over: Unexplained) -> str:
                 "of consecutive trials, and keep the links that are clear and not doubtful in all. "
                 "Smaller blocks will not help if those warn too."
             )
-        return "Fit again with drift=50, or --drift 50."
+        return f"{again} with drift=50, or --drift 50."
     if drive.is_locked:
         return "There are too few trials to tell the links from the time course."
     has_signals = drive.signals.shape[1] > 0
     otherwise = "a stimulus that explains it" if has_signals else "the stimulus"
     cut = "" if data.recording.has_equal_trials else "Cut the trials to one length. "
     in_place = " in place of drift" if drive.has_windows else ""
-    return f"{cut}Fit again with locked=True or --locked{in_place}, or give {otherwise}."
+    return f"{cut}{again} with locked=True or --locked{in_place}, or give {otherwise}."
 
 
-def _labels(recording: Recording) -> list[str]:
+def quoted_labels(recording: Recording) -> list[str]:
     return [repr(str(label)) for label in recording.labels or range(len(recording.after))]
 
 
-def _some(recording: Recording, chosen: Mask) -> str:
+def named(recording: Recording, chosen: Mask) -> str:
     """The labels of the first few spins that are chosen."""
-    labels = _labels(recording)
+    labels = quoted_labels(recording)
     return ", ".join(labels[i] for i in np.flatnonzero(chosen)[:5])
 
 
@@ -251,9 +146,9 @@ def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
     if is_constant.any():
         yield (
             f"{is_constant.sum()} silent or constant spins, such as "
-            f"{_some(recording, is_constant)}, get a large field and no inputs."
+            f"{named(recording, is_constant)}, get a large field and no inputs."
         )
-    labels = _labels(recording)
+    labels = quoted_labels(recording)
     firsts: dict[bytes, int] = {}
     for i, row in enumerate(recording.before):
         twin = firsts.setdefault(np.packbits(row == row[0]).tobytes(), i)
@@ -265,12 +160,18 @@ def _of_spins(recording: Recording, is_constant: Mask) -> Iterator[str]:
             break
 
 
+def rare_pairs(data: Data, fewest: float) -> int:
+    """How many pairs have under the `fewest` coincidences, or 0 if a tenth of them or less."""
+    varies = np.ptp(data.recording.after, axis=1) > 0
+    count = np.count_nonzero(coincidences(data)[np.ix_(varies, varies)] < fewest)
+    return int(count) if count > 0.1 * varies.sum() ** 2 else 0
+
+
 def _of_coincidences(data: Data, is_constant: Mask, method: str) -> Iterator[str]:
     """A coupling is measured by how often one spin fires just after another."""
-    are_few = _coincidences(data)[np.ix_(~is_constant, ~is_constant)] < _FEWEST_COINCIDENCES
-    if are_few.sum() > 0.1 * are_few.size:
+    if few := rare_pairs(data, FEWEST_COINCIDENCES):
         yield (
-            f"spikes are too rare for {method}: {are_few.sum():,} of {are_few.size:,} pairs of "
+            f"spikes are too rare for {method}: {few:,} of {(~is_constant).sum() ** 2:,} pairs of "
             "spins would not fire in succession once by chance. Their couplings and errors say "
             "little. Use longer steps, or sparse if you need only the links."
         )
@@ -302,6 +203,20 @@ def _of_signals(data: Data) -> Iterator[str]:
         )
 
 
+def _of_spikes_under_signals(data: Data, is_constant: Mask) -> Iterator[str]:
+    """A response is measured by the spikes in the steps where its signal is far from its mean."""
+    squares = data.drive.signals**2
+    steps = squares.sum(axis=0) ** 2 / (squares**2).sum(axis=0)  # for pulses, about their number
+    spikes = np.outer(steps, (1 - np.abs(data.means)) / 2)
+    are_few = (spikes < 1).any(axis=0) & ~is_constant
+    if are_few.any():
+        yield (
+            f"{are_few.sum()} of {data.n} spins, such as {named(data.recording, are_few)}, would "
+            "not fire once by chance while some signal acts. Their responses to it are only "
+            "rough, and the errors can be twice too large. Use longer steps or more trials."
+        )
+
+
 def _of_fields(data: Data, is_constant: Mask) -> Iterator[str]:
     """A group of steps in which a spin never changes shows only that its field is large."""
     group = data.drive.group
@@ -314,7 +229,7 @@ def _of_fields(data: Data, is_constant: Mask) -> Iterator[str]:
     if rare.any():
         where = "at most steps of the trial" if data.drive.is_locked else "in most windows"
         yield (
-            f"{rare.sum()} of {data.n} spins, such as {_some(data.recording, rare)}, never fire "
+            f"{rare.sum()} of {data.n} spins, such as {named(data.recording, rare)}, never fire "
             f"{where}. Their fields give the right rates, but the mean of those fields and its "
             "error rest on the prior. The links do not."
         )

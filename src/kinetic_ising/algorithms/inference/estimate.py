@@ -41,9 +41,12 @@ class Estimate:
         self.shifts = np.zeros((data.drive.groups, n))  # with a mean of 0 over the groups
         self.response = np.zeros((signals, n))
         self.response_stderr = np.zeros((signals, n))
-        self.unproven: list[
-            str
-        ] = []  # "couplings", "fields" or "responses", whose errors may be off
+        self.unproven: list[str] = []  # the kinds of estimate whose errors may be off
+
+        # What each estimate loses if its spin has a further, random input with a variance of 1.
+        self._J_losses = np.zeros((data.sources, n))
+        self._theta_losses = np.zeros(n)
+        self._response_losses = np.zeros((signals, n))
 
         # What `sparse` finds out about the links that it may have missed.
         self.misses_weak_links = False  # so many of one sign that they shift most spins
@@ -62,13 +65,15 @@ class Estimate:
         pulls = np.abs(covariance @ (problem.priors() * w)) / stderr
         is_held_back = (pulls > _STRONG_PULL) & (np.abs(w) > _LARGE)
         self.is_bounded[i] = is_held_back[1:].any() or _obeys_a_signal(rows, w[signals])
-        biases = _bias_of_couplings(problem, fit)
+        biases, losses = _biases_and_losses(problem, fit)
         known_biases = np.where(is_held_back, 0, biases)  # a bound may be off by any amount
         stderr = np.hypot(stderr, _unless_slight(known_biases, stderr))
         self.J[rows.inputs, i] = w[inputs]
         self.J_stderr[rows.inputs, i] = stderr[inputs]
         self.response[:, i] = w[signals] / drive.signal_sizes
         self.response_stderr[:, i] = stderr[signals] / drive.signal_sizes
+        self._J_losses[rows.inputs, i] = losses[inputs]
+        self._response_losses[:, i] = losses[signals] / drive.signal_sizes
 
         # The columns were centred and scaled. These are their values where all are 0.
         at_zero: Vector = np.r_[
@@ -78,6 +83,7 @@ class Estimate:
             self.theta[i] = at_zero @ w
             self.theta_stderr[i] = np.sqrt(at_zero @ covariance @ at_zero)
             self.theta_bias[i] = _unless_slight(at_zero @ known_biases, self.theta_stderr[i])
+            self._theta_losses[i] = at_zero @ losses
             return
 
         # The groups' fields are fitted anew, with the rest held. Then they give the right rates.
@@ -98,6 +104,16 @@ class Estimate:
             states = data.recording.after[i].astype(float)
             bias += _bias_of_memory(drive, states, refit.means[rows.of_step])
         self.theta_stderr[i], self.theta_bias[i] = np.sqrt(variance), bias
+        self._theta_losses[i] = slopes @ losses[held] + share_of_row @ refit.means
+
+    def allow_for_missed_input(self, variances: Vector) -> None:
+        """Input that the fit lacks acts as noise, so it shrinks all that the fit does have."""
+        self.theta_bias -= _unless_slight(variances * self._theta_losses, self.theta_errors())
+        for stderr, losses in (
+            (self.J_stderr, self._J_losses),
+            (self.response_stderr, self._response_losses),
+        ):
+            stderr[:] = np.hypot(stderr, _unless_slight(variances * losses, stderr))
 
     def biases_of_windows(self, drive: Drive) -> tuple[Matrix, Matrix]:
         """The usual size of those that are left in the couplings, and in the responses."""
@@ -134,15 +150,18 @@ def _unless_slight(bias: Vector, stderr: Vector) -> Vector:
     return np.where(np.abs(bias) > _SLIGHT_BIAS * stderr, bias, 0)
 
 
-def _bias_of_couplings(problem: Problem, fit: Regression) -> Vector:
-    """That of any logistic regression, to first order (Firth, Biometrika 80, 27, 1993).
+def _biases_and_losses(problem: Problem, fit: Regression) -> tuple[Vector, Vector]:
+    """Both come from the bend of tanh: noise with the variance v in h acts as h − v tanh h.
 
-    Many inputs make the strong ones too strong. And even a small bias of each adds up in the
-    field. The prior's pull counts too.
+    The biases are those of any logistic regression, to first order (Firth, Biometrika 80, 27,
+    1993), and of the prior's pull. Many inputs make the strong ones too strong. And even a small
+    bias of each adds up in the field. The losses are those from a missed input with v = 1.
     """
     X = problem.X if problem.group is None else problem.X - fit.shift_overlap[problem.group]
-    leverages = problem.counts * (1 - fit.means**2) * (X @ fit.covariance * X).sum(axis=1)
-    return fit.covariance @ (leverages * fit.means @ X - COUPLING_PRIOR * fit.coefficients)
+    bends = problem.counts * (1 - fit.means**2) * fit.means
+    variances = (X @ fit.covariance * X).sum(axis=1)  # of each row's fitted h
+    biases = fit.covariance @ (bends * variances @ X - COUPLING_PRIOR * fit.coefficients)
+    return biases, fit.covariance @ (bends @ X)
 
 
 def _bias_of_fields(problem: Problem, fit: Regression) -> float:

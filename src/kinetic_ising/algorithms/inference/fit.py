@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -15,12 +16,16 @@ from ..network import Network
 from ..results import Columns, Result
 from ..spin_values import aligned
 from . import dense, replay, selection
-from .doubts import doubt_of_fit, doubts_of_data, doubts_of_errors, doubts_on_reading
+from .doubts import doubt_of_fit, doubts_of_data
 from .drive import Stimulus, drive_of
+from .error_doubts import doubts_of_errors, doubts_on_reading
 from .estimate import Estimate
 from .patterns import Data
 from .recording import Trials, as_recording
 from .residuals import Unexplained, unexplained
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 METHODS = {
     "naive": dense.naive,
@@ -28,7 +33,6 @@ METHODS = {
     "ml": dense.maximum_likelihood,
     "sparse": selection.select,
 }
-_MEAN_FIELD = ("naive", "tap")
 _ERRORS = {"stderr": "couplings", "theta_stderr": "fields", "response_stderr": "responses"}
 
 
@@ -67,9 +71,16 @@ class Fit(Result):
             warnings.warn(doubt, stacklevel=2)
         return super().__getattribute__(name)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas DataFrame, indexed by the spins' labels."""
+        if doubt := self._doubts.get("fields"):
+            warnings.warn(doubt, stacklevel=2)
+        return super().to_frame()
+
     def _columns(self) -> Columns:
+        errors = vars(self)["theta_stderr"]  # without a second warning
         inputs = np.diff(self._network.offsets)
-        return {"theta": self.model.theta, "theta_stderr": self.theta_stderr, "inputs": inputs}
+        return {"theta": self.model.theta, "theta_stderr": errors, "inputs": inputs}
 
     def _summary(self) -> str:
         parts = [f"{len(self._network.sources):,} links"]
@@ -111,7 +122,7 @@ def infer(
     """
     data = checked_data(spins, method, locked, stimulus, drift)
     estimate, left_over = estimate_and_warn(method, data)
-    return as_fit(estimate, data, {} if left_over else doubts_on_reading(data, estimate, method))
+    return as_fit(estimate, data, doubts_on_reading(data, estimate, method, left_over))
 
 
 def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | None]:
@@ -120,10 +131,10 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
         warnings.warn(doubt, stacklevel=3)
     estimate = estimate_with(method, data)
     left_over = unexplained(data, estimate)
-    if left_over and method in _MEAN_FIELD:  # whose own errors leave residuals too
+    if left_over and method in dense.MEAN_FIELD:  # whose own errors leave residuals too
         left_over = unexplained(data, estimate_with("sparse", data))
     if left_over:
-        warnings.warn(doubt_of_fit(data, left_over), stacklevel=3)
+        warnings.warn(doubt_of_fit(data, left_over, method), stacklevel=3)
     # What is left over looks like many weak links too. Only a locked fit has no cure for it.
     if not left_over or data.drive.is_locked:
         for doubt in doubts_of_errors(data, estimate, method):
@@ -160,13 +171,13 @@ def checked_data(
     arguments.choice("method", method, METHODS)
     recording = as_recording(spins)
     drive = drive_of(recording, locked, stimulus, drift)
-    if method in _MEAN_FIELD and not drive.is_absent:
+    if method in dense.MEAN_FIELD and not drive.is_absent:
         raise ValueError(
             f"locked, stimulus and drift need the method 'sparse' or 'ml', got {method!r}"
         )
     n, steps = recording.before.shape
     bytes_each = 6.0 if method == "sparse" else 32.0
-    size = bytes_each * n * steps + (64.0 + 24 * drive.signals.shape[1]) * n * n
+    size = bytes_each * n * steps + (72.0 + 24 * drive.signals.shape[1]) * n * n
     hint = "If each row is a spin, transpose it." if n > steps else "Use fewer steps or spins."
     require_memory(size, f"Fitting {n:,} spins over {steps:,} steps", hint)
     return Data(recording, drive)

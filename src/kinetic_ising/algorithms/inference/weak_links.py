@@ -111,6 +111,8 @@ def add_to_errors(
         prior = _prior_of_kept(pairs, is_kept, int(is_open.sum()), prior.couplings)
     lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
     lacks.means += sources.all_together(lacks.each_alone, own_shares)
+    squares = (lacks.each_alone**2 + lacks.variances) * is_open * own_shares
+    estimate.allow_for_missed_input(sources.covariances.diagonal() @ squares / data.steps)
 
     # These two have the axes target, source, and field or response.
     passed_on = np.array([own.passed_on(data) for own in evidence])
