@@ -1,11 +1,14 @@
 """Which rows of a recording are paired, what acts on them, and what is refused."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms import machine
+from kinetic_ising.algorithms.inference import fit as fit_module
 from kinetic_ising.algorithms.inference.recording import FULL_LENGTH, as_recording
 
 RNG = np.random.default_rng(1)
@@ -114,7 +117,7 @@ def test_the_warning_counts_and_names_the_constant_spins():
 @pytest.mark.parametrize(
     ("shape", "message"),
     [
-        ((11, 5000), r"5,000 spins over 10 steps needs about 1\.8 GB.*transpose it"),
+        ((11, 5000), r"5,000 spins over 10 steps needs about 2\.0 GB.*transpose it"),
         ((40_001, 150), r"150 spins over 40,000 steps needs about 0\.2 GB.*fewer steps"),
     ],
 )
@@ -124,11 +127,25 @@ def test_a_fit_that_is_too_large_is_refused_with_its_size(monkeypatch, shape, me
         ki.infer(np.ones(shape, bool), "ml")
 
 
-def test_each_signal_counts_toward_that_size(monkeypatch):
-    monkeypatch.setattr(machine, "usable_memory", lambda: 10**8)
-    signals = np.random.default_rng(1).normal(size=(101, 10))
-    with pytest.raises(ValueError, match=r"1,000 spins over 100 steps needs about 0\.3 GB"):
-        ki.infer(np.ones((101, 1000), bool), stimulus=signals)
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("method", "n", "steps", "signals"),
+    [
+        ("sparse", 700, 100, 0),
+        ("sparse", 300, 200, 10),
+        ("naive", 700, 100, 0),
+        ("naive", 50, 40_000, 0),
+    ],
+)
+def test_that_size_is_about_what_the_fit_takes(monkeypatch, method, n, steps, signals):
+    rng, sizes = np.random.default_rng(1), []
+    monkeypatch.setattr(fit_module, "require_memory", lambda size, *_: sizes.append(size))
+    spins, stimulus = rng.random((steps, n)) < 0.5, rng.normal(size=(steps, signals))
+    tracemalloc.start()
+    ki.infer(spins, method, stimulus=stimulus if signals else None)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert sizes == pytest.approx([peak], rel=0.3)
 
 
 def test_packed_bits_are_told_from_counts():

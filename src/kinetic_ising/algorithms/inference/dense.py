@@ -45,7 +45,8 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
 
     # One step of Newton's method leads most of the way to the maximum of the likelihood.
     means = np.tanh((theta + m_before @ J)[:, None] + J.T @ X)
-    residuals, weights = recording.after - means, (1 - means**2).mean(axis=1) + 1e-12
+    weights = 1 - (means**2).mean(axis=1) + 1e-12
+    residuals = recording.after - means
     J_shifts = inverse @ (X @ residuals.T) / weights
     theta_shifts = residuals.mean(axis=1) / weights - m_before @ J_shifts
     shifts = np.vstack([J_shifts / estimate.J_stderr, theta_shifts / estimate.theta_stderr])

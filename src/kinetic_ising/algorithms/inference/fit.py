@@ -176,8 +176,8 @@ def checked_data(
             f"locked, stimulus and drift need the method 'sparse' or 'ml', got {method!r}"
         )
     n, steps = recording.before.shape
-    bytes_each = 6.0 if method == "sparse" else 32.0
-    size = bytes_each * n * steps + (72.0 + 24 * drive.signals.shape[1]) * n * n
+    per_state, per_pair = (6.0, 190.0) if method == "sparse" else (32.0, 80.0)  # bytes
+    size = per_state * n * steps + (per_pair + 48 * drive.signals.shape[1]) * n * n
     hint = "If each row is a spin, transpose it." if n > steps else "Use fewer steps or spins."
     require_memory(size, f"Fitting {n:,} spins over {steps:,} steps", hint)
     return Data(recording, drive)

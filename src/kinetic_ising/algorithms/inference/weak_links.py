@@ -218,9 +218,9 @@ def _pass_on(
     added = means[kept] ** 2 + taken_up**2 @ variances
     estimate.J_stderr[kept, i] = np.sqrt(estimate.J_stderr[kept, i] ** 2 + added)
 
-    beside_kept = np.where(kept[:, None], passed_on, beside)
+    effects = np.where(kept[:, None], passed_on, beside)
     noise = np.r_[estimate.theta_stderr[i], estimate.response_stderr[:, i]]
-    shifts, errors = means @ passed_on, np.sqrt(noise**2 + variances @ beside_kept**2)
+    shifts, errors = means @ passed_on, np.sqrt(noise**2 + variances @ effects**2)
     estimate.theta_bias[i] += shifts[0]
     estimate.theta_stderr[i] = errors[0]
     estimate.response_stderr[:, i] = np.hypot(errors[1:], shifts[1:])

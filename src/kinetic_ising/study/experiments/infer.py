@@ -101,7 +101,7 @@ class Infer(Experiment):
         if method == "ml":
             per_step += 5e-10 * size.n**3
         seconds = per_step * sum(lengths) + 3e-3 * size.n
-        memory = 40.0 * size.n * max(lengths) + 72.0 * size.n**2
+        memory = 40.0 * size.n * max(lengths) + 190.0 * size.n**2
         return Work(Recover(lengths), Cost(seconds, memory, stored=2000))
 
 
