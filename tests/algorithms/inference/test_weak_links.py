@@ -222,8 +222,32 @@ def test_a_lone_link_does_not_vouch_for_its_own_size():
     own_share = counts * likelihoods / (counts @ likelihoods)
     weights = (counts - own_share + 0.05) * likelihoods
     luck = truncnorm.mean(3.5 - sizes, np.inf)
-    lack, _ = weak_links._lack_of_kept(pair, chosen, weak_links._Prior(sizes, counts), 3.5)
+    others = weak_links._counts_without(pair, chosen, weak_links._Prior(sizes, counts))
+    lack, _ = weak_links._lack_of_kept(pair, chosen, sizes, others, 3.5)
     assert lack == pytest.approx([-np.average(luck, weights=weights)])
+
+
+def test_a_prior_that_is_fitted_without_a_link_has_only_the_sizes_of_the_others():
+    pairs = pairs_with(np.diag([20.0, -20, 0]), np.ones((3, 3)))
+    links, sizes = (np.arange(2), np.arange(2)), np.array([0.0, 20, -20])
+    counts = weak_links._refitted_without(pairs, links, np.ones((3, 3), bool), sizes)
+    one = 8 / (8 + 8 / 5)  # beside the made-up pairs with no link
+    assert counts.T == pytest.approx(np.array([[8 - one, 0, one], [8 - one, one, 0]]), abs=1e-6)
+
+
+def test_among_few_cells_with_faint_links_that_prior_gives_the_truer_errors(monkeypatch):
+    def rms_z():
+        rng, z = np.random.default_rng(1), []
+        for _ in range(150):
+            J = planted(8, 56, 1.2 / np.sqrt(1000), rng)
+            fit = ki.infer(drawn(J, np.zeros((50, 20, 8)), rng))
+            kept = couplings(fit) != 0
+            z.extend((couplings(fit) - J)[kept] / fit.stderr.toarray()[kept])
+        return rms(z)
+
+    refitted = rms_z()
+    monkeypatch.setattr(weak_links, "_FEW_LINKS", 0)
+    assert 0.7 < refitted < min(1.3, rms_z() - 0.02)
 
 
 def pairs_with(slopes, curvatures):

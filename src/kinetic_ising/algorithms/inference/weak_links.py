@@ -27,6 +27,7 @@ _KNOWN_UNLINKED = 5  # made-up pairs at most, so that noise alone seldom passes 
 # The weight of a made-up link of any size. In simulations, it leaves the errors of chance's
 # links about as much too small as those of a lone true link are too large.
 _MADE_UP_LINK = 0.1
+_FEW_LINKS = 10  # each of so few bends the prior toward itself, by more than its own count
 _ALWAYS_KEPT = 3  # a link that is so many errors stronger than it had to be owes nothing to luck
 _CLEAR_SHIFT = 1.5  # times the rest of the error
 _CLEAR_GAIN = 5  # in log-likelihood
@@ -109,7 +110,14 @@ def add_to_errors(
     show_links = _show_links(pairs, is_open, prior)
     if not show_links:  # then the links that they might have must not vouch for one of chance
         prior = _prior_of_kept(pairs, is_kept, int(is_open.sum()), prior.couplings)
-    lacks.means[weak], lacks.variances[weak] = _lack_of_kept(pairs, weak, prior, least)
+    # Nor must a link vouch for itself, so its prior counts only the others.
+    if show_links and 0 < len(rows) <= _FEW_LINKS:
+        others = _refitted_without(pairs, weak, is_open | is_kept, prior.couplings)
+    else:
+        others = _counts_without(pairs, weak, prior)
+    lacks.means[weak], lacks.variances[weak] = _lack_of_kept(
+        pairs, weak, prior.couplings, others, least
+    )
     lacks.means += sources.all_together(lacks.each_alone, own_shares)
     squares = (lacks.each_alone**2 + lacks.variances) * is_open * own_shares
     estimate.allow_for_missed_input(sources.covariances.diagonal() @ squares / data.steps)
@@ -165,6 +173,24 @@ def _prior_of_kept(pairs: _Pairs, is_kept: Mask, unlinked: int, couplings: Vecto
     return _Prior(couplings, _shares(likelihoods, unlinked) * (likelihoods.shape[1] + unlinked))
 
 
+def _counts_without(pairs: _Pairs, links: _Chosen, prior: _Prior) -> Matrix:
+    """For each of the `links`, a column with the prior's counts, less its own share of them."""
+    counts = prior.counts[:, None]
+    return (counts - _chances(counts, pairs.likelihoods(prior.couplings, links))).clip(0)
+
+
+def _refitted_without(
+    pairs: _Pairs, links: tuple[Indices, Indices], are_counted: Mask, couplings: Vector
+) -> Matrix:
+    """The same, from a prior that is fitted anew for each link, to the other pairs."""
+    counts = []
+    for link in zip(*links, strict=True):
+        others = are_counted.copy()
+        others[link] = False
+        counts.append(_shares(pairs.likelihoods(couplings, _some(others))) * others.sum())
+    return np.transpose(counts)
+
+
 def _some(are_counted: Mask) -> _Chosen:
     places = np.random.default_rng(0).permutation(np.flatnonzero(are_counted))[:_MOST_PAIRS]
     return np.divmod(places, len(are_counted))
@@ -197,15 +223,16 @@ def _lack_of_missed(pairs: _Pairs, chosen: _Chosen, prior: _Prior) -> tuple[Vect
 
 
 def _lack_of_kept(
-    pairs: _Pairs, chosen: _Chosen, prior: _Prior, least: float
+    pairs: _Pairs, chosen: _Chosen, couplings: Vector, counts: Matrix, least: float
 ) -> tuple[Vector, Vector]:
-    """A kept link has too much by its luck, which depends on its true size."""
-    likelihoods = pairs.likelihoods(prior.couplings, chosen)
-    # A link must not vouch for itself, so its prior counts only the others, and a made-up one.
-    others = prior.counts[:, None] - _chances(prior.counts[:, None], likelihoods)
-    chances = _chances(others.clip(0) + _MADE_UP_LINK / len(prior.couplings), likelihoods)
+    """A kept link has too much by its luck, which depends on its true size.
+
+    Each link has a column of `counts`, which says how many other pairs have each coupling.
+    """
+    priors = counts + _MADE_UP_LINK / len(couplings)
+    chances = _chances(priors, pairs.likelihoods(couplings, chosen))
     signed_errors = np.sign(pairs.slopes[chosen]) / np.sqrt(pairs.curvatures[chosen])
-    luck = signed_errors * _luck(prior.couplings[:, None] / signed_errors, least)
+    luck = signed_errors * _luck(couplings[:, None] / signed_errors, least)
     return _mean_and_variance(-luck, chances)
 
 
