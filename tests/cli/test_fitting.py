@@ -147,6 +147,7 @@ def test_a_single_trial_is_compared_with_the_model_under_its_stimulus(infer):
         assert (np.abs(x - y) < 5 * np.hypot(x_error, y_error)).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*depend on links that are too weak")
 def test_the_files_hold_the_librarys_fit_under_the_right_labels(infer):
     spins = ki.sample(MODEL, 40, 100, seed=1, theta=IN_THE_LIGHT)
     signals = np.column_stack([LIGHT, np.cos(np.arange(41))])

@@ -92,6 +92,7 @@ def test_errors_that_are_just_too_wrong_are_seldom_confirmed(noise, z, deviation
 
 def test_nor_are_they_if_close_calls_make_them_wrong():
     assert share_confirmed(2, 0, 0, deviation=0.3, calls=4 * (1.31**2 - 1)) < 0.1
+    assert share_confirmed(2, 0, 0, deviation=0.3, calls=4 * (1.05**2 - 1)) > 0.95
 
 
 def test_one_spin_that_is_off_by_four_errors_does_not_hide_among_many():

@@ -232,7 +232,16 @@ def test_a_prior_that_is_fitted_without_a_link_has_only_the_sizes_of_the_others(
     links, sizes = (np.arange(2), np.arange(2)), np.array([0.0, 20, -20])
     counts = weak_links._refitted_without(pairs, links, np.ones((3, 3), bool), sizes)
     one = 8 / (8 + 8 / 5)  # beside the made-up pairs with no link
-    assert counts.T == pytest.approx(np.array([[8 - one, 0, one], [8 - one, one, 0]]), abs=1e-6)
+    assert counts == pytest.approx(np.array([[8 - one, 8 - one], [0, one], [one, 0]]), abs=1e-6)
+
+
+@pytest.mark.parametrize(("links", "size"), [(1, 0.12), (200, 0.1)], ids=["lone", "many"])
+def test_it_is_not_fitted_anew_for_a_lone_link_or_for_many(monkeypatch, links, size):
+    """The first has no others to go by, and each of the second would cost a fit for little gain."""
+    rng = np.random.default_rng(1)
+    monkeypatch.setattr(weak_links, "_refitted_without", lambda *_: pytest.fail("it was"))
+    fit = ki.infer(drawn(planted(20, links, size, rng), np.zeros((1, 2000, 20)), rng))
+    assert links / 2 < fit.stderr.nnz < links + 5
 
 
 def test_among_few_cells_with_faint_links_that_prior_gives_the_truer_errors(monkeypatch):
