@@ -21,7 +21,8 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     inverse = np.linalg.inv(X @ X.T + COUPLING_PRIOR * np.eye(n))
     gain, F = 1 - m * m, np.zeros(n)
     J = inverse @ (X @ recording.after.T) / gain
-    J[np.ptp(recording.before, axis=1) == 0] = J[:, np.ptp(recording.after, axis=1) == 0] = 0
+    is_constant = np.ptp(recording.after, axis=1) == 0
+    J[np.ptp(recording.before, axis=1) == 0] = J[:, is_constant] = 0
     if corrected:
         # TAP divides by 1 − F, where F(1 − F)² = (1 − m_i²) Σ_j J_ji² (1 − m_j²) ≤ 4/27.
         load = gain * ((1 - m_before**2) @ J**2)
@@ -50,7 +51,7 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     J_shifts = inverse @ (X @ residuals.T) / weights
     theta_shifts = residuals.mean(axis=1) / weights - m_before @ J_shifts
     shifts = np.vstack([J_shifts / estimate.J_stderr, theta_shifts / estimate.theta_stderr])
-    if np.abs(shifts[:, np.ptp(recording.after, axis=1) > 0]).max(initial=0) > _MOST_SHIFT:
+    if np.abs(shifts[:, ~is_constant]).max(initial=0) > _MOST_SHIFT:
         estimate.unproven = ["couplings", "fields"]
     return estimate
 

@@ -121,11 +121,11 @@ def _unproven(data: Data, estimate: Estimate) -> list[str]:
 
 
 def _of_unproven(kinds: list[str], estimate: Estimate) -> str:
-    named = " and ".join(kinds)
+    listed = " and ".join(kinds)
     there_are = "There seem to be some" if estimate.shows_missed_links else "There may be some"
     return (
-        f"the errors of the {named} depend on links that are too weak to be found. {there_are}, "
+        f"the errors of the {listed} depend on links that are too weak to be found. {there_are}, "
         "and those errors can then be off by a factor of two or more. The links that are found are "
-        f"not in doubt for this. To publish the {named}, fit again with the method ml, and with "
+        f"not in doubt for this. To publish the {listed}, fit again with the method ml, and with "
         "longer steps if it needs them."
     )
