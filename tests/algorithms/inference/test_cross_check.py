@@ -168,6 +168,13 @@ def test_the_command_gives_that_warning_once(locked):
     assert len(said) == 1
 
 
+@pytest.mark.parametrize(("rate", "method"), [(0.5, "sparse"), (0.1, "ml")])
+def test_it_gives_none_for_even_spins_or_for_ml(rate, method):
+    with warnings.catch_warnings(record=True, action="always") as said:
+        CheckedFit(np.random.default_rng(1).random((5000, 10)) < rate, method)
+    assert not said
+
+
 @pytest.mark.parametrize("fitted", [ki.infer, lambda spins: CheckedFit(spins).fit])
 def test_a_drift_has_to_be_cured_before_the_errors_matter(fitted):
     rates = np.linspace(0.05, 0.3, 5000)[:, None]
@@ -203,6 +210,8 @@ def test_any_fit_warns_if_a_spins_missed_links_pass_for_responses(response, link
     with pytest.warns(UserWarning, match=f"of the responses {UNPROVEN}"):
         assert fit.response_stderr.shape == (1, 10)
     assert fit.response[0, 1:][couplings(fit)[0, 1:] == 0].mean() > least  # and truly 0
+    J[:] = 0
+    ki.infer(recorded(), stimulus=light)
 
 
 def test_any_fit_warns_at_once_if_missed_links_show_and_its_errors_seem_wrong():
@@ -213,10 +222,16 @@ def test_any_fit_warns_at_once_if_missed_links_show_and_its_errors_seem_wrong():
     assert abs(fit.model.theta[0] - theta[0]) > 3 * fit.theta_stderr[0]
 
 
-def test_missed_links_that_move_no_field_get_no_warning():
-    rng = np.random.default_rng(1)
+def test_missed_links_that_move_no_field_get_no_warning(monkeypatch):
+    def remembered(*arguments):
+        shown.append(show_links(*arguments))
+        return shown[-1]
+
+    rng, shown, show_links = np.random.default_rng(1), [], weak_links._show_links
+    monkeypatch.setattr(weak_links, "_show_links", remembered)
     spins = drawn(planted(20, 200, 0.03, rng), np.zeros((1, 5000, 20)), rng)
     assert np.count_nonzero(couplings(fit := ki.infer(spins))) < 100
+    assert shown == [True]
     assert 0.7 < rms(fit.model.theta / fit.theta_stderr) < 1.3
 
 

@@ -127,6 +127,13 @@ def test_a_fit_that_is_too_large_is_refused_with_its_size(monkeypatch, shape, me
         ki.infer(np.ones(shape, bool), "ml")
 
 
+def test_each_signal_counts_toward_that_size(monkeypatch):
+    monkeypatch.setattr(machine, "usable_memory", lambda: 10**8)
+    signals = np.random.default_rng(1).normal(size=(101, 10))
+    with pytest.raises(ValueError, match=r"1,000 spins over 100 steps needs about 0\.7 GB"):
+        ki.infer(np.ones((101, 1000), bool), stimulus=signals)
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("method", "n", "steps", "signals"),
