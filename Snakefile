@@ -27,6 +27,10 @@ include: "workflow/rules/compute.smk"
 include: "workflow/rules/present.smk"
 
 
+onstart:
+    study.note_use()
+
+
 rule all:
     default_target: True
     input:

@@ -3,11 +3,13 @@
 import os
 import runpy
 import shutil
+import signal
 import subprocess
 import sys
 import time
 import warnings
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
@@ -159,7 +161,9 @@ def wait_until(condition):
 def require(*programs):
     """Skip a test that needs a missing program, except in CI."""
     if missing := [program for program in programs if not shutil.which(program)]:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {', '.join(missing)}")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"needs {', '.join(map(str, missing))}"
+        )
 
 
 def awkward_checkout(folder):
@@ -174,3 +178,42 @@ def awkward_checkout(folder):
     settings = [f"PYTHONPATH={checkout / 'src'}", f"XDG_CACHE_HOME={folder / 'cache'}"]
     kernels = os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")
     return ["env", *settings, f"NUMBA_CACHE_DIR={kernels}", str(python), "-m", "kinetic_ising"]
+
+
+def many_jobs(count):
+    """A study with this many short jobs to submit."""
+    network = {"n": 10, "c": 3, "epsilon": 0.5}
+    simulation = {"sweeps": 1e3 * count, "replicas": 32 * count, "jobs": count}
+    return write(network=network, beta=1, methods=None, monte_carlo=simulation)
+
+
+@dataclass
+class Started:
+    process: subprocess.Popen
+
+    def said(self):
+        return Path("said").read_text()
+
+    def ends(self, code):
+        assert self.process.wait(240) == code, self.said()
+        assert "Traceback" not in self.said(), self.said()
+        return self.said()
+
+
+@contextmanager
+def started(*arguments, launcher=COMMAND):
+    """The command, running in a process group of its own, as from a terminal."""
+    with Path("said").open("w") as said:
+        process = subprocess.Popen(
+            ["env", "--default-signal", *launcher, *map(str, arguments)],
+            stdout=said,
+            stderr=said,
+            start_new_session=True,
+        )
+    try:
+        yield Started(process)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        print(Path("said").read_text())  # pytest shows it if the test fails

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -9,7 +10,7 @@ from unittest import mock
 import pytest
 from pictures import MAGNET
 from snakemake_interface_logger_plugins.common import LogEvent
-from studies import ROOT, SCORES, SMALL, compute, plan_of, write
+from studies import ROOT, SCORES, SMALL, command, compute, plan_of, write
 
 from kinetic_ising.algorithms import Cost
 from kinetic_ising.cli import cleaning, folders, pipeline, staging
@@ -128,10 +129,14 @@ def test_clean_gives_the_sizes_of_the_old_cache_and_logs(here, capsys):
     compute(write(beta=1))
     logs = Path("results/my/logs/figure")
     logs.mkdir(parents=True)
-    for name, text in {"old": "." * 200_000 + "\nDone.", "bad": "Failed: so", "mine": "x"}.items():
-        (logs / f"{name}.log").write_text(text)
+    job = "from kinetic_ising.study.jobs.runner import running, log\nwith running(int): "
+    job += "log.info('.' * 200_000)"
+    Path("order").write_text("1")
+    command("-c", job, "order", "--log", logs / "old.log", launcher=[sys.executable])
+    command("-c", job, "none", "--log", logs / "bad.log", launcher=[sys.executable], succeeds=False)
+    (logs / "mine.log").write_text("Done.")
     old = {*Path("results/my").glob("[sp]*/**/*.npz"), logs / "old.log", logs / "bad.log"}
-    cleaning.clean(plan_of(write(beta=2)), delete=False)
+    cleaning.clean(plan_of(write(beta=2)), Path("results/my"), delete=False)
     *lines, total = capsys.readouterr().out.splitlines()
     sizes = {Path(line.split()[-1]): float(line.split()[0]) * 1e6 for line in lines}
     assert sizes == pytest.approx({file: file.stat().st_size for file in old}, abs=500)
@@ -192,3 +197,51 @@ def test_ten_warnings_are_shown_and_failures_are_gathered_by_their_cause(here, c
         ("no memory", "0.log and 2 more"),
         ("SLURM-job 7 timed out", "3.log"),
     ]
+
+
+def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hides_it(
+    here, capsys
+):
+    Path("log").write_text("Failed: in an earlier run")
+    progress = Progress({}, [])
+    progress.schedulers_cause = {"7": "PBS says walltime"}.get
+    refusal = "Error submitting jobscript (exit code 1):\nno such\nqueue\nFor further error details"
+    for about in ({"aux": {"external_jobid": "7"}}, {"rule_msg": refusal}, {"rule_msg": refusal}):
+        progress.handle(started(0, "predict", "a", "log"))
+        progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], **about))
+    cause = (
+        "PBS says walltime. With twice the memory and time, the scheduler refused it. no such queue"
+    )
+    told = capsys.readouterr().err.splitlines()
+    assert told == ["A job failed: PBS says walltime", f"A job failed: {cause}"]
+    progress.close()
+    assert f"Cause: {cause}\n" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("last_line", "explained", "cause"),
+    [
+        ("Failed: no memory", "exit status 1", "no memory"),
+        ("Failed: interrupted", "TERM_RUNLIMIT", "TERM_RUNLIMIT"),
+        ("Failed: interrupted", None, "interrupted"),
+        ("Done.", None, "its files did not appear in time"),
+        ("beta=1", None, "it was killed, and its log does not say why"),
+    ],
+)
+def test_the_log_and_the_scheduler_each_explain_what_they_know(
+    here, capsys, last_line, explained, cause
+):
+    progress = Progress({}, [])
+    progress.schedulers_cause = lambda job: explained
+    progress.handle(started(0, "predict", "a", "log"))
+    Path("log").write_text(last_line)
+    progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], aux={"external_jobid": "7"}))
+    assert capsys.readouterr().err == f"A job failed: {cause}\n"
+
+
+def test_only_our_half_written_files_are_cleared(here):
+    files = [Path(f".{name}.unfinished") for name in ("0123456789ab", "thesis")]
+    for file in files:
+        file.touch()
+    folders.claim(here)
+    assert [file.exists() for file in files] == [False, True]

@@ -1,100 +1,140 @@
-"""The profiles for PBS, Grid Engine and LSF, against stand-ins that answer as their manuals say."""
+"""Whole runs through the profiles, against stand-ins that answer as the schedulers' manuals say."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
 import yaml
-from studies import ROOT, command, tables, write
+from studies import ROOT, command, many_jobs, started, tables, wait_until, write
 
 from kinetic_ising.algorithms import machine
-from kinetic_ising.cli import queues
 
 # Each runs the job at once. Its last argument is the job's script.
 RUNS = 'printf "%s " "$@" >> "$HERE/asked"; for script; do :; done; sh "$script" >/dev/null 2>&1; '
 STAND_INS = {
-    "pbs": {
-        "qsub": RUNS + "echo 12.server",
-        "qstat": """[ "$1" = -x ] || { echo "qstat: $2 Job has finished, use -x" >&2; exit 35; }
-            printf 'Job Id: 12.server\\n    job_state = F\\n    Exit_status = 0\\n'""",
-    },
-    "sge": {
-        "qsub": RUNS + "echo 12",
-        "qstat": "echo 'Following jobs do not exist:' >&2; exit 1",
-        "qacct": "printf 'failed       0    \\nexit_status  0   \\n'",
-    },
+    "pbs": {"qsub": RUNS + "echo 12.server", "qstat": "echo 'qstat: Unknown Job Id' >&2; exit 153"},
+    "sge": {"qsub": RUNS + "echo 12", "qstat": "echo 'Following jobs do not exist:' >&2; exit 1"},
     "lsf": {
         "bsub": RUNS + "echo 'Job <12> is submitted to queue <normal>.'",
-        "bjobs": '[ "$4" = 12 ] && echo "DONE -"',
+        "bjobs": "echo 'Job <12> is not found' >&2; exit 255",
     },
 }
+# These keep each job waiting, as a file in queue/. The file `slow` holds their answer back.
+ACCEPT = "touch queue/$$; while [ -e slow ]; do touch answering; sleep 0.1; done; "
+EACH = "echo >> queries; [ -e away ] && echo no server && exit 1; for j in $(ls queue); do "
+DELETE = "[ -e away ] && exit 1; for job; do rm -f queue/${job%.server}; done"
+HOLDING = {
+    "pbs": {
+        "qsub": ACCEPT + "echo $$.server",
+        "qstat": EACH + 'echo "Job Id: $j.server"; echo "    job_state = Q"; done',
+        "qdel": DELETE,
+    },
+    "lsf": {
+        "bsub": ACCEPT + 'echo "Job <$$> is submitted to queue <normal>."',
+        "bjobs": EACH + 'echo "$j|PEND||-|New job is waiting for scheduling;"; done',
+        "bkill": DELETE,
+    },
+    "cluster-generic": {
+        "send": ACCEPT + "echo a warning >&2; echo $$",
+        "state": "echo >> queries; [ -e queue/$1 ] && echo running || echo failed",
+        "stop": DELETE,
+    },
+}
+ROUNDS = ["--seconds-between-status-checks", 1]
+OWN = [f"--cluster-generic-{x}" for x in ("submit-cmd=send", "status-cmd=state", "cancel-cmd=stop")]
 
 
 @pytest.fixture
-def install(here, monkeypatch):
-    monkeypatch.setenv("PATH", f"{here}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("HERE", str(here))
+def holding(install):
+    def profile(name):
+        Path("queue").mkdir()
+        Path("queries").touch()
+        install(**HOLDING[name])
+        return ["--profile", name, *ROUNDS, *(OWN if name == "cluster-generic" else [])]
 
-    def programs(**scripts):
-        for name, text in scripts.items():
-            Path(name).write_text(f"#!/bin/sh\n{text}\n")
-            Path(name).chmod(0o755)
-
-    return programs
+    return profile
 
 
+def queued():
+    return list(Path("queue").iterdir())
+
+
+def queries():
+    return len(Path("queries").read_text())
+
+
+@pytest.mark.parametrize("folder", ["profiles", "tests/released/400903c/profiles"])
 @pytest.mark.parametrize(("name", "cancel"), [("pbs", "qdel"), ("sge", "qdel"), ("lsf", "bkill")])
-def test_a_study_runs_through_each_profile(install, name, cancel):
+def test_a_study_runs_through_each_profile(install, folder, name, cancel):
     install(**STAND_INS[name])
-    options = ["--profile", name, "--seconds-between-status-checks", 1]
+    options = ["--profile", ROOT / folder / name, *ROUNDS]
     command("run", write(monte_carlo=None), "results/my/tables/e/convergence.parquet", *options)
     assert len(tables("results/my")["e/convergence"])
     assert Path("asked").read_text()
-    profile = yaml.safe_load((ROOT / "profiles" / name / "config.yaml").read_text())
+    profile = yaml.safe_load((ROOT / folder / name / "config.yaml").read_text())
     assert profile["cluster-generic-cancel-cmd"] == cancel
 
 
 def test_a_refusal_is_told_in_the_schedulers_words(install):
     install(qsub="echo 'qsub: Unknown queue' >&2; exit 170")
     done = command("run", write(), "--profile", "pbs", "--retries", 0, succeeds=False)
-    assert "refused it" in done.stderr
-    assert "Unknown queue" in done.stderr
+    assert "refused it. qsub: Unknown queue (It asked for -l select=1:ncpus=" in done.stderr
 
 
 @pytest.mark.parametrize(
-    ("name", "asked"),
-    [
-        ("pbs", "select=1:ncpus=4:mem=1000mb -l walltime=01:30:00"),
-        ("sge", "-pe smp 4 -l h_rss=250M,h_rt=5400"),
-        ("lsf", "-n 4 -R span[hosts=1] rusage[mem=1000MB/job] -M 1000MB -W 90"),
-    ],
+    ("name", "how"),
+    [("pbs", signal.SIGINT), ("lsf", signal.SIGHUP), ("cluster-generic", signal.SIGTERM)],
 )
-def test_resources_are_asked_for_in_each_schedulers_terms(install, capsys, name, asked):
-    install(**STAND_INS[name])
-    assert queues.submit(queues.QUEUES[name], ["4", "1000", "90", "-q", "long", os.devnull]) == 0
-    assert capsys.readouterr().out.strip() in ("12", "12.server")
-    assert asked in Path("asked").read_text()
+def test_a_job_that_is_being_accepted_as_the_run_ends_is_cancelled_too(holding, name, how):
+    Path("slow").touch()
+    with started("run", many_jobs(3), *holding(name)) as run:
+        wait_until(Path("answering").exists)
+        os.killpg(run.process.pid, how)
+        wait_until(lambda: list(Path().glob("results/my/.jobs/*/closed")))
+        assert run.process.poll() is None
+        Path("slow").unlink()
+        run.ends(128 + how)
+        assert not queued()
+    assert not Path("results/my/.jobs").exists()
 
 
 @pytest.mark.parametrize(
-    ("name", "said", "status"),
-    [
-        ("pbs", "job_state = Q", "running"),
-        ("pbs", "job_state = F\nExit_status = 271", "failed"),
-        ("pbs", "job_state = F", "failed"),  # deleted while it waited
-        ("pbs", "qstat: Unknown Job Id 12", "success"),
-        ("sge", "job_number: 12", "running"),
-        ("sge", "job_number: 12\nerror reason    1: no such directory", "failed"),
-        ("sge", "Following jobs do not exist:\nfailed  37 : h_rt\nexit_status  137", "failed"),
-        ("sge", "Following jobs do not exist:\nfailed  0\nexit_status  1", "failed"),
-        ("lsf", "PEND -", "running"),
-        ("lsf", "EXIT TERM_RUNLIMIT", "failed"),
-        ("lsf", "Job <12> is not found", "success"),
-    ],
+    ("name", "how"),
+    [("pbs", signal.SIGTERM), ("lsf", signal.SIGINT), ("cluster-generic", signal.SIGINT)],
 )
-def test_each_answer_has_its_status(install, name, said, status):
-    install(**dict.fromkeys(("qstat", "qacct", "bjobs", "qdel"), f"echo '{said}'"))
-    assert queues.status(queues.QUEUES[name], "12") == status
+def test_a_signal_to_the_run_alone_cancels_all_waiting_jobs(holding, name, how):
+    with started("run", many_jobs(4), *holding(name)) as run:
+        wait_until(lambda: len(queued()) == 4 and queries() > 5)
+        run.process.send_signal(how)
+        assert run.ends(128 + how).splitlines()[-1] == "Cancelling 4 jobs."
+    assert not queued()
+
+
+def test_a_run_that_breaks_down_cancels_its_jobs(holding, install):
+    options = holding("cluster-generic")
+    install(state="[ $(ls queue | wc -l) = 3 ] && exit 1; [ -e queue/$1 ] && echo running; exit 0")
+    assert "Cancelling 3 jobs" in command("run", many_jobs(3), *options, succeeds=False).stderr
+    assert not queued()
+
+
+def test_jobs_that_could_not_be_cancelled_are_remembered(holding):
+    with started("run", many_jobs(2), *holding("pbs")) as run:
+        wait_until(lambda: len(queued()) == 2 and queries())
+        Path("away").touch()
+        wait_until(lambda: "PBS does not answer" in run.said())
+        run.process.send_signal(signal.SIGINT)
+        wait_until(lambda: "Cancelling" in run.said())
+        run.process.send_signal(signal.SIGINT)
+        assert "2 jobs may still be queued" in run.ends(130)
+    assert "PBS does not answer" in command("clean", "my.yaml", succeeds=False).stderr
+    Path("away").unlink()
+    assert "still has 2 jobs queued" in command("clean", "my.yaml", succeeds=False).stderr
+
+    done = command("run", write(monte_carlo=None), "results/my/tables/e/convergence.parquet")
+    assert "An earlier run has left 2 jobs" in done.stderr
+    assert not queued()
+    assert not Path("results/my/.jobs").exists()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """The two promises: programs written for a release keep working, and what they stored opens.
 
 `v1/` holds a config, its tables, a program and pickles, as commit 357f108 made them. `7193ad6/` and
-`400903c/` hold the same for what those commits added. Never regenerate them.
+`400903c/` hold the same for what those commits added. Their `cache/` holds a small study's cached
+files and logs, and `profiles/` the profiles that users may have copied. Never regenerate them.
 """
 
 import json

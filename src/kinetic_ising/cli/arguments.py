@@ -1,4 +1,4 @@
-"""The arguments of `kinetic-ising run`: a config, our own flag, and the rest for Snakemake."""
+"""The arguments of `run` and `clean`: a config, our own flag, and the rest for Snakemake."""
 
 import io
 import re
@@ -11,7 +11,10 @@ from pathlib import Path
 
 from snakemake import cli as snakemake
 
+from ..study.config.load import load_study
 from ..study.files import PIPELINE, QUICK_CONFIG
+from ..study.plan.build import make_plan
+from ..study.plan.jobs import Plan
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".txt")  # Notepad adds the last
 _TAKES_A_FILE = re.compile(r"--(.*config.*|.*profile|.*file|directory)|-d")
@@ -51,6 +54,19 @@ class RunArguments:
         options = self.options
         wants_more = options.logger or options.verbose or options.printshellcmds
         return self.runs_jobs and not (self.snakemake_output or wants_more)
+
+    @property
+    def directory(self) -> Path:
+        return Path(self.options.directory or ".")
+
+    def plan(self) -> Plan:
+        files = list(self.options.configfile or ())
+        if self.config:
+            files.insert(0, self.config)
+        study = load_study(files, snakemake.parse_config(self.options.config))
+        if self.config and study.document.path != self.config:
+            raise ValueError(f"{self.config}: the key experiments is missing")
+        return make_plan(study)
 
     def respelled(self, results: Path, as_in_rules: Path, moving: bool) -> list[str]:
         """The words, with targets in `results` spelled as the rules do, or Snakemake misses them.

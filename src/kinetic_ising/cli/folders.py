@@ -12,15 +12,17 @@ from pathlib import Path
 from ..study.figures.settings import FORMATS
 from ..study.files import UNFINISHED
 from ..study.plan.jobs import Plan
+from .cluster.earlier import cancel_earlier
 
 _OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures", "previews")
 
 
 def claim(results: Path) -> None:
-    """Lock the folder, and clear half-written files."""
+    """Lock the folder, and clear what a killed run has left: jobs, and half-written files."""
     if lock(results):
+        cancel_earlier(results)
         for place in (".", *(f"{folder}/**" for folder in _OURS)):
-            for file in results.glob(f"{place}/.*{UNFINISHED}"):
+            for file in results.glob(f"{place}/.{'[0-9a-f]' * 12}{UNFINISHED}"):
                 file.unlink(missing_ok=True)
 
 

@@ -81,27 +81,26 @@ def run(
     run_pipeline(arguments or [])
 
 
-@app.command()
+@app.command(context_settings={"ignore_unknown_options": True})
 def clean(
-    config: Annotated[
-        str | None, Argument(help="A config, or quick. By default that of the paper.")
-    ] = None,
+    arguments: Annotated[list[str] | None, Argument(metavar="[quick | CONFIG] [OPTIONS]")] = None,
     yes: Annotated[bool, Option("--yes", help="Delete them.")] = False,
+    everyone: Annotated[
+        bool, Option("--all", help="Also take what other configs or overrides last ran there.")
+    ] = False,
 ) -> None:
-    """List the cached files and logs that a config no longer uses, with their size.
+    """List the cached files and logs that nobody uses any more, with their size.
 
-    Example: kinetic-ising clean my.yaml --yes
+    Name the study as for run, with the same --config, --configfile and --directory.
+
+    \b
+    Examples:
+      kinetic-ising clean my.yaml
+      kinetic-ising clean my.yaml --config seed=2 --yes
     """
-    from ..study.config.load import load_study
-    from ..study.files import QUICK_CONFIG
-    from ..study.plan.build import make_plan
-    from . import cleaning
+    from .cleaning import clean_study
 
-    files = [QUICK_CONFIG if config == "quick" else Path(config)] if config else []
-    study = load_study(files, {})
-    if files and [study.document.path] != files:
-        raise ValueError(f"{config}: the key experiments is missing")
-    cleaning.clean(make_plan(study), delete=yes)
+    clean_study(arguments or [], delete=yes, spare_others=not everyone)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import sys
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 
 from snakemake import cli as snakemake
@@ -9,33 +10,32 @@ from snakemake import cli as snakemake
 from snakemake_logger_plugin_kinetic_ising import LogHandler
 
 from .. import algorithms
-from ..study.config.load import load_study
 from ..study.experiments.outline import VALUES
 from ..study.files import PIPELINE, SCRATCH, write_text
 from ..study.fingerprints import digest
-from ..study.plan.build import make_plan
+from ..study.plan import uses
 from ..study.plan.jobs import ONLY_JOB, Plan, Stage
 from ..study.stages import START_SECONDS, holds, rule_of
 from . import folders
 from .arguments import RunArguments, parse_run_arguments
+from .cluster import watch
 from .estimate import Estimate
 from .progress import Progress
-from .schedulers import check_scheduler, guard_scheduler
 from .staging import STAGED_RESULTS, enter_stage, needs_stage
 
 
 def run_pipeline(given: list[str]) -> None:
     cache = folders.writable_cache()
     arguments = parse_run_arguments(given)
-    plan = plan_for(arguments)
-    directory = Path(arguments.options.directory or ".")
+    plan = arguments.plan()
+    directory = arguments.directory
     results = (directory / plan.study.results).absolute()
 
     added = _added_options(arguments)
-    if arguments.submits_jobs:
-        check_scheduler(arguments.options)
+    scheduler = watch.scheduler_of(arguments.options) if arguments.submits_jobs else None
     if arguments.runs_jobs:
         folders.claim(results)
+        uses.note(plan, results)
     staged = arguments.submits_jobs and needs_stage(results)
     as_in_rules = STAGED_RESULTS if staged else plan.study.results
     words = arguments.respelled(results, as_in_rules, moving=staged)
@@ -50,9 +50,15 @@ def run_pipeline(given: list[str]) -> None:
     LogHandler.writes_to_stream = not arguments.is_dry_run  # or else Snakemake's own output stays
     try:
         write_text(snapshot_file, snapshot)
-        if arguments.submits_jobs:
-            added += guard_scheduler(arguments.options, snapshot_file.with_suffix(""))
-        _call_snakemake(pipeline, [*words, *added], snapshot_file)
+        with ExitStack() as stack:
+            if scheduler:
+                options = arguments.options
+                place = as_in_rules if staged else results
+                ledger = watch.open_ledger(scheduler, options, place, arguments.shows_progress)
+                progress.schedulers_cause = ledger.cause
+                stack.enter_context(watch.watching(ledger, leaves_jobs=options.immediate_submit))
+                added += watch.redirect(ledger, options, snapshot_file.with_suffix(""))
+            _call_snakemake(pipeline, [*words, *added], snapshot_file)
     finally:
         progress.close()
         if folders.disk_is_full(results) or folders.disk_is_full(Path.cwd()):
@@ -62,16 +68,6 @@ def run_pipeline(given: list[str]) -> None:
         _point_to_report(plan, results)
     elif arguments.is_dry_run:
         print(estimate.in_words())
-
-
-def plan_for(arguments: RunArguments) -> Plan:
-    files = list(arguments.options.configfile or ())
-    if arguments.config:
-        files.insert(0, arguments.config)
-    study = load_study(files, snakemake.parse_config(arguments.options.config))
-    if arguments.config and study.document.path != arguments.config:
-        raise ValueError(f"{arguments.config}: the key experiments is missing")
-    return make_plan(study)
 
 
 def _added_options(arguments: RunArguments) -> list[str]:

@@ -1,11 +1,12 @@
-"""Turn Snakemake's log events into one progress bar, and a last word on what failed."""
+"""Turn Snakemake's log events into one progress bar, and say what failed: at once, and at last."""
 
 import logging
 import re
 import sys
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -14,10 +15,16 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 from ..algorithms.arguments import nearest
-from ..study.jobs.runner import DONE, FAILED, WARNING
+from ..study.jobs.runner import DONE, FAILED, INTERRUPTED, WARNING
+from .terminal import say
 
 _KILLED = "it was killed, and its log does not say why"
-_REFUSED = re.compile(r"SLURM sbatch failed|Error submitting jobscript")
+_REFUSED = "the scheduler refused it."
+_REFUSAL = re.compile(
+    r"SLURM sbatch failed\. The error message was '(.*)'\.\s+sbatch call:"
+    r"|Error submitting jobscript[^\n]*\n(.*)For further error details",
+    re.DOTALL,
+)
 _LINES = 4  # of progress, where there is no terminal
 _MOST_WARNINGS = 10
 _UNKNOWN_SECONDS = 1.0  # of a job that is not in the plan
@@ -25,7 +32,7 @@ _NO_RULE = re.compile(r"No rule to produce (.*) \(if you use")
 # Our last word says these better.
 _SUPERSEDED = re.compile(
     r"RuleException:\s+CalledProcessError|Exiting because a job|WorkflowError:\s+At least one job"
-    r"|Removing output files of failed|Job failed, going on|Trying to restart"
+    r"|Removing output files of failed|Job failed, going on|Trying to restart|MinJobAge"
 )
 
 
@@ -35,16 +42,25 @@ class _Running:
     log: str | None
 
 
+@dataclass(frozen=True)
+class _Failure:
+    cause: str
+    log: str | None
+
+
 class Progress:
     """`seconds[rule][name]` is the cost of each planned job, and `targets` are their files."""
 
     def __init__(self, seconds: Mapping[str, Mapping[str, float]], targets: list[str]) -> None:
         self._unstarted = defaultdict(dict, {rule: dict(jobs) for rule, jobs in seconds.items()})
         self._targets = targets
+        # Why a job failed, by the scheduler's id for it.
+        self.schedulers_cause: Callable[[str], str | None] = lambda job: None
         self._waiting: Counter[str] = Counter()  # how many jobs of each rule are still to start
         self._running: dict[int, _Running] = {}  # by Snakemake's id
-        self._failed_logs: dict[int, str | None] = {}
-        self._executors_words: dict[int, str] = {}  # on each job's last failure
+        self._failures: dict[int, _Failure] = {}
+        self._causes_told: set[str] = set()
+        self._old_logs: dict[int, int | None] = {}  # when each was written, as its job began
         self._total_jobs = 0
         self._finished_jobs = 0
         self._finished_seconds = 0.0
@@ -59,17 +75,16 @@ class Progress:
         event = about.get("event")
         if event == LogEvent.RUN_INFO and not self._total_jobs:
             self._begin(Counter({rule: n for rule, n in about["stats"].items() if rule != "total"}))
-        elif event == LogEvent.JOB_INFO and about["jobid"] not in self._running:
+        elif event == LogEvent.JOB_INFO:
             rule, name = about["rule_name"], about["wildcards"].get("name")
-            self._waiting[rule] -= 1
-            seconds = self._unstarted[rule].pop(name, _UNKNOWN_SECONDS)
-            self._running[about["jobid"]] = _Running(seconds, _first(about["log"]))
+            self._start(about["jobid"], rule, name, _first(about["log"]))
         elif event == LogEvent.JOB_FINISHED and about["job_id"] in self._running:
-            self._failed_logs.pop(about["job_id"], None)  # a retry has succeeded
+            self._failures.pop(about["job_id"], None)  # a retry has succeeded
             self._finish(self._running.pop(about["job_id"]))
         elif event == LogEvent.JOB_ERROR:
-            self._failed_logs[about["jobid"]] = _first(about["log"])
-            self._executors_words[about["jobid"]] = about.get("rule_msg") or ""
+            in_queue = about.get("aux", {}).get("external_jobid")
+            explained = self.schedulers_cause(in_queue) if in_queue else None
+            self._fail(about["jobid"], _first(about["log"]), about.get("rule_msg") or "", explained)
         else:
             self._pass_on(record.getMessage(), record.levelno)
 
@@ -79,15 +94,15 @@ class Progress:
         is_serious = level >= logging.WARNING and text.strip() and not _SUPERSEDED.match(text)
         if missing:
             hint = nearest(missing[1], self._targets)
-            _say(f"Error: this study makes no file {missing[1]!r}. {hint}".strip())
+            say(f"Error: this study makes no file {missing[1]!r}. {hint}".strip())
         elif is_serious or text.startswith("Nothing to be done"):
-            _say(text.strip())
+            say(text.strip())
 
     def _begin(self, counts: Counter[str]) -> None:
         self._waiting = counts
         self._total_jobs = counts.total()
         if not sys.stderr.isatty():
-            _say(f"Running {self._total_jobs:,} jobs.")
+            say(f"Running {self._total_jobs:,} jobs.")
             return
         shape = "{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left"
         self._bar = tqdm(desc=self._count(), total=1, bar_format=shape, smoothing=0)
@@ -107,6 +122,26 @@ class Progress:
             left += max(count, 0) * fmean(self._unstarted[rule].values() or [_UNKNOWN_SECONDS])
         return self._finished_seconds / (self._finished_seconds + left)
 
+    def _start(self, job: int, rule: str, name: str, log: str | None) -> None:
+        self._old_logs[job] = _time_of(log)
+        if job not in self._running:  # or else it is tried again
+            self._waiting[rule] -= 1
+            self._running[job] = _Running(self._unstarted[rule].pop(name, _UNKNOWN_SECONDS), log)
+
+    def _fail(self, job: int, log: str | None, executors_words: str, explained: str | None) -> None:
+        # A job that never began has left the log of an earlier try as it was.
+        is_new = _time_of(log) != self._old_logs.get(job)
+        cause = _cause(_lines_of(log) if is_new else [], executors_words, explained)
+        earlier = self._failures.get(job)
+        if earlier and cause.startswith(_REFUSED):  # a retry asks for more, so it says less
+            if _REFUSED in earlier.cause:
+                return
+            cause = f"{earlier.cause}. With twice the memory and time, {cause}"
+        self._failures[job] = _Failure(cause, log)
+        if cause not in self._causes_told and len(self._causes_told) < _MOST_WARNINGS:
+            self._causes_told.add(cause)
+            say(f"A job failed: {cause}")
+
     def _finish(self, job: _Running) -> None:
         self._finished_jobs += 1
         self._finished_seconds += job.seconds
@@ -114,7 +149,7 @@ class Progress:
             if line.startswith(WARNING):
                 self._warnings += 1
                 if self._warnings <= _MOST_WARNINGS:
-                    _say(line)
+                    say(line)
 
         share = self._share_done()
         if self._bar:
@@ -122,47 +157,50 @@ class Progress:
             self._bar.set_description_str(self._count())
         elif int(share * _LINES) > self._lines_printed:
             self._lines_printed = int(share * _LINES)
-            _say(f"{share:.0%} done: {self._count()}.")
+            say(f"{share:.0%} done: {self._count()}.")
 
     def close(self) -> None:
         self._closed.set()
         if self._bar:
             self._bar.close()
         if self._warnings > _MOST_WARNINGS:
-            _say(f"The jobs' logs hold {self._warnings - _MOST_WARNINGS:,} more warnings.")
-        if not self._failed_logs:
+            say(f"The jobs' logs hold {self._warnings - _MOST_WARNINGS:,} more warnings.")
+        if not self._failures:
             return
 
-        _say("\nThe run did not finish. Finished work is kept, and the same command resumes it.")
+        say("\nThe run did not finish. Finished work is kept, and the same command resumes it.")
         by_cause = defaultdict(list)
-        for job, log in self._failed_logs.items():
-            by_cause[_cause(log, self._executors_words[job])].append(log or "none")
+        for failure in self._failures.values():
+            by_cause[failure.cause].append(failure.log or "none")
         for cause, logs in list(by_cause.items())[:_MOST_WARNINGS]:
             others = f" and {len(logs) - 1} more" if len(logs) > 1 else ""
-            _say(f"  Cause: {cause}\n  Log:   {logs[0]}{others}")
-
-
-def _say(text: str) -> None:
-    tqdm.write(text, file=sys.stderr)
+            say(f"  Cause: {cause}\n  Log:   {logs[0]}{others}")
 
 
 def _first(logs: list[str]) -> str | None:
     return logs[0] if logs else None
 
 
-def _cause(log: str | None, executors_words: str) -> str:
-    """Why a job failed: from the last line of its log, or else as the scheduler tells it."""
-    words, _, _ = executors_words.partition("sbatch call:")
-    words, _, _ = " ".join(words.split()).partition(" For further error details")
-    if _REFUSED.match(words):
-        return f"the scheduler refused it. {words}"
-    lines = _lines_of(log)
-    last = lines[-1] if lines else ""
+def _cause(log_lines: list[str], executors_words: str, explained: str | None) -> str:
+    """Why a job failed: from the last line of its log, or else as the scheduler has `explained`."""
+    refusal = _REFUSAL.match(executors_words)
+    if refusal:
+        return " ".join([_REFUSED, *(refusal[1] or refusal[2] or "").split()])
+    last = log_lines[-1] if log_lines else ""
+    if last.startswith(FAILED) and not (last == INTERRUPTED and explained):
+        return last.removeprefix(FAILED)
+    if explained:
+        return explained
     if last == DONE:
         return "its files did not appear in time"
-    if last.startswith(FAILED):
-        return last.removeprefix(FAILED)
-    return words if words.startswith("SLURM-job") else _KILLED
+    words, _, _ = " ".join(executors_words.split()).partition("For further error details")
+    return words.strip() or _KILLED
+
+
+def _time_of(log: str | None) -> int | None:
+    with suppress(OSError):
+        return Path(log).stat().st_mtime_ns if log else None
+    return None
 
 
 def _lines_of(log: str | None) -> list[str]:

@@ -1,162 +1,173 @@
-"""Submit a job to PBS, Grid Engine or LSF, and ask how it is doing. The profiles call this.
+"""The command through which Snakemake submits a job, and asks how it is doing. Profiles call it.
 
     python3 -m kinetic_ising.cli.queues NAME submit THREADS MEGABYTES MINUTES [OPTIONS] SCRIPT
     python3 -m kinetic_ising.cli.queues NAME status JOB
 
-A job that the scheduler has forgotten counts as a success, and Snakemake then looks for its files.
+NAME is sge, pbs or lsf. OPTIONS go to the scheduler, except --request= and --if-threads=, which
+docs/cluster.md explains. `run` has further actions for Slurm, and for a user's own commands.
 """
 
 import math
+import os
 import re
-import subprocess
+import shlex
+import signal
 import sys
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
 
-RUNNING, SUCCESS, FAILED = "running", "success", "failed"
+from ..study.files import write_text
+from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, RefusedError, Settings
+from .cluster.schedulers import NoAnswerError, Scheduler, State, ask, one_line
+
 _OUTPUT = Path(".snakemake", "queue_logs")
-_PAUSES = (2, 10, 30)  # seconds between questions to a scheduler that gives no answer
+# Libraries reserve addresses that they never use: 560 MB in Snakemake, and 360 MB in a simulation.
+_VIRTUAL_MEGABYTES = 1500
 
 
-class NoAnswerError(Exception):
-    """The scheduler could not be asked. It holds the scheduler's own words."""
+def requested(scheduler: Scheduler, words: list[str]) -> list[str]:
+    """The scheduler's options for THREADS MEGABYTES MINUTES [OPTIONS]."""
+    threads, megabytes, minutes = map(int, words[:3])
+    settings = {"--request": scheduler.request, "--if-threads": scheduler.if_threads}
+    own_options = []
+    for word in words[3:]:
+        name, _, value = word.partition("=")
+        if name in settings:
+            settings[name] = value
+        else:
+            own_options.append(word)
+
+    text = f"{settings['--if-threads'] if threads > 1 else ''} {settings['--request']}"
+    if "vmem" in text:
+        megabytes += _VIRTUAL_MEGABYTES
+    amounts = {
+        "threads": threads,
+        "mb": megabytes,
+        "mb_per_thread": math.ceil(megabytes / threads),
+        "minutes": minutes,
+        "seconds": 60 * minutes,
+        "hh:mm:ss": f"{minutes // 60:02}:{minutes % 60:02}:00",
+    }
+    for name in re.findall(r"<([\w:]+)>", text):
+        if name not in amounts:
+            known = ", ".join(f"<{each}>" for each in amounts)
+            raise RefusedError(f"The profile has <{name}>, which is none of {known}.")
+        text = text.replace(f"<{name}>", str(amounts[name]))
+    return [*shlex.split(text), *own_options]
 
 
-@dataclass(frozen=True)
-class Request:
-    threads: int
-    megabytes: int
-    minutes: int
+def submit(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> str:
+    """Returns the job's id."""
+    script, scheduler = Path(words[-1]), ledger.scheduler
+    text = script.read_text("utf-8")
+    if ledger.settings.scheduler == "other":  # the one other word is the user's command
+        return ledger.submit(["sh", "-c", f'{words[0]} "$0"'], script.name, text, is_wanted)["id"]
 
-
-@dataclass(frozen=True)
-class Queue:
-    title: str
-    submit_program: str
-    options: Callable[[Request], list[str]]
-    job_id: str  # the pattern that finds it in what the submit program prints
-    status: Callable[[str], str]
-
-
-def _ask(*command: str) -> str:
-    """All that a command prints. Schedulers tell of an unknown job with all kinds of exit code."""
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    return done.stdout
-
-
-def _last(pattern: str, text: str) -> str | None:
-    found = re.findall(pattern, text, re.MULTILINE)
-    return found[-1] if found else None
-
-
-def _failed(job: str, words: str) -> str:
-    print(f"The scheduler says of job {job}: {words}", file=sys.stderr)
-    return FAILED
-
-
-def _pbs_options(request: Request) -> list[str]:
-    place = f"select=1:ncpus={request.threads}:mem={request.megabytes}mb"
-    time_limit = f"walltime={request.minutes // 60:02}:{request.minutes % 60:02}:00"
-    return ["-V", "-j", "oe", "-o", f"{_OUTPUT.absolute()}/", "-l", place, "-l", time_limit]
-
-
-def _pbs_status(job: str) -> str:
-    said = _ask("qstat", "-f", job)
-    if "has finished" in said:
-        said = _ask("qstat", "-x", "-f", job)
-    if "unknown job" in said.lower():
-        return SUCCESS
-    state = _last(r"job_state = (\w)", said)
-    if state is None:
-        raise NoAnswerError(said)
-    if state not in "FCX":
-        return RUNNING
-    code = _last(r"[Ee]xit_status = (-?\d+)", said)
-    if code == "0":
-        return SUCCESS
-    comment = _last(r"comment = (.*)", said) or "no comment"
-    return _failed(job, f"exit status {code or 'none'}; {comment}")
-
-
-def _grid_engine_options(request: Request) -> list[str]:
-    each_slot = math.ceil(request.megabytes / request.threads)
-    options = ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(_OUTPUT.absolute())]
-    if request.threads > 1:
-        options += ["-pe", "smp", str(request.threads)]
-    return [*options, "-l", f"h_rss={each_slot}M,h_rt={60 * request.minutes}"]
-
-
-def _grid_engine_status(job: str) -> str:
-    said = _ask("qstat", "-j", job)
-    if "job_number" in said:
-        reason = _last(r"^error reason\s*\d*:\s*(.*)", said)
-        if reason is None:
-            return RUNNING
-        _ask("qdel", job)  # in the state Eqw it would wait for ever
-        return _failed(job, reason)
-    if "do not exist" not in said:
-        raise NoAnswerError(said)
-    account = _ask("qacct", "-j", job)
-    failure, code = _last(r"^failed\s+(.*\S)", account), _last(r"^exit_status\s+(\d+)", account)
-    if failure in (None, "0") and code in (None, "0"):
-        return SUCCESS
-    return _failed(job, f"failed {failure}; exit status {code}")
-
-
-def _lsf_options(request: Request) -> list[str]:
-    memory = f"{request.megabytes}MB"  # without a unit, the site's would count
-    return [
-        *("-n", str(request.threads), "-R", f"span[hosts=1] rusage[mem={memory}/job]"),
-        *("-M", memory, "-W", str(request.minutes), "-o", f"{_OUTPUT.absolute()}/%J.log"),
-    ]
-
-
-def _lsf_status(job: str) -> str:
-    said = _ask("bjobs", "-noheader", "-o", "stat exit_reason", job)
-    if "is not found" in said:
-        return SUCCESS
-    state = _last(r"^(PEND|PROV|RUN|WAIT|[PUS]SUSP|UNKWN|DONE|EXIT|ZOMBI)\b", said)
-    if state is None:
-        raise NoAnswerError(said)
-    if state in ("EXIT", "ZOMBI"):
-        return _failed(job, said.strip())
-    return SUCCESS if state == "DONE" else RUNNING
-
-
-QUEUES = {
-    "pbs": Queue("PBS", "qsub", _pbs_options, r"^(\d+\S*)$", _pbs_status),
-    "sge": Queue("Grid Engine", "qsub", _grid_engine_options, r"^(\d+)$", _grid_engine_status),
-    "lsf": Queue("LSF", "bsub", _lsf_options, r"Job <(\d+)> is submitted", _lsf_status),
-}
-
-
-def submit(queue: Queue, arguments: list[str]) -> int:
-    """Print the job's id, or else the scheduler's words. Returns the exit code."""
-    threads, megabytes, minutes, *users_options_and_script = arguments
     _OUTPUT.mkdir(parents=True, exist_ok=True)
-    options = queue.options(Request(int(threads), int(megabytes), int(minutes)))
-    said = _ask(queue.submit_program, *options, *users_options_and_script)
-    job = _last(queue.job_id, said)
-    print(job or said)
-    return 0 if job else 1
+    output = _OUTPUT.absolute() / f"{script.stem}-{os.urandom(4).hex()}.log"
+    asked = requested(scheduler, words[:-1])
+    command = [scheduler.submit_program, *scheduler.options(asked, script.name, output)]
+    try:
+        return ledger.submit(command, script.name, text, is_wanted, output)["id"]
+    except RefusedError as error:
+        raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)})") from None
 
 
-def status(queue: Queue, job: str) -> str:
-    for pause in _PAUSES:
+def sbatch(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> str:
+    """Take the place of sbatch for Snakemake's plugin, which gives its script as the last word."""
+    *options, last = words
+    script = sys.stdin.read() if last == "/dev/stdin" else last.removeprefix("--wrap=")
+    tasks = [""]
+    if array := re.search(r"--array=(\d+)-(\d+)", " ".join(options)):
+        tasks = [str(task) for task in range(int(array[1]), int(array[2]) + 1)]
+    return ledger.submit(["sbatch", *options], "job.sh", script, is_wanted, tasks=tasks)[0]
+
+
+def slurm_states(ledger: Ledger) -> str:
+    """Take the place of sacct. A job that is left out counts as running."""
+    ledger.judge_all()
+    lines = []
+    for job, state in ledger.verdicts().items():
+        if state is State.SUCCESS:
+            lines.append(f"{job}|COMPLETED")
+        elif "NODE_FAIL" in str(ledger.cause(job)):  # the plugin then avoids that node
+            lines.append(f"{job}|NODE_FAIL")
+        else:
+            lines.append(f"{job}|FAILED")
+    return "\n".join(lines)
+
+
+def once(ledger: Ledger, command: list[str]) -> str:
+    """The answer to a question about the site, which is asked only once in a run."""
+    kept = ledger.folder / (re.sub(r"\W", "_", " ".join(command))[:200] + ".answer")
+    for _ in ledger.tries():
+        with suppress(FileNotFoundError):
+            return kept.read_text("utf-8")
         try:
-            return queue.status(job)
-        except NoAnswerError:
-            time.sleep(pause)
-    return queue.status(job)
+            said = ask(command)
+            if not said.failed:
+                write_text(kept, said.text)
+                return said.text
+            if not re.search(ledger.scheduler.away, said.text):
+                raise RefusedError(said.text)
+            raise NoAnswerError(one_line(said.text))
+        except NoAnswerError as error:
+            ledger.note_away(error)
+    raise RefusedError(ENDED)
+
+
+def _detach() -> Callable[[], bool]:
+    """Go on in a process that Ctrl-C does not end, so that an accepted job is always recorded.
+
+    Snakemake may kill the first process. Returns a test of whether that is still there.
+    """
+    first = os.getpid()
+    if os.fork():
+        _, status = os.wait()
+        os._exit(1 if status else 0)
+    os.setsid()
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM, signal.SIGQUIT):
+        signal.signal(number, signal.SIG_DFL)  # a job must not inherit that they are ignored
+    return lambda: os.getppid() == first
+
+
+def _ledger(scheduler: str) -> Ledger:
+    """That of `run`, if it keeps one for this scheduler."""
+    if VARIABLE in os.environ:
+        try:
+            ledger = Ledger(Path(os.environ[VARIABLE]))
+        except FileNotFoundError:
+            raise RefusedError(ENDED) from None
+        if ledger.settings.scheduler == scheduler:
+            return ledger
+    return Ledger.create(OF_SNAKEMAKE / scheduler, Settings(scheduler))
+
+
+def answer(scheduler: str, action: str, *words: str) -> str:
+    ledger = _ledger(scheduler)
+    match action:
+        case "submit":
+            return submit(ledger, list(words), _detach())
+        case "sbatch":
+            return sbatch(ledger, list(words), _detach())
+        case "status":
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            return ledger.state(*words)
+        case "states":
+            return slurm_states(ledger)
+        case "once":
+            return once(ledger, list(words))
+    raise RefusedError(__doc__)
 
 
 if __name__ == "__main__":
-    _, name, action, *rest = sys.argv
-    if action == "submit":
-        sys.exit(submit(QUEUES[name], rest))
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # without a traceback
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
-        print(status(QUEUES[name], *rest))
-    except (NoAnswerError, OSError) as error:
-        sys.exit(f"{QUEUES[name].title} gave no answer: {error}")
+        print(answer(*sys.argv[1:]))
+    except (RefusedError, OSError) as error:
+        # Snakemake's executor for Slurm passes on the one stream, and cluster-generic the other.
+        print(error, file=sys.stderr if sys.argv[1] == "slurm" else sys.stdout)
+        sys.exit(1)

@@ -1,8 +1,10 @@
 """Intermediate files: zips of records, each named by its fingerprint and checksummed.
 
 The record with the key K is stored as K/record.json, and its arrays as K/0.npy, K/1.npy and so on.
+place.txt says where the file was written, so that `clean` can tell it from a user's copy.
 """
 
+import os
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +18,7 @@ from numpy.lib import format as npy
 from .files import DamagedFileError, writing
 from .records import Array, Expected, Record, decode, encode
 
+PLACE = "place.txt"
 _RECORD = "record.json"
 _MOST_OPEN = 8
 
@@ -29,6 +32,7 @@ class Entry:
 def save(path: Path, entries: Iterable[Entry]) -> None:
     """Write the entries one at a time, as they come."""
     with writing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+        archive.writestr(PLACE, os.fsencode(Path(*path.parts[-3:])))  # the results may move
         count = 0
         for entry in entries:
             text, arrays = encode(entry.record)

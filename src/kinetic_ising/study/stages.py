@@ -22,6 +22,7 @@ from .figures.words import Contents, caption
 from .files import PLAIN_PATH, SCRATCH, SCRIPTS, DamagedFileError, write_text
 from .fingerprints import digest
 from .jobs.orders import PredictOrder
+from .plan import uses
 from .plan.build import make_plan
 from .plan.jobs import ONLY_JOB, Job, Plan, Stage
 from .records import encode
@@ -80,7 +81,8 @@ class Workflow:
                 self.plan = make_plan(study_from_snakemake(config, files))
         except (ValueError, OSError) as error:
             sys.exit(f"Error: {error}")
-        if ORIGIN not in config:  # or else `run` has planned the study, and given the warnings
+        self._is_bare = ORIGIN not in config  # or else `run` has planned the study before
+        if self._is_bare:
             for note in dict.fromkeys(str(note.message) for note in notes):
                 print(f"Warning: {note}", file=sys.stderr)
         self.results = self.plan.study.results
@@ -99,6 +101,11 @@ class Workflow:
         self.figure = Jobs(self, Stage.FIGURE)
         self.claims = Jobs(self, Stage.CLAIMS)
         self.report = Jobs(self, Stage.REPORT)
+
+    def note_use(self) -> None:
+        """Tell `clean` which files this study uses, as `run` does."""
+        if self._is_bare:
+            uses.note(self.plan, self.results)
 
     def final_outputs(self, wildcards: Wildcards) -> list[str]:
         stages = (self.tables, self.figure, self.claims, self.report)

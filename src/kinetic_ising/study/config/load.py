@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,9 @@ class Study:
     document: Document
     results: Path
     tests_claims: bool
+    # How the user named the study: the config files, and the keys that were laid over them.
+    files: Sequence[Path] = ()
+    overrides: Mapping[str, object] = field(default_factory=dict)
 
     def snapshot(self, results: Path) -> str:
         """A config for Snakemake, as JSON, that no later edit to the file can reach."""
@@ -91,7 +94,8 @@ def _combine(documents: list[Document], overrides: Mapping[str, Any]) -> Study:
         if layer:
             main.data = _plain(_merged(main.data, layer))
             main.text = _dumped(main.data)
-    return _checked(main)
+    files = [document.path for document in documents if document.path]
+    return replace(_checked(main), files=files, overrides=_plain(overrides))
 
 
 def _checked(document: Document) -> Study:

@@ -6,15 +6,16 @@ import sys
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 
 from ..files import DamagedFileError
-from ..fingerprints import content
+from ..fingerprints import content, digest
 from ..records import Expected, decode
 
 DONE, FAILED, WARNING = "Done.", "Failed: ", "Warning: "
+INTERRUPTED = f"{FAILED}interrupted"
 
 log = logging.getLogger("kinetic_ising")
 
@@ -61,14 +62,36 @@ def running(expected: type[Expected]) -> Iterator[tuple[Expected, Rule]]:
         log.setLevel(logging.INFO)
         yield _read_order(order_file, expected), Rule(**given)
     except KeyboardInterrupt:
-        log.error("%sinterrupted", FAILED)
+        _end_log(log_file, INTERRUPTED)
         sys.exit(130)
     except Exception as error:
         cause = str(error) if isinstance(error, ValueError | OSError) else repr(error)
         log.exception("The job stopped.")
-        log.error("%s%s", FAILED, " ".join(cause.splitlines()))
+        _end_log(log_file, FAILED + " ".join(cause.splitlines()))
         sys.exit(f"Error: {cause}")
-    log.info(DONE)
+    _end_log(log_file, DONE)
+
+
+def _end_log(path: Path | None, last_line: str) -> None:
+    if path and path.is_file():
+        with suppress(OSError):
+            log.info("%s", _checksum(path, [*_lines(path), last_line]))
+    log.info("%s", last_line)
+
+
+def is_untouched_log(path: Path) -> bool:
+    """Whether a job wrote this file at this place, and nobody has changed it since."""
+    lines = _lines(path)
+    return len(lines) >= 2 and lines[-2] == _checksum(path, [*lines[:-2], lines[-1]])
+
+
+def _checksum(path: Path, lines: list[str]) -> str:
+    """The line before a log's last. It covers all others, and the log's place under logs/."""
+    return f"Checksum: {digest(path.parts[-3:], lines)}"
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text("utf-8", "replace").splitlines()
 
 
 def _read_order(path: Path, expected: type[Expected]) -> Expected:
@@ -87,7 +110,7 @@ def log_warnings(place: str = "") -> None:
 def unchanged(digests: Sequence[str], files: Sequence[Path]) -> dict[str, Path]:
     """The user's files by their digests. They must still be as they were during the planning."""
     by_digest = dict(zip(digests, files, strict=True))
-    for digest, path in by_digest.items():
-        if content(path) != digest:
+    for planned, path in by_digest.items():
+        if content(path) != planned:
             raise ValueError(f"{path} changed during the run. Run the same command again.")
     return by_digest

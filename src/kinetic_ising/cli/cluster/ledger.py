@@ -1,0 +1,345 @@
+"""A run's record of the jobs that it has submitted. It submits, judges and cancels them.
+
+Snakemake starts a process for each question, so the record is a folder:
+
+    settings.json
+    a1b2…/          one submission: its script, and then the exit code that the job writes
+    12.job          a job that is not yet known to have ended
+    12.running      this round's answer for that job. Asking takes it away
+    12.doubted      since when the job has seemed to have failed
+    12.success      its verdict, or else 12.failed, which holds the cause
+    a1b2….sending   the scheduler may have accepted a job whose id is not yet known
+    away            the scheduler does not answer
+    news            what the user is to be told
+    closed          the run has ended
+"""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from ...study.files import SCRATCH, counted, write_text
+from .schedulers import SCHEDULERS, Job, NoAnswerError, Other, State, Status, ask, one_line
+
+VARIABLE = "KINETIC_ISING_LEDGER"  # `run` names its folder there
+OF_RUNS = Path(".jobs")  # in the results folder, with a ledger for each run
+OF_SNAKEMAKE = SCRATCH / "jobs"  # for Snakemake without `run`, with a ledger for each scheduler
+
+ENDED = "the run has ended"
+
+_ENDS = (State.SUCCESS, State.FAILED)
+_LONGEST_PAUSE = 30  # seconds between tries at a scheduler that is away
+_ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
+_VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
+_KILLED_BY = re.compile(r"PBS: job killed: .*|TERM_[A-Z_]+: .*")  # in a job's output
+_CRASHED_WITH = re.compile(r"^\w*Error: .+|^.*(: not found|No such file or directory)$", re.M)
+_SCRIPT = """\
+{header}
+[ -d {folder} ] || exit 1  # the run no longer wants this job
+(
+{body}
+)
+code=$?
+echo $code > {folder}/exit$SLURM_ARRAY_TASK_ID
+exit $code
+"""
+
+
+class RefusedError(Exception):
+    """The scheduler did not accept a job. It holds the scheduler's own words."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    scheduler: str  # a key of SCHEDULERS, or "other"
+    latency: float = 60  # the seconds that a node's file may take to appear here
+    cancel_program: str | None = None
+    status_command: str | None = None  # of an "other" scheduler
+    tells_failures: bool = True  # or else the progress bar does
+
+
+class Ledger:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.settings = Settings(**json.loads((folder / "settings.json").read_bytes()))
+        name = self.settings.scheduler
+        self.scheduler = SCHEDULERS.get(name) or Other(self.settings.status_command)
+        self.cancel_program = self.settings.cancel_program or self.scheduler.cancel_program
+
+    @classmethod
+    def create(cls, folder: Path, settings: Settings) -> "Ledger":
+        write_text(folder / "settings.json", json.dumps(asdict(settings)))
+        return cls(folder)
+
+    def _file(self, job: str, kind: str) -> Path:
+        return self.folder / f"{job.replace('/', '_')}.{kind}"
+
+    def jobs(self) -> list[Job]:
+        """Those that are not known to have ended."""
+        found = []
+        for file in sorted(self.folder.glob("*.job")):
+            with suppress(FileNotFoundError):  # it has just had its verdict
+                found.append(Job(**json.loads(file.read_bytes())))
+        return found
+
+    # Submitting
+
+    def submit(
+        self,
+        command: list[str],
+        name: str,
+        script: str,
+        is_wanted: Callable[[], bool],
+        output: Path | None = None,
+        tasks: Sequence[str] = ("",),
+    ) -> re.Match[str]:
+        """Submit a script of this `name`, and wait for a scheduler that is away.
+
+        Returns the job's id as the scheduler gave it. An array of jobs has several `tasks`.
+        """
+        for _ in self.tries():
+            folder = self.folder / os.urandom(6).hex()
+            sending = folder.with_suffix(".sending")
+            sending.touch()  # before the check, so that `close` either stops us or waits for us
+            try:
+                if self.is_closed or not is_wanted():
+                    break
+                accepted = self._send(command, folder / name, script)
+                jobs = self._record(accepted, command, folder / name, output, tasks)
+                if self.is_closed or not is_wanted():
+                    self.cancel(jobs)
+                return accepted
+            except NoAnswerError as error:
+                self.note_away(error)
+                shutil.rmtree(folder)  # if it was accepted after all, it will do nothing
+            finally:
+                sending.unlink(missing_ok=True)
+        raise RefusedError(ENDED)
+
+    def tries(self) -> Iterator[None]:
+        """Ever more seldom, until the run ends."""
+        pause = 2
+        while not self.is_closed:
+            yield
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    def _send(self, command: list[str], path: Path, script: str) -> re.Match[str]:
+        header = re.match(r"(\s*#.*\n)*", script)  # schedulers read options there
+        assert header
+        folder = shlex.quote(str(path.parent))
+        body = script[header.end() :].strip() or ":"
+        write_text(path, _SCRIPT.format(header=header[0] or "#!/bin/sh", folder=folder, body=body))
+        path.chmod(0o755)
+
+        said = ask([*command, str(path)], seconds=None)
+        accepted = re.search(self.scheduler.job_id, said.text, re.M)
+        if accepted and not said.failed:
+            self.note_back()
+            return accepted
+        if re.search(self.scheduler.away, said.text):
+            raise NoAnswerError(one_line(said.text))
+        shutil.rmtree(path.parent)
+        raise RefusedError(said.text.strip())
+
+    def _record(
+        self,
+        accepted: re.Match[str],
+        command: list[str],
+        script: Path,
+        output: Path | None,
+        tasks: Sequence[str],
+    ) -> list[Job]:
+        name = script.name
+        if self.scheduler.name_option in command[:-1]:
+            name = command[command.index(self.scheduler.name_option) + 1]
+        jobs = []
+        for task in tasks:
+            job = Job(
+                id=accepted["id"].strip() + (f"_{task}" if task else ""),
+                name=name,
+                cluster=accepted.groupdict().get("cluster") or "",
+                submitted=time.time(),
+                exit_file=f"{script.parent.name}/exit{task}",
+                output=str(output) if output else None,
+            )
+            for kind in _ENDS:  # a scheduler may use an id again
+                self._file(job.id, kind).unlink(missing_ok=True)
+            write_text(self._file(job.id, "job"), json.dumps(asdict(job)))
+            jobs.append(job)
+        return jobs
+
+    # Judging
+
+    def state(self, job: str) -> State:
+        """How a job is doing. Only a job without an answer starts a round, which answers all."""
+        if not any(self._file(job, kind).exists() for kind in State):
+            if not self._file(job, "job").exists():
+                write_text(self._file(job, "job"), json.dumps(asdict(Job(job))))
+            self.judge_all()
+        self._file(job, State.RUNNING).unlink(missing_ok=True)
+        return next((end for end in _ENDS if self._file(job, end).exists()), State.RUNNING)
+
+    def verdicts(self) -> dict[str, State]:
+        return {file.stem: end for end in _ENDS for file in self.folder.glob(f"*.{end}")}
+
+    def cause(self, job: str) -> str | None:
+        """Why a job failed."""
+        with suppress(OSError):
+            return self._file(job, State.FAILED).read_text("utf-8")
+        return None
+
+    def judge_all(self) -> None:
+        """One round: ask the scheduler once, and give each job an answer or its verdict."""
+        jobs = self.jobs()
+        statuses = {job.id: Status(State.RUNNING) for job in jobs}
+        unfinished = [job for job in jobs if self._exit_code(job) != "0"]
+        if unfinished and not self.is_closed:
+            try:
+                statuses |= self._statuses(unfinished)
+                self.note_back()
+            except NoAnswerError as error:
+                self.note_away(error)
+
+        stuck = []
+        news = defaultdict(list)
+        for job in jobs:
+            status = Status(State.SUCCESS) if self._exit_code(job) == "0" else statuses[job.id]
+            doubted = self._file(job.id, "doubted")
+            if status.state is State.RUNNING:
+                doubted.unlink(missing_ok=True)
+            elif status.patience and not doubted.exists():
+                write_text(doubted, str(time.time()))
+                if status.state is State.STUCK:
+                    news[f"may never run: {status.cause}"].append(job.id)
+            since = float(doubted.read_text()) if doubted.exists() else 0
+            if status.state is State.RUNNING or time.time() - since < status.patience:
+                self._file(job.id, State.RUNNING).touch()
+                continue
+            if status.state is State.STUCK:
+                stuck.append(job)
+            cause = self._end(job, status)
+            if cause and self.settings.tells_failures:
+                news[f"failed: {cause}"].append(job.id)
+        if stuck:
+            self.cancel(stuck)
+        for words, ids in news.items():
+            self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) {words}")
+
+    def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
+        found = self.scheduler.queued(jobs)
+        gone = [job for job in jobs if job.id not in found and self._exit_code(job) != "0"]
+        if gone:
+            with suppress(NoAnswerError):
+                found = self.scheduler.accounts(gone) | found
+        return {job.id: found.get(job.id) or self._status_of_forgotten(job) for job in jobs}
+
+    def _status_of_forgotten(self, job: Job) -> Status:
+        code = self._exit_code(job)
+        if not job.exit_file:  # we did not submit it, so let Snakemake look for its files
+            return Status(State.SUCCESS)
+        if code or _KILLED_BY.search(_output_of(job)):
+            return Status(State.FAILED, f"exit status {code or 'none'}")
+        # Its exit code may still be on its way, or its account. All such jobs wait side by side.
+        return Status(State.FAILED, _VANISHED, patience=max(self.settings.latency, _ACCOUNTS_LAG))
+
+    def _exit_code(self, job: Job) -> str | None:
+        if job.exit_file:
+            file = self.folder / job.exit_file
+            with suppress(OSError):
+                if file in file.parent.iterdir():  # a listing makes NFS look again
+                    return file.read_text().strip()
+        return None
+
+    def _end(self, job: Job, status: Status) -> str:
+        """Store a job's verdict. Returns the cause of a failure."""
+        cause = ""
+        if status.state is State.STUCK:
+            cause = f"{self.scheduler.title} cannot run it: {status.cause}"
+        elif status.state is State.FAILED:
+            cause = (
+                status.cause if status.patience else f"{self.scheduler.title} says {status.cause}"
+            )
+            output = _output_of(job)
+            if found := _KILLED_BY.search(output) or _CRASHED_WITH.search(output):
+                cause += f" ({found[0]})"
+        write_text(self._file(job.id, State.FAILED if cause else State.SUCCESS), cause)
+        for kind in ("job", "doubted", State.RUNNING):
+            self._file(job.id, kind).unlink(missing_ok=True)
+        return cause
+
+    # Cancelling
+
+    @property
+    def is_closed(self) -> bool:
+        return (self.folder / "closed").exists() or not self.folder.exists()
+
+    @property
+    def is_sending(self) -> bool:
+        return any(self.folder.glob("*.sending"))
+
+    def close(self) -> None:
+        """Let nothing more be submitted."""
+        with suppress(OSError):  # a full disk must not keep us from cancelling
+            (self.folder / "closed").touch()
+
+    def unfinished(self) -> list[Job]:
+        return [job for job in self.jobs() if not self._exit_code(job)]
+
+    def still_queued(self) -> list[Job]:
+        """Ask the scheduler. A job of another name is someone else's, which has got an old id."""
+        jobs = self.unfinished()
+        found = self.scheduler.queued(jobs) if jobs else {}
+        live = {job: s for job, s in found.items() if s.state in (State.RUNNING, State.STUCK)}
+        return [job for job in jobs if job.id in live and job.name.startswith(live[job.id].name)]
+
+    def cancel(self, jobs: Sequence[Job]) -> None:
+        with suppress(NoAnswerError):
+            self.scheduler.cancel(self.cancel_program, jobs)
+
+    def discard(self) -> None:
+        """Forget all jobs. One that starts nevertheless finds its folder gone, and does nothing."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        with suppress(OSError):
+            self.folder.parent.rmdir()
+
+    # Telling the user
+
+    def tell(self, text: str) -> None:
+        """Under `run`, which may be drawing a bar, leave it to that."""
+        if os.environ.get(VARIABLE) == str(self.folder):
+            with suppress(OSError), (self.folder / "news").open("a", encoding="utf-8") as news:
+                news.write(f"{text}\n")
+        else:
+            print(text, file=sys.stderr)
+
+    def news(self) -> list[str]:
+        """All whole lines so far."""
+        with suppress(OSError):
+            return (self.folder / "news").read_text("utf-8", "replace").split("\n")[:-1]
+        return []
+
+    def note_away(self, error: NoAnswerError) -> None:
+        with suppress(FileExistsError):
+            (self.folder / "away").touch(exist_ok=False)
+            self.tell(f"{self.scheduler.title} does not answer, so the run waits for it: {error}")
+
+    def note_back(self) -> None:
+        with suppress(FileNotFoundError):
+            (self.folder / "away").unlink()
+            self.tell(f"{self.scheduler.title} answers again.")
+
+
+def _output_of(job: Job) -> str:
+    with suppress(OSError):
+        return Path(job.output).read_text("utf-8", "replace") if job.output else ""
+    return ""

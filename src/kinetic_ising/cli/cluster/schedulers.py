@@ -1,0 +1,307 @@
+"""How to speak to each scheduler: what to ask of it, and what its answers mean."""
+
+import getpass
+import re
+import shlex
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from tempfile import TemporaryFile
+
+_ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
+
+
+class NoAnswerError(Exception):
+    """The scheduler could not be asked. It holds the scheduler's own words."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    text: str  # all that a program printed, its errors last
+    failed: bool
+
+
+class State(StrEnum):
+    RUNNING = "running"  # or waiting to run
+    SUCCESS = "success"
+    FAILED = "failed"
+    STUCK = "stuck"  # it is queued, and will never run
+
+
+@dataclass(frozen=True)
+class Status:
+    state: State
+    cause: str = ""
+    patience: float = 0  # the seconds that a failure must last before it counts
+    name: str = ""  # of the job, where the scheduler tells it
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    name: str = ""
+    cluster: str = ""  # where one Slurm serves several
+    submitted: float = 0
+    exit_file: str | None = None  # in the ledger. The job writes its exit code there
+    output: str | None = None  # the file that gets what the job prints
+
+
+class Scheduler:
+    """Each question covers all jobs at once. Its answer leaves out those that are not known."""
+
+    title = "The scheduler"
+    submit_program = ""
+    cancel_program = ""
+    name_option = ""
+    job_id = r"\A(?P<id>.+)"  # finds it in what the submit program prints
+    away = "(?!)"  # matches what any program prints if the scheduler cannot be reached
+    # What the profile's settings of these names are if it has none, as in copies of older ones.
+    request = ""
+    if_threads = ""
+
+    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+        """The submit program's options: ours, and then those that the profile has `asked` for."""
+        return asked
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        """What the scheduler says of the jobs that it still lists."""
+        return {}
+
+    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        """What became of jobs that it no longer lists, if it keeps a record."""
+        return {}
+
+    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+        ask([program, *_ids(jobs)])
+
+    def _query(self, command: list[str], unknown: str = "(?!)") -> str:
+        """A query's answer. It may fail only because some jobs are `unknown`."""
+        said = ask(command)
+        if said.failed and (re.search(self.away, said.text) or not re.search(unknown, said.text)):
+            raise NoAnswerError(one_line(said.text))
+        return said.text
+
+
+class Slurm(Scheduler):
+    title, submit_program, cancel_program, name_option = "Slurm", "sbatch", "scancel", "--job-name"
+    job_id = r"^(?P<id>\d+)(;(?P<cluster>\S+))?$"
+    away = (
+        "Unable to contact slurm controller|Socket timed out|Zero Bytes were transmitted"
+        "|in standby mode|temporarily unavailable|Communication connection failure"
+    )
+    _FAILED = "BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT"
+    # Slurm accepts a job that is beyond a limit, and lets it wait with one of these reasons.
+    _NEVER = (
+        "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|InvalidAccount|InvalidQOS"
+        r"|AccountNotAllowed|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
+    )
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
+        query = ["squeue", "--all", "--array", "--states=all", "--noheader", "--format=%i|%T|%r"]
+        return self._statuses(self._query([*query, f"--name={names}", *self._clusters(jobs)]))
+
+    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        query = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobID,State"]
+        said = ask([*query, f"--jobs={','.join(_ids(jobs))}", *self._clusters(jobs)]).text
+        ended = self._statuses(said).items()  # the accounts may lag, or never see a job end
+        return {job: status for job, status in ended if status.state is not State.RUNNING}
+
+    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+        for cluster in {job.cluster for job in jobs}:
+            there = [job for job in jobs if job.cluster == cluster]
+            ask([program, *self._clusters(there), *_ids(there)])
+
+    def _clusters(self, jobs: Sequence[Job]) -> list[str]:
+        clusters = {job.cluster for job in jobs}
+        if len(clusters) > 1:
+            return ["--clusters=all"]
+        return [f"--clusters={cluster}" for cluster in clusters if cluster]
+
+    def _statuses(self, said: str) -> dict[str, Status]:
+        found = {}
+        for job, state, reason in re.findall(r"^([\d_]+)\|(\w+)[^|\n]*\|?(.*)", said, re.M):
+            if state == "COMPLETED":
+                found[job] = Status(State.SUCCESS)
+            elif re.fullmatch(self._FAILED, state):
+                found[job] = Status(State.FAILED, state)
+            elif state == "PENDING" and re.fullmatch(self._NEVER, reason):
+                found[job] = Status(State.STUCK, reason)
+            else:
+                found[job] = Status(State.RUNNING)
+        return found
+
+
+class GridEngine(Scheduler):
+    title, submit_program, cancel_program, name_option = "Grid Engine", "qsub", "qdel", "-N"
+    job_id = r"^(?P<id>\d+)$"
+    away = "commlib error|unable to (contact|send message to) qmaster|failed receiving gdi request"
+    request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
+    if_threads = "-pe smp <threads>"
+
+    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+        ours = ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output)]
+        # -w e refuses what no queue can meet, but also any request for a load such as mem_free.
+        asks_for_a_load = re.search(r"(_free|_used|_total|_avg|\b[mv]f)=", " ".join(asked))
+        if not asks_for_a_load and "-w" not in asked:
+            ours += ["-w", "e"]
+        return [*ours, *asked]
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        said = self._query(["qstat", "-j", ",".join(_ids(jobs))], unknown="do not exist")
+        found = {}
+        for job, text in _sections(r"^job_number:\s*(\d+)", said):
+            error = _field(r"^error reason\s*\d*:\s*(?:[\d/]+ [\d:]+ \[[\d:]+\]: )?(.*)", text)
+            state = State.STUCK if error else State.RUNNING
+            found[job] = Status(state, error, name=_field(r"^job_name:\s*(.*)", text))
+        return found
+
+    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        since = time.localtime(min(job.submitted or time.time() for job in jobs) - 86_400)
+        mine = ["-o", getpass.getuser(), "-b", time.strftime("%Y%m%d%H%M", since), "-j"]
+        said = ask(["qacct", *(["-j", jobs[0].id] if len(jobs) == 1 else mine)]).text
+        found = {}
+        for job, text in _sections(r"^jobnumber\s+(\d+)", said):
+            failure = one_line(_field(r"^failed\s+(.*)", text))
+            code = one_line(_field(r"^exit_status\s+(.*)", text))
+            failure = failure.replace("assumedly after job", "deleted, or killed by a signal")
+            if failure == code == "0":
+                found[job] = Status(State.SUCCESS)
+            else:
+                found[job] = Status(State.FAILED, f"failed {failure}; exit status {code}")
+        return found
+
+
+class PBS(Scheduler):
+    """OpenPBS, PBS Professional and Torque."""
+
+    title, submit_program, cancel_program, name_option = "PBS", "qsub", "qdel", "-N"
+    job_id = r"^(?P<id>\d+\S*)$"
+    away = "(?i)cannot connect to|connection refused|communication failure|end of file"
+    request = "-l select=1:ncpus=<threads>:mem=<mb>mb -l walltime=<hh:mm:ss>"
+    _UNKNOWN = "(?i)unknown job|has finished"
+
+    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+        return ["-V", "-S", "/bin/sh", "-m", "n", "-j", "oe", "-o", str(output), *asked]
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        # Without -E, qstat connects once for each job. Torque has no such option.
+        said = self._query(["qstat", "-E", "-f", *_ids(jobs)], f"{self._UNKNOWN}|usage:")
+        if re.search("(?im)^usage:", said):
+            said = self._query(["qstat", "-f", *_ids(jobs)], self._UNKNOWN)
+        return self._statuses(said, jobs)
+
+    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        said = ask(["qstat", "-f", *_ids(jobs)]).text  # this follows a job to another server
+        if "has finished" in said:
+            said += ask(["qstat", "-x", "-f", *_ids(jobs)]).text
+        return self._statuses(said, jobs)
+
+    def _statuses(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
+        by_number = {job.id.partition(".")[0]: job.id for job in jobs}  # servers' names vary
+        found = {}
+        for number, text in _sections(r"^Job Id: (\d+)", said.replace("\n\t", "")):
+            state, name = _field(r"job_state = (\w)", text), _field(r"Job_Name = (.*)", text)
+            code, comment = _field(r"[Ee]xit_status = (.*)", text), _field(r"comment = (.*)", text)
+            has_ended_elsewhere = state == "M" and _field(r"substate = (\d+)", text) == "92"
+            if state in ("Q", "H") and re.search("Can Never Run|too many failed attempts", comment):
+                status = Status(State.STUCK, comment, name=name)
+            elif state not in ("F", "C", "X") and not has_ended_elsewhere:
+                status = Status(State.RUNNING, name=name)
+            elif code == "0":
+                status = Status(State.SUCCESS)
+            else:
+                # The rest of a comment tells when and where the job ran.
+                ending = re.sub(r"^Job run at .* and ", "", comment)
+                status = Status(State.FAILED, f"exit status {code or 'none'}; {ending}".strip("; "))
+            found[by_number.get(number, number)] = status
+        return found
+
+
+class LSF(Scheduler):
+    title, submit_program, cancel_program, name_option = "LSF", "bsub", "bkill", "-J"
+    job_id = r"Job <(?P<id>\d+)> is submitted"
+    away = "LSF is down|Cannot connect to LSF|not responding|Failed in an LSF library call"
+    request = '-n <threads> -R "span[hosts=1] rusage[mem=<mb>MB]" -M <mb>MB -W <minutes>'
+
+    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+        return [*([] if "-J" in asked else ["-J", name]), "-o", str(output), *asked]
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        columns = "jobid stat job_name exit_reason pend_reason delimiter='|'"
+        said = self._query(["bjobs", "-noheader", "-o", columns, *_ids(jobs)], "is not found")
+        found = {}
+        for job, state, name, ended, waits in re.findall(
+            r"^(\d+)" + r"\|([^|\n]*)" * 4, said, re.M
+        ):
+            if state == "DONE":
+                found[job] = Status(State.SUCCESS)
+            elif state in ("EXIT", "ZOMBI"):
+                found[job] = Status(State.FAILED, f"{state} {ended}".strip(" -"))
+            elif state == "PEND" and "no suitable hosts" in waits:  # it also says so for a while
+                found[job] = Status(State.STUCK, waits.strip(" ;"), patience=3600, name=name)
+            else:
+                found[job] = Status(State.RUNNING, name=name)
+        return found
+
+
+class Other(Scheduler):
+    """One that the user has given commands for. Its status command takes one job at a time."""
+
+    def __init__(self, status_command: str | None) -> None:
+        self._status_command = status_command
+
+    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+        found = {}
+        for job in jobs if self._status_command else []:
+            said = self._query(["sh", "-c", f"{self._status_command} {shlex.quote(job.id)}"])
+            if State.RUNNING in said.split():
+                found[job.id] = Status(State.RUNNING)
+        return found
+
+
+SCHEDULERS = {"slurm": Slurm(), "sge": GridEngine(), "pbs": PBS(), "lsf": LSF()}
+
+
+def ask(command: list[str], seconds: float | None = _ANSWER_SECONDS) -> Answer:
+    """Run a scheduler's program, where Ctrl-C does not reach it."""
+    # Pipes would make us wait for any process that it leaves running.
+    with TemporaryFile() as out, TemporaryFile() as err:
+        try:
+            code = subprocess.call(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
+                timeout=seconds,
+                start_new_session=True,
+            )
+        except subprocess.TimeoutExpired:
+            raise NoAnswerError(f"{command[0]} took more than {seconds} seconds") from None
+        except OSError as error:
+            return Answer(f"{command[0]}: {error.strerror}", failed=True)
+        out.seek(0)
+        err.seek(0)
+        return Answer((out.read() + err.read()).decode(errors="replace"), failed=code != 0)
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _ids(jobs: Sequence[Job]) -> list[str]:
+    return [job.id for job in jobs]
+
+
+def _sections(heading: str, text: str) -> Iterator[tuple[str, str]]:
+    """The id in each heading, with the text up to the next."""
+    _, *parts = re.split(heading, text, flags=re.M)
+    return zip(parts[::2], parts[1::2], strict=True)
+
+
+def _field(pattern: str, text: str) -> str:
+    found = re.search(pattern, text, re.M)
+    return found[1].strip() if found else ""

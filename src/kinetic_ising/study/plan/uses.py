@@ -1,0 +1,52 @@
+"""Which jobs each study last had in a results folder. `clean` spares their files.
+
+Studies differ if their config files or their overrides do. An edited file is still the same study.
+"""
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from ..config.load import Study
+from ..files import write_text
+from ..fingerprints import digest
+from .jobs import Plan
+
+_FOLDER = ".studies"
+
+
+@dataclass(frozen=True)
+class Use:
+    study: str  # as the user would name it
+    jobs: dict[str, list[str]]  # their names, by stage
+
+
+def note(plan: Plan, results: Path) -> None:
+    study = plan.study
+    words = [str(file.resolve()) for file in study.files]
+    if study.overrides:
+        words += ["--config", *(f"{key}={value}" for key, value in study.overrides.items())]
+    use = Use(" ".join(words), {stage: list(jobs) for stage, jobs in plan.jobs.items()})
+    write_text(_note_of(study, results), json.dumps(asdict(use)))
+
+
+def notes_of_others(study: Study, results: Path) -> list[Path]:
+    notes = results.glob(f"{_FOLDER}/[!.]*.json")
+    return sorted(set(notes) - {_note_of(study, results)})
+
+
+def read(path: Path) -> Use:
+    try:
+        return Use(**json.loads(path.read_bytes()))
+    except (ValueError, TypeError):
+        raise ValueError(
+            f"{path} is damaged, so the files of another study are not known. "
+            "Run that study again, or add --all."
+        ) from None
+
+
+def _note_of(study: Study, results: Path) -> Path:
+    """Paths count from the results, so that a project may move as a whole."""
+    files = [os.path.relpath(file.resolve(), results.resolve()) for file in study.files]
+    return results / _FOLDER / f"{digest(files, json.dumps(study.overrides, sort_keys=True))}.json"

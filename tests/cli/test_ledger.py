@@ -1,0 +1,349 @@
+"""What is asked of each scheduler, and what the ledger makes of its answers."""
+
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import yaml
+from studies import ROOT, command
+
+from kinetic_ising.cli import queues
+from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
+from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job
+
+QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
+# Each takes the ids 12, 13, …, and keeps the last script's path in the file `script`.
+COUNT = 'echo "$*" >> asked; for x; do :; done; echo "$x" > script; id=$((11 + $(wc -l < asked))); '
+ACCEPTS = {
+    "qsub": COUNT + "echo $id",
+    "sbatch": COUNT + "echo $id",
+    "bsub": COUNT + 'echo "Job <$id> is submitted to queue <normal>."',
+}
+CANCELS = dict.fromkeys(("qdel", "bkill", "scancel"), 'echo "$*" >> cancelled')
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The seconds that have passed. A sleep adds to them, and takes no time."""
+    passed = [0]
+
+    def sleep(seconds):
+        passed[0] += seconds
+
+    fake = SimpleNamespace(time=lambda: 1.8e9 + passed[0], sleep=sleep)
+    monkeypatch.setattr("kinetic_ising.cli.cluster.ledger.time", fake)
+    return passed
+
+
+@pytest.fixture
+def ledger_of(install):
+    def make(name, jobs=1, script="true", **settings):
+        install(**ACCEPTS, **CANCELS)
+        ledger = Ledger.create(Path("ledger"), Settings(name, **settings))
+        for _ in range(jobs):
+            program = ledger.scheduler.submit_program
+            ledger.submit([program], "job.sh", script, lambda: True, Path("output"))
+        return ledger
+
+    return make
+
+
+def says(text, code=0):
+    return f"echo \"$0 $*\" >> queries; printf '%s\\n' {shlex.quote(text)}; exit {code}"
+
+
+def lines(name):
+    return Path(name).read_text().splitlines() if Path(name).exists() else []
+
+
+def run_last_job(**environment):
+    return subprocess.run(lines("script"), env=os.environ | environment).returncode
+
+
+@pytest.mark.parametrize("folder", ["profiles", "tests/released/400903c/profiles"])
+@pytest.mark.parametrize(
+    ("name", "asked"),
+    [
+        ("pbs", "select=1:ncpus=4:mem=1000mb -l walltime=01:30:00"),
+        ("sge", "-w e -pe smp 4 -l h_rss=250M,h_rt=5400"),
+        ("lsf", "-n 4 -R span[hosts=1] rusage[mem=1000MB] -M 1000MB -W 90"),
+    ],
+)
+def test_resources_are_asked_for_in_each_schedulers_terms(install, folder, name, asked):
+    install(**ACCEPTS)
+    profile = yaml.safe_load((ROOT / folder / name / "config.yaml").read_text())
+    resources = SimpleNamespace(mem_mb=1000, runtime=90)
+    line = profile["cluster-generic-submit-cmd"].format(threads=4, resources=resources)
+    done = command(*shlex.split(line)[3:], "-q", "long", os.devnull, launcher=QUEUES)
+    assert done.stdout == "12\n"
+    assert f"{asked} -q long /" in lines("asked")[0]
+    assert name != "pbs" or "-S /bin/sh -m n" in lines("asked")[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "asked"),
+    [
+        ("sge", "1 999 2", "-l h_rss=999M,h_rt=120"),
+        ("sge", "2 999 2 '--if-threads=-pe omp <threads>'", "-pe omp 2 -l h_rss=500M,h_rt=120"),
+        ("sge", "2 500 2 '--request=-l h_vmem=<mb_per_thread>M'", "-pe smp 2 -l h_vmem=1000M"),
+        ("pbs", "4 9 2 -q a '--request=-l nodes=1:ppn=<threads>'", "-l nodes=1:ppn=4 -q a"),
+    ],
+)
+def test_a_site_changes_the_request(name, line, asked):
+    assert queues.requested(SCHEDULERS[name], shlex.split(line)) == asked.split()
+
+
+def test_a_mistyped_amount_is_named():
+    with pytest.raises(RefusedError, match=r"has <memory>, which is none of <threads>, <mb>"):
+        queues.requested(SCHEDULERS["pbs"], ["1", "1", "1", "--request=-l mem=<memory>"])
+
+
+@pytest.mark.parametrize(
+    ("asked", "checks"), [("-l h_rt=9", 1), ("-l mem_free=1G", 0), ("-w n", 1)]
+)
+def test_grid_engine_checks_a_request_unless_it_would_refuse_a_good_one(asked, checks):
+    assert SCHEDULERS["sge"].options(asked.split(), "job", Path("out")).count("-w") == checks
+
+
+PBS = "Job Id: 12.server.example\n    job_state = "
+ACCOUNT = "Following jobs do not exist:\njobnumber 12\n"
+ANSWERS = [
+    ("pbs", PBS + "Q", "running", None),
+    ("pbs", PBS + "M\n    substate = 94", "running", None),
+    ("pbs", PBS + "M\n    substate = 92", "failed", "PBS says exit status none"),
+    ("pbs", PBS + "C\n    exit_status = 0", "success", None),
+    ("pbs", PBS + "F", "failed", "PBS says exit status none"),  # deleted while it waited
+    (
+        "pbs",
+        PBS + "F\nExit_status = 271\ncomment = Job run at 9 on (a:ncpus=1) and term\n\tinated",
+        "failed",
+        "PBS says exit status 271; terminated",
+    ),
+    (
+        "pbs",
+        PBS + "Q\ncomment = Can Never Run: mem",
+        "failed",
+        "PBS cannot run it: Can Never Run: mem",
+    ),
+    ("sge", "job_number: 12", "running", None),
+    (
+        "sge",
+        "job_number: 12\nerror reason    1: no dir",
+        "failed",
+        "Grid Engine cannot run it: no dir",
+    ),
+    (
+        "sge",
+        ACCOUNT + "failed  37 : h_rt\nexit_status  137",
+        "failed",
+        "Grid Engine says failed 37 : h_rt; exit status 137",
+    ),
+    (
+        "sge",
+        ACCOUNT + "failed  0\nexit_status  1",
+        "failed",
+        "Grid Engine says failed 0; exit status 1",
+    ),
+    ("sge", ACCOUNT + "failed  0 \nexit_status  0 ", "success", None),
+    ("lsf", "12|PEND|job.sh|-|Job slot limit reached;", "running", None),
+    ("lsf", "12|UNKWN|job.sh|-|-", "running", None),
+    ("lsf", "12|DONE|job.sh|-|-", "success", None),
+    ("lsf", "12|EXIT|job.sh|TERM_RUNLIMIT|-", "failed", "LSF says EXIT TERM_RUNLIMIT"),
+    ("slurm", "12|PENDING|Resources", "running", None),
+    ("slurm", "12|PENDING|QOSMaxJobsPerUserLimit", "running", None),
+    ("slurm", "12|COMPLETED|None", "success", None),
+    ("slurm", "12|CANCELLED by 1000", "failed", "Slurm says CANCELLED"),
+    (
+        "slurm",
+        "12|PENDING|QOSMaxCpuPerJobLimit",
+        "failed",
+        "Slurm cannot run it: QOSMaxCpuPerJobLimit",
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "said", "state", "cause"), ANSWERS)
+def test_each_answer_has_its_verdict_and_only_a_stuck_job_is_cancelled(
+    ledger_of, install, name, said, state, cause
+):
+    ledger = ledger_of(name)
+    install(**dict.fromkeys(("qstat", "qacct", "bjobs", "squeue"), says(said)))
+    assert (ledger.state("12"), ledger.cause("12")) == (state, cause)
+    assert lines("cancelled") == (["12"] if "cannot run" in str(cause) else [])
+
+
+FORGOTTEN = {
+    "pbs": {"qstat": says("qstat: Unknown Job Id 12", 153)},
+    "sge": {"qstat": says("Following jobs do not exist:", 1), "qacct": says("not found", 1)},
+    "lsf": {"bjobs": says("Job <12> is not found", 255)},
+    "slurm": {"squeue": says(""), "sacct": says("12|RUNNING")},  # accounts that missed its end
+}
+
+
+@pytest.mark.parametrize("name", ["pbs", "sge", "lsf"])
+def test_a_forgotten_job_that_we_did_not_submit_is_left_to_snakemake(install, name):
+    install(**FORGOTTEN[name])
+    assert command(name, "status", 12, launcher=QUEUES).stdout == "success\n"
+
+
+@pytest.mark.parametrize("name", FORGOTTEN)
+def test_vanished_jobs_share_one_grace_period_in_which_an_exit_code_may_come(
+    ledger_of, install, clock, capsys, name
+):
+    ledger = ledger_of(name, jobs=20, latency=100)
+    install(**FORGOTTEN[name])
+    jobs = [str(job) for job in range(12, 32)]
+    for clock[0] in (0, 99):
+        assert {ledger.state(job) for job in jobs} == {"running"}
+    run_last_job()
+    clock[0] = 101
+    assert [ledger.state(job) for job in jobs] == ["failed"] * 19 + ["success"]
+    assert len(lines("queries")) <= 3 * 2  # in each round the queue, and then the accounts
+    (told,) = capsys.readouterr().err.splitlines()
+    assert told.startswith("19 jobs (12, 13,")
+    assert "It was deleted" in told
+
+
+@pytest.mark.parametrize(
+    ("script", "output", "cause"),
+    [
+        ("exit 3", "", "exit status 3"),
+        ("exec false", "a\nMemoryError: numpy\nb", "exit status 1 (MemoryError: numpy)"),
+        (
+            "kill $$",
+            "=>> PBS: job killed: walltime 70",
+            "exit status none (PBS: job killed: walltime 70)",
+        ),
+    ],
+)
+def test_without_a_history_a_job_fails_at_once_by_its_exit_code_or_output(
+    ledger_of, install, script, output, cause
+):
+    ledger = ledger_of("pbs", script=script)
+    install(**FORGOTTEN["pbs"])
+    assert run_last_job() != 0
+    Path("output").write_text(output)
+    assert (ledger.state("12"), ledger.cause("12")) == ("failed", f"PBS says {cause}")
+
+
+def test_a_round_asks_once_and_a_finished_job_not_at_all(ledger_of, install):
+    ledger = ledger_of("lsf", jobs=3)
+    install(bjobs=says("12|RUN|||\n13|PEND|||\n14|RUN|||"))
+    run_last_job()
+    for _ in range(4):
+        assert [ledger.state(job) for job in ("13", "12", "14")] == [
+            "running",
+            "running",
+            "success",
+        ]
+    assert [line.split("'|' ")[1] for line in lines("queries")] == ["12 13"] * 4
+
+
+def test_torque_is_asked_without_the_option_that_it_lacks(ledger_of, install):
+    ledger = ledger_of("pbs")
+    install(qstat=f"[ $1 = -E ] && echo 'usage: qstat' && exit 2\n{says(PBS + 'C')}")
+    assert ledger.state("12") == "failed"
+
+
+def test_pbs_is_asked_for_its_history_of_a_finished_job(ledger_of, install):
+    ledger = ledger_of("pbs")
+    finished = "[ $1 != -x ] && echo 'qstat: 12 Job has finished, use -x' && exit 35"
+    install(qstat=f"{finished}\n{says(PBS + 'F')}")
+    assert ledger.state("12") == "failed"
+
+
+def test_lsf_has_an_hour_to_find_a_host(ledger_of, install, clock, capsys):
+    ledger = ledger_of("lsf")
+    no_host = "There are no suitable hosts for the job;"
+    states = []
+    for clock[0], reason in (
+        (0, no_host),
+        (9, "Slots"),
+        (3000, no_host),
+        (6500, no_host),
+        (6700, no_host),
+    ):
+        install(bjobs=says(f"12|PEND|job.sh|-|{reason}"))
+        states.append(ledger.state("12"))
+    assert (states, lines("cancelled")) == (["running"] * 4 + ["failed"], ["12"])
+    assert "1 job (12) may never run: There are no suitable" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("pbs", "qstat: Unknown Job Id 13\nqstat: cannot connect to server a (errno=111)"),
+        ("sge", "error: commlib error: got select error (Connection refused)"),
+        ("lsf", "LSF is down. Please wait ..."),
+        ("slurm", "error: Unable to contact slurm controller (connect failure)"),
+    ],
+)
+def test_an_outage_fails_no_job_and_submits_none_twice(
+    ledger_of, install, clock, capsys, name, said
+):
+    ledger = ledger_of(name)
+    install(**dict.fromkeys(FORGOTTEN[name], says(said, 1)))
+    for clock[0] in (0, 1e3, 1e5):
+        assert ledger.state("12") == "running"
+
+    # The scheduler accepts the job each time, but its first three answers are lost.
+    program = ledger.scheduler.submit_program
+    lost = f"[ $(wc -l < asked) -lt 4 ] && {{ {COUNT} {says(said, 1)}; }}"
+    install(**{program: f"{lost}\n{ACCEPTS[program]}"})
+    assert ledger.submit([program], "job.sh", "echo >> ran", lambda: True)["id"] == "16"
+    assert clock[0] == 1e5 + 2 + 4 + 8
+    for script in lines("asked")[1:]:
+        subprocess.run(["sh", script], stderr=subprocess.DEVNULL)
+    assert len(lines("ran")) == 1
+    away, back = capsys.readouterr().err.splitlines()
+    assert ("does not answer" in away, "answers again" in back) == (True, True)
+
+
+def test_a_job_keeps_its_directives_and_does_nothing_once_its_run_has_ended(ledger_of):
+    ledger = ledger_of("sge", script="#!/bin/bash\n\n#$ -l gpu\necho >> ran")
+    script = Path(*lines("script")).read_text()
+    assert script.startswith("#!/bin/bash\n\n#$ -l gpu\n")
+    ledger.close()
+    with pytest.raises(RefusedError, match="has ended"):
+        ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    ledger.discard()
+    assert subprocess.run(["sh", "-c", script]).returncode == 1
+    assert (lines("ran"), len(lines("asked"))) == ([], 1)
+
+
+def test_a_job_that_nobody_waits_for_any_more_is_cancelled(ledger_of):
+    ledger_of("sge", jobs=0).submit(["qsub"], "job.sh", "", lambda: not Path("asked").exists())
+    assert lines("cancelled") == ["12"]
+
+
+def test_a_strangers_job_with_an_old_id_is_not_taken_for_ours(ledger_of, install):
+    ledger = ledger_of("lsf", jobs=3)
+    ledger.submit(["bsub", "-J", "mine"], "job.sh", "", lambda: True)
+    install(bjobs=says("12|RUN|job.sh||\n13|RUN|thesis||\n14|EXIT|job.sh||\n15|PEND|mine||"))
+    assert [job.id for job in ledger.still_queued()] == ["12", "15"]
+
+
+def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of, install):
+    ledger = ledger_of("slurm", jobs=0)
+    install(
+        sbatch=COUNT + "echo '12;far'", squeue=says("CLUSTER: far\n12_1|NODE_FAIL|\n12_3|RUNNING|")
+    )
+    assert queues.sbatch(ledger, ["--array=1-3", "--wrap=true"], lambda: True) == "12;far"
+    run_last_job(SLURM_ARRAY_TASK_ID="2")
+    assert sorted(queues.slurm_states(ledger).split()) == ["12_1|NODE_FAIL", "12_2|COMPLETED"]
+    assert lines("queries")[0].endswith("--clusters=far")
+    ledger.cancel([*ledger.unfinished(), Job("7")])
+    assert sorted(lines("cancelled")) == ["--clusters=far 12_3", "7"]
+
+
+def test_a_question_about_the_site_is_asked_once_unless_it_fails(ledger_of, install):
+    ledger = ledger_of("slurm", jobs=0)
+    install(sinfo=says("main*"), sshare=says("no accounts", 1))
+    assert [queues.once(ledger, ["sinfo", "-o", "%P"]) for _ in range(2)] == ["main*\n"] * 2
+    with pytest.raises(RefusedError, match="no accounts"):
+        queues.once(ledger, ["sshare"])
+    assert len(lines("queries")) == 2
