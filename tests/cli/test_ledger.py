@@ -211,12 +211,16 @@ def test_vanished_jobs_share_one_grace_period_in_which_an_exit_code_may_come(
 @pytest.mark.parametrize(
     ("script", "output", "cause"),
     [
-        ("exit 3", "", "exit status 3"),
-        ("exec false", "a\nMemoryError: numpy\nb", "exit status 1 (MemoryError: numpy)"),
+        ("exit 3", "", "it ended with the exit code 3"),
+        (
+            "exec false",
+            "a\nMemoryError: numpy\nb",
+            "it ended with the exit code 1 (MemoryError: numpy)",
+        ),
         (
             "kill $$",
             "=>> PBS: job killed: walltime 70",
-            "exit status none (PBS: job killed: walltime 70)",
+            "it was killed (PBS: job killed: walltime 70)",
         ),
     ],
 )
@@ -227,7 +231,7 @@ def test_without_a_history_a_job_fails_at_once_by_its_exit_code_or_output(
     install(**FORGOTTEN["pbs"])
     assert run_last_job() != 0
     Path("output").write_text(output)
-    assert (ledger.state("12"), ledger.cause("12")) == ("failed", f"PBS says {cause}")
+    assert (ledger.state("12"), ledger.cause("12")) == ("failed", cause)
 
 
 def test_a_round_asks_once_and_a_finished_job_not_at_all(ledger_of, install):
@@ -270,7 +274,10 @@ def test_lsf_has_an_hour_to_find_a_host(ledger_of, install, clock, capsys):
         install(bjobs=says(f"12|PEND|job.sh|-|{reason}"))
         states.append(ledger.state("12"))
     assert (states, lines("cancelled")) == (["running"] * 4 + ["failed"], ["12"])
-    assert "1 job (12) may never run: There are no suitable" in capsys.readouterr().err
+    assert (
+        "1 job (12) may never run. LSF cannot run it: There are no suitable"
+        in capsys.readouterr().err
+    )
 
 
 @pytest.mark.parametrize(

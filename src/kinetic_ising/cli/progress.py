@@ -129,9 +129,10 @@ class Progress:
             self._running[job] = _Running(self._unstarted[rule].pop(name, _UNKNOWN_SECONDS), log)
 
     def _fail(self, job: int, log: str | None, executors_words: str, explained: str | None) -> None:
-        # A job that never began has left the log of an earlier try as it was.
-        is_new = _time_of(log) != self._old_logs.get(job)
-        cause = _cause(_lines_of(log) if is_new else [], executors_words, explained)
+        lines = _lines_of(log)
+        if _time_of(log) == self._old_logs.get(job):  # it never began, so the log is an earlier one
+            lines = []
+        cause = _cause(lines, executors_words, explained)
         earlier = self._failures.get(job)
         if earlier and cause.startswith(_REFUSED):  # a retry asks for more, so it says less
             if _REFUSED in earlier.cause:

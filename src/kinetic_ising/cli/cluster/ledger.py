@@ -24,7 +24,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ...study.files import SCRATCH, counted, write_text
@@ -201,56 +201,79 @@ class Ledger:
     def judge_all(self) -> None:
         """One round: ask the scheduler once, and give each job an answer or its verdict."""
         jobs = self.jobs()
-        statuses = {job.id: Status(State.RUNNING) for job in jobs}
-        unfinished = [job for job in jobs if self._exit_code(job) != "0"]
-        if unfinished and not self.is_closed:
-            try:
-                statuses |= self._statuses(unfinished)
-                self.note_back()
-            except NoAnswerError as error:
-                self.note_away(error)
-
+        statuses = self._statuses(jobs)
         stuck = []
-        news = defaultdict(list)
+        news = defaultdict(list)  # the jobs of which there is the same to tell
         for job in jobs:
-            status = Status(State.SUCCESS) if self._exit_code(job) == "0" else statuses[job.id]
-            doubted = self._file(job.id, "doubted")
-            if status.state is State.RUNNING:
-                doubted.unlink(missing_ok=True)
-            elif status.patience and not doubted.exists():
-                write_text(doubted, str(time.time()))
-                if status.state is State.STUCK:
-                    news[f"may never run: {status.cause}"].append(job.id)
-            since = float(doubted.read_text()) if doubted.exists() else 0
-            if status.state is State.RUNNING or time.time() - since < status.patience:
+            status = statuses[job.id]
+            if status.state is State.STUCK and status.patience and not self._is_doubted(job):
+                news[f"may never run. {status.cause}"].append(job.id)
+            if not self._is_final(job, status):
                 self._file(job.id, State.RUNNING).touch()
                 continue
-            if status.state is State.STUCK:
-                stuck.append(job)
             cause = self._end(job, status)
             if cause and self.settings.tells_failures:
                 news[f"failed: {cause}"].append(job.id)
+            if status.state is State.STUCK:
+                stuck.append(job)
         if stuck:
             self.cancel(stuck)
         for words, ids in news.items():
             self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) {words}")
 
     def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
-        found = self.scheduler.queued(jobs)
-        gone = [job for job in jobs if job.id not in found and self._exit_code(job) != "0"]
+        """A job's own word of success counts first. While the scheduler is away, the rest run."""
+        found = {job.id: Status(State.RUNNING) for job in jobs}
+        unfinished = [job for job in jobs if self._exit_code(job) != "0"]
+        if unfinished and not self.is_closed:
+            try:
+                found |= self._ask_about(unfinished)
+                self.note_back()
+            except NoAnswerError as error:
+                self.note_away(error)
+        return found | {
+            job.id: Status(State.SUCCESS) for job in jobs if self._exit_code(job) == "0"
+        }
+
+    def _ask_about(self, jobs: list[Job]) -> dict[str, Status]:
+        known = self.scheduler.queued(jobs)
+        gone = [job for job in jobs if job.id not in known and self._exit_code(job) != "0"]
         if gone:
             with suppress(NoAnswerError):
-                found = self.scheduler.accounts(gone) | found
-        return {job.id: found.get(job.id) or self._status_of_forgotten(job) for job in jobs}
+                known = self.scheduler.accounts(gone) | known
+        found = {}
+        for job in jobs:
+            if status := known.get(job.id):
+                verb = "cannot run it:" if status.state is State.STUCK else "says"
+                found[job.id] = replace(
+                    status, cause=f"{self.scheduler.title} {verb} {status.cause}"
+                )
+            else:
+                found[job.id] = self._status_of_forgotten(job)
+        return found
 
     def _status_of_forgotten(self, job: Job) -> Status:
-        code = self._exit_code(job)
         if not job.exit_file:  # we did not submit it, so let Snakemake look for its files
             return Status(State.SUCCESS)
-        if code or _KILLED_BY.search(_output_of(job)):
-            return Status(State.FAILED, f"exit status {code or 'none'}")
+        if code := self._exit_code(job):
+            return Status(State.FAILED, f"it ended with the exit code {code}")
+        if _KILLED_BY.search(_output_of(job)):
+            return Status(State.FAILED, "it was killed")
         # Its exit code may still be on its way, or its account. All such jobs wait side by side.
         return Status(State.FAILED, _VANISHED, patience=max(self.settings.latency, _ACCOUNTS_LAG))
+
+    def _is_doubted(self, job: Job) -> bool:
+        return self._file(job.id, "doubted").exists()
+
+    def _is_final(self, job: Job, status: Status) -> bool:
+        """Whether a job has ended, and has seemed so for as long as its status asks."""
+        since = self._file(job.id, "doubted")
+        if not status.patience:
+            since.unlink(missing_ok=True)
+            return status.state is not State.RUNNING
+        if not since.exists():
+            write_text(since, str(time.time()))
+        return time.time() - float(since.read_text()) >= status.patience
 
     def _exit_code(self, job: Job) -> str | None:
         if job.exit_file:
@@ -263,12 +286,8 @@ class Ledger:
     def _end(self, job: Job, status: Status) -> str:
         """Store a job's verdict. Returns the cause of a failure."""
         cause = ""
-        if status.state is State.STUCK:
-            cause = f"{self.scheduler.title} cannot run it: {status.cause}"
-        elif status.state is State.FAILED:
-            cause = (
-                status.cause if status.patience else f"{self.scheduler.title} says {status.cause}"
-            )
+        if status.state is not State.SUCCESS:
+            cause = status.cause
             output = _output_of(job)
             if found := _KILLED_BY.search(output) or _CRASHED_WITH.search(output):
                 cause += f" ({found[0]})"
