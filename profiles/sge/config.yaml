@@ -8,6 +8,7 @@ latency-wait: 60
 #   --request      the resource for memory. Others are h_vmem, mem_free and m_mem_free
 #   --if-threads   the parallel environment. `qconf -spl` lists them
 # Add your own options for qsub as further lines, such as -q QUEUE -P PROJECT.
+# qsub also gets -w e, which refuses a request that no queue can meet. -w n turns that off.
 cluster-generic-submit-cmd: >-
   python3 -m kinetic_ising.cli.queues sge submit {threads} {resources.mem_mb} {resources.runtime}
   --request='-l h_rss=<mb_per_thread>M,h_rt=<seconds>'

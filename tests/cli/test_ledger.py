@@ -14,6 +14,7 @@ from studies import ROOT, command
 from kinetic_ising.cli import queues
 from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
 from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job
+from kinetic_ising.cli.cluster.watch import cancel_all
 
 QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
 # Each takes the ids 12, 13, …, and keeps the last script's path in the file `script`.
@@ -81,6 +82,7 @@ def test_resources_are_asked_for_in_each_schedulers_terms(install, folder, name,
     done = command(*shlex.split(line)[3:], "-q", "long", os.devnull, launcher=QUEUES)
     assert done.stdout == "12\n"
     assert f"{asked} -q long /" in lines("asked")[0]
+    assert lines("asked")[0].startswith(("-N null ", "-J null "))
     assert name != "pbs" or "-S /bin/sh -m n" in lines("asked")[0]
 
 
@@ -106,7 +108,19 @@ def test_a_mistyped_amount_is_named():
     ("asked", "checks"), [("-l h_rt=9", 1), ("-l mem_free=1G", 0), ("-w n", 1)]
 )
 def test_grid_engine_checks_a_request_unless_it_would_refuse_a_good_one(asked, checks):
-    assert SCHEDULERS["sge"].options(asked.split(), "job", Path("out")).count("-w") == checks
+    assert SCHEDULERS["sge"].options(asked.split(), Path("out")).count("-w") == checks
+
+
+@pytest.mark.parametrize(("text", "checks"), [("-l mem_free=1G", 0), ("# -l mem_free=1G\n-cwd", 1)])
+@pytest.mark.parametrize(
+    "file", ["root/far/common/sge_request", "home/.sge_request", ".sge_request"]
+)
+def test_a_load_may_also_stand_among_grid_engines_defaults(here, monkeypatch, file, text, checks):
+    for name, value in {"SGE_ROOT": "root", "SGE_CELL": "far", "HOME": "home"}.items():
+        monkeypatch.setenv(name, value)
+    Path(file).parent.mkdir(parents=True, exist_ok=True)
+    Path(file).write_text(text)
+    assert SCHEDULERS["sge"].options([], Path("out")).count("-w") == checks
 
 
 PBS = "Job Id: 12.server.example\n    job_state = "
@@ -155,11 +169,12 @@ ANSWERS = [
     ("lsf", "12|EXIT|job.sh|TERM_RUNLIMIT|-", "failed", "LSF says EXIT TERM_RUNLIMIT"),
     ("slurm", "12|PENDING|Resources", "running", None),
     ("slurm", "12|PENDING|QOSMaxJobsPerUserLimit", "running", None),
+    ("slurm", "12|PENDING|PartitionTimeLimit|short,long", "running", None),
     ("slurm", "12|COMPLETED|None", "success", None),
     ("slurm", "12|CANCELLED by 1000", "failed", "Slurm says CANCELLED"),
     (
         "slurm",
-        "12|PENDING|QOSMaxCpuPerJobLimit",
+        "12|PENDING|QOSMaxCpuPerJobLimit|long",
         "failed",
         "Slurm cannot run it: QOSMaxCpuPerJobLimit",
     ),
@@ -247,10 +262,30 @@ def test_a_round_asks_once_and_a_finished_job_not_at_all(ledger_of, install):
     assert [line.split("'|' ")[1] for line in lines("queries")] == ["12 13"] * 4
 
 
-def test_torque_is_asked_without_the_option_that_it_lacks(ledger_of, install):
+@pytest.mark.parametrize("known", ["fE", "fE:", "f"], ids=["PBS", "Torque", "old PBS"])
+def test_each_kind_of_pbs_gives_its_full_answer_to_one_query(ledger_of, install, known):
     ledger = ledger_of("pbs")
-    install(qstat=f"[ $1 = -E ] && echo 'usage: qstat' && exit 2\n{says(PBS + 'C')}")
-    assert ledger.state("12") == "failed"
+    options = (
+        f"while getopts {known} x; do case $x in f) full=1;; \\?) echo usage:; exit 2;; esac; done"
+    )
+    install(qstat=f'{options}\n[ "$full" ] || exit 0\n{says(PBS + "Q")}')
+    assert [job.id for job in ledger.still_queued()] == ["12"]
+    assert len(lines("queries")) == 1
+
+
+def test_a_slow_submission_is_told_and_waited_for(ledger_of, install, monkeypatch, capsys):
+    monkeypatch.setattr("kinetic_ising.cli.cluster.ledger.ANSWER_SECONDS", 0)
+    ledger = ledger_of("lsf", jobs=0)
+    install(bsub=f"until [ -e ledger/away ]; do sleep 0.1; done; {ACCEPTS['bsub']}")
+    assert ledger.submit(["bsub"], "job.sh", "", lambda: True)["id"] == "12"
+    assert "waits for it: bsub has not returned" in capsys.readouterr().err
+
+
+def test_without_a_status_command_a_job_is_queued_until_it_is_cancelled(ledger_of):
+    ledger = ledger_of("other", jobs=0, cancel_program="qdel")
+    ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    assert cancel_all(ledger, ledger.still_queued())
+    assert lines("cancelled") == ["12"]
 
 
 def test_pbs_is_asked_for_its_history_of_a_finished_job(ledger_of, install):
@@ -317,6 +352,7 @@ def test_a_job_keeps_its_directives_and_does_nothing_once_its_run_has_ended(ledg
     ledger.close()
     with pytest.raises(RefusedError, match="has ended"):
         ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    assert subprocess.run(["sh", "-c", script]).returncode == 1
     ledger.discard()
     assert subprocess.run(["sh", "-c", script]).returncode == 1
     assert (lines("ran"), len(lines("asked"))) == ([], 1)

@@ -149,3 +149,14 @@ def test_clean_names_its_study_as_run_does(here):
     write(beta=2).rename("my.conf")
     assert "3 files" in clean("my.conf --directory there")
     assert "not 'seed=2'" in clean("my.conf seed=2 --yes")
+
+
+def test_the_results_of_a_study_inside_ours_stay_and_so_does_a_linked_cache(here):
+    command("run", write(top={"results": "top/simulations"}), "--until", "network")
+    compute(write(top={"results": "far"}))
+    Path("top/scores").symlink_to(here / "far/scores")
+    said = clean(f"{write(top={'results': 'top', 'seed': 2})} --yes --all")
+    assert said.splitlines() == [
+        "Leaving top/scores alone, since it is reached through a link.",
+        "There is nothing to clean.",
+    ]

@@ -137,6 +137,39 @@ def test_jobs_that_could_not_be_cancelled_are_remembered(holding):
     assert not Path("results/my/.jobs").exists()
 
 
+def test_a_second_ctrl_c_leaves_a_scheduler_that_hangs_and_the_next_run_waits_for_it(
+    holding, install
+):
+    options = holding("pbs")
+    with started("run", many_jobs(2), *options) as run:
+        wait_until(lambda: len(queued()) == 2 and queries())
+        install(qdel="touch hanging; while [ ! -e away ]; do sleep 0.1; done; rm hanging; exit 1")
+        run.process.send_signal(signal.SIGINT)
+        wait_until(Path("hanging").exists)
+        run.process.send_signal(signal.SIGINT)
+        assert "2 jobs may still be queued" in run.ends(130)
+    assert Path("hanging").exists()  # the run did not outwait it
+    Path("away").touch()
+    wait_until(lambda: not Path("hanging").exists())
+    install(qdel=DELETE)
+
+    earlier = set(queued())
+    with started("run", "my.yaml", *options) as run:
+        wait_until(lambda: "The run waits" in run.said())
+        Path("away").unlink()
+        wait_until(lambda: set(queued()) - earlier)
+        assert earlier.isdisjoint(queued())
+
+
+def test_an_awkward_directory_gets_the_results_of_a_cluster(install, here, monkeypatch):
+    install(**STAND_INS["sge"])
+    monkeypatch.setenv("NUMBA_CACHE_DIR", os.environ.get("XDG_CACHE_HOME", f"{Path.home()}/.cache"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(here / "cache"))
+    options = ["--profile", "sge", *ROUNDS, "--directory", "a b", "--until", "tables"]
+    command("run", write(monte_carlo=None), *options)
+    assert len(tables("a b/results/my")["e/convergence"]) == 4
+
+
 @pytest.mark.parametrize(
     ("membership", "files", "granted", "cores"),
     [

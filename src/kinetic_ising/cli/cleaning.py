@@ -103,8 +103,12 @@ def _candidates(results: Path) -> Iterator[_File]:
     for stage, folder, suffix in places:
         top = results / folder
         if top.resolve() != results.resolve() / folder:
+            print(f"Leaving {top} alone, since it is reached through a link.")
             continue
-        for place, _, names in os.walk(top):
+        for place, below, names in os.walk(top):
+            if uses.FOLDER in below or ".lock" in names:  # the results of another study
+                below.clear()
+                continue
             for path in (Path(place, name) for name in names):
                 if path.suffix == suffix and not path.is_symlink() and path.is_file():
                     yield _File(path, stage, str(path.relative_to(top).with_suffix("")))

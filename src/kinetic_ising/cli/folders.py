@@ -17,10 +17,10 @@ from .cluster.earlier import cancel_earlier
 _OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures", "previews")
 
 
-def claim(results: Path) -> None:
+def claim(results: Path, scheduler: str | None = None) -> None:
     """Lock the folder, and clear what a killed run has left: jobs, and half-written files."""
     if lock(results):
-        cancel_earlier(results)
+        cancel_earlier(results, scheduler)
         for place in (".", *(f"{folder}/**" for folder in _OURS)):
             for file in results.glob(f"{place}/.{'[0-9a-f]' * 12}{UNFINISHED}"):
                 file.unlink(missing_ok=True)

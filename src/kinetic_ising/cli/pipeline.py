@@ -34,14 +34,18 @@ def run_pipeline(given: list[str]) -> None:
     added = _added_options(arguments)
     scheduler = watch.scheduler_of(arguments.options) if arguments.submits_jobs else None
     if arguments.runs_jobs:
-        folders.claim(results)
+        folders.claim(results, scheduler)
         uses.note(plan, results)
     staged = arguments.submits_jobs and needs_stage(results)
     as_in_rules = STAGED_RESULTS if staged else plan.study.results
     words = arguments.respelled(results, as_in_rules, moving=staged)
     # Cluster jobs read the config again, so they get a copy that nobody edits.
     snapshot = plan.study.snapshot(as_in_rules)
-    pipeline = enter_stage(results, cache) if staged else PIPELINE
+    pipeline = PIPELINE
+    if staged:
+        pipeline = enter_stage(results, cache)
+        directory = Path.cwd()
+        added += ["--directory", str(directory)] if arguments.options.directory else []
     snapshot_file = (directory / SCRATCH / f"{digest(snapshot)}.json").absolute()
 
     progress = _progress(plan, as_in_rules)

@@ -60,6 +60,7 @@ class Progress:
         self._running: dict[int, _Running] = {}  # by Snakemake's id
         self._failures: dict[int, _Failure] = {}
         self._causes_told: set[str] = set()
+        self._passed_on: set[str] = set()
         self._old_logs: dict[int, int | None] = {}  # when each was written, as its job began
         self._total_jobs = 0
         self._finished_jobs = 0
@@ -95,7 +96,8 @@ class Progress:
         if missing:
             hint = nearest(missing[1], self._targets)
             say(f"Error: this study makes no file {missing[1]!r}. {hint}".strip())
-        elif is_serious or text.startswith("Nothing to be done"):
+        elif (is_serious or text.startswith("Nothing to be done")) and text not in self._passed_on:
+            self._passed_on.add(text)
             say(text.strip())
 
     def _begin(self, counts: Counter[str]) -> None:

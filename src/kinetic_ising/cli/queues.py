@@ -67,11 +67,16 @@ def submit(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> s
     _OUTPUT.mkdir(parents=True, exist_ok=True)
     output = _OUTPUT.absolute() / f"{script.stem}-{os.urandom(4).hex()}.log"
     asked = requested(scheduler, words[:-1])
-    command = [scheduler.submit_program, *scheduler.options(asked, script.name, output)]
+    # The name tells our job from a stranger's, so it is not left to the site's defaults.
+    named = [] if scheduler.name_option in asked else [scheduler.name_option, script.name]
+    command = [scheduler.submit_program, *named, *scheduler.options(asked, output)]
     try:
         return ledger.submit(command, script.name, text, is_wanted, output)["id"]
     except RefusedError as error:
-        raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)})") from None
+        hint = (
+            ". To let it wait nevertheless, add -w n" if "no suitable queues" in str(error) else ""
+        )
+        raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)}{hint})") from None
 
 
 def sbatch(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> str:

@@ -20,6 +20,7 @@ import re
 import shlex
 import shutil
 import sys
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +29,17 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ...study.files import SCRATCH, counted, write_text
-from .schedulers import SCHEDULERS, Job, NoAnswerError, Other, State, Status, ask, one_line
+from .schedulers import (
+    ANSWER_SECONDS,
+    SCHEDULERS,
+    Job,
+    NoAnswerError,
+    Other,
+    State,
+    Status,
+    ask,
+    one_line,
+)
 
 VARIABLE = "KINETIC_ISING_LEDGER"  # `run` names its folder there
 OF_RUNS = Path(".jobs")  # in the results folder, with a ledger for each run
@@ -44,7 +55,7 @@ _KILLED_BY = re.compile(r"PBS: job killed: .*|TERM_[A-Z_]+: .*")  # in a job's o
 _CRASHED_WITH = re.compile(r"^\w*Error: .+|^.*(: not found|No such file or directory)$", re.M)
 _SCRIPT = """\
 {header}
-[ -d {folder} ] || exit 1  # the run no longer wants this job
+[ -d {folder} ] && [ ! -e {folder}/../closed ] || exit 1  # the run no longer wants this job
 (
 {body}
 )
@@ -141,7 +152,14 @@ class Ledger:
         write_text(path, _SCRIPT.format(header=header[0] or "#!/bin/sh", folder=folder, body=body))
         path.chmod(0o755)
 
-        said = ask([*command, str(path)], seconds=None)
+        # It gets all the time that it needs, since a user's command may wait for the job itself.
+        slow = NoAnswerError(f"{command[0]} has not returned yet")
+        reminder = threading.Timer(ANSWER_SECONDS, self.note_away, [slow])
+        reminder.start()
+        try:
+            said = ask([*command, str(path)], seconds=None)
+        finally:
+            reminder.cancel()
         accepted = re.search(self.scheduler.job_id, said.text, re.M)
         if accepted and not said.failed:
             self.note_back()

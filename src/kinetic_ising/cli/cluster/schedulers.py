@@ -1,17 +1,19 @@
 """How to speak to each scheduler: what to ask of it, and what its answers mean."""
 
 import getpass
+import os
 import re
 import shlex
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from tempfile import TemporaryFile
 
-_ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
+ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
 
 
 class NoAnswerError(Exception):
@@ -62,7 +64,7 @@ class Scheduler:
     request = ""
     if_threads = ""
 
-    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+    def options(self, asked: list[str], output: Path) -> list[str]:
         """The submit program's options: ours, and then those that the profile has `asked` for."""
         return asked
 
@@ -95,14 +97,14 @@ class Slurm(Scheduler):
     _FAILED = "BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT"
     # Slurm accepts a job that is beyond a limit, and lets it wait with one of these reasons.
     _NEVER = (
-        "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|InvalidAccount|InvalidQOS"
-        r"|AccountNotAllowed|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
+        "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
+        r"|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
     )
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
-        query = ["squeue", "--all", "--array", "--states=all", "--noheader", "--format=%i|%T|%r"]
-        return self._statuses(self._query([*query, f"--name={names}", *self._clusters(jobs)]))
+        query = ["squeue", "--all", "--array", "--states=all", "--noheader", f"--name={names}"]
+        return self._statuses(self._query([*query, "--format=%i|%T|%r|%P", *self._clusters(jobs)]))
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
         query = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobID,State"]
@@ -123,12 +125,14 @@ class Slurm(Scheduler):
 
     def _statuses(self, said: str) -> dict[str, Status]:
         found = {}
-        for job, state, reason in re.findall(r"^([\d_]+)\|(\w+)[^|\n]*\|?(.*)", said, re.M):
+        for job, state, rest in re.findall(r"^([\d_]+)\|(\w+)[^|\n]*\|?(.*)", said, re.M):
+            reason, _, partitions = rest.partition("|")
+            has_a_choice = "," in partitions  # then the reason may hold for only one of them
             if state == "COMPLETED":
                 found[job] = Status(State.SUCCESS)
             elif re.fullmatch(self._FAILED, state):
                 found[job] = Status(State.FAILED, state)
-            elif state == "PENDING" and re.fullmatch(self._NEVER, reason):
+            elif state == "PENDING" and re.fullmatch(self._NEVER, reason) and not has_a_choice:
                 found[job] = Status(State.STUCK, reason)
             else:
                 found[job] = Status(State.RUNNING)
@@ -142,13 +146,23 @@ class GridEngine(Scheduler):
     request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
     if_threads = "-pe smp <threads>"
 
-    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+    def options(self, asked: list[str], output: Path) -> list[str]:
         ours = ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output)]
         # -w e refuses what no queue can meet, but also any request for a load such as mem_free.
-        asks_for_a_load = re.search(r"(_free|_used|_total|_avg|\b[mv]f)=", " ".join(asked))
-        if not asks_for_a_load and "-w" not in asked:
+        every_option = " ".join([*asked, *self._default_options()])
+        if not re.search(r"(_free|_used|_total|_avg|\b[mv]f)=|(^| )-w ", every_option):
             ours += ["-w", "e"]
         return [*ours, *asked]
+
+    def _default_options(self) -> list[str]:
+        """Those that the site or the user adds to every job."""
+        cell = Path(os.environ.get("SGE_ROOT", ""), os.environ.get("SGE_CELL", "default"))
+        home = Path(os.environ.get("HOME", ""))
+        words = []
+        for file in (cell / "common" / "sge_request", home / ".sge_request", Path(".sge_request")):
+            with suppress(OSError):
+                words += re.sub("#.*", "", file.read_text("utf-8", "replace")).split()
+        return words
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         said = self._query(["qstat", "-j", ",".join(_ids(jobs))], unknown="do not exist")
@@ -184,13 +198,13 @@ class PBS(Scheduler):
     request = "-l select=1:ncpus=<threads>:mem=<mb>mb -l walltime=<hh:mm:ss>"
     _UNKNOWN = "(?i)unknown job|has finished"
 
-    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
+    def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-V", "-S", "/bin/sh", "-m", "n", "-j", "oe", "-o", str(output), *asked]
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
-        # Without -E, qstat connects once for each job. Torque has no such option.
-        said = self._query(["qstat", "-E", "-f", *_ids(jobs)], f"{self._UNKNOWN}|usage:")
-        if re.search("(?im)^usage:", said):
+        # Without -E, PBS connects once for each job. Torque's -E takes the first -f for its value.
+        said = self._query(["qstat", "-E", "-f", "-f", *_ids(jobs)], f"{self._UNKNOWN}|usage:")
+        if re.search("(?im)^usage:", said):  # a version without -E
             said = self._query(["qstat", "-f", *_ids(jobs)], self._UNKNOWN)
         return self._statuses(said, jobs)
 
@@ -227,8 +241,8 @@ class LSF(Scheduler):
     away = "LSF is down|Cannot connect to LSF|not responding|Failed in an LSF library call"
     request = '-n <threads> -R "span[hosts=1] rusage[mem=<mb>MB]" -M <mb>MB -W <minutes>'
 
-    def options(self, asked: list[str], name: str, output: Path) -> list[str]:
-        return [*([] if "-J" in asked else ["-J", name]), "-o", str(output), *asked]
+    def options(self, asked: list[str], output: Path) -> list[str]:
+        return ["-o", str(output), *asked]
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         columns = "jobid stat job_name exit_reason pend_reason delimiter='|'"
@@ -253,20 +267,26 @@ class Other(Scheduler):
 
     def __init__(self, status_command: str | None) -> None:
         self._status_command = status_command
+        self._cancelled: set[Job] = set()
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
-        found = {}
-        for job in jobs if self._status_command else []:
-            said = self._query(["sh", "-c", f"{self._status_command} {shlex.quote(job.id)}"])
-            if State.RUNNING in said.split():
-                found[job.id] = Status(State.RUNNING)
-        return found
+        return {job.id: Status(State.RUNNING) for job in jobs if self._is_queued(job)}
+
+    def _is_queued(self, job: Job) -> bool:
+        if not self._status_command:
+            return job not in self._cancelled
+        said = self._query(["sh", "-c", f"{self._status_command} {shlex.quote(job.id)}"])
+        return State.RUNNING in said.split()
+
+    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+        super().cancel(program, jobs)
+        self._cancelled |= set(jobs)
 
 
 SCHEDULERS = {"slurm": Slurm(), "sge": GridEngine(), "pbs": PBS(), "lsf": LSF()}
 
 
-def ask(command: list[str], seconds: float | None = _ANSWER_SECONDS) -> Answer:
+def ask(command: list[str], seconds: float | None = ANSWER_SECONDS) -> Answer:
     """Run a scheduler's program, where Ctrl-C does not reach it."""
     # Pipes would make us wait for any process that it leaves running.
     with TemporaryFile() as out, TemporaryFile() as err:

@@ -25,6 +25,7 @@ from .schedulers import SCHEDULERS, Job, NoAnswerError
 
 _COMMAND = "kinetic_ising.cli.queues"
 _CANCEL_SECONDS = 60
+_HASTY_SECONDS = 5  # after a second Ctrl-C, which must not keep a sound scheduler from cancelling
 _ENDINGS = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "XCPU")
 _WAKE = signal.SIGURG  # interrupts Snakemake. Nobody else sends it
 
@@ -56,7 +57,11 @@ esac
 exec sacct "$@"
 """
 # It also asks these the same for each round or each job, and fails if they get no answer.
-_ASKED_ONCE = ("scontrol", "sinfo", "sacctmgr", "sshare")
+_ASKED_ONCE = {"scontrol": "show config", "sinfo": "-o", "sacctmgr": "-n -s list", "sshare": "-U"}
+_ONCE = """\
+case "$*" in "{words}"*) ask_ledger slurm once {program} "$@" ;; esac
+exec {program} "$@"
+"""
 
 
 def scheduler_of(options: Namespace) -> str | None:
@@ -110,7 +115,7 @@ def redirect(ledger: Ledger, options: Namespace, folder: Path) -> list[str]:
     if ledger.settings.scheduler == "slurm":
         scripts = {"sbatch": 'ask_ledger slurm sbatch "$@"\n', "sacct": _SACCT}
         for program in filter(shutil.which, _ASKED_ONCE):
-            scripts[program] = f'ask_ledger slurm once {program} "$@"\n'
+            scripts[program] = _ONCE.format(program=program, words=_ASKED_ONCE[program])
         added = ["--slurm-status-command", "sacct"]
     else:
         scripts = {"python3": _PYTHON} if ledger.settings.scheduler in SCHEDULERS else {}
@@ -128,6 +133,8 @@ def redirect(ledger: Ledger, options: Namespace, folder: Path) -> list[str]:
     for name, text in scripts.items():
         (folder / name).write_text(start + text)
         (folder / name).chmod(0o700)
+    if not all(os.access(folder / name, os.X_OK) for name in scripts):
+        say(f"Warning: no program can be run from {folder}, so jobs may outlive this run.")
     os.environ |= {"PATH": os.pathsep.join([str(folder), path]), VARIABLE: str(ledger.folder)}
     return added
 
@@ -157,7 +164,7 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
         if signals.heard:
             logging.disable()  # Snakemake would report each job that it can no longer submit
         signal.pthread_kill(main_thread, _WAKE)
-        all_gone = cancel_all(ledger, ledger.unfinished(), pause=signals.wait)
+        all_gone = cancel_all(ledger, ledger.unfinished(), is_urged=lambda: signals.wait(0))
         while not has_left.wait(1):  # Snakemake would sit out its sleep between two rounds
             signal.pthread_kill(main_thread, _WAKE)
         if all_gone:
@@ -210,28 +217,43 @@ class _Signals:
 
 
 def cancel_all(
-    ledger: Ledger, jobs: list[Job], pause: Callable[[float], bool | None] = time.sleep
+    ledger: Ledger, jobs: list[Job], is_urged: Callable[[], bool] = lambda: False
 ) -> bool:
     """Cancel a closed ledger's jobs until the scheduler lists none. Returns whether they are gone.
 
-    It gives up after a minute, or if a `pause` returns true.
+    It gives up after a minute, or within seconds once it `is_urged`.
     """
-    deadline = time.monotonic() + _CANCEL_SECONDS
+    are_gone, is_given_up = threading.Event(), threading.Event()
+
+    def insist() -> None:
+        nonlocal jobs
+        for seconds in (1, 1, 2, 4, 8, 14, 14, 14, 14):
+            was_sending = ledger.is_sending
+            if jobs:
+                ledger.cancel(jobs)
+            try:
+                jobs = ledger.still_queued()
+            except NoAnswerError:
+                jobs = jobs or ledger.unfinished()
+            if not (jobs or was_sending):
+                are_gone.set()
+                return
+            if is_given_up.wait(seconds):
+                return
+
     if jobs:
         say(f"Cancelling {counted(len(jobs), 'job')}.")
-    while True:
-        was_sending = ledger.is_sending
-        if jobs:
-            ledger.cancel(jobs)
-        try:
-            jobs = ledger.still_queued()
-        except NoAnswerError:
-            jobs = jobs or ledger.unfinished()
-        if not (jobs or was_sending) or time.monotonic() > deadline or pause(2):
-            break
+    elif ledger.is_sending:
+        say("Waiting for the job that is being submitted, to cancel it.")
+    threading.Thread(target=insist, daemon=True).start()  # the scheduler's programs may hang
+    start, seconds = time.monotonic(), _CANCEL_SECONDS
+    while time.monotonic() < start + seconds and not are_gone.wait(0.1):
+        if is_urged():
+            seconds = _HASTY_SECONDS
+    is_given_up.set()
     if jobs:
         say(
             f"Warning: {counted(len(jobs), 'job')} may still be queued. The next run here will "
             f"cancel them, or you can: {ledger.cancel_program} {' '.join(job.id for job in jobs)}"
         )
-    return not (jobs or was_sending)
+    return are_gone.is_set()

@@ -13,7 +13,7 @@ from ..files import write_text
 from ..fingerprints import digest
 from .jobs import Plan
 
-_FOLDER = ".studies"
+FOLDER = ".studies"
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def note(plan: Plan, results: Path) -> None:
 
 
 def notes_of_others(study: Study, results: Path) -> list[Path]:
-    notes = results.glob(f"{_FOLDER}/[!.]*.json")
+    notes = results.glob(f"{FOLDER}/[!.]*.json")
     return sorted(set(notes) - {_note_of(study, results)})
 
 
@@ -49,4 +49,4 @@ def read(path: Path) -> Use:
 def _note_of(study: Study, results: Path) -> Path:
     """Paths count from the results, so that a project may move as a whole."""
     files = [os.path.relpath(file.resolve(), results.resolve()) for file in study.files]
-    return results / _FOLDER / f"{digest(files, json.dumps(study.overrides, sort_keys=True))}.json"
+    return results / FOLDER / f"{digest(files, json.dumps(study.overrides, sort_keys=True))}.json"
