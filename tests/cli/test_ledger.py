@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import yaml
 from studies import ROOT, command
 
 from kinetic_ising.cli import queues
+from kinetic_ising.cli.cluster.earlier import cancel_earlier
 from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
 from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job
 from kinetic_ising.cli.cluster.watch import cancel_all
@@ -42,9 +44,9 @@ def clock(monkeypatch):
 
 @pytest.fixture
 def ledger_of(install):
-    def make(name, jobs=1, script="true", **settings):
+    def make(name, jobs=1, script="true", folder="ledger", **settings):
         install(**ACCEPTS, **CANCELS)
-        ledger = Ledger.create(Path("ledger"), Settings(name, **settings))
+        ledger = Ledger.create(Path(folder), Settings(name, **settings))
         for _ in range(jobs):
             program = ledger.scheduler.submit_program
             ledger.submit([program], "job.sh", script, lambda: True, Path("output"))
@@ -368,6 +370,15 @@ def test_a_strangers_job_with_an_old_id_is_not_taken_for_ours(ledger_of, install
     ledger.submit(["bsub", "-J", "mine"], "job.sh", "", lambda: True)
     install(bjobs=says("12|RUN|job.sh||\n13|RUN|thesis||\n14|EXIT|job.sh||\n15|PEND|mine||"))
     assert [job.id for job in ledger.still_queued()] == ["12", "15"]
+
+
+def test_jobs_follow_results_that_are_moved_but_not_a_copy_of_them(ledger_of, install):
+    ledger_of("lsf", folder="results/.jobs/run")
+    install(bjobs=f"[ -e cancelled ] && exit 0; {says('12|RUN|job.sh||')}")
+    cancel_earlier(shutil.copytree(Path("results"), Path("copy")), None)
+    assert lines("cancelled") == []
+    cancel_earlier(Path("results").rename("moved"), None)
+    assert lines("cancelled") == ["12"]
 
 
 def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of, install):

@@ -209,9 +209,7 @@ def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hi
     for about in ({"aux": {"external_jobid": "7"}}, {"rule_msg": refusal}, {"rule_msg": refusal}):
         progress.handle(started(0, "predict", "a", "log"))
         progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], **about))
-    cause = (
-        "PBS says walltime. With twice the memory and time, the scheduler refused it. no such queue"
-    )
+    cause = "PBS says walltime. With more memory and time, the scheduler refused it. no such queue"
     told = capsys.readouterr().err.splitlines()
     assert told == ["A job failed: PBS says walltime", f"A job failed: {cause}"]
     progress.close()

@@ -2,7 +2,6 @@
 
 import sys
 from collections import defaultdict
-from contextlib import ExitStack
 from pathlib import Path
 
 from snakemake import cli as snakemake
@@ -54,14 +53,14 @@ def run_pipeline(given: list[str]) -> None:
     LogHandler.writes_to_stream = not arguments.is_dry_run  # or else Snakemake's own output stays
     try:
         write_text(snapshot_file, snapshot)
-        with ExitStack() as stack:
-            if scheduler:
-                options = arguments.options
-                place = as_in_rules if staged else results
-                ledger = watch.open_ledger(scheduler, options, place, arguments.shows_progress)
-                progress.schedulers_cause = ledger.cause
-                stack.enter_context(watch.watching(ledger, leaves_jobs=options.immediate_submit))
+        if scheduler:
+            options, place = arguments.options, as_in_rules if staged else results
+            ledger = watch.open_ledger(scheduler, options, place, arguments.shows_progress)
+            progress.schedulers_cause = ledger.cause
+            with watch.watching(ledger, leaves_jobs=options.immediate_submit):
                 added += watch.redirect(ledger, options, snapshot_file.with_suffix(""))
+                _call_snakemake(pipeline, [*words, *added], snapshot_file)
+        else:
             _call_snakemake(pipeline, [*words, *added], snapshot_file)
     finally:
         progress.close()

@@ -136,10 +136,10 @@ class Progress:
             lines = []
         cause = _cause(lines, executors_words, explained)
         earlier = self._failures.get(job)
-        if earlier and cause.startswith(_REFUSED):  # a retry asks for more, so it says less
+        if earlier and cause.startswith(_REFUSED):  # a retry may be refused for its size alone
             if _REFUSED in earlier.cause:
                 return
-            cause = f"{earlier.cause}. With twice the memory and time, {cause}"
+            cause = f"{earlier.cause}. With more memory and time, {cause}"
         self._failures[job] = _Failure(cause, log)
         if cause not in self._causes_told and len(self._causes_told) < _MOST_WARNINGS:
             self._causes_told.add(cause)

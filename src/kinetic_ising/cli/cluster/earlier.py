@@ -56,7 +56,8 @@ def refuse_while_queued(results: Path, directory: Path) -> None:
 
 
 def _ledgers(folder: Path) -> list[Ledger]:
-    return [Ledger(file.parent) for file in sorted(folder.glob("*/settings.json"))]
+    ledgers = [Ledger(file.parent) for file in sorted(folder.glob("*/settings.json"))]
+    return [ledger for ledger in ledgers if not ledger.is_a_copy]
 
 
 def _not_known(ledger: Ledger, error: NoAnswerError) -> str:

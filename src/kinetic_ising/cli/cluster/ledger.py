@@ -76,6 +76,7 @@ class Settings:
     cancel_program: str | None = None
     status_command: str | None = None  # of an "other" scheduler
     tells_failures: bool = True  # or else the progress bar does
+    home: str = ""  # the folder that the ledger was created in
 
 
 class Ledger:
@@ -88,8 +89,15 @@ class Ledger:
 
     @classmethod
     def create(cls, folder: Path, settings: Settings) -> "Ledger":
+        settings = replace(settings, home=str(folder.resolve()))
         write_text(folder / "settings.json", json.dumps(asdict(settings)))
         return cls(folder)
+
+    @property
+    def is_a_copy(self) -> bool:
+        """Whether it came with a copy of the results. Its jobs are then those of the original."""
+        home = Path(self.settings.home)
+        return home.exists() and not home.samefile(self.folder)
 
     def _file(self, job: str, kind: str) -> Path:
         return self.folder / f"{job.replace('/', '_')}.{kind}"
