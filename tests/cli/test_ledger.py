@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,6 +14,7 @@ import yaml
 from studies import ROOT, command
 
 from kinetic_ising.cli import queues
+from kinetic_ising.cli.cluster import watch
 from kinetic_ising.cli.cluster.earlier import cancel_earlier
 from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
 from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job
@@ -370,6 +372,32 @@ def test_a_strangers_job_with_an_old_id_is_not_taken_for_ours(ledger_of, install
     ledger.submit(["bsub", "-J", "mine"], "job.sh", "", lambda: True)
     install(bjobs=says("12|RUN|job.sh||\n13|RUN|thesis||\n14|EXIT|job.sh||\n15|PEND|mine||"))
     assert [job.id for job in ledger.still_queued()] == ["12", "15"]
+
+
+@pytest.mark.parametrize("trouble", ["still listed", "being sent", "no answer"])
+def test_jobs_are_gone_only_once_the_scheduler_has_said_so(
+    ledger_of, install, monkeypatch, trouble
+):
+    monkeypatch.setattr(watch, "_CANCEL_SECONDS", 0.5)
+    ledger = ledger_of("lsf")
+    answers = {"still listed": says("12|RUN|job.sh||"), "no answer": says("LSF is down", 255)}
+    install(bjobs=answers.get(trouble, "true"))
+    if trouble == "being sent":
+        Path("ledger/a.sending").touch()
+    assert not cancel_all(ledger, [])
+
+
+def test_grid_engines_accounts_are_read_from_a_day_before_the_first_job(install):
+    install(qacct=says(""))
+    noon = time.mktime((2026, 3, 5, 12, 0, 0, 0, 0, -1))
+    SCHEDULERS["sge"].accounts([Job("1", submitted=noon), Job("2", submitted=noon + 1e6), Job("3")])
+    assert lines("queries")[0].endswith("-b 202603041200 -j")
+
+
+def test_jobs_on_two_clusters_take_one_query(install):
+    install(squeue=says(""))
+    SCHEDULERS["slurm"].queued([Job("1", cluster="far"), Job("2")])
+    assert lines("queries")[0].endswith("%P --clusters=all")
 
 
 def test_jobs_follow_results_that_are_moved_but_not_a_copy_of_them(ledger_of, install):

@@ -148,11 +148,17 @@ def test_clean_names_its_study_as_run_does(here):
     compute(write(top={"results": "there/results/my"}, beta=1))
     write(beta=2).rename("my.conf")
     assert "3 files" in clean("my.conf --directory there")
+    (prediction,) = Path("there").glob("**/predictions/*/*.npz")
+    prediction.symlink_to(prediction.rename(here / "on_scratch.npz"))
+    assert "2 files" in clean(f"--directory there --configfile {write(beta=2)}")
     assert "not 'seed=2'" in clean("my.conf seed=2 --yes")
 
 
-def test_the_results_of_a_study_inside_ours_stay_and_so_does_a_linked_cache(here):
-    command("run", write(top={"results": "top/simulations"}), "--until", "network")
+@pytest.mark.parametrize("mark", [".lock", ".studies/a.json"])
+def test_the_results_of_a_study_inside_ours_stay_and_so_does_a_linked_cache(here, mark):
+    compute(write(top={"results": "top/simulations"}), until="network")
+    Path("top/simulations", mark).parent.mkdir(exist_ok=True)
+    Path("top/simulations", mark).touch()
     compute(write(top={"results": "far"}))
     Path("top/scores").symlink_to(here / "far/scores")
     said = clean(f"{write(top={'results': 'top', 'seed': 2})} --yes --all")

@@ -14,7 +14,7 @@ import threading
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 
@@ -231,13 +231,11 @@ def cancel_all(
             was_sending = ledger.is_sending
             if jobs:
                 ledger.cancel(jobs)
-            try:
+            with suppress(NoAnswerError):
                 jobs = ledger.still_queued()
-            except NoAnswerError:
-                jobs = jobs or ledger.unfinished()
-            if not (jobs or was_sending):
-                are_gone.set()
-                return
+                if not (jobs or was_sending):
+                    are_gone.set()
+                    return
             if is_given_up.wait(seconds):
                 return
 
