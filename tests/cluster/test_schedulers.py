@@ -192,11 +192,16 @@ def test_twenty_deleted_jobs_fail_together_and_each_round_asks_once(scheduler):
     assert len(Path("calls").read_text().split()) < before + 30
 
 
+def fails_with(scheduler, qsub_options):
+    """A run on Grid Engine whose one job gets these options, and no second try."""
+    submit = f"python3 -m kinetic_ising.cli.queues sge submit 1 500 5 {qsub_options}"
+    options = [*scheduler.options(), "--retries", 0, "--cluster-generic-submit-cmd", submit]
+    return command("run", slow_study(), *options, succeeds=False, timeout=200)
+
+
 @only_sge
 def test_a_time_limit_is_named(scheduler):
-    submit = "python3 -m kinetic_ising.cli.queues sge submit 1 500 5 -l h_rt=8"
-    options = [*scheduler.options(), "--retries", 0, "--cluster-generic-submit-cmd", submit]
-    done = command("run", slow_study(), *options, succeeds=False, timeout=200)
+    done = fails_with(scheduler, "-l h_rt=8")
     assert "Cause: Grid Engine says failed 37 : qmaster enforced h_rt" in done.stderr
 
 
@@ -224,9 +229,7 @@ def test_a_request_that_can_never_be_met_ends_the_run(scheduler):
 
 @only_sge
 def test_a_job_in_the_error_state_is_deleted(scheduler):
-    submit = "python3 -m kinetic_ising.cli.queues sge submit 1 500 5 -wd /nowhere"
-    options = [*scheduler.options(), "--retries", 0, "--cluster-generic-submit-cmd", submit]
-    done = command("run", slow_study(), *options, succeeds=False, timeout=200)
+    done = fails_with(scheduler, "-wd /nowhere")
     assert "Cause: Grid Engine cannot run it: error: can't chdir to /nowhere" in done.stderr
     wait_until(lambda: not scheduler.queued())
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from ..study.archive import PLACE
 from ..study.files import counted
 from ..study.fingerprints import digest
-from ..study.jobs.runner import DONE, is_untouched_log
+from ..study.jobs.runner import DONE, is_untouched_log, read_log
 from ..study.plan import uses
 from ..study.plan.jobs import Plan, Stage
 from . import folders
@@ -106,7 +106,7 @@ def _candidates(results: Path) -> Iterator[_File]:
             print(f"Leaving {top} alone, since it is reached through a link.")
             continue
         for place, below, names in os.walk(top):
-            if uses.FOLDER in below or ".lock" in names:  # the results of another study
+            if uses.FOLDER in below or folders.LOCK in names:  # the results of another study
                 below.clear()
                 continue
             for path in (Path(place, name) for name in names):
@@ -137,8 +137,8 @@ def _is_of_an_earlier_release(file: _File, archive: zipfile.ZipFile, results: Pa
         return True
     members = [name.partition("/") for name in archive.namelist()]
     keys = [key for key, _, member in members if member.endswith(".json")]
-    last_line = (results / "logs" / file.stage / f"{file.job}.log").read_bytes().splitlines()[-1]
-    if archive.comment != str(len(keys)).encode() or last_line != DONE.encode():
+    last_line = read_log(results / "logs" / file.stage / f"{file.job}.log")[-1]
+    if archive.comment != str(len(keys)).encode() or last_line != DONE:
         return False
 
     # A user may have copied the log too. But a folder of ours is named after a batch of networks.

@@ -14,6 +14,7 @@ from ..study.files import UNFINISHED
 from ..study.plan.jobs import Plan
 from .cluster.earlier import cancel_earlier
 
+LOCK = ".lock"
 _OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures", "previews")
 
 
@@ -30,7 +31,7 @@ def lock(results: Path) -> bool:
     """Hold the folder until this process ends, however it ends. Returns whether it can."""
     try:
         results.mkdir(parents=True, exist_ok=True)
-        handle = os.open(results / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+        handle = os.open(results / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
     except OSError as error:
         raise ValueError(
             f"cannot write to {results}: {error.strerror}. Set another folder with the key results."

@@ -15,7 +15,8 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 from ..algorithms.arguments import nearest
-from ..study.jobs.runner import DONE, FAILED, INTERRUPTED, WARNING
+from ..study.jobs.runner import DONE, FAILED, INTERRUPTED, WARNING, read_log
+from .cluster.schedulers import one_line
 from .terminal import say
 
 _KILLED = "it was killed, and its log does not say why"
@@ -188,7 +189,7 @@ def _cause(log_lines: list[str], executors_words: str, explained: str | None) ->
     """Why a job failed: from the last line of its log, or else as the scheduler has `explained`."""
     refusal = _REFUSAL.match(executors_words)
     if refusal:
-        return " ".join([_REFUSED, *(refusal[1] or refusal[2] or "").split()])
+        return one_line(f"{_REFUSED} {refusal[1] or refusal[2] or ''}")
     last = log_lines[-1] if log_lines else ""
     if last.startswith(FAILED) and not (last == INTERRUPTED and explained):
         return last.removeprefix(FAILED)
@@ -196,7 +197,7 @@ def _cause(log_lines: list[str], executors_words: str, explained: str | None) ->
         return explained
     if last == DONE:
         return "its files did not appear in time"
-    words, _, _ = " ".join(executors_words.split()).partition("For further error details")
+    words, _, _ = one_line(executors_words).partition("For further error details")
     return words.strip() or _KILLED
 
 
@@ -208,6 +209,6 @@ def _time_of(log: str | None) -> int | None:
 
 def _lines_of(log: str | None) -> list[str]:
     try:
-        return Path(log).read_text("utf-8", "replace").splitlines() if log else []
+        return read_log(Path(log)) if log else []
     except OSError:
         return []

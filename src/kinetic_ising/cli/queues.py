@@ -19,7 +19,7 @@ from pathlib import Path
 
 from ..study.files import write_text
 from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, RefusedError, Settings
-from .cluster.schedulers import NoAnswerError, Scheduler, State, ask, one_line
+from .cluster.schedulers import NoAnswerError, Scheduler, State, ask
 
 _OUTPUT = Path(".snakemake", "queue_logs")
 # Libraries reserve addresses that they never use: 560 MB in Snakemake, and 360 MB in a simulation.
@@ -114,9 +114,8 @@ def once(ledger: Ledger, command: list[str]) -> str:
             if not said.failed:
                 write_text(kept, said.text)
                 return said.text
-            if not re.search(ledger.scheduler.away, said.text):
-                raise RefusedError(said.text)
-            raise NoAnswerError(one_line(said.text))
+            ledger.scheduler.raise_if_away(said)
+            raise RefusedError(said.text)
         except NoAnswerError as error:
             ledger.note_away(error)
     raise RefusedError(ENDED)

@@ -38,7 +38,6 @@ from .schedulers import (
     State,
     Status,
     ask,
-    one_line,
 )
 
 VARIABLE = "KINETIC_ISING_LEDGER"  # `run` names its folder there
@@ -172,8 +171,7 @@ class Ledger:
         if accepted and not said.failed:
             self.note_back()
             return accepted
-        if re.search(self.scheduler.away, said.text):
-            raise NoAnswerError(one_line(said.text))
+        self.scheduler.raise_if_away(said)
         shutil.rmtree(path.parent)
         raise RefusedError(said.text.strip())
 

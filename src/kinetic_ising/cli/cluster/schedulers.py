@@ -70,7 +70,7 @@ class Scheduler:
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         """What the scheduler says of the jobs that it still lists."""
-        return {}
+        raise NotImplementedError
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
         """What became of jobs that it no longer lists, if it keeps a record."""
@@ -79,11 +79,17 @@ class Scheduler:
     def cancel(self, program: str, jobs: Sequence[Job]) -> None:
         ask([program, *_ids(jobs)])
 
+    def raise_if_away(self, said: Answer) -> None:
+        if re.search(self.away, said.text):
+            raise NoAnswerError(one_line(said.text))
+
     def _query(self, command: list[str], unknown: str = "(?!)") -> str:
         """A query's answer. It may fail only because some jobs are `unknown`."""
         said = ask(command)
-        if said.failed and (re.search(self.away, said.text) or not re.search(unknown, said.text)):
-            raise NoAnswerError(one_line(said.text))
+        if said.failed:
+            self.raise_if_away(said)
+            if not re.search(unknown, said.text):
+                raise NoAnswerError(one_line(said.text))
         return said.text
 
 

@@ -21,7 +21,7 @@ from types import FrameType
 from ...study.files import counted
 from ..terminal import say
 from .ledger import OF_RUNS, VARIABLE, Ledger, Settings
-from .schedulers import SCHEDULERS, Job, NoAnswerError
+from .schedulers import SCHEDULERS, Job, NoAnswerError, one_line
 
 _COMMAND = "kinetic_ising.cli.queues"
 _CANCEL_SECONDS = 60
@@ -75,7 +75,7 @@ def scheduler_of(options: Namespace) -> str | None:
                 "the profile cluster-generic needs your scheduler's submit command, as in "
                 "--cluster-generic-submit-cmd 'qsub -V -l ncpus={threads},mem={resources.mem_mb}mb'"
             )
-        names = [name for name in SCHEDULERS if f"{_COMMAND} {name} " in " ".join(submit.split())]
+        names = [name for name in SCHEDULERS if f"{_COMMAND} {name} " in one_line(submit)]
         if not names:
             return "other" if _given(options.cluster_generic_cancel_cmd) else None
         name = names[0]

@@ -75,13 +75,13 @@ def running(expected: type[Expected]) -> Iterator[tuple[Expected, Rule]]:
 def _end_log(path: Path | None, last_line: str) -> None:
     if path and path.is_file():
         with suppress(OSError):
-            log.info("%s", _checksum(path, [*_lines(path), last_line]))
+            log.info("%s", _checksum(path, [*read_log(path), last_line]))
     log.info("%s", last_line)
 
 
 def is_untouched_log(path: Path) -> bool:
     """Whether a job wrote this file at this place, and nobody has changed it since."""
-    lines = _lines(path)
+    lines = read_log(path)
     return len(lines) >= 2 and lines[-2] == _checksum(path, [*lines[:-2], lines[-1]])
 
 
@@ -90,7 +90,7 @@ def _checksum(path: Path, lines: list[str]) -> str:
     return f"Checksum: {digest(path.parts[-3:], lines)}"
 
 
-def _lines(path: Path) -> list[str]:
+def read_log(path: Path) -> list[str]:
     return path.read_text("utf-8", "replace").splitlines()
 
 
