@@ -362,6 +362,16 @@ def test_a_job_keeps_its_directives_and_does_nothing_once_its_run_has_ended(ledg
     assert (lines("ran"), len(lines("asked"))) == ([], 1)
 
 
+def test_a_ledger_stays_closed_while_it_is_being_deleted(ledger_of, monkeypatch):
+    ledger = ledger_of("sge", jobs=0)
+    ledger.close()
+    monkeypatch.setattr(shutil, "rmtree", lambda folder, **_: (folder / "closed").unlink())
+    ledger.discard()
+    with pytest.raises(RefusedError, match="has ended"):
+        ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    assert lines("asked") == []
+
+
 def test_a_job_that_nobody_waits_for_any_more_is_cancelled(ledger_of):
     ledger_of("sge", jobs=0).submit(["qsub"], "job.sh", "", lambda: not Path("asked").exists())
     assert lines("cancelled") == ["12"]

@@ -324,7 +324,7 @@ class Ledger:
 
     @property
     def is_closed(self) -> bool:
-        return (self.folder / "closed").exists() or not self.folder.exists()
+        return (self.folder / "closed").exists() or not (self.folder / "settings.json").exists()
 
     @property
     def is_sending(self) -> bool:
@@ -351,6 +351,8 @@ class Ledger:
 
     def discard(self) -> None:
         """Forget all jobs. One that starts nevertheless finds its folder gone, and does nothing."""
+        with suppress(OSError):  # first, so that the ledger stays closed while its files go
+            (self.folder / "settings.json").unlink()
         shutil.rmtree(self.folder, ignore_errors=True)
         with suppress(OSError):
             self.folder.parent.rmdir()
