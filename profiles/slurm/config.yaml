@@ -3,6 +3,7 @@ jobs: 100  # in the queue at once
 local-cores: 2  # for the cheap steps, on the login node
 retries: 2  # each with twice the memory and time
 latency-wait: 60
+slurm-init-seconds-before-status-checks: 10  # between two queries about all jobs
 
 # Your account and partition go here, or after --default-resources on the command line.
 # default-resources:

@@ -17,7 +17,7 @@ from kinetic_ising.cli import queues
 from kinetic_ising.cli.cluster import watch
 from kinetic_ising.cli.cluster.earlier import cancel_earlier
 from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
-from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job
+from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError
 from kinetic_ising.cli.cluster.watch import cancel_all
 
 QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
@@ -127,6 +127,31 @@ def test_a_load_may_also_stand_among_grid_engines_defaults(here, monkeypatch, fi
     assert SCHEDULERS["sge"].options([], Path("out")).count("-w") == checks
 
 
+@pytest.mark.parametrize(
+    ("asked", "tried"),
+    [
+        ("-l mem_free=1G,h_rt=9", "-l mem_total=1G,h_rt=9"),
+        ("-l mf=1G -l m_mem_free=2G", "-l mem_total=1G -l mem_total=2G"),
+        ("-l vf=1G,tmp_free=2G,h_rt=9", "-l virtual_total=1G,,h_rt=9"),
+        ("-l mem_free=1G -w n", None),
+        ("-l h_rt=9", None),
+    ],
+)
+def test_a_request_for_a_load_is_tried_as_if_the_hosts_were_idle(install, asked, tried):
+    Path(".sge_request").write_text("-P 'ours'  # isn't theirs")
+    install(qsub=says("verification: no suitable queues", 1))
+    objection = SCHEDULERS["sge"].objection(asked.split(), Path("job"))
+    assert objection == ("no suitable queues" if tried else "")
+    queries = [line.partition("qsub ")[2] for line in lines("queries")]
+    assert queries == ([f"-clear -P ours {tried} -w v job"] if tried else [])
+
+
+def test_a_request_for_a_load_is_not_let_through_because_of_an_outage(install):
+    install(qsub=says("error: commlib error", 1))
+    with pytest.raises(NoAnswerError):
+        SCHEDULERS["sge"].objection(["-l", "mem_free=1G"], Path("job"))
+
+
 PBS = "Job Id: 12.server.example\n    job_state = "
 ACCOUNT = "Following jobs do not exist:\njobnumber 12\n"
 ANSWERS = [
@@ -173,12 +198,11 @@ ANSWERS = [
     ("lsf", "12|EXIT|job.sh|TERM_RUNLIMIT|-", "failed", "LSF says EXIT TERM_RUNLIMIT"),
     ("slurm", "12|PENDING|Resources", "running", None),
     ("slurm", "12|PENDING|QOSMaxJobsPerUserLimit", "running", None),
-    ("slurm", "12|PENDING|PartitionTimeLimit|short,long", "running", None),
     ("slurm", "12|COMPLETED|None", "success", None),
     ("slurm", "12|CANCELLED by 1000", "failed", "Slurm says CANCELLED"),
     (
         "slurm",
-        "12|PENDING|QOSMaxCpuPerJobLimit|long",
+        "12|PENDING|QOSMaxCpuPerJobLimit|long|5:00",
         "failed",
         "Slurm cannot run it: QOSMaxCpuPerJobLimit",
     ),
@@ -299,6 +323,47 @@ def test_pbs_is_asked_for_its_history_of_a_finished_job(ledger_of, install):
     assert ledger.state("12") == "failed"
 
 
+@pytest.mark.parametrize(
+    ("partitions", "wanted", "state"),
+    [
+        ("short,long", "1-00:00:00", "running"),
+        ("short,long", "1-00:01:00", "failed"),
+        ("short,medium", "2:00:00", "running"),
+        ("medium,short", "2:01:00", "failed"),
+        ("medium,long", "23:59:00", "running"),
+        ("short,any", "99-00:00:00", "running"),
+        ("short,long", "UNLIMITED", "failed"),
+        ("short,twice", "59:00", "running"),
+        ("short,hidden", "59:00", "running"),
+    ],
+)
+def test_a_job_is_too_long_only_if_it_is_for_each_of_its_partitions(
+    ledger_of, install, partitions, wanted, state
+):
+    ledger = ledger_of("slurm", jobs=2)
+    waiting = [f"{job}|PENDING|PartitionTimeLimit|{partitions}|{wanted}" for job in (12, 13)]
+    limits = "PARTITION|TIMELIMIT\nshort|30:00\nmedium|2:00:00\nlong|1-00:00:00\nany|infinite"
+    limits += "\ntwice|59:00\nCLUSTER: far\ntwice|1:00"
+    install(squeue=says("\n".join(waiting)), sinfo=says(limits))
+    assert [ledger.state("12"), ledger.state("13")] == [state] * 2
+    assert lines("cancelled") == (["12 13"] if state == "failed" else [])
+    assert len(lines("queries")) == 2
+
+
+def test_another_limit_in_one_of_several_partitions_gets_a_day(ledger_of, install, clock, capsys):
+    ledger = ledger_of("slurm")
+    install(squeue=says("12|PENDING|QOSMaxCpuPerJobLimit|a,b|5:00"))
+    states = [ledger.state("12") for clock[0] in (0, 86_000, 87_000)]
+    assert (states, lines("cancelled")) == (["running", "running", "failed"], ["12"])
+    assert "one of the partitions a,b. It fails after 24 hours." in capsys.readouterr().err
+
+
+def test_a_job_that_the_ending_run_cancels_during_a_round_has_not_failed(ledger_of, install):
+    ledger = ledger_of("slurm")
+    install(squeue=f"touch ledger/closed; {says('12|CANCELLED|None')}")
+    assert (ledger.judge_all(), ledger.verdicts()) == ([], {})
+
+
 def test_lsf_has_an_hour_to_find_a_host(ledger_of, install, clock, capsys):
     ledger = ledger_of("lsf")
     no_host = "There are no suitable hosts for the job;"
@@ -407,7 +472,7 @@ def test_grid_engines_accounts_are_read_from_a_day_before_the_first_job(install)
 def test_jobs_on_two_clusters_take_one_query(install):
     install(squeue=says(""))
     SCHEDULERS["slurm"].queued([Job("1", cluster="far"), Job("2")])
-    assert lines("queries")[0].endswith("%P --clusters=all")
+    assert lines("queries")[0].endswith("%l --clusters=all")
 
 
 def test_jobs_follow_results_that_are_moved_but_not_a_copy_of_them(ledger_of, install):
@@ -424,8 +489,11 @@ def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of,
     install(
         sbatch=COUNT + "echo '12;far'", squeue=says("CLUSTER: far\n12_1|NODE_FAIL|\n12_3|RUNNING|")
     )
-    assert queues.sbatch(ledger, ["--array=1-3", "--wrap=true"], lambda: True) == "12;far"
+    words = ["--array=1-3", "--output", "%A_%a.log", "--wrap=true"]
+    assert queues.sbatch(ledger, words, lambda: True) == "12;far"
     run_last_job(SLURM_ARRAY_TASK_ID="2")
+    Path("12_1.log").write_text("MemoryError: here")
+    assert ledger.judge_all() == ["Slurm says NODE_FAIL (MemoryError: here)"]
     assert sorted(queues.slurm_states(ledger).split()) == ["12_1|NODE_FAIL", "12_2|COMPLETED"]
     assert lines("queries")[0].endswith("--clusters=far")
     ledger.cancel([*ledger.unfinished(), Job("7")])

@@ -88,6 +88,7 @@ SLURM = Scheduler(
     limit_minutes="scontrol update partition=main maxtime={}",
 )
 only_sge = pytest.mark.parametrize("scheduler", [SGE], ids=["sge"], indirect=True)
+only_slurm = pytest.mark.parametrize("scheduler", [SLURM], ids=["slurm"], indirect=True)
 
 
 @pytest.fixture(params=[SGE, SLURM], ids=["sge", "slurm"])
@@ -225,6 +226,57 @@ def test_a_request_that_can_never_be_met_ends_the_run(scheduler):
     cause = {"sge": "no suitable queues", "slurm": "cannot run it: PartitionTimeLimit"}
     assert cause[scheduler.name] in done.stderr.split("Cause:")[1]
     assert not scheduler.queued()
+
+
+@only_sge
+@pytest.mark.parametrize(
+    ("defaults", "asked"), [("", "-l mem_free=900000G"), ("-l mem_free=1M", "-l h_rt=9999")]
+)
+def test_an_impossible_request_is_refused_though_it_names_a_load(scheduler, defaults, asked):
+    scheduler.do(scheduler.limit_minutes.format(10))
+    Path(".sge_request").write_text(defaults)
+    assert "refused it. no suitable queues" in fails_with(scheduler, asked).stderr
+    assert not scheduler.queued()
+
+
+@only_slurm
+def test_a_job_with_two_partitions_waits_for_as_long_as_it_fits_one(scheduler):
+    scheduler.do("sbatch --exclusive --wrap 'sleep 999'")
+    (other,) = wait_until(lambda: scheduler.do(scheduler.list_running))
+    scheduler.do(scheduler.limit_minutes.format(1))
+    scheduler.do("scontrol update partition=chosen maxtime=10")
+    place = ["--default-resources", "slurm_partition='chosen,main'"]
+    options = [*scheduler.options(), *place, "--set-resources"]
+
+    with started("run", slow_study(), *options, "predict:runtime=10") as run:
+        wait_until(lambda: "PartitionTimeLimit" in scheduler.do("squeue -h -o %r"))
+        rounds = len(scheduler.calls("squeue")) + 4
+        wait_until(lambda: len(scheduler.calls("squeue")) >= rounds)
+        assert len(scheduler.calls("sinfo")) <= 2  # the plugin's question, and ours
+        assert len(scheduler.queued()) == 2
+        run.process.send_signal(signal.SIGINT)
+        assert "failed" not in run.ends(130)
+
+    done = command("run", "my.yaml", *options, "predict:runtime=11", succeeds=False, timeout=200)
+    assert "Cause: Slurm cannot run it: PartitionTimeLimit" in done.stderr
+    assert scheduler.queued() == [other]
+
+
+@only_slurm
+def test_a_crash_is_told_though_the_plugin_has_slowed_down(scheduler):
+    config = slow_study()
+    Path("slow.py").write_text(Path("slow.py").read_text().replace("return model.field", "1 / 0"))
+    with started("run", config, *scheduler.options(), "--retries", 0) as run:
+        wait_until(Path("holding").exists)
+        # The plugin hears of no end while this script answers it.
+        (stand_in,) = Path(".snakemake").glob("**/sacct")
+        honest = stand_in.read_text()
+        stand_in.write_text("#!/bin/sh\n")
+        Path("hold").unlink()
+        wait_until(lambda: "A job failed" in run.said())
+        assert "ZeroDivisionError" in run.said()
+        stand_in.write_text(honest)
+        assert run.ends(1).count("A job failed") == 1
 
 
 @only_sge

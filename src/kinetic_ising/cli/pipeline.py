@@ -59,6 +59,8 @@ def run_pipeline(given: list[str]) -> None:
             progress.schedulers_cause = ledger.cause
             with watch.watching(ledger, leaves_jobs=options.immediate_submit):
                 added += watch.redirect(ledger, options, snapshot_file.with_suffix(""))
+                if scheduler == "slurm":
+                    watch.start_rounds(ledger, options, progress.tell_failure)
                 _call_snakemake(pipeline, [*words, *added], snapshot_file)
         else:
             _call_snakemake(pipeline, [*words, *added], snapshot_file)

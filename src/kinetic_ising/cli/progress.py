@@ -60,7 +60,7 @@ class Progress:
         self._waiting: Counter[str] = Counter()  # how many jobs of each rule are still to start
         self._running: dict[int, _Running] = {}  # by Snakemake's id
         self._failures: dict[int, _Failure] = {}
-        self._causes_told: set[str] = set()
+        self._causes_told: list[str] = []
         self._passed_on: set[str] = set()
         self._old_logs: dict[int, int | None] = {}  # when each was written, as its job began
         self._total_jobs = 0
@@ -142,8 +142,13 @@ class Progress:
                 return
             cause = f"{earlier.cause}. With more memory and time, {cause}"
         self._failures[job] = _Failure(cause, log)
-        if cause not in self._causes_told and len(self._causes_told) < _MOST_WARNINGS:
-            self._causes_told.add(cause)
+        self.tell_failure(cause)
+
+    def tell_failure(self, cause: str) -> None:
+        """Say it, unless it has been said, perhaps as a part of the scheduler's words."""
+        is_new = not any(cause in told for told in self._causes_told)
+        if is_new and len(self._causes_told) < _MOST_WARNINGS:
+            self._causes_told.append(cause)
             say(f"A job failed: {cause}")
 
     def _finish(self, job: _Running) -> None:

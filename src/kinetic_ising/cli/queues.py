@@ -86,12 +86,12 @@ def sbatch(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> s
     tasks = [""]
     if array := re.search(r"--array=(\d+)-(\d+)", " ".join(options)):
         tasks = [str(task) for task in range(int(array[1]), int(array[2]) + 1)]
-    return ledger.submit(["sbatch", *options], "job.sh", script, is_wanted, tasks=tasks)[0]
+    output = Path(options[options.index("--output") + 1]) if "--output" in options else None
+    return ledger.submit(["sbatch", *options], "job.sh", script, is_wanted, output, tasks)[0]
 
 
 def slurm_states(ledger: Ledger) -> str:
-    """Take the place of sacct. A job that is left out counts as running."""
-    ledger.judge_all()
+    """Take the place of sacct, with the verdicts so far. A job left out counts as running."""
     lines = []
     for job, state in ledger.verdicts().items():
         if state is State.SUCCESS:

@@ -52,6 +52,7 @@ _ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
 _VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
 _KILLED_BY = re.compile(r"PBS: job killed: .*|TERM_[A-Z_]+: .*")  # in a job's output
 _CRASHED_WITH = re.compile(r"^\w*Error: .+|^.*(: not found|No such file or directory)$", re.M)
+_SLURMS_ID = re.compile(r"(%j|%A_%a)(?=\.log$)")  # in the name of a job's output
 _SCRIPT = """\
 {header}
 [ -d {folder} ] && [ ! -e {folder}/../closed ] || exit 1  # the run no longer wants this job
@@ -158,6 +159,9 @@ class Ledger:
         body = script[header.end() :].strip() or ":"
         write_text(path, _SCRIPT.format(header=header[0] or "#!/bin/sh", folder=folder, body=body))
         path.chmod(0o755)
+        if objection := self.scheduler.objection(command[1:], path):
+            shutil.rmtree(path.parent)
+            raise RefusedError(objection)
 
         # It gets all the time that it needs, since a user's command may wait for the job itself.
         slow = NoAnswerError(f"{command[0]} has not returned yet")
@@ -188,13 +192,14 @@ class Ledger:
             name = command[command.index(self.scheduler.name_option) + 1]
         jobs = []
         for task in tasks:
+            job_id = accepted["id"].strip() + (f"_{task}" if task else "")
             job = Job(
-                id=accepted["id"].strip() + (f"_{task}" if task else ""),
+                id=job_id,
                 name=name,
                 cluster=accepted.groupdict().get("cluster") or "",
                 submitted=time.time(),
                 exit_file=f"{script.parent.name}/exit{task}",
-                output=str(output) if output else None,
+                output=_SLURMS_ID.sub(job_id, str(output)) if output else None,
             )
             for kind in _ENDS:  # a scheduler may use an id again
                 self._file(job.id, kind).unlink(missing_ok=True)
@@ -222,28 +227,35 @@ class Ledger:
             return self._file(job, State.FAILED).read_text("utf-8")
         return None
 
-    def judge_all(self) -> None:
-        """One round: ask the scheduler once, and give each job an answer or its verdict."""
+    def judge_all(self) -> list[str]:
+        """One round: ask the scheduler once, and give each job an answer or its verdict.
+
+        Returns the causes of the failures that it finds.
+        """
         jobs = self.jobs()
         statuses = self._statuses(jobs)
-        stuck = []
+        if self.is_closed:  # a job that we have cancelled meanwhile has not failed
+            return []
+        ended = []
         news = defaultdict(list)  # the jobs of which there is the same to tell
         for job in jobs:
             status = statuses[job.id]
             if status.state is State.STUCK and status.patience and not self._is_doubted(job):
-                news[f"may never run. {status.cause}"].append(job.id)
-            if not self._is_final(job, status):
+                hours = counted(round(status.patience / 3600), "hour")
+                news[f"may never run. {status.cause}. It fails after {hours}."].append(job.id)
+            if self._is_final(job, status):
+                ended.append(job)
+            else:
                 self._file(job.id, State.RUNNING).touch()
-                continue
-            cause = self._end(job, status)
-            if cause and self.settings.tells_failures:
-                news[f"failed: {cause}"].append(job.id)
-            if status.state is State.STUCK:
-                stuck.append(job)
-        if stuck:
-            self.cancel(stuck)
+        if stuck := [job for job in ended if statuses[job.id].state is State.STUCK]:
+            self.cancel(stuck)  # first, since a job with a verdict is no longer looked after
+        causes = {job.id: cause for job in ended if (cause := self._end(job, statuses[job.id]))}
+        if self.settings.tells_failures:
+            for failed, cause in causes.items():
+                news[f"failed: {cause}"].append(failed)
         for words, ids in news.items():
             self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) {words}")
+        return list(causes.values())
 
     def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
         """A job's own word of success counts first. While the scheduler is away, the rest run."""

@@ -1,6 +1,7 @@
 """How to speak to each scheduler: what to ask of it, and what its answers mean."""
 
 import getpass
+import math
 import os
 import re
 import shlex
@@ -14,6 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
+_DAY = 86_400  # seconds
 
 
 class NoAnswerError(Exception):
@@ -68,6 +70,10 @@ class Scheduler:
         """The submit program's options: ours, and then those that the profile has `asked` for."""
         return asked
 
+    def objection(self, options: list[str], script: Path) -> str:
+        """Why a job can never run, where the submit program would accept it nevertheless."""
+        return ""
+
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         """What the scheduler says of the jobs that it still lists."""
         raise NotImplementedError
@@ -104,13 +110,14 @@ class Slurm(Scheduler):
     # Slurm accepts a job that is beyond a limit, and lets it wait with one of these reasons.
     _NEVER = (
         "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
-        r"|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
+        r"|QOSNotAllowed|QOSMin\w+|(?:QOS|Assoc)Max\w+Per(?:Job|Node)\w*"
     )
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
         query = ["squeue", "--all", "--array", "--states=all", "--noheader", f"--name={names}"]
-        return self._statuses(self._query([*query, "--format=%i|%T|%r|%P", *self._clusters(jobs)]))
+        said = self._query([*query, "--format=%i|%T|%r|%P|%l", *self._clusters(jobs)])
+        return self._statuses(said) | self._stuck(said, jobs)
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
         query = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobID,State"]
@@ -131,18 +138,38 @@ class Slurm(Scheduler):
 
     def _statuses(self, said: str) -> dict[str, Status]:
         found = {}
-        for job, state, rest in re.findall(r"^([\d_]+)\|(\w+)[^|\n]*\|?(.*)", said, re.M):
-            reason, _, partitions = rest.partition("|")
-            has_a_choice = "," in partitions  # then the reason may hold for only one of them
+        for job, state in re.findall(r"^([\d_]+)\|(\w+)", said, re.M):
             if state == "COMPLETED":
                 found[job] = Status(State.SUCCESS)
             elif re.fullmatch(self._FAILED, state):
                 found[job] = Status(State.FAILED, state)
-            elif state == "PENDING" and re.fullmatch(self._NEVER, reason) and not has_a_choice:
-                found[job] = Status(State.STUCK, reason)
             else:
                 found[job] = Status(State.RUNNING)
         return found
+
+    def _stuck(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
+        """If a job may use several partitions, Slurm gives the reason of only one of them."""
+        limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
+        found = {}
+        waiting = rf"^([\d_]+)\|PENDING\|({self._NEVER})\|(.*)\|(.*)"
+        for job, reason, partitions, wanted in re.findall(waiting, said, re.M):
+            names = partitions.split(",")
+            if len(names) == 1:
+                found[job] = Status(State.STUCK, reason)
+            elif reason != "PartitionTimeLimit" or any(name not in limits for name in names):
+                cause = f"{reason}, in at least one of the partitions {partitions}"
+                found[job] = Status(State.STUCK, cause, patience=_DAY)
+            elif all(_seconds(wanted) > limits[name] for name in names):
+                found[job] = Status(State.STUCK, reason)
+        return found
+
+    def _time_limits(self, jobs: Sequence[Job]) -> dict[str, float]:
+        """The seconds that each partition allows. `run` lets this through to Slurm only once."""
+        said = ask(["sinfo", "-o", "%R|%l", "--all", *self._clusters(jobs)])
+        limits: dict[str, float] = {}
+        for name, limit in re.findall(r"^(.*)\|(.*)", said.text, re.M):
+            limits[name] = max(_seconds(limit), limits.get(name, 0))  # clusters may share a name
+        return limits
 
 
 class GridEngine(Scheduler):
@@ -151,14 +178,29 @@ class GridEngine(Scheduler):
     away = "commlib error|unable to (contact|send message to) qmaster|failed receiving gdi request"
     request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
     if_threads = "-pe smp <threads>"
+    # -w e refuses what no queue can meet, but also any request for a load, such as mem_free.
+    _LOAD = re.compile(r"\b(\w+_(free|used|avg)|[mv]f)=[^,\s]*")
 
     def options(self, asked: list[str], output: Path) -> list[str]:
         ours = ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output)]
-        # -w e refuses what no queue can meet, but also any request for a load such as mem_free.
-        every_option = " ".join([*asked, *self._default_options()])
-        if not re.search(r"(_free|_used|_total|_avg|\b[mv]f)=|(^| )-w ", every_option):
+        words = [*self._default_options(), *asked]
+        if "-w" not in words and not self._LOAD.search(" ".join(words)):
             ours += ["-w", "e"]
         return [*ours, *asked]
+
+    def objection(self, options: list[str], script: Path) -> str:
+        """Try a request that names a load on idle hosts, where all memory is free."""
+        words = [*self._default_options(), *options]
+        if "-w" in words or not self._LOAD.search(" ".join(words)):
+            return ""
+        when_idle = []
+        for word in words:
+            word = re.sub(r"\b(mem_free|m_mem_free|mf)=", "mem_total=", word)
+            word = re.sub(r"\b(virtual_free|vf)=", "virtual_total=", word)
+            when_idle.append(self._LOAD.sub("", word))
+        said = ask(["qsub", "-clear", *when_idle, "-w", "v", str(script)])  # it submits nothing
+        self.raise_if_away(said)
+        return "no suitable queues" if "no suitable queues" in said.text else ""
 
     def _default_options(self) -> list[str]:
         """Those that the site or the user adds to every job."""
@@ -166,8 +208,8 @@ class GridEngine(Scheduler):
         home = Path(os.environ.get("HOME", ""))
         words = []
         for file in (cell / "common" / "sge_request", home / ".sge_request", Path(".sge_request")):
-            with suppress(OSError):
-                words += re.sub("#.*", "", file.read_text("utf-8", "replace")).split()
+            with suppress(OSError, ValueError):
+                words += shlex.split(file.read_text("utf-8", "replace"), comments=True)
         return words
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
@@ -180,7 +222,7 @@ class GridEngine(Scheduler):
         return found
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
-        since = time.localtime(min(job.submitted or time.time() for job in jobs) - 86_400)
+        since = time.localtime(min(job.submitted or time.time() for job in jobs) - _DAY)
         mine = ["-o", getpass.getuser(), "-b", time.strftime("%Y%m%d%H%M", since), "-j"]
         said = ask(["qacct", *(["-j", jobs[0].id] if len(jobs) == 1 else mine)]).text
         found = {}
@@ -320,6 +362,14 @@ def one_line(text: str) -> str:
 
 def _ids(jobs: Sequence[Job]) -> list[str]:
     return [job.id for job in jobs]
+
+
+def _seconds(duration: str) -> float:
+    """Slurm writes [days-][hours:]minutes:seconds, or a word such as "infinite"."""
+    parts = re.split("[-:]", duration.strip())[::-1]
+    if not all(part.isdigit() for part in parts):
+        return math.inf
+    return sum(int(part) * unit for part, unit in zip(parts, (1, 60, 3600, _DAY), strict=False))
 
 
 def _sections(heading: str, text: str) -> Iterator[tuple[str, str]]:

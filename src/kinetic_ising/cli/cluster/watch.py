@@ -24,6 +24,7 @@ from .ledger import OF_RUNS, VARIABLE, Ledger, Settings
 from .schedulers import SCHEDULERS, Job, NoAnswerError, one_line
 
 _COMMAND = "kinetic_ising.cli.queues"
+_SLURM_ROUND_SECONDS = 40  # the plugin's default
 _CANCEL_SECONDS = 60
 _HASTY_SECONDS = 5  # after a second Ctrl-C, which must not keep a sound scheduler from cancelling
 _ENDINGS = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "XCPU")
@@ -137,6 +138,22 @@ def redirect(ledger: Ledger, options: Namespace, folder: Path) -> list[str]:
         say(f"Warning: no program can be run from {folder}, so jobs may outlive this run.")
     os.environ |= {"PATH": os.pathsep.join([str(folder), path]), VARIABLE: str(ledger.folder)}
     return added
+
+
+def start_rounds(ledger: Ledger, options: Namespace, on_failure: Callable[[str], None]) -> None:
+    """Judge Slurm's jobs at the pace at which its plugin starts. That slows to three minutes."""
+    given = options.slurm_init_seconds_before_status_checks
+    seconds = given if isinstance(given, int) else _SLURM_ROUND_SECONDS
+
+    def take_rounds() -> None:
+        while not ledger.is_closed:
+            time.sleep(max(seconds, 1))
+            with suppress(OSError):  # a full disk may have room again by the next round
+                for cause in ledger.judge_all():
+                    if not ledger.settings.tells_failures:
+                        on_failure(cause)
+
+    threading.Thread(target=take_rounds, daemon=True).start()
 
 
 @contextmanager
