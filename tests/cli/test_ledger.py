@@ -350,12 +350,25 @@ def test_a_job_is_too_long_only_if_it_is_for_each_of_its_partitions(
     assert len(lines("queries")) == 2
 
 
-def test_another_limit_in_one_of_several_partitions_gets_a_day(ledger_of, install, clock, capsys):
+@pytest.mark.parametrize(
+    ("waits", "cause"),
+    [
+        ("QOSMaxCpuPerJobLimit|a,b", "QOSMaxCpuPerJobLimit in a or b"),
+        ("PartitionNodeLimit|a", "PartitionNodeLimit in a"),
+    ],
+)
+def test_a_limit_that_may_not_be_final_gets_a_day(ledger_of, install, clock, capsys, waits, cause):
     ledger = ledger_of("slurm")
-    install(squeue=says("12|PENDING|QOSMaxCpuPerJobLimit|a,b|5:00"))
+    install(squeue=says(f"12|PENDING|{waits}|5:00"))
     states = [ledger.state("12") for clock[0] in (0, 86_000, 87_000)]
     assert (states, lines("cancelled")) == (["running", "running", "failed"], ["12"])
-    assert "one of the partitions a,b. It fails after 24 hours." in capsys.readouterr().err
+    assert f"{cause}. It fails after 24 hours." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("age", "state"), [(30, "running"), (90, "stuck")])
+def test_slurm_has_a_minute_to_say_which_limit_a_job_has_passed(install, age, state):
+    install(squeue=says("12|PENDING|PartitionConfig|a|5:00"))
+    assert SCHEDULERS["slurm"].queued([Job("12", submitted=time.time() - age)])["12"].state == state
 
 
 def test_a_job_that_the_ending_run_cancels_during_a_round_has_not_failed(ledger_of, install):

@@ -108,8 +108,8 @@ class Slurm(Scheduler):
     )
     _FAILED = "BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT"
     # Slurm accepts a job that is beyond a limit, and lets it wait with one of these reasons.
-    _NEVER = (
-        "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
+    _LIMITS = (
+        "Partition(?:TimeLimit|NodeLimit|Config)|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
         r"|QOSNotAllowed|QOSMin\w+|(?:QOS|Assoc)Max\w+Per(?:Job|Node)\w*"
     )
 
@@ -150,14 +150,17 @@ class Slurm(Scheduler):
     def _stuck(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
         """If a job may use several partitions, Slurm gives the reason of only one of them."""
         limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
+        new = {job.id for job in jobs if time.time() < job.submitted + 60}
         found = {}
-        waiting = rf"^([\d_]+)\|PENDING\|({self._NEVER})\|(.*)\|(.*)"
+        waiting = rf"^([\d_]+)\|PENDING\|({self._LIMITS})\|(.*)\|(.*)"
         for job, reason, partitions, wanted in re.findall(waiting, said, re.M):
             names = partitions.split(",")
-            if len(names) == 1:
+            if reason == "PartitionConfig" and job in new:  # Slurm's first word for any limit
+                continue
+            if len(names) == 1 and reason != "PartitionNodeLimit":  # or else nodes may be down
                 found[job] = Status(State.STUCK, reason)
             elif reason != "PartitionTimeLimit" or any(name not in limits for name in names):
-                cause = f"{reason}, in at least one of the partitions {partitions}"
+                cause = f"{reason} in {' or '.join(names)}"
                 found[job] = Status(State.STUCK, cause, patience=_DAY)
             elif all(_seconds(wanted) > limits[name] for name in names):
                 found[job] = Status(State.STUCK, reason)
