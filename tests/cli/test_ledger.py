@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,8 +17,8 @@ from studies import ROOT, command
 from kinetic_ising.cli import queues
 from kinetic_ising.cli.cluster import watch
 from kinetic_ising.cli.cluster.earlier import cancel_earlier
-from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
-from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError
+from kinetic_ising.cli.cluster.ledger import Ledger, Settings
+from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError, RefusedError
 from kinetic_ising.cli.cluster.watch import cancel_all
 
 QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
@@ -74,7 +75,7 @@ def run_last_job(**environment):
     ("name", "asked"),
     [
         ("pbs", "select=1:ncpus=4:mem=1000mb -l walltime=01:30:00"),
-        ("sge", "-w e -pe smp 4 -l h_rss=250M,h_rt=5400"),
+        ("sge", "-pe smp 4 -l h_rss=250M,h_rt=5400"),
         ("lsf", "-n 4 -R span[hosts=1] rusage[mem=1000MB] -M 1000MB -W 90"),
     ],
 )
@@ -85,7 +86,8 @@ def test_resources_are_asked_for_in_each_schedulers_terms(install, folder, name,
     line = profile["cluster-generic-submit-cmd"].format(threads=4, resources=resources)
     done = command(*shlex.split(line)[3:], "-q", "long", os.devnull, launcher=QUEUES)
     assert done.stdout == "12\n"
-    assert f"{asked} -q long /" in lines("asked")[0]
+    check = "-w e " if name == "sge" else ""
+    assert f"{asked} -q long {check}/" in lines("asked")[0]
     assert lines("asked")[0].startswith(("-N null ", "-J null "))
     assert name != "pbs" or "-S /bin/sh -m n" in lines("asked")[0]
 
@@ -108,23 +110,34 @@ def test_a_mistyped_amount_is_named():
         queues.requested(SCHEDULERS["pbs"], ["1", "1", "1", "--request=-l mem=<memory>"])
 
 
+SUITABLE = says("verification: found suitable queue(s)")
+
+
+def checked(asked):
+    return SCHEDULERS["sge"].checked(["qsub", *asked.split()], Path("job"))
+
+
 @pytest.mark.parametrize(
     ("asked", "checks"), [("-l h_rt=9", 1), ("-l mem_free=1G", 0), ("-w n", 1)]
 )
-def test_grid_engine_checks_a_request_unless_it_would_refuse_a_good_one(asked, checks):
-    assert SCHEDULERS["sge"].options(asked.split(), Path("out")).count("-w") == checks
+def test_grid_engine_checks_a_request_unless_it_would_refuse_a_good_one(install, asked, checks):
+    install(qsub=SUITABLE)
+    assert checked(asked).count("-w") == checks
 
 
 @pytest.mark.parametrize(("text", "checks"), [("-l mem_free=1G", 0), ("# -l mem_free=1G\n-cwd", 1)])
 @pytest.mark.parametrize(
     "file", ["root/far/common/sge_request", "home/.sge_request", ".sge_request"]
 )
-def test_a_load_may_also_stand_among_grid_engines_defaults(here, monkeypatch, file, text, checks):
+def test_a_load_may_also_stand_among_grid_engines_defaults(
+    install, monkeypatch, file, text, checks
+):
+    install(qsub=SUITABLE)
     for name, value in {"SGE_ROOT": "root", "SGE_CELL": "far", "HOME": "home"}.items():
         monkeypatch.setenv(name, value)
     Path(file).parent.mkdir(parents=True, exist_ok=True)
     Path(file).write_text(text)
-    assert SCHEDULERS["sge"].options([], Path("out")).count("-w") == checks
+    assert checked("").count("-w") == checks
 
 
 @pytest.mark.parametrize(
@@ -140,8 +153,8 @@ def test_a_load_may_also_stand_among_grid_engines_defaults(here, monkeypatch, fi
 def test_a_request_for_a_load_is_tried_as_if_the_hosts_were_idle(install, asked, tried):
     Path(".sge_request").write_text("-P 'ours'  # isn't theirs")
     install(qsub=says("verification: no suitable queues", 1))
-    objection = SCHEDULERS["sge"].objection(asked.split(), Path("job"))
-    assert objection == ("no suitable queues" if tried else "")
+    with pytest.raises(RefusedError, match="no suitable queues") if tried else nullcontext():
+        checked(asked)
     queries = [line.partition("qsub ")[2] for line in lines("queries")]
     assert queries == ([f"-clear -P ours {tried} -w v job"] if tried else [])
 
@@ -149,7 +162,7 @@ def test_a_request_for_a_load_is_tried_as_if_the_hosts_were_idle(install, asked,
 def test_a_request_for_a_load_is_not_let_through_because_of_an_outage(install):
     install(qsub=says("error: commlib error", 1))
     with pytest.raises(NoAnswerError):
-        SCHEDULERS["sge"].objection(["-l", "mem_free=1G"], Path("job"))
+        checked("-l mem_free=1G")
 
 
 PBS = "Job Id: 12.server.example\n    job_state = "
@@ -421,7 +434,7 @@ def test_an_outage_fails_no_job_and_submits_none_twice(
     assert ledger.submit([program], "job.sh", "echo >> ran", lambda: True)["id"] == "16"
     assert clock[0] == 1e5 + 2 + 4 + 8
     for script in lines("asked")[1:]:
-        subprocess.run(["sh", script], stderr=subprocess.DEVNULL)
+        subprocess.run(["sh", script.split()[-1]], stderr=subprocess.DEVNULL)
     assert len(lines("ran")) == 1
     away, back = capsys.readouterr().err.splitlines()
     assert ("does not answer" in away, "answers again" in back) == (True, True)

@@ -35,6 +35,7 @@ from .schedulers import (
     Job,
     NoAnswerError,
     Other,
+    RefusedError,
     State,
     Status,
     ask,
@@ -63,10 +64,6 @@ code=$?
 echo $code > {folder}/exit$SLURM_ARRAY_TASK_ID
 exit $code
 """
-
-
-class RefusedError(Exception):
-    """The scheduler did not accept a job. It holds the scheduler's own words."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +137,9 @@ class Ledger:
             except NoAnswerError as error:
                 self.note_away(error)
                 shutil.rmtree(folder)  # if it was accepted after all, it will do nothing
+            except RefusedError:
+                shutil.rmtree(folder)
+                raise
             finally:
                 sending.unlink(missing_ok=True)
         raise RefusedError(ENDED)
@@ -159,9 +159,7 @@ class Ledger:
         body = script[header.end() :].strip() or ":"
         write_text(path, _SCRIPT.format(header=header[0] or "#!/bin/sh", folder=folder, body=body))
         path.chmod(0o755)
-        if objection := self.scheduler.objection(command[1:], path):
-            shutil.rmtree(path.parent)
-            raise RefusedError(objection)
+        command = self.scheduler.checked(command, path)
 
         # It gets all the time that it needs, since a user's command may wait for the job itself.
         slow = NoAnswerError(f"{command[0]} has not returned yet")
@@ -176,7 +174,6 @@ class Ledger:
             self.note_back()
             return accepted
         self.scheduler.raise_if_away(said)
-        shutil.rmtree(path.parent)
         raise RefusedError(said.text.strip())
 
     def _record(

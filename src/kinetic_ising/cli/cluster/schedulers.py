@@ -22,6 +22,10 @@ class NoAnswerError(Exception):
     """The scheduler could not be asked. It holds the scheduler's own words."""
 
 
+class RefusedError(Exception):
+    """The scheduler did not accept a job. It holds the scheduler's own words."""
+
+
 @dataclass(frozen=True)
 class Answer:
     text: str  # all that a program printed, its errors last
@@ -70,9 +74,9 @@ class Scheduler:
         """The submit program's options: ours, and then those that the profile has `asked` for."""
         return asked
 
-    def objection(self, options: list[str], script: Path) -> str:
-        """Why a job can never run, where the submit program would accept it nevertheless."""
-        return ""
+    def checked(self, command: list[str], script: Path) -> list[str]:
+        """The submit command, once it is sure not to queue a job that would wait for ever."""
+        return command
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         """What the scheduler says of the jobs that it still lists."""
@@ -185,25 +189,25 @@ class GridEngine(Scheduler):
     _LOAD = re.compile(r"\b(\w+_(free|used|avg)|[mv]f)=[^,\s]*")
 
     def options(self, asked: list[str], output: Path) -> list[str]:
-        ours = ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output)]
-        words = [*self._default_options(), *asked]
-        if "-w" not in words and not self._LOAD.search(" ".join(words)):
-            ours += ["-w", "e"]
-        return [*ours, *asked]
+        return ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output), *asked]
 
-    def objection(self, options: list[str], script: Path) -> str:
-        """Try a request that names a load on idle hosts, where all memory is free."""
-        words = [*self._default_options(), *options]
-        if "-w" in words or not self._LOAD.search(" ".join(words)):
-            return ""
-        when_idle = []
+    def checked(self, command: list[str], script: Path) -> list[str]:
+        words = [*self._default_options(), *command[1:]]
+        if "-w" in words:  # the user or the site has chosen
+            return command
+        if not self._LOAD.search(" ".join(words)):
+            return [*command, "-w", "e"]
+
+        when_idle = []  # then all memory is free
         for word in words:
             word = re.sub(r"\b(mem_free|m_mem_free|mf)=", "mem_total=", word)
             word = re.sub(r"\b(virtual_free|vf)=", "virtual_total=", word)
             when_idle.append(self._LOAD.sub("", word))
         said = ask(["qsub", "-clear", *when_idle, "-w", "v", str(script)])  # it submits nothing
         self.raise_if_away(said)
-        return "no suitable queues" if "no suitable queues" in said.text else ""
+        if "no suitable queues" in said.text:
+            raise RefusedError("no suitable queues")
+        return command
 
     def _default_options(self) -> list[str]:
         """Those that the site or the user adds to every job."""
