@@ -3,10 +3,10 @@
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import time
-from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,8 +17,8 @@ from studies import ROOT, command
 from kinetic_ising.cli import queues
 from kinetic_ising.cli.cluster import watch
 from kinetic_ising.cli.cluster.earlier import cancel_earlier
-from kinetic_ising.cli.cluster.ledger import Ledger, Settings
-from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError, RefusedError
+from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
+from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError
 from kinetic_ising.cli.cluster.watch import cancel_all
 
 QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
@@ -110,59 +110,79 @@ def test_a_mistyped_amount_is_named():
         queues.requested(SCHEDULERS["pbs"], ["1", "1", "1", "--request=-l mem=<memory>"])
 
 
-SUITABLE = says("verification: found suitable queue(s)")
+HOSTS = """node
+    Host Resource(s):      hl:mem_free=23G
+   hl:virtual_free=23G
+   hl:arch=lx-amd64
+   gl:scratch=500G
+   hl:ram_free=1G
+other
+   hc:ram_free=2G"""
 
 
-def checked(asked):
-    return SCHEDULERS["sge"].checked(["qsub", *asked.split()], Path("job"))
+@pytest.fixture
+def grid_engine(install):
+    """Submit to a cell that finds no queue for `-w e`, and gives a trial this answer."""
+
+    def submit(asked, trial="verification: found suitable queue(s)"):
+        install(
+            qhost=f"echo '{HOSTS}'",
+            qsub=f"""echo "$*" >> asked; case "$*" in
+                *"-w e"*) echo error: no suitable queues; exit 1;;
+                *"-w v"*) echo '{trial}';;
+                *) echo 12;;
+            esac""",
+        )
+        return SCHEDULERS["sge"].submit(["qsub", *asked.split()], Path("job")).text.strip()
+
+    return submit
 
 
-@pytest.mark.parametrize(
-    ("asked", "checks"), [("-l h_rt=9", 1), ("-l mem_free=1G", 0), ("-w n", 1)]
-)
-def test_grid_engine_checks_a_request_unless_it_would_refuse_a_good_one(install, asked, checks):
-    install(qsub=SUITABLE)
-    assert checked(asked).count("-w") == checks
+@pytest.mark.parametrize("asked", ["-l h_rt=9", "-l ram_free=9G", "-l arch=vax", "-l gpu_free=1"])
+def test_grid_engines_refusal_stands_if_no_load_is_asked_for(grid_engine, asked):
+    assert grid_engine(asked) == "error: no suitable queues"
+    assert lines("asked") == [f"{asked} -w e job"]
 
 
-@pytest.mark.parametrize(("text", "checks"), [("-l mem_free=1G", 0), ("# -l mem_free=1G\n-cwd", 1)])
-@pytest.mark.parametrize(
-    "file", ["root/far/common/sge_request", "home/.sge_request", ".sge_request"]
-)
-def test_a_load_may_also_stand_among_grid_engines_defaults(
-    install, monkeypatch, file, text, checks
-):
-    install(qsub=SUITABLE)
-    for name, value in {"SGE_ROOT": "root", "SGE_CELL": "far", "HOME": "home"}.items():
-        monkeypatch.setenv(name, value)
-    Path(file).parent.mkdir(parents=True, exist_ok=True)
-    Path(file).write_text(text)
-    assert checked("").count("-w") == checks
+def test_a_check_that_the_user_or_the_site_has_chosen_is_the_only_one(grid_engine):
+    assert grid_engine("-w n") == "12"
+    Path(".sge_request").write_text("-w w")
+    assert grid_engine("-cwd") == "12"
+    assert lines("asked") == ["-w n job", "-cwd job"]
 
 
 @pytest.mark.parametrize(
     ("asked", "tried"),
     [
         ("-l mem_free=1G,h_rt=9", "-l mem_total=1G,h_rt=9"),
-        ("-l mf=1G -l m_mem_free=2G", "-l mem_total=1G -l mem_total=2G"),
-        ("-l vf=1G,tmp_free=2G,h_rt=9", "-l virtual_total=1G,,h_rt=9"),
-        ("-l mem_free=1G -w n", None),
-        ("-l h_rt=9", None),
+        ("-l mf=1G -l ram_free=2G", "-l mem_total=1G -l ram_free=2G"),
+        ("-l vf=1G,scratch=2G,h_rt=9", "-l virtual_total=1G,,h_rt=9"),
     ],
 )
-def test_a_request_for_a_load_is_tried_as_if_the_hosts_were_idle(install, asked, tried):
-    Path(".sge_request").write_text("-P 'ours'  # isn't theirs")
-    install(qsub=says("verification: no suitable queues", 1))
-    with pytest.raises(RefusedError, match="no suitable queues") if tried else nullcontext():
-        checked(asked)
-    queries = [line.partition("qsub ")[2] for line in lines("queries")]
-    assert queries == ([f"-clear -P ours {tried} -w v job"] if tried else [])
-
-
-def test_a_request_for_a_load_is_not_let_through_because_of_an_outage(install):
-    install(qsub=says("error: commlib error", 1))
+def test_a_request_for_a_load_is_tried_as_if_the_hosts_were_idle(grid_engine, asked, tried):
+    Path(".sge_request").write_text("-P 'ours' -soft  # isn't theirs")
+    assert grid_engine(asked) == "12"
+    trial = f"-clear -P ours -soft -hard {tried} -w v job"
+    assert lines("asked") == [f"{asked} -w e job", trial, f"{asked} job"]
+    assert grid_engine(asked, "verification: no suitable queues") == "error: no suitable queues"
     with pytest.raises(NoAnswerError):
-        checked("-l mem_free=1G")
+        grid_engine(asked, "error: commlib error")
+
+
+@pytest.mark.parametrize(
+    ("text", "is_accepted"), [("-l mem_free=1G", True), ("# -l mem_free=1G\n-cwd", False)]
+)
+@pytest.mark.parametrize(
+    "file", ["root/far/common/sge_request", "home/.sge_request", ".sge_request"]
+)
+def test_a_load_may_also_stand_among_grid_engines_defaults(
+    grid_engine, monkeypatch, file, text, is_accepted
+):
+    for name, value in {"SGE_ROOT": "root", "SGE_CELL": "far", "HOME": "home"}.items():
+        monkeypatch.setenv(name, value)
+    Path(file).parent.mkdir(parents=True, exist_ok=True)
+    Path(file).write_text(text)
+    assert (grid_engine("") == "12") == is_accepted
 
 
 PBS = "Job Id: 12.server.example\n    job_state = "
@@ -259,6 +279,7 @@ def test_vanished_jobs_share_one_grace_period_in_which_an_exit_code_may_come(
     clock[0] = 101
     assert [ledger.state(job) for job in jobs] == ["failed"] * 19 + ["success"]
     assert len(lines("queries")) <= 3 * 2  # in each round the queue, and then the accounts
+    assert lines("cancelled") == [" ".join(jobs[:19])]  # in case they were only hidden
     (told,) = capsys.readouterr().err.splitlines()
     assert told.startswith("19 jobs (12, 13,")
     assert "It was deleted" in told
@@ -366,16 +387,102 @@ def test_a_job_is_too_long_only_if_it_is_for_each_of_its_partitions(
 @pytest.mark.parametrize(
     ("waits", "cause"),
     [
-        ("QOSMaxCpuPerJobLimit|a,b", "QOSMaxCpuPerJobLimit in a or b"),
+        ("PartitionConfig|a,b", "PartitionConfig in a or b"),
+        ("PartitionTimeLimit|a,b", "PartitionTimeLimit in a or b"),
         ("PartitionNodeLimit|a", "PartitionNodeLimit in a"),
+        ("MaxCpuPerAccount|a", "MaxCpuPerAccount in a"),
+        ("launch failed requeued held|a", "launch failed requeued held in a"),
     ],
 )
-def test_a_limit_that_may_not_be_final_gets_a_day(ledger_of, install, clock, capsys, waits, cause):
-    ledger = ledger_of("slurm")
-    install(squeue=says(f"12|PENDING|{waits}|5:00"))
-    states = [ledger.state("12") for clock[0] in (0, 86_000, 87_000)]
-    assert (states, lines("cancelled")) == (["running", "running", "failed"], ["12"])
-    assert f"{cause}. It fails after 24 hours." in capsys.readouterr().err
+def test_a_limit_that_may_pass_is_told_once_and_gets_a_week(
+    ledger_of, install, clock, capsys, waits, cause
+):
+    clock[0] = -1e9  # long ago
+    ledger = ledger_of("slurm", jobs=2)
+    install(squeue=says(f"12|PENDING|{waits}|5:00\n13|PENDING|{waits}|5:00"), sinfo="true")
+    told = []
+    for clock[0] in (0, 59, 61, 604_000):
+        assert ledger.state("12") == "running"
+        told.append(capsys.readouterr().err)
+    warning = f"Job 12 may never run, and fails after 168 hours of this: Slurm says {cause}\n"
+    assert told == ["", "", warning, ""]
+    clock[0] = 605_000
+    assert (ledger.state("12"), lines("cancelled")) == ("failed", ["12 13"])
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "12|PENDING|QOSMaxCpuPerUserLimit|a|5:00\n13|RUNNING|None|a|5:00",
+        "12|PENDING|Priority|a|5:00",
+        "12|PENDING|PartitionDown|a|5:00",
+        "12|PENDING|JobHeldUser|a|5:00",
+    ],
+)
+def test_a_job_that_only_waits_its_turn_is_not_doubted(install, said):
+    install(squeue=says(said))
+    assert SCHEDULERS["slurm"].queued([Job("12")])["12"].state == "running"
+
+
+@pytest.mark.parametrize(
+    ("name", "said", "away"),
+    [
+        ("slurm", "12|PENDING|PartitionTimeLimit|a|5:00", "Unable to contact slurm controller"),
+        ("sge", "job_number: 12\nerror reason 1: no dir", "commlib error"),
+    ],
+)
+def test_a_stuck_job_has_no_verdict_until_it_can_be_cancelled(ledger_of, install, name, said, away):
+    ledger = ledger_of(name)
+    install(squeue=says(said), qstat=says(said), **dict.fromkeys(CANCELS, says(away, 1)))
+    assert ledger.state("12") == "running"
+    install(**CANCELS)
+    assert (ledger.state("12"), lines("cancelled")) == ("failed", ["12"])
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("slurm", "sbatch: error: AssocMaxSubmitJobLimit"),
+        ("sge", "job rejected: only 1 jobs are allowed per user"),
+        ("pbs", "qsub: would exceed queue generic's per-user limit"),
+        ("pbs", "qsub: Maximum number of jobs already in queue for user"),
+    ],
+)
+def test_a_full_queue_is_waited_for_only_while_our_own_jobs_can_make_room(
+    ledger_of, install, clock, capsys, name, said
+):
+    ledger = ledger_of(name)
+    program = ledger.scheduler.submit_program
+    install(**{program: f"{COUNT} [ $id = 15 ] && echo $id && exit; {says(said, 1)}"})
+    assert ledger.submit([program], "job.sh", "", lambda: True)["id"] == "15"
+    assert capsys.readouterr().err == f"The run waits for room in the queue: {said}\n"
+
+    for job in ledger.folder.glob("*.job"):
+        os.utime(job.rename(job.with_suffix(".success")), (1.8e9, 1.8e9))
+    with pytest.raises(RefusedError, match=said):
+        ledger.submit([program], "job.sh", "", lambda: True)
+    assert 60 <= clock[0] < 90
+
+
+def test_any_other_refusal_is_not_waited_for(ledger_of, install, clock):
+    ledger = ledger_of("pbs")
+    install(qsub=says("qsub: Unknown queue", 1))
+    with pytest.raises(RefusedError, match="Unknown queue"):
+        ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    assert clock[0] == 0
+
+
+def test_rounds_that_break_down_end_the_run(ledger_of):
+    ledger_of("slurm")
+    Path("ledger/12.job").write_text("damaged")
+    code = (
+        "import argparse, pathlib, time\n"
+        "from kinetic_ising.cli.cluster import watch\n"
+        "options = argparse.Namespace(slurm_init_seconds_before_status_checks=1)\n"
+        "watch.start_rounds(watch.Ledger(pathlib.Path('ledger')), options, print)\n"
+        "time.sleep(60)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
 
 
 @pytest.mark.parametrize(("age", "state"), [(30, "running"), (90, "stuck")])
@@ -405,7 +512,7 @@ def test_lsf_has_an_hour_to_find_a_host(ledger_of, install, clock, capsys):
         states.append(ledger.state("12"))
     assert (states, lines("cancelled")) == (["running"] * 4 + ["failed"], ["12"])
     assert (
-        "1 job (12) may never run. LSF cannot run it: There are no suitable"
+        "Job 12 may never run, and fails after 1 hour of this: LSF says There are no suitable"
         in capsys.readouterr().err
     )
 
@@ -511,7 +618,7 @@ def test_jobs_follow_results_that_are_moved_but_not_a_copy_of_them(ledger_of, in
 
 
 def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of, install):
-    ledger = ledger_of("slurm", jobs=0)
+    ledger = ledger_of("slurm", jobs=0, tells_failures=False)
     install(
         sbatch=COUNT + "echo '12;far'", squeue=says("CLUSTER: far\n12_1|NODE_FAIL|\n12_3|RUNNING|")
     )

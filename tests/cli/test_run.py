@@ -216,6 +216,18 @@ def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hi
     assert f"Cause: {cause}\n" in capsys.readouterr().err
 
 
+def test_a_retry_beyond_a_limit_does_not_hide_why_the_job_failed(capsys):
+    progress = Progress({}, [])
+    limit = "Slurm cannot run it: PartitionTimeLimit"
+    progress.schedulers_cause = {"1": "Slurm says TIMEOUT", "2": limit, "3": limit}.get
+    for job in "123":
+        progress.handle(started(0, "predict", "a", "log"))
+        progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=[], aux={"external_jobid": job}))
+    progress.close()
+    cause = f"Cause: Slurm says TIMEOUT. With more memory and time, {limit}\n"
+    assert cause in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("last_line", "explained", "cause"),
     [

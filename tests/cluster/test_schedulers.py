@@ -63,7 +63,7 @@ class Scheduler:
 
 SGE = Scheduler(
     "sge",
-    programs="qsub qstat qdel qacct",
+    programs="qsub qstat qdel qacct qhost",
     query="qstat",
     cancel="qdel",
     list_all="qstat | awk 'NR > 2 {print $1}'",
@@ -229,14 +229,55 @@ def test_a_request_that_can_never_be_met_ends_the_run(scheduler):
 
 
 @only_sge
-@pytest.mark.parametrize(
-    ("defaults", "asked"), [("", "-l mem_free=900000G"), ("-l mem_free=1M", "-l h_rt=9999")]
-)
-def test_an_impossible_request_is_refused_though_it_names_a_load(scheduler, defaults, asked):
+def test_grid_engine_refuses_the_requests_that_can_never_be_met_and_no_others(scheduler):
     scheduler.do(scheduler.limit_minutes.format(10))
-    Path(".sge_request").write_text(defaults)
-    assert "refused it. no suitable queues" in fails_with(scheduler, asked).stderr
-    assert not scheduler.queued()
+    scheduler.do(scheduler.hold)
+    scheduler.do("qconf -sc > sc; echo 'ram_free ram_free MEMORY <= YES YES 0 0' >> sc")
+    scheduler.do("qconf -Mc sc; qconf -mattr exechost complex_values ram_free=2G node")
+    can_run = {
+        ("", "-l mem_free=1M"): True,
+        ("", "-l mem_free=900000G"): False,
+        ("", "-l cpu=100,vf=1M -pe smp 2"): True,
+        ("", "-l mem_free=1M -pe smp 99"): False,
+        ("", "-l mem_free=1M,ram_free=1G"): True,
+        ("", "-l mem_free=1M,ram_free=1G -pe smp 4"): False,
+        ("", "-l mem_free=1M,arch=vax"): False,
+        ("-l mem_free=1M", "-l h_rt=9"): True,
+        ("-l mem_free=1M", "-l h_rt=9999"): False,
+        ("-soft -l mem_free=1M", "-l h_rt=9999"): False,
+    }
+    Path("job.sh").write_text("true")
+    submit = [sys.executable, "-m", "kinetic_ising.cli.queues", "sge", "submit", "1", "500", "5"]
+    for (defaults, asked), is_possible in can_run.items():
+        Path(".sge_request").write_text(defaults)
+        said = subprocess.run([*submit, *asked.split(), "job.sh"], capture_output=True, text=True)
+        assert ("no suitable queues" not in said.stdout) == is_possible, (defaults, asked)
+    assert len(scheduler.queued()) == sum(can_run.values())
+
+
+@only_sge
+def test_a_cap_on_queued_jobs_fails_none(scheduler):
+    scheduler.do("qconf -sconf | sed 's/^max_u_jobs.*/max_u_jobs 2/' > global; qconf -Mconf global")
+    options = [*scheduler.options(), "--retries", 0, "--until", "simulate"]
+    done = command("run", many_jobs(5), *options, timeout=280)
+    assert done.stderr.count("waits for room in the queue") == 1
+
+
+@only_slurm
+def test_arrays_run_through_a_released_profile_whatever_the_users_shell_filters(
+    scheduler, monkeypatch
+):
+    monkeypatch.setenv("SQUEUE_PARTITION", "chosen")
+    _, _, *rounds = scheduler.options()
+    options = ["--profile", ROOT / "tests/released/400903c/profiles/slurm", *rounds]
+    options += ["--slurm-array-jobs", "all", "--default-resources", "slurm_partition=main"]
+    scheduler.do(scheduler.hold)
+    with started("run", many_jobs(3), *options, "--latency-wait", 5) as run:
+        wait_until(lambda: len(scheduler.calls("squeue")) > 25)  # for longer than a grace period
+        scheduler.do(scheduler.release)
+        said = run.ends(0)
+    assert ("failed" in said, "coroutine" in said) == (False, False)
+    assert "ArrayTaskId=3" in Path("cell/jobs.txt").read_text()
 
 
 @only_slurm

@@ -111,6 +111,16 @@ def test_a_signal_to_the_run_alone_cancels_all_waiting_jobs(holding, name, how):
     assert not queued()
 
 
+def test_ctrl_c_that_also_ends_a_status_command_prints_no_error(holding, install):
+    options = holding("cluster-generic")
+    interrupt = "[ $(ls queue | wc -l) = 3 ] && mkdir sent 2>/dev/null && kill -INT 0"
+    install(state=f"{interrupt}; {HOLDING['cluster-generic']['state']}")
+    with started("run", many_jobs(3), *options) as run:
+        *_, before, last = run.ends(130).splitlines()
+    assert (before.split()[0], last.split()[0]) == ("Running", "Cancelling")
+    assert not queued()
+
+
 def test_a_run_that_breaks_down_cancels_its_jobs(holding, install):
     options = holding("cluster-generic")
     install(state="[ $(ls queue | wc -l) = 3 ] && exit 1; [ -e queue/$1 ] && echo running; exit 0")

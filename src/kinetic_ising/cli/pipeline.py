@@ -1,6 +1,7 @@
 """`kinetic-ising run`: check the config, claim the results folder, and hand over to Snakemake."""
 
 import sys
+import warnings
 from collections import defaultdict
 from pathlib import Path
 
@@ -92,6 +93,8 @@ def _call_snakemake(pipeline: Path, words: list[str], config: Path) -> None:
     words += ["--configfile", str(config), "--config"]  # the snapshot has any overrides already
     # After kill -9, Snakemake's lock would stay, and it would refuse to resume. Ours is gone.
     words += ["--nolock", "--rerun-incomplete"]
+    # Snakemake drops a coroutine of its own under --default-resources, which does no harm.
+    warnings.filterwarnings("ignore", "coroutine 'InputFiles", RuntimeWarning)
     try:
         snakemake.main(words)
     except SystemExit as end:

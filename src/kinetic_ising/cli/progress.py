@@ -21,6 +21,7 @@ from .terminal import say
 
 _KILLED = "it was killed, and its log does not say why"
 _REFUSED = "the scheduler refused it."
+_NOT_STARTED = re.compile(f"{_REFUSED}|cannot run it:")
 _REFUSAL = re.compile(
     r"SLURM sbatch failed\. The error message was '(.*)'\.\s+sbatch call:"
     r"|Error submitting jobscript[^\n]*\n(.*)For further error details",
@@ -137,8 +138,8 @@ class Progress:
             lines = []
         cause = _cause(lines, executors_words, explained)
         earlier = self._failures.get(job)
-        if earlier and cause.startswith(_REFUSED):  # a retry may be refused for its size alone
-            if _REFUSED in earlier.cause:
+        if earlier and _NOT_STARTED.search(cause):  # a retry may be refused for its size alone
+            if _NOT_STARTED.search(earlier.cause):
                 return
             cause = f"{earlier.cause}. With more memory and time, {cause}"
         self._failures[job] = _Failure(cause, log)

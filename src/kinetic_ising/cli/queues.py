@@ -18,8 +18,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..study.files import write_text
-from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, Settings
-from .cluster.schedulers import NoAnswerError, RefusedError, Scheduler, State, ask
+from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, RefusedError, Settings
+from .cluster.schedulers import NoAnswerError, Scheduler, State, ask
 
 _OUTPUT = Path(".snakemake", "queue_logs")
 # Libraries reserve addresses that they never use: 560 MB in Snakemake, and 360 MB in a simulation.

@@ -9,7 +9,7 @@ Snakemake starts a process for each question, so the record is a folder:
     12.doubted      since when the job has seemed to have failed
     12.success      its verdict, or else 12.failed, which holds the cause
     a1b2….sending   the scheduler may have accepted a job whose id is not yet known
-    away            the scheduler does not answer
+    away            the scheduler does not answer. Each other warning leaves such a mark too
     news            what the user is to be told
     closed          the run has ended
 """
@@ -35,10 +35,9 @@ from .schedulers import (
     Job,
     NoAnswerError,
     Other,
-    RefusedError,
     State,
     Status,
-    ask,
+    one_line,
 )
 
 VARIABLE = "KINETIC_ISING_LEDGER"  # `run` names its folder there
@@ -48,6 +47,7 @@ OF_SNAKEMAKE = SCRATCH / "jobs"  # for Snakemake without `run`, with a ledger fo
 ENDED = "the run has ended"
 
 _ENDS = (State.SUCCESS, State.FAILED)
+_MINUTE = 60
 _LONGEST_PAUSE = 30  # seconds between tries at a scheduler that is away
 _ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
 _VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
@@ -64,6 +64,10 @@ code=$?
 echo $code > {folder}/exit$SLURM_ARRAY_TASK_ID
 exit $code
 """
+
+
+class RefusedError(Exception):
+    """The scheduler did not accept a job. It holds the scheduler's own words."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +122,7 @@ class Ledger:
         output: Path | None = None,
         tasks: Sequence[str] = ("",),
     ) -> re.Match[str]:
-        """Submit a script of this `name`, and wait for a scheduler that is away.
+        """Submit a script of this `name`, and wait for a scheduler that is away or full.
 
         Returns the job's id as the scheduler gave it. An array of jobs has several `tasks`.
         """
@@ -137,12 +141,20 @@ class Ledger:
             except NoAnswerError as error:
                 self.note_away(error)
                 shutil.rmtree(folder)  # if it was accepted after all, it will do nothing
-            except RefusedError:
+            except RefusedError as error:
                 shutil.rmtree(folder)
-                raise
+                if not (re.search(self.scheduler.full, str(error)) and self._takes_up_room()):
+                    raise
+                if self._is_first_time("full"):
+                    self.tell(f"The run waits for room in the queue: {one_line(str(error))}")
             finally:
                 sending.unlink(missing_ok=True)
         raise RefusedError(ENDED)
+
+    def _takes_up_room(self) -> bool:
+        """Whether a job of ours is queued, or has just ended. Or else no room may ever come."""
+        ends = (file.stat().st_mtime for end in _ENDS for file in self.folder.glob(f"*.{end}"))
+        return bool(self.jobs()) or time.time() < max(ends, default=0) + _MINUTE
 
     def tries(self) -> Iterator[None]:
         """Ever more seldom, until the run ends."""
@@ -159,14 +171,12 @@ class Ledger:
         body = script[header.end() :].strip() or ":"
         write_text(path, _SCRIPT.format(header=header[0] or "#!/bin/sh", folder=folder, body=body))
         path.chmod(0o755)
-        command = self.scheduler.checked(command, path)
 
-        # It gets all the time that it needs, since a user's command may wait for the job itself.
         slow = NoAnswerError(f"{command[0]} has not returned yet")
         reminder = threading.Timer(ANSWER_SECONDS, self.note_away, [slow])
         reminder.start()
         try:
-            said = ask([*command, str(path)], seconds=None)
+            said = self.scheduler.submit(command, path)
         finally:
             reminder.cancel()
         accepted = re.search(self.scheduler.job_id, said.text, re.M)
@@ -227,32 +237,39 @@ class Ledger:
     def judge_all(self) -> list[str]:
         """One round: ask the scheduler once, and give each job an answer or its verdict.
 
-        Returns the causes of the failures that it finds.
+        Returns the causes of those failures that are left for the progress bar to tell.
         """
         jobs = self.jobs()
         statuses = self._statuses(jobs)
         if self.is_closed:  # a job that we have cancelled meanwhile has not failed
             return []
-        ended = []
-        news = defaultdict(list)  # the jobs of which there is the same to tell
+        ended = [job for job in jobs if self._is_final(job, statuses[job.id])]
+        # A job with a verdict is no longer looked after, so it must be out of the queue.
+        given_up = [job for job in ended if statuses[job.id].may_be_queued]
+        if given_up and not self.cancel(given_up):
+            ended = [job for job in ended if job not in given_up]
+
+        failures = defaultdict(list)  # the jobs of each cause
         for job in jobs:
-            status = statuses[job.id]
-            if status.state is State.STUCK and status.patience and not self._is_doubted(job):
-                hours = counted(round(status.patience / 3600), "hour")
-                news[f"may never run. {status.cause}. It fails after {hours}."].append(job.id)
-            if self._is_final(job, status):
-                ended.append(job)
-            else:
+            if job not in ended:
                 self._file(job.id, State.RUNNING).touch()
-        if stuck := [job for job in ended if statuses[job.id].state is State.STUCK]:
-            self.cancel(stuck)  # first, since a job with a verdict is no longer looked after
-        causes = {job.id: cause for job in ended if (cause := self._end(job, statuses[job.id]))}
-        if self.settings.tells_failures:
-            for failed, cause in causes.items():
-                news[f"failed: {cause}"].append(failed)
-        for words, ids in news.items():
-            self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) {words}")
-        return list(causes.values())
+                self._warn_if_stuck(job, statuses[job.id])
+            elif cause := self._end(job, statuses[job.id]):
+                failures[cause].append(job.id)
+        if not self.settings.tells_failures:
+            return list(failures)
+        for cause, ids in failures.items():
+            self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) failed: {cause}")
+        return []
+
+    def _warn_if_stuck(self, job: Job, status: Status) -> None:
+        """Once for each cause, when it has lasted a minute."""
+        has_lasted = status.state is State.STUCK and self._seconds_in_doubt(job) >= _MINUTE
+        if has_lasted and self._is_first_time(status.cause):
+            hours = counted(round(status.patience / 3600), "hour")
+            self.tell(
+                f"Job {job.id} may never run, and fails after {hours} of this: {status.cause}"
+            )
 
     def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
         """A job's own word of success counts first. While the scheduler is away, the rest run."""
@@ -277,7 +294,8 @@ class Ledger:
         found = {}
         for job in jobs:
             if status := known.get(job.id):
-                verb = "cannot run it:" if status.state is State.STUCK else "says"
+                is_sure = status.state is State.STUCK and not status.patience
+                verb = "cannot run it:" if is_sure else "says"
                 found[job.id] = replace(
                     status, cause=f"{self.scheduler.title} {verb} {status.cause}"
                 )
@@ -295,18 +313,18 @@ class Ledger:
         # Its exit code may still be on its way, or its account. All such jobs wait side by side.
         return Status(State.FAILED, _VANISHED, patience=max(self.settings.latency, _ACCOUNTS_LAG))
 
-    def _is_doubted(self, job: Job) -> bool:
-        return self._file(job.id, "doubted").exists()
-
     def _is_final(self, job: Job, status: Status) -> bool:
         """Whether a job has ended, and has seemed so for as long as its status asks."""
-        since = self._file(job.id, "doubted")
         if not status.patience:
-            since.unlink(missing_ok=True)
+            self._file(job.id, "doubted").unlink(missing_ok=True)
             return status.state is not State.RUNNING
+        return self._seconds_in_doubt(job) >= status.patience
+
+    def _seconds_in_doubt(self, job: Job) -> float:
+        since = self._file(job.id, "doubted")
         if not since.exists():
             write_text(since, str(time.time()))
-        return time.time() - float(since.read_text()) >= status.patience
+        return time.time() - float(since.read_text())
 
     def _exit_code(self, job: Job) -> str | None:
         if job.exit_file:
@@ -354,9 +372,12 @@ class Ledger:
         live = {job: s for job, s in found.items() if s.state in (State.RUNNING, State.STUCK)}
         return [job for job in jobs if job.id in live and job.name.startswith(live[job.id].name)]
 
-    def cancel(self, jobs: Sequence[Job]) -> None:
+    def cancel(self, jobs: Sequence[Job]) -> bool:
+        """Returns whether the scheduler has heard it."""
         with suppress(NoAnswerError):
             self.scheduler.cancel(self.cancel_program, jobs)
+            return True
+        return False
 
     def discard(self) -> None:
         """Forget all jobs. One that starts nevertheless finds its folder gone, and does nothing."""
@@ -382,9 +403,14 @@ class Ledger:
             return (self.folder / "news").read_text("utf-8", "replace").split("\n")[:-1]
         return []
 
-    def note_away(self, error: NoAnswerError) -> None:
+    def _is_first_time(self, event: str) -> bool:
         with suppress(FileExistsError):
-            (self.folder / "away").touch(exist_ok=False)
+            (self.folder / re.sub(r"\W", "_", event)[:100]).touch(exist_ok=False)
+            return True
+        return False
+
+    def note_away(self, error: NoAnswerError) -> None:
+        if self._is_first_time("away"):
             self.tell(f"{self.scheduler.title} does not answer, so the run waits for it: {error}")
 
     def note_back(self) -> None:

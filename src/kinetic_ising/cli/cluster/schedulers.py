@@ -22,10 +22,6 @@ class NoAnswerError(Exception):
     """The scheduler could not be asked. It holds the scheduler's own words."""
 
 
-class RefusedError(Exception):
-    """The scheduler did not accept a job. It holds the scheduler's own words."""
-
-
 @dataclass(frozen=True)
 class Answer:
     text: str  # all that a program printed, its errors last
@@ -45,6 +41,11 @@ class Status:
     cause: str = ""
     patience: float = 0  # the seconds that a failure must last before it counts
     name: str = ""  # of the job, where the scheduler tells it
+
+    @property
+    def may_be_queued(self) -> bool:
+        """Whether it is we who give the job up, and not the scheduler that says it has ended."""
+        return self.state is State.STUCK or self.patience > 0
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Scheduler:
     name_option = ""
     job_id = r"\A(?P<id>.+)"  # finds it in what the submit program prints
     away = "(?!)"  # matches what any program prints if the scheduler cannot be reached
+    full = "(?!)"  # matches a refusal for the number of jobs that the user has queued
     # What the profile's settings of these names are if it has none, as in copies of older ones.
     request = ""
     if_threads = ""
@@ -74,9 +76,9 @@ class Scheduler:
         """The submit program's options: ours, and then those that the profile has `asked` for."""
         return asked
 
-    def checked(self, command: list[str], script: Path) -> list[str]:
-        """The submit command, once it is sure not to queue a job that would wait for ever."""
-        return command
+    def submit(self, command: list[str], script: Path) -> Answer:
+        # It gets all the time that it needs, since a user's command may wait for the job itself.
+        return ask([*command, str(script)], seconds=None)
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         """What the scheduler says of the jobs that it still lists."""
@@ -87,7 +89,7 @@ class Scheduler:
         return {}
 
     def cancel(self, program: str, jobs: Sequence[Job]) -> None:
-        ask([program, *_ids(jobs)])
+        self.raise_if_away(ask([program, *_ids(jobs)]))
 
     def raise_if_away(self, said: Answer) -> None:
         if re.search(self.away, said.text):
@@ -110,12 +112,15 @@ class Slurm(Scheduler):
         "Unable to contact slurm controller|Socket timed out|Zero Bytes were transmitted"
         "|in standby mode|temporarily unavailable|Communication connection failure"
     )
+    full = "SubmitJob"
     _FAILED = "BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT"
-    # Slurm accepts a job that is beyond a limit, and lets it wait with one of these reasons.
-    _LIMITS = (
-        "Partition(?:TimeLimit|NodeLimit|Config)|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
-        r"|QOSNotAllowed|QOSMin\w+|(?:QOS|Assoc)Max\w+Per(?:Job|Node)\w*"
+    # Slurm accepts a job that is beyond a limit, and lets it wait. These reasons are final.
+    _NEVER = (
+        "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
+        r"|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
     )
+    # These may pass, as when the user's other jobs end, or may not, as when a budget is spent.
+    _PERHAPS_NEVER = "QOS|Assoc|Account|Limit|JobHeldAdmin|launch failed"
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
@@ -130,9 +135,12 @@ class Slurm(Scheduler):
         return {job: status for job, status in ended if status.state is not State.RUNNING}
 
     def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+        answers = []
         for cluster in {job.cluster for job in jobs}:
             there = [job for job in jobs if job.cluster == cluster]
-            ask([program, *self._clusters(there), *_ids(there)])
+            answers.append(ask([program, *self._clusters(there), *_ids(there)]))
+        for said in answers:
+            self.raise_if_away(said)
 
     def _clusters(self, jobs: Sequence[Job]) -> list[str]:
         clusters = {job.cluster for job in jobs}
@@ -152,22 +160,21 @@ class Slurm(Scheduler):
         return found
 
     def _stuck(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
-        """If a job may use several partitions, Slurm gives the reason of only one of them."""
         limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
         new = {job.id for job in jobs if time.time() < job.submitted + 60}
         found = {}
-        waiting = rf"^([\d_]+)\|PENDING\|({self._LIMITS})\|(.*)\|(.*)"
-        for job, reason, partitions, wanted in re.findall(waiting, said, re.M):
-            names = partitions.split(",")
+        waiting = re.findall(r"^([\d_]+)\|PENDING\|(.*)\|(.*)\|(.*)", said, re.M)
+        for job, reason, partitions, wanted in waiting:
+            names = partitions.split(",")  # the reason may hold for only one of them
+            is_final = re.fullmatch(self._NEVER, reason)
+            is_too_long = all(_seconds(wanted) > limits.get(name, math.inf) for name in names)
             if reason == "PartitionConfig" and job in new:  # Slurm's first word for any limit
                 continue
-            if len(names) == 1 and reason != "PartitionNodeLimit":  # or else nodes may be down
+            if (is_final and len(names) == 1) or (reason == "PartitionTimeLimit" and is_too_long):
                 found[job] = Status(State.STUCK, reason)
-            elif reason != "PartitionTimeLimit" or any(name not in limits for name in names):
+            elif (is_final or re.search(self._PERHAPS_NEVER, reason)) and "|RUNNING|" not in said:
                 cause = f"{reason} in {' or '.join(names)}"
-                found[job] = Status(State.STUCK, cause, patience=_DAY)
-            elif all(_seconds(wanted) > limits[name] for name in names):
-                found[job] = Status(State.STUCK, reason)
+                found[job] = Status(State.STUCK, cause, patience=7 * _DAY)
         return found
 
     def _time_limits(self, jobs: Sequence[Job]) -> dict[str, float]:
@@ -183,31 +190,50 @@ class GridEngine(Scheduler):
     title, submit_program, cancel_program, name_option = "Grid Engine", "qsub", "qdel", "-N"
     job_id = r"^(?P<id>\d+)$"
     away = "commlib error|unable to (contact|send message to) qmaster|failed receiving gdi request"
+    full = "jobs are allowed per"
     request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
     if_threads = "-pe smp <threads>"
-    # -w e refuses what no queue can meet, but also any request for a load, such as mem_free.
-    _LOAD = re.compile(r"\b(\w+_(free|used|avg)|[mv]f)=[^,\s]*")
+    _UNSUITABLE = "no suitable queues"
 
     def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output), *asked]
 
-    def checked(self, command: list[str], script: Path) -> list[str]:
+    def submit(self, command: list[str], script: Path) -> Answer:
+        """-w e refuses what no queue can meet, but also any request for a load such as mem_free."""
         words = [*self._default_options(), *command[1:]]
         if "-w" in words:  # the user or the site has chosen
-            return command
-        if not self._LOAD.search(" ".join(words)):
-            return [*command, "-w", "e"]
+            return super().submit(command, script)
+        said = super().submit([*command, "-w", "e"], script)
+        if self._UNSUITABLE in said.text and self._suits_idle_hosts(words, script):
+            return super().submit(command, script)
+        return said
 
-        when_idle = []  # then all memory is free
-        for word in words:
-            word = re.sub(r"\b(mem_free|m_mem_free|mf)=", "mem_total=", word)
-            word = re.sub(r"\b(virtual_free|vf)=", "virtual_total=", word)
-            when_idle.append(self._LOAD.sub("", word))
-        said = ask(["qsub", "-clear", *when_idle, "-w", "v", str(script)])  # it submits nothing
+    def _suits_idle_hosts(self, words: list[str], script: Path) -> bool:
+        """Try a request without its loads, and with all memory free. This submits nothing."""
+        words = [
+            re.sub(r"\bmf=", "mem_free=", re.sub(r"\bvf=", "virtual_free=", word)) for word in words
+        ]
+        loads = self._loads(re.findall(r"(\w+)=", " ".join(words)))
+        if not loads:
+            return False
+        for load in loads:
+            if load in ("mem_free", "virtual_free", "swap_free"):
+                pattern, when_idle = rf"\b{load}=", load.replace("_free", "_total=")
+            else:
+                pattern, when_idle = rf"\b{load}=[^,]*", ""
+            words = [re.sub(pattern, when_idle, word) for word in words]
+        said = ask(["qsub", "-clear", *words, "-w", "v", str(script)])
         self.raise_if_away(said)
-        if "no suitable queues" in said.text:
-            raise RefusedError("no suitable queues")
-        return command
+        return self._UNSUITABLE not in said.text
+
+    def _loads(self, resources: list[str]) -> set[str]:
+        """Those whose value changes as the hosts report it, and of which no stock is kept."""
+        said = ask(["qhost", "-F", ",".join(resources)])
+        self.raise_if_away(said)
+        reported = set(re.findall(r"\b[gh]l:(\w+)=", said.text))
+        stocked = set(re.findall(r"\b[gh]c:(\w+)=", said.text))
+        fixed = {"arch", "num_proc", "mem_total", "virtual_total", "swap_total"}
+        return (reported & set(resources)) - stocked - fixed
 
     def _default_options(self) -> list[str]:
         """Those that the site or the user adds to every job."""
@@ -217,6 +243,7 @@ class GridEngine(Scheduler):
         for file in (cell / "common" / "sge_request", home / ".sge_request", Path(".sge_request")):
             with suppress(OSError, ValueError):
                 words += shlex.split(file.read_text("utf-8", "replace"), comments=True)
+                words.append("-hard")  # a -soft lasts only to the end of its file
         return words
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
@@ -250,6 +277,7 @@ class PBS(Scheduler):
     title, submit_program, cancel_program, name_option = "PBS", "qsub", "qdel", "-N"
     job_id = r"^(?P<id>\d+\S*)$"
     away = "(?i)cannot connect to|connection refused|communication failure|end of file"
+    full = "Maximum number of jobs already in|would exceed .* limit"
     request = "-l select=1:ncpus=<threads>:mem=<mb>mb -l walltime=<hh:mm:ss>"
     _UNKNOWN = "(?i)unknown job|has finished"
 
@@ -343,6 +371,8 @@ SCHEDULERS = {"slurm": Slurm(), "sge": GridEngine(), "pbs": PBS(), "lsf": LSF()}
 
 def ask(command: list[str], seconds: float | None = ANSWER_SECONDS) -> Answer:
     """Run a scheduler's program, where Ctrl-C does not reach it."""
+    filters = ("SQUEUE_", "SCANCEL_", "SACCT_", "SINFO_")  # a user's habits could hide our jobs
+    environment = {name: text for name, text in os.environ.items() if not name.startswith(filters)}
     # Pipes would make us wait for any process that it leaves running.
     with TemporaryFile() as out, TemporaryFile() as err:
         try:
@@ -351,6 +381,7 @@ def ask(command: list[str], seconds: float | None = ANSWER_SECONDS) -> Answer:
                 stdin=subprocess.DEVNULL,
                 stdout=out,
                 stderr=err,
+                env=environment,
                 timeout=seconds,
                 start_new_session=True,
             )

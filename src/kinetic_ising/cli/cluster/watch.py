@@ -3,6 +3,7 @@
 Snakemake's executors forget their jobs while they ask about them, so they cannot be left to cancel.
 """
 
+import io
 import logging
 import os
 import select
@@ -14,7 +15,7 @@ import threading
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from types import FrameType
 
@@ -146,12 +147,15 @@ def start_rounds(ledger: Ledger, options: Namespace, on_failure: Callable[[str],
     seconds = given if isinstance(given, int) else _SLURM_ROUND_SECONDS
 
     def take_rounds() -> None:
-        while not ledger.is_closed:
-            time.sleep(max(seconds, 1))
-            with suppress(OSError):  # a full disk may have room again by the next round
-                for cause in ledger.judge_all():
-                    if not ledger.settings.tells_failures:
+        try:
+            while not ledger.is_closed:
+                time.sleep(max(seconds, 1))
+                with suppress(OSError):  # a full disk may have room again by the next round
+                    for cause in ledger.judge_all():
                         on_failure(cause)
+        except Exception:
+            os.kill(os.getpid(), signal.SIGTERM)  # or else the run would wait for ever
+            raise
 
     threading.Thread(target=take_rounds, daemon=True).start()
 
@@ -187,18 +191,21 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
         if all_gone:
             ledger.discard()
 
+    printed = io.StringIO()  # Snakemake prints an error of its own if Ctrl-C ends a status command
     main_thread = threading.get_ident()
     signal.signal(_WAKE, interrupt)
     with closing(_Signals()) as signals:
         thread = threading.Thread(target=watch)
         thread.start()
         try:
-            yield
+            with redirect_stdout(printed):
+                yield
         finally:
             has_left.set()
             thread.join()
             if signals.heard:
                 sys.exit(128 + signals.heard[0])
+            print(printed.getvalue(), end="")
 
 
 class _Signals:
