@@ -112,7 +112,6 @@ def test_a_mistyped_amount_is_named():
 
 HOSTS = """node
     Host Resource(s):      hl:mem_free=23G
-   hl:virtual_free=23G
    hl:arch=lx-amd64
    gl:scratch=500G
    hl:ram_free=1G

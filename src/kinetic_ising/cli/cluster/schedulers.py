@@ -194,6 +194,7 @@ class GridEngine(Scheduler):
     request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
     if_threads = "-pe smp <threads>"
     _UNSUITABLE = "no suitable queues"
+    _FREE_MEMORY = ("mem_free", "virtual_free", "swap_free")  # loads, even while all hosts are down
 
     def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output), *asked]
@@ -217,7 +218,7 @@ class GridEngine(Scheduler):
         if not loads:
             return False
         for load in loads:
-            if load in ("mem_free", "virtual_free", "swap_free"):
+            if load in self._FREE_MEMORY:
                 pattern, when_idle = rf"\b{load}=", load.replace("_free", "_total=")
             else:
                 pattern, when_idle = rf"\b{load}=[^,]*", ""
@@ -230,7 +231,7 @@ class GridEngine(Scheduler):
         """Those whose value changes as the hosts report it, and of which no stock is kept."""
         said = ask(["qhost", "-F", ",".join(resources)])
         self.raise_if_away(said)
-        reported = set(re.findall(r"\b[gh]l:(\w+)=", said.text))
+        reported = {*re.findall(r"\b[gh]l:(\w+)=", said.text), *self._FREE_MEMORY}
         stocked = set(re.findall(r"\b[gh]c:(\w+)=", said.text))
         fixed = {"arch", "num_proc", "mem_total", "virtual_total", "swap_total"}
         return (reported & set(resources)) - stocked - fixed
