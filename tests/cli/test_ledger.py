@@ -143,11 +143,11 @@ def test_grid_engines_refusal_stands_if_no_load_is_asked_for(grid_engine, asked)
     assert lines("asked") == [f"{asked} -w e job"]
 
 
-def test_a_check_that_the_user_or_the_site_has_chosen_is_the_only_one(grid_engine):
+def test_a_check_that_the_user_has_chosen_is_the_only_one_but_a_default_is_not(grid_engine):
     assert grid_engine("-w n") == "12"
     Path(".sge_request").write_text("-w w")
-    assert grid_engine("-cwd") == "12"
-    assert lines("asked") == ["-w n job", "-cwd job"]
+    assert grid_engine("-cwd") == "error: no suitable queues"
+    assert lines("asked") == ["-w n job", "-cwd -w e job"]
 
 
 @pytest.mark.parametrize(

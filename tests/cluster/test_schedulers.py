@@ -244,6 +244,8 @@ def test_grid_engine_refuses_the_requests_that_can_never_be_met_and_no_others(sc
         ("", "-l mem_free=1M,arch=vax"): False,
         ("-l mem_free=1M", "-l h_rt=9"): True,
         ("-l mem_free=1M", "-l h_rt=9999"): False,
+        ("-w w", "-l h_rt=9999"): False,
+        ("-w w", "-l mem_free=1M"): True,
         ("-soft -l mem_free=1M", "-l h_rt=9999"): False,
     }
     Path("job.sh").write_text("true")

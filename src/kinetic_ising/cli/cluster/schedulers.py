@@ -201,19 +201,18 @@ class GridEngine(Scheduler):
 
     def submit(self, command: list[str], script: Path) -> Answer:
         """-w e refuses what no queue can meet, but also any request for a load such as mem_free."""
-        words = [*self._default_options(), *command[1:]]
-        if "-w" in words:  # the user or the site has chosen
+        if "-w" in command:  # the user has chosen
             return super().submit(command, script)
         said = super().submit([*command, "-w", "e"], script)
-        if self._UNSUITABLE in said.text and self._suits_idle_hosts(words, script):
+        if self._UNSUITABLE in said.text and self._suits_idle_hosts(command[1:], script):
             return super().submit(command, script)
         return said
 
-    def _suits_idle_hosts(self, words: list[str], script: Path) -> bool:
+    def _suits_idle_hosts(self, options: list[str], script: Path) -> bool:
         """Try a request without its loads, and with all memory free. This submits nothing."""
-        words = [
-            re.sub(r"\bmf=", "mem_free=", re.sub(r"\bvf=", "virtual_free=", word)) for word in words
-        ]
+        words = [*self._default_options(), *options]
+        for short, name in (("mf", "mem_free"), ("vf", "virtual_free")):
+            words = [re.sub(rf"\b{short}=", f"{name}=", word) for word in words]
         loads = self._loads(re.findall(r"(\w+)=", " ".join(words)))
         if not loads:
             return False
