@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from queue import SimpleQueue
 from types import SimpleNamespace
 
 import pytest
@@ -364,6 +365,7 @@ def test_pbs_is_asked_for_its_history_of_a_finished_job(ledger_of, install):
         ("short,medium", "2:00:00", "running"),
         ("medium,short", "2:01:00", "failed"),
         ("medium,long", "23:59:00", "running"),
+        ("short,odd", "99-00:00:00", "running"),
         ("short,any", "99-00:00:00", "running"),
         ("short,long", "UNLIMITED", "failed"),
         ("short,twice", "59:00", "running"),
@@ -376,7 +378,7 @@ def test_a_job_is_too_long_only_if_it_is_for_each_of_its_partitions(
     ledger = ledger_of("slurm", jobs=2)
     waiting = [f"{job}|PENDING|PartitionTimeLimit|{partitions}|{wanted}" for job in (12, 13)]
     limits = "PARTITION|TIMELIMIT\nshort|30:00\nmedium|2:00:00\nlong|1-00:00:00\nany|infinite"
-    limits += "\ntwice|59:00\nCLUSTER: far\ntwice|1:00"
+    limits += "\ntwice|59:00\nCLUSTER: far\ntwice|1:00\nodd|1-00:+"
     install(squeue=says("\n".join(waiting)), sinfo=says(limits))
     assert [ledger.state("12"), ledger.state("13")] == [state] * 2
     assert lines("cancelled") == (["12 13"] if state == "failed" else [])
@@ -461,6 +463,43 @@ def test_a_full_queue_is_waited_for_only_while_our_own_jobs_can_make_room(
     with pytest.raises(RefusedError, match=said):
         ledger.submit([program], "job.sh", "", lambda: True)
     assert 60 <= clock[0] < 90
+
+
+def test_room_may_come_from_the_last_job_that_has_ended(ledger_of, install, clock):
+    ledger = ledger_of("sge", jobs=0)
+    for name, ended in (("1.success", 1e9), ("2.failed", 1.8e9)):
+        Path("ledger", name).touch()
+        os.utime(Path("ledger", name), (ended, ended))
+    install(qsub=says("only 1 jobs are allowed per user", 1))
+    with pytest.raises(RefusedError):
+        ledger.submit(["qsub"], "job.sh", "", lambda: True)
+    assert clock[0] >= 60
+
+
+@pytest.mark.parametrize(("given", "seconds"), [(7, 7), (0, 1), (object(), 40)])
+def test_slurm_is_asked_at_the_profiles_pace(ledger_of, monkeypatch, given, seconds):
+    ledger, pauses = ledger_of("slurm", jobs=0), SimpleQueue()
+    sleeper = SimpleNamespace(sleep=lambda pause: (ledger.close(), pauses.put(pause)))
+    monkeypatch.setattr(watch, "time", sleeper)
+    options = SimpleNamespace(slurm_init_seconds_before_status_checks=given)
+    watch.start_rounds(ledger, options, print)
+    assert pauses.get(timeout=60) == seconds
+
+
+def test_nothing_is_printed_after_a_signal_but_all_is_without_one(here):
+    code = (
+        "import atexit, pathlib, signal, sys, time\n"
+        "from kinetic_ising.cli.cluster import watch\n"
+        "atexit.register(print, 'late')\n"
+        "ledger = watch.Ledger.create(pathlib.Path('ledger'), watch.Settings('pbs'))\n"
+        "with watch.watching(ledger):\n"
+        "    print('within')\n"
+        "    if sys.argv[1:]:\n"
+        "        signal.raise_signal(signal.SIGTERM), time.sleep(60)"
+    )
+    for words, end in (([], (0, "within\nlate\n")), (["signal"], (143, ""))):
+        done = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True)
+        assert (done.returncode, done.stdout) == end
 
 
 def test_any_other_refusal_is_not_waited_for(ledger_of, install, clock):

@@ -216,6 +216,15 @@ def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hi
     assert f"Cause: {cause}\n" in capsys.readouterr().err
 
 
+def test_each_cause_is_told_once_and_only_the_first_ten(capsys):
+    progress = Progress({}, [])
+    for cause in ("Slurm says FAILED (Error: no memory)", "no memory", *range(20)):
+        progress.tell_failure(str(cause))
+    first, *rest = capsys.readouterr().err.splitlines()
+    assert first.endswith("(Error: no memory)")
+    assert rest == [f"A job failed: {number}" for number in range(9)]
+
+
 def test_a_retry_beyond_a_limit_does_not_hide_why_the_job_failed(capsys):
     progress = Progress({}, [])
     limit = "Slurm cannot run it: PartitionTimeLimit"

@@ -191,7 +191,7 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
         if all_gone:
             ledger.discard()
 
-    printed = io.StringIO()  # Snakemake prints an error of its own if Ctrl-C ends a status command
+    printed = io.StringIO()  # Snakemake prints errors of its own when a signal cuts it short
     main_thread = threading.get_ident()
     signal.signal(_WAKE, interrupt)
     with closing(_Signals()) as signals:
@@ -204,6 +204,7 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
             has_left.set()
             thread.join()
             if signals.heard:
+                sys.stdout = printed  # its threads outlive the block
                 sys.exit(128 + signals.heard[0])
             print(printed.getvalue(), end="")
 
