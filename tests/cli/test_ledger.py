@@ -491,7 +491,7 @@ def test_nothing_is_printed_after_a_signal_but_all_is_without_one(here):
         "import atexit, pathlib, signal, sys, time\n"
         "from kinetic_ising.cli.cluster import watch\n"
         "atexit.register(print, 'late')\n"
-        "ledger = watch.Ledger.create(pathlib.Path('ledger'), watch.Settings('pbs'))\n"
+        "ledger = watch.Ledger.create(pathlib.Path('jobs/run'), watch.Settings('pbs'))\n"
         "with watch.watching(ledger):\n"
         "    print('within')\n"
         "    if sys.argv[1:]:\n"
