@@ -229,8 +229,8 @@ ANSWERS = [
     ("lsf", "12|UNKWN|job.sh|-|-", "running", None),
     ("lsf", "12|DONE|job.sh|-|-", "success", None),
     ("lsf", "12|EXIT|job.sh|TERM_RUNLIMIT|-", "failed", "LSF says EXIT TERM_RUNLIMIT"),
-    ("slurm", "12|PENDING|Resources", "running", None),
-    ("slurm", "12|PENDING|QOSMaxJobsPerUserLimit", "running", None),
+    ("slurm", "12|PENDING|Resources|a|5:00", "running", None),
+    ("slurm", "12|PENDING|QOSMaxJobsPerUserLimit|a|5:00", "running", None),
     ("slurm", "12|COMPLETED|None", "success", None),
     ("slurm", "12|CANCELLED by 1000", "failed", "Slurm says CANCELLED"),
     (
