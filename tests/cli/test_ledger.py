@@ -405,7 +405,7 @@ def test_a_limit_that_may_pass_is_told_once_and_gets_a_week(
     for clock[0] in (0, 59, 61, 604_000):
         assert ledger.state("12") == "running"
         told.append(capsys.readouterr().err)
-    warning = f"Job 12 may never run, and fails after 168 hours of this: Slurm says {cause}\n"
+    warning = f"Job 12 is waiting. It fails if Slurm has not started it within 168 hours: {cause}\n"
     assert told == ["", "", warning, ""]
     clock[0] = 605_000
     assert (ledger.state("12"), lines("cancelled")) == ("failed", ["12 13"])
@@ -420,9 +420,56 @@ def test_a_limit_that_may_pass_is_told_once_and_gets_a_week(
         "12|PENDING|JobHeldUser|a|5:00",
     ],
 )
-def test_a_job_that_only_waits_its_turn_is_not_doubted(install, said):
+def test_a_job_that_only_waits_its_turn_is_not_doubted(ledger_of, install, clock, capsys, said):
+    ledger = ledger_of("slurm", jobs=said.count("\n") + 1)
     install(squeue=says(said))
-    assert SCHEDULERS["slurm"].queued([Job("12")])["12"].state == "running"
+    for clock[0] in (0, 100, 1e7):
+        assert ledger.state("12") == "running"
+    assert capsys.readouterr().err == ""
+
+
+LACK = 'cannot run at host "node" because it offers only hl:scratch=1G'
+WAITS = {  # what the scheduler says of job 12, and then of job 13, which runs
+    "sge": (f"job_number: 12\nscheduling info: {LACK}", "job_number: 13\nusage    1:  cpu=0"),
+    "pbs": (f"{PBS}Q\ncomment = {LACK}", "Job Id: 13.server\njob_state = R"),
+    "lsf": (f"12|PEND|job.sh|-|{LACK};", "13|RUN|job.sh|-|-"),
+}
+
+
+@pytest.mark.parametrize("name", WAITS)
+def test_no_job_waits_for_more_than_a_week_while_none_of_the_runs_jobs_runs(
+    ledger_of, install, clock, capsys, name
+):
+    def answer(said):
+        install(qstat=says(said), bjobs=says(said))
+
+    ledger, (waits, runs) = ledger_of(name, jobs=2), WAITS[name]
+    answer(f"{waits}\n{runs}")
+    for clock[0] in (-1e7, -1):
+        assert ledger.state("12") == "running"
+    run_last_job()
+    for clock[0] in (0, 61, 62, 604_000):
+        answer(waits.replace("1G", f"{clock[0]}G"))  # a load changes all the time
+        assert ledger.state("12") == "running"
+    cause = f"{ledger.scheduler.title} has not started it within 168 hours: {LACK}"
+    warning = f"Job 12 is waiting. It fails if {cause.replace('1G', '61G')}\n"
+    assert capsys.readouterr().err == warning
+    answer(waits)
+    clock[0] = 605_000
+    assert (ledger.state("12"), ledger.cause("12"), lines("cancelled")) == ("failed", cause, ["12"])
+
+
+def test_a_job_that_has_waited_long_still_has_its_grace_period(ledger_of, install, clock, capsys):
+    ledger = ledger_of("sge")
+    install(qstat=says("job_number: 12"))
+    for clock[0] in (0, 1000):
+        assert ledger.state("12") == "running"
+    assert capsys.readouterr().err.endswith("has not started it within 168 hours\n")
+    install(**FORGOTTEN["sge"])
+    for clock[0] in (1010, 1069):
+        assert ledger.state("12") == "running"
+    run_last_job()
+    assert ledger.state("12") == "success"
 
 
 @pytest.mark.parametrize(
@@ -523,7 +570,7 @@ def test_rounds_that_break_down_end_the_run(ledger_of):
     assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
 
 
-@pytest.mark.parametrize(("age", "state"), [(30, "running"), (90, "stuck")])
+@pytest.mark.parametrize(("age", "state"), [(30, "waiting"), (90, "stuck")])
 def test_slurm_has_a_minute_to_say_which_limit_a_job_has_passed(install, age, state):
     install(squeue=says("12|PENDING|PartitionConfig|a|5:00"))
     assert SCHEDULERS["slurm"].queued([Job("12", submitted=time.time() - age)])["12"].state == state
@@ -550,7 +597,7 @@ def test_lsf_has_an_hour_to_find_a_host(ledger_of, install, clock, capsys):
         states.append(ledger.state("12"))
     assert (states, lines("cancelled")) == (["running"] * 4 + ["failed"], ["12"])
     assert (
-        "Job 12 may never run, and fails after 1 hour of this: LSF says There are no suitable"
+        "Job 12 is waiting. It fails if LSF has not started it within 1 hour: There are no suitable"
         in capsys.readouterr().err
     )
 

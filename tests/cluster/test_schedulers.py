@@ -27,6 +27,9 @@ from studies import (
     write,
 )
 
+from kinetic_ising.cli.cluster.ledger import Ledger
+from kinetic_ising.study.files import write_text
+
 pytestmark = pytest.mark.cluster
 
 
@@ -258,6 +261,21 @@ def test_grid_engine_refuses_the_requests_that_can_never_be_met_and_no_others(sc
 
 
 @only_sge
+def test_a_load_that_is_never_reached_is_named_and_the_job_given_up(scheduler):
+    submit = "python3 -m kinetic_ising.cli.queues sge submit 1 500 5 -l mem_used=900000G"
+    scheduler.do("qconf -sc | sed '/^mem_used/s/>=/<=/' > sc; qconf -Mc sc")
+    options = [*scheduler.options(), "--retries", 0, "--cluster-generic-submit-cmd", submit]
+    with started("run", slow_study(), *options) as run:
+        (doubt,) = wait_until(lambda: list(Path("results").glob("my/.jobs/*/*.doubted")))
+        patience, since = map(float, doubt.read_text().split())
+        write_text(doubt, f"{patience} {since - 100}")
+        wait_until(lambda: "offers only hl:mem_used" in run.said())
+        write_text(doubt, f"{patience} {since - 7 * 86_400}")
+        assert "Cause: Grid Engine has not started it within 168 hours" in run.ends(1)
+    assert not scheduler.queued()
+
+
+@only_sge
 def test_a_cap_on_queued_jobs_fails_none(scheduler):
     scheduler.do("qconf -sconf | sed 's/^max_u_jobs.*/max_u_jobs 2/' > global; qconf -Mconf global")
     options = [*scheduler.options(), "--retries", 0, "--until", "simulate"]
@@ -351,6 +369,8 @@ def test_after_a_kill_clean_refuses_and_the_next_run_cancels(scheduler):
         wait_until(Path("holding").exists)
         os.killpg(run.process.pid, signal.SIGKILL)
     (job,) = scheduler.queued()
+    ledger = Ledger(*Path("results/my/.jobs").iterdir())
+    assert ledger.scheduler.queued(ledger.jobs())[job].state == "running"
     refused = command("clean", "my.yaml", "--yes", succeeds=False).stderr
     assert (
         f"still has 1 job queued. Wait for them, or cancel them: {scheduler.cancel} {job}"

@@ -16,12 +16,13 @@ from tqdm import tqdm
 
 from ..algorithms.arguments import nearest
 from ..study.jobs.runner import DONE, FAILED, INTERRUPTED, WARNING, read_log
+from .cluster.ledger import NEVER_RAN
 from .cluster.schedulers import one_line
 from .terminal import say
 
 _KILLED = "it was killed, and its log does not say why"
 _REFUSED = "the scheduler refused it."
-_NOT_STARTED = re.compile(f"{_REFUSED}|cannot run it:")
+_NOT_STARTED = re.compile(f"{_REFUSED}|{NEVER_RAN}")
 _REFUSAL = re.compile(
     r"SLURM sbatch failed\. The error message was '(.*)'\.\s+sbatch call:"
     r"|Error submitting jobscript[^\n]*\n(.*)For further error details",

@@ -74,7 +74,7 @@ def submit(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> s
         return ledger.submit(command, script.name, text, is_wanted, output)["id"]
     except RefusedError as error:
         hint = (
-            ". To let it wait nevertheless, add -w n" if "no suitable queues" in str(error) else ""
+            ". To submit it nevertheless, add -w n" if "no suitable queues" in str(error) else ""
         )
         raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)}{hint})") from None
 

@@ -6,7 +6,7 @@ Snakemake starts a process for each question, so the record is a folder:
     a1b2…/          one submission: its script, and then the exit code that the job writes
     12.job          a job that is not yet known to have ended
     12.running      this round's answer for that job. Asking takes it away
-    12.doubted      since when the job has seemed to have failed
+    12.doubted      how long its present status may last, and since when it has
     12.success      its verdict, or else 12.failed, which holds the cause
     a1b2….sending   the scheduler may have accepted a job whose id is not yet known
     away            the scheduler does not answer. Each other warning leaves such a mark too
@@ -45,6 +45,7 @@ OF_RUNS = Path(".jobs")  # in the results folder, with a ledger for each run
 OF_SNAKEMAKE = SCRATCH / "jobs"  # for Snakemake without `run`, with a ledger for each scheduler
 
 ENDED = "the run has ended"
+NEVER_RAN = "cannot run it|has not started it"  # matches the cause of such a failure
 
 _ENDS = (State.SUCCESS, State.FAILED)
 _MINUTE = 60
@@ -253,7 +254,7 @@ class Ledger:
         for job in jobs:
             if job not in ended:
                 self._file(job.id, State.RUNNING).touch()
-                self._warn_if_stuck(job, statuses[job.id])
+                self._warn_if_waiting(job, statuses[job.id])
             elif cause := self._end(job, statuses[job.id]):
                 failures[cause].append(job.id)
         if not self.settings.tells_failures:
@@ -262,14 +263,12 @@ class Ledger:
             self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) failed: {cause}")
         return []
 
-    def _warn_if_stuck(self, job: Job, status: Status) -> None:
+    def _warn_if_waiting(self, job: Job, status: Status) -> None:
         """Once for each cause, when it has lasted a minute."""
-        has_lasted = status.state is State.STUCK and self._seconds_in_doubt(job) >= _MINUTE
-        if has_lasted and self._is_first_time(status.cause):
-            hours = counted(round(status.patience / 3600), "hour")
-            self.tell(
-                f"Job {job.id} may never run, and fails after {hours} of this: {status.cause}"
-            )
+        if status.state is State.WAITING and status.patience:
+            has_lasted = self._seconds_in_doubt(job, status) >= _MINUTE
+            if has_lasted and self._is_first_time(status.cause):
+                self.tell(f"Job {job.id} is waiting. It fails if {status.cause}")
 
     def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
         """A job's own word of success counts first. While the scheduler is away, the rest run."""
@@ -291,17 +290,26 @@ class Ledger:
         if gone:
             with suppress(NoAnswerError):
                 known = self.scheduler.accounts(gone) | known
+        any_runs = any(status.state is State.RUNNING for status in known.values())
         found = {}
         for job in jobs:
-            if status := known.get(job.id):
-                is_sure = status.state is State.STUCK and not status.patience
-                verb = "cannot run it:" if is_sure else "says"
-                found[job.id] = replace(
-                    status, cause=f"{self.scheduler.title} {verb} {status.cause}"
-                )
-            else:
+            status = known.get(job.id)
+            if status is None:
                 found[job.id] = self._status_of_forgotten(job)
+            elif status.state is State.WAITING and any_runs:  # perhaps only for our own jobs
+                found[job.id] = Status(State.WAITING)
+            else:
+                found[job.id] = replace(status, cause=self._in_words(status))
         return found
+
+    def _in_words(self, status: Status) -> str:
+        title = self.scheduler.title
+        if status.state is State.STUCK:
+            return f"{title} cannot run it: {status.cause}"
+        if status.state is State.WAITING:
+            hours = counted(round(status.patience / 3600), "hour")
+            return f"{title} has not started it within {hours}: {status.cause}".removesuffix(": ")
+        return f"{title} says {status.cause}"
 
     def _status_of_forgotten(self, job: Job) -> Status:
         if not job.exit_file:  # we did not submit it, so let Snakemake look for its files
@@ -317,14 +325,18 @@ class Ledger:
         """Whether a job has ended, and has seemed so for as long as its status asks."""
         if not status.patience:
             self._file(job.id, "doubted").unlink(missing_ok=True)
-            return status.state is not State.RUNNING
-        return self._seconds_in_doubt(job) >= status.patience
+            return status.state not in (State.WAITING, State.RUNNING)
+        return self._seconds_in_doubt(job, status) >= status.patience
 
-    def _seconds_in_doubt(self, job: Job) -> float:
-        since = self._file(job.id, "doubted")
-        if not since.exists():
-            write_text(since, str(time.time()))
-        return time.time() - float(since.read_text())
+    def _seconds_in_doubt(self, job: Job, status: Status) -> float:
+        """The count begins anew with another kind of doubt, as when a waiting job vanishes."""
+        file = self._file(job.id, "doubted")
+        with suppress(FileNotFoundError, ValueError):
+            patience, since = map(float, file.read_text().split())
+            if patience == status.patience:
+                return time.time() - since
+        write_text(file, f"{status.patience} {time.time()}")
+        return 0
 
     def _exit_code(self, job: Job) -> str | None:
         if job.exit_file:
@@ -369,7 +381,7 @@ class Ledger:
         """Ask the scheduler. A job of another name is someone else's, which has got an old id."""
         jobs = self.unfinished()
         found = self.scheduler.queued(jobs) if jobs else {}
-        live = {job: s for job, s in found.items() if s.state in (State.RUNNING, State.STUCK)}
+        live = {job: s for job, s in found.items() if s.state not in _ENDS}
         return [job for job in jobs if job.id in live and job.name.startswith(live[job.id].name)]
 
     def cancel(self, jobs: Sequence[Job]) -> bool:
@@ -404,8 +416,9 @@ class Ledger:
         return []
 
     def _is_first_time(self, event: str) -> bool:
+        """Events that differ only in their numbers are the same."""
         with suppress(FileExistsError):
-            (self.folder / re.sub(r"\W", "_", event)[:100]).touch(exist_ok=False)
+            (self.folder / re.sub(r"[\W\d]+", "_", event)[:100]).touch(exist_ok=False)
             return True
         return False
 

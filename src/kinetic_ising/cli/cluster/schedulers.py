@@ -16,6 +16,7 @@ from tempfile import TemporaryFile
 
 ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
 _DAY = 86_400  # seconds
+_WEEK = 7 * _DAY
 
 
 class NoAnswerError(Exception):
@@ -29,17 +30,18 @@ class Answer:
 
 
 class State(StrEnum):
-    RUNNING = "running"  # or waiting to run
+    WAITING = "waiting"
+    STUCK = "stuck"  # it is queued, and will never run
+    RUNNING = "running"
     SUCCESS = "success"
     FAILED = "failed"
-    STUCK = "stuck"  # it is queued, and will never run
 
 
 @dataclass(frozen=True)
 class Status:
     state: State
     cause: str = ""
-    patience: float = 0  # the seconds that a failure must last before it counts
+    patience: float = 0  # if not 0, the job fails once this status has lasted so many seconds
     name: str = ""  # of the job, where the scheduler tells it
 
     @property
@@ -126,7 +128,7 @@ class Slurm(Scheduler):
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
         query = ["squeue", "--all", "--array", "--states=all", "--noheader", f"--name={names}"]
         said = self._query([*query, "--format=%i|%T|%r|%P|%l", *self._clusters(jobs)])
-        return self._statuses(said) | self._stuck(said, jobs)
+        return self._statuses(said) | self._pending(said, jobs)
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
         query = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobID,State"]
@@ -159,7 +161,7 @@ class Slurm(Scheduler):
                 found[job] = Status(State.RUNNING)
         return found
 
-    def _stuck(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
+    def _pending(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
         limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
         new = {job.id for job in jobs if time.time() < job.submitted + 60}
         found = {}
@@ -169,12 +171,13 @@ class Slurm(Scheduler):
             is_final = re.fullmatch(self._NEVER, reason)
             is_too_long = all(_seconds(wanted) > limits.get(name, math.inf) for name in names)
             if reason == "PartitionConfig" and job in new:  # Slurm's first word for any limit
-                continue
-            if (is_final and len(names) == 1) or (reason == "PartitionTimeLimit" and is_too_long):
+                found[job] = Status(State.WAITING)
+            elif (is_final and len(names) == 1) or (reason == "PartitionTimeLimit" and is_too_long):
                 found[job] = Status(State.STUCK, reason)
-            elif (is_final or re.search(self._PERHAPS_NEVER, reason)) and "|RUNNING|" not in said:
-                cause = f"{reason} in {' or '.join(names)}"
-                found[job] = Status(State.STUCK, cause, patience=7 * _DAY)
+            elif is_final or re.search(self._PERHAPS_NEVER, reason):
+                found[job] = Status(State.WAITING, f"{reason} in {' or '.join(names)}", _WEEK)
+            else:  # for its turn
+                found[job] = Status(State.WAITING)
         return found
 
     def _time_limits(self, jobs: Sequence[Job]) -> dict[str, float]:
@@ -251,8 +254,14 @@ class GridEngine(Scheduler):
         found = {}
         for job, text in _sections(r"^job_number:\s*(\d+)", said):
             error = _field(r"^error reason\s*\d*:\s*(?:[\d/]+ [\d:]+ \[[\d:]+\]: )?(.*)", text)
-            state = State.STUCK if error else State.RUNNING
-            found[job] = Status(state, error, name=_field(r"^job_name:\s*(.*)", text))
+            name = _field(r"^job_name:\s*(.*)", text)
+            if error:
+                found[job] = Status(State.STUCK, error, name=name)
+            elif re.search(r"^usage\s+\d+:", text, re.M):
+                found[job] = Status(State.RUNNING, name=name)
+            else:
+                lack = _field(r"(cannot run .* because it offers only .*)", text)
+                found[job] = Status(State.WAITING, lack, _WEEK, name)
         return found
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
@@ -306,6 +315,8 @@ class PBS(Scheduler):
             has_ended_elsewhere = state == "M" and _field(r"substate = (\d+)", text) == "92"
             if state in ("Q", "H") and re.search("Can Never Run|too many failed attempts", comment):
                 status = Status(State.STUCK, comment, name=name)
+            elif state == "Q":
+                status = Status(State.WAITING, comment, _WEEK, name)
             elif state not in ("F", "C", "X") and not has_ended_elsewhere:
                 status = Status(State.RUNNING, name=name)
             elif code == "0":
@@ -338,8 +349,9 @@ class LSF(Scheduler):
                 found[job] = Status(State.SUCCESS)
             elif state in ("EXIT", "ZOMBI"):
                 found[job] = Status(State.FAILED, f"{state} {ended}".strip(" -"))
-            elif state == "PEND" and "no suitable hosts" in waits:  # it also says so for a while
-                found[job] = Status(State.STUCK, waits.strip(" ;"), patience=3600, name=name)
+            elif state == "PEND":
+                patience = 3600 if "no suitable hosts" in waits else _WEEK  # even that may pass
+                found[job] = Status(State.WAITING, waits.strip(" ;-"), patience, name)
             else:
                 found[job] = Status(State.RUNNING, name=name)
         return found
