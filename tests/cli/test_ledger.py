@@ -529,7 +529,7 @@ def test_slurm_is_asked_at_the_profiles_pace(ledger_of, monkeypatch, given, seco
     sleeper = SimpleNamespace(sleep=lambda pause: (ledger.close(), pauses.put(pause)))
     monkeypatch.setattr(watch, "time", sleeper)
     options = SimpleNamespace(slurm_init_seconds_before_status_checks=given)
-    watch.start_rounds(ledger, options, print)
+    watch.start_rounds(ledger, options)
     assert pauses.get(timeout=60) == seconds
 
 
@@ -564,7 +564,7 @@ def test_rounds_that_break_down_end_the_run(ledger_of):
         "import argparse, pathlib, time\n"
         "from kinetic_ising.cli.cluster import watch\n"
         "options = argparse.Namespace(slurm_init_seconds_before_status_checks=1)\n"
-        "watch.start_rounds(watch.Ledger(pathlib.Path('ledger')), options, print)\n"
+        "watch.start_rounds(watch.Ledger(pathlib.Path('ledger')), options)\n"
         "time.sleep(60)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
@@ -702,8 +702,8 @@ def test_jobs_follow_results_that_are_moved_but_not_a_copy_of_them(ledger_of, in
     assert lines("cancelled") == ["12"]
 
 
-def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of, install):
-    ledger = ledger_of("slurm", jobs=0, tells_failures=False)
+def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of, install, capsys):
+    ledger = ledger_of("slurm", jobs=0)
     install(
         sbatch=COUNT + "echo '12;far'", squeue=says("CLUSTER: far\n12_1|NODE_FAIL|\n12_3|RUNNING|")
     )
@@ -711,7 +711,9 @@ def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of,
     assert queues.sbatch(ledger, words, lambda: True) == "12;far"
     run_last_job(SLURM_ARRAY_TASK_ID="2")
     Path("12_1.log").write_text("MemoryError: here")
-    assert ledger.judge_all() == ["Slurm says NODE_FAIL (MemoryError: here)"]
+    assert [job.id for job in ledger.judge_all()] == ["12_3"]
+    told = "1 job (12_1) failed: Slurm says NODE_FAIL (MemoryError: here)\n"
+    assert capsys.readouterr().err == told
     assert sorted(queues.slurm_states(ledger).split()) == ["12_1|NODE_FAIL", "12_2|COMPLETED"]
     assert lines("queries")[0].endswith("--clusters=far")
     ledger.cancel([*ledger.unfinished(), Job("7")])

@@ -211,23 +211,28 @@ def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hi
         progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], **about))
     cause = "PBS says walltime. With more memory and time, the scheduler refused it. no such queue"
     told = capsys.readouterr().err.splitlines()
-    assert told == ["A job failed: PBS says walltime", f"A job failed: {cause}"]
+    assert told == [f"A job failed: {cause}"]  # the ledger has told of the first try
     progress.close()
     assert f"Cause: {cause}\n" in capsys.readouterr().err
 
 
-def test_each_cause_is_told_once_and_only_the_first_ten(capsys):
+def test_each_cause_is_told_once_and_only_the_first_ten(here, capsys):
     progress = Progress({}, [])
-    for cause in ("Slurm says FAILED (Error: no memory)", "no memory", *range(20)):
-        progress.tell_failure(str(cause))
-    first, *rest = capsys.readouterr().err.splitlines()
-    assert first.endswith("(Error: no memory)")
-    assert rest == [f"A job failed: {number}" for number in range(9)]
+    progress.schedulers_cause = {"7": "Slurm says FAILED (Error: no memory)"}.get
+    for job, cause in enumerate(["no memory", 0, *range(20)]):
+        Path("log").write_text(f"Failed: {cause}")
+        aux = {"external_jobid": "7"} if job == 0 else {}
+        progress.handle(event(LogEvent.JOB_ERROR, jobid=job, log=["log"], aux=aux))
+    told = capsys.readouterr().err.splitlines()
+    assert told == [f"A job failed: {number}" for number in range(10)]
 
 
-def test_a_retry_beyond_a_limit_does_not_hide_why_the_job_failed(capsys):
+@pytest.mark.parametrize(
+    "limit",
+    ["Slurm cannot run it: PartitionTimeLimit", "Slurm has not started it within 168 hours"],
+)
+def test_a_retry_beyond_a_limit_does_not_hide_why_the_job_failed(capsys, limit):
     progress = Progress({}, [])
-    limit = "Slurm cannot run it: PartitionTimeLimit"
     progress.schedulers_cause = {"1": "Slurm says TIMEOUT", "2": limit, "3": limit}.get
     for job in "123":
         progress.handle(started(0, "predict", "a", "log"))
@@ -255,7 +260,9 @@ def test_the_log_and_the_scheduler_each_explain_what_they_know(
     progress.handle(started(0, "predict", "a", "log"))
     Path("log").write_text(last_line)
     progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], aux={"external_jobid": "7"}))
-    assert capsys.readouterr().err == f"A job failed: {cause}\n"
+    assert capsys.readouterr().err == ("" if cause == explained else f"A job failed: {cause}\n")
+    progress.close()
+    assert f"Cause: {cause}\n" in capsys.readouterr().err
 
 
 def test_only_our_half_written_files_are_cleared(here):

@@ -149,7 +149,7 @@ def test_grid_engine_gives_the_local_tables_though_a_job_is_deleted(here, schedu
         scheduler.do(f"qdel {job}")
         said = run.ends(0)
     assert_same_tables("local", f"{AWKWARD}/out")
-    assert said.count("A job failed") == 1
+    assert said.count("failed:") == said.count(f"1 job ({job}) failed:") == 1
     assert len(scheduler.calls("qsub")) == 4
     assert not Path(AWKWARD, "out/.jobs").exists()
 
@@ -334,10 +334,10 @@ def test_a_crash_is_told_though_the_plugin_has_slowed_down(scheduler):
         honest = stand_in.read_text()
         stand_in.write_text("#!/bin/sh\n")
         Path("hold").unlink()
-        wait_until(lambda: "A job failed" in run.said())
+        wait_until(lambda: "failed:" in run.said())
         assert "ZeroDivisionError" in run.said()
         stand_in.write_text(honest)
-        assert run.ends(1).count("A job failed") == 1
+        assert run.ends(1).count("failed:") == 1
 
 
 @only_sge

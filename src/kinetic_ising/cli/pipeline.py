@@ -56,12 +56,10 @@ def run_pipeline(given: list[str]) -> None:
         write_text(snapshot_file, snapshot)
         if scheduler:
             options, place = arguments.options, as_in_rules if staged else results
-            ledger = watch.open_ledger(scheduler, options, place, arguments.shows_progress)
+            ledger = watch.open_ledger(scheduler, options, place)
             progress.schedulers_cause = ledger.cause
             with watch.watching(ledger, leaves_jobs=options.immediate_submit):
                 added += watch.redirect(ledger, options, snapshot_file.with_suffix(""))
-                if scheduler == "slurm":
-                    watch.start_rounds(ledger, options, progress.tell_failure)
                 _call_snakemake(pipeline, [*words, *added], snapshot_file)
         else:
             _call_snakemake(pipeline, [*words, *added], snapshot_file)

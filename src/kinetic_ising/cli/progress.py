@@ -57,12 +57,12 @@ class Progress:
     def __init__(self, seconds: Mapping[str, Mapping[str, float]], targets: list[str]) -> None:
         self._unstarted = defaultdict(dict, {rule: dict(jobs) for rule, jobs in seconds.items()})
         self._targets = targets
-        # Why a job failed, by the scheduler's id for it.
+        # Why a job failed, by the scheduler's id for it. The ledger has told the user so.
         self.schedulers_cause: Callable[[str], str | None] = lambda job: None
         self._waiting: Counter[str] = Counter()  # how many jobs of each rule are still to start
         self._running: dict[int, _Running] = {}  # by Snakemake's id
         self._failures: dict[int, _Failure] = {}
-        self._causes_told: list[str] = []
+        self._causes_told: set[str] = set()
         self._passed_on: set[str] = set()
         self._old_logs: dict[int, int | None] = {}  # when each was written, as its job began
         self._total_jobs = 0
@@ -144,13 +144,10 @@ class Progress:
                 return
             cause = f"{earlier.cause}. With more memory and time, {cause}"
         self._failures[job] = _Failure(cause, log)
-        self.tell_failure(cause)
 
-    def tell_failure(self, cause: str) -> None:
-        """Say it, unless it has been said, perhaps as a part of the scheduler's words."""
-        is_new = not any(cause in told for told in self._causes_told)
+        is_new = cause not in self._causes_told and cause not in (explained or "")
         if is_new and len(self._causes_told) < _MOST_WARNINGS:
-            self._causes_told.append(cause)
+            self._causes_told.add(cause)
             say(f"A job failed: {cause}")
 
     def _finish(self, job: _Running) -> None:

@@ -73,9 +73,7 @@ def submit(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> s
     try:
         return ledger.submit(command, script.name, text, is_wanted, output)["id"]
     except RefusedError as error:
-        hint = (
-            ". To submit it nevertheless, add -w n" if "no suitable queues" in str(error) else ""
-        )
+        hint = ". To submit it nevertheless, add -w n" if "no suitable queues" in str(error) else ""
         raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)}{hint})") from None
 
 

@@ -54,7 +54,6 @@ _ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
 _VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
 _KILLED_BY = re.compile(r"PBS: job killed: .*|TERM_[A-Z_]+: .*")  # in a job's output
 _CRASHED_WITH = re.compile(r"^\w*Error: .+|^.*(: not found|No such file or directory)$", re.M)
-_SLURMS_ID = re.compile(r"(%j|%A_%a)(?=\.log$)")  # in the name of a job's output
 _SCRIPT = """\
 {header}
 [ -d {folder} ] && [ ! -e {folder}/../closed ] || exit 1  # the run no longer wants this job
@@ -77,7 +76,6 @@ class Settings:
     latency: float = 60  # the seconds that a node's file may take to appear here
     cancel_program: str | None = None
     status_command: str | None = None  # of an "other" scheduler
-    tells_failures: bool = True  # or else the progress bar does
     home: str = ""  # the folder that the ledger was created in
 
 
@@ -207,7 +205,7 @@ class Ledger:
                 cluster=accepted.groupdict().get("cluster") or "",
                 submitted=time.time(),
                 exit_file=f"{script.parent.name}/exit{task}",
-                output=_SLURMS_ID.sub(job_id, str(output)) if output else None,
+                output=re.sub(self.scheduler.id_in_output, job_id, str(output)) if output else None,
             )
             for kind in _ENDS:  # a scheduler may use an id again
                 self._file(job.id, kind).unlink(missing_ok=True)
@@ -219,10 +217,11 @@ class Ledger:
 
     def state(self, job: str) -> State:
         """How a job is doing. Only a job without an answer starts a round, which answers all."""
-        if not any(self._file(job, kind).exists() for kind in State):
+        if not any(self._file(job, kind).exists() for kind in (State.RUNNING, *_ENDS)):
             if not self._file(job, "job").exists():
                 write_text(self._file(job, "job"), json.dumps(asdict(Job(job))))
-            self.judge_all()
+            for each in self.judge_all():
+                self._file(each.id, State.RUNNING).touch()
         self._file(job, State.RUNNING).unlink(missing_ok=True)
         return next((end for end in _ENDS if self._file(job, end).exists()), State.RUNNING)
 
@@ -235,11 +234,8 @@ class Ledger:
             return self._file(job, State.FAILED).read_text("utf-8")
         return None
 
-    def judge_all(self) -> list[str]:
-        """One round: ask the scheduler once, and give each job an answer or its verdict.
-
-        Returns the causes of those failures that are left for the progress bar to tell.
-        """
+    def judge_all(self) -> list[Job]:
+        """One round: ask the scheduler once, and tell of failures. Returns the jobs that go on."""
         jobs = self.jobs()
         statuses = self._statuses(jobs)
         if self.is_closed:  # a job that we have cancelled meanwhile has not failed
@@ -253,15 +249,12 @@ class Ledger:
         failures = defaultdict(list)  # the jobs of each cause
         for job in jobs:
             if job not in ended:
-                self._file(job.id, State.RUNNING).touch()
                 self._warn_if_waiting(job, statuses[job.id])
             elif cause := self._end(job, statuses[job.id]):
                 failures[cause].append(job.id)
-        if not self.settings.tells_failures:
-            return list(failures)
         for cause, ids in failures.items():
             self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) failed: {cause}")
-        return []
+        return [job for job in jobs if job not in ended]
 
     def _warn_if_waiting(self, job: Job, status: Status) -> None:
         """Once for each cause, when it has lasted a minute."""

@@ -70,6 +70,7 @@ class Scheduler:
     job_id = r"\A(?P<id>.+)"  # finds it in what the submit program prints
     away = "(?!)"  # matches what any program prints if the scheduler cannot be reached
     full = "(?!)"  # matches a refusal for the number of jobs that the user has queued
+    id_in_output = "(?!)"  # matches what stands for the id in the name of a job's output
     # What the profile's settings of these names are if it has none, as in copies of older ones.
     request = ""
     if_threads = ""
@@ -115,6 +116,7 @@ class Slurm(Scheduler):
         "|in standby mode|temporarily unavailable|Communication connection failure"
     )
     full = "SubmitJob"
+    id_in_output = r"(%j|%A_%a)(?=\.log$)"
     _FAILED = "BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT"
     # Slurm accepts a job that is beyond a limit, and lets it wait. These reasons are final.
     _NEVER = (

@@ -93,13 +93,12 @@ def scheduler_of(options: Namespace) -> str | None:
     return name
 
 
-def open_ledger(scheduler: str, options: Namespace, results: Path, quiet: bool) -> Ledger:
+def open_ledger(scheduler: str, options: Namespace, results: Path) -> Ledger:
     settings = Settings(
         scheduler,
         latency=options.latency_wait,
         cancel_program=_given(options.cluster_generic_cancel_cmd),
         status_command=_given(options.cluster_generic_status_cmd),
-        tells_failures=not quiet,
     )
     return Ledger.create(results / OF_RUNS / os.urandom(6).hex(), settings)
 
@@ -112,13 +111,14 @@ def _given(option: object) -> str | None:
 def redirect(ledger: Ledger, options: Namespace, folder: Path) -> list[str]:
     """Lead the executor's commands to the ledger, through scripts in `folder`, on the PATH.
 
-    Returns further options for Snakemake.
+    On Slurm, that also takes rounds of our own. Returns further options for Snakemake.
     """
     if ledger.settings.scheduler == "slurm":
         scripts = {"sbatch": 'ask_ledger slurm sbatch "$@"\n', "sacct": _SACCT}
         for program in filter(shutil.which, _ASKED_ONCE):
             scripts[program] = _ONCE.format(program=program, words=_ASKED_ONCE[program])
         added = ["--slurm-status-command", "sacct"]
+        start_rounds(ledger, options)
     else:
         scripts = {"python3": _PYTHON} if ledger.settings.scheduler in SCHEDULERS else {}
         added = ["--cluster-generic-cancel-cmd", "true"]
@@ -141,7 +141,7 @@ def redirect(ledger: Ledger, options: Namespace, folder: Path) -> list[str]:
     return added
 
 
-def start_rounds(ledger: Ledger, options: Namespace, on_failure: Callable[[str], None]) -> None:
+def start_rounds(ledger: Ledger, options: Namespace) -> None:
     """Judge Slurm's jobs at the pace at which its plugin starts. That slows to three minutes."""
     given = options.slurm_init_seconds_before_status_checks
     seconds = given if isinstance(given, int) else _SLURM_ROUND_SECONDS
@@ -151,8 +151,7 @@ def start_rounds(ledger: Ledger, options: Namespace, on_failure: Callable[[str],
             while not ledger.is_closed:
                 time.sleep(max(seconds, 1))
                 with suppress(OSError):  # a full disk may have room again by the next round
-                    for cause in ledger.judge_all():
-                        on_failure(cause)
+                    ledger.judge_all()
         except Exception:
             os.kill(os.getpid(), signal.SIGTERM)  # or else the run would wait for ever
             raise
