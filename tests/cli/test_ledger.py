@@ -114,6 +114,8 @@ def test_a_mistyped_amount_is_named():
 HOSTS = """node
     Host Resource(s):      hl:mem_free=23G
    hl:arch=lx-amd64
+   hl:m_core=2
+   hl:mem_total=24G
    gl:scratch=500G
    hl:ram_free=1G
 other
@@ -138,7 +140,10 @@ def grid_engine(install):
     return submit
 
 
-@pytest.mark.parametrize("asked", ["-l h_rt=9", "-l ram_free=9G", "-l arch=vax", "-l gpu_free=1"])
+@pytest.mark.parametrize(
+    "asked",
+    [f"-l {name}=9" for name in ("h_rt", "ram_free", "arch", "gpu_free", "m_core", "mem_total")],
+)
 def test_grid_engines_refusal_stands_if_no_load_is_asked_for(grid_engine, asked):
     assert grid_engine(asked) == "error: no suitable queues"
     assert lines("asked") == [f"{asked} -w e job"]
@@ -156,6 +161,7 @@ def test_a_check_that_the_user_has_chosen_is_the_only_one_but_a_default_is_not(g
     [
         ("-l mem_free=1G,h_rt=9", "-l mem_total=1G,h_rt=9"),
         ("-l mf=1G -l ram_free=2G", "-l mem_total=1G -l ram_free=2G"),
+        ("-l sf=0", "-l swap_total=0"),
         ("-l vf=1G,scratch=2G,h_rt=9", "-l virtual_total=1G,,h_rt=9"),
     ],
 )
@@ -391,6 +397,9 @@ def test_a_job_is_too_long_only_if_it_is_for_each_of_its_partitions(
         ("PartitionConfig|a,b", "PartitionConfig in a or b"),
         ("PartitionTimeLimit|a,b", "PartitionTimeLimit in a or b"),
         ("PartitionNodeLimit|a", "PartitionNodeLimit in a"),
+        ("PartitionDown|a", "PartitionDown in a"),
+        ("DependencyNeverSatisfied|a", "DependencyNeverSatisfied in a"),
+        ("ReqNodeNotAvail, UnavailableNodes:n|a", "ReqNodeNotAvail, UnavailableNodes:n in a"),
         ("MaxCpuPerAccount|a", "MaxCpuPerAccount in a"),
         ("launch failed requeued held|a", "launch failed requeued held in a"),
     ],
@@ -407,6 +416,10 @@ def test_a_limit_that_may_pass_is_told_once_and_gets_a_week(
         told.append(capsys.readouterr().err)
     warning = f"Job 12 is waiting. It fails if Slurm has not started it within 168 hours: {cause}\n"
     assert told == ["", "", warning, ""]
+    answer = Path(shutil.which("squeue")).read_text()
+    install(squeue=says("Unable to contact slurm controller", 1))
+    assert ledger.state("12") == "running"  # and the week does not begin anew
+    install(squeue=answer)
     clock[0] = 605_000
     assert (ledger.state("12"), lines("cancelled")) == ("failed", ["12 13"])
 
@@ -416,13 +429,15 @@ def test_a_limit_that_may_pass_is_told_once_and_gets_a_week(
     [
         "12|PENDING|QOSMaxCpuPerUserLimit|a|5:00\n13|RUNNING|None|a|5:00",
         "12|PENDING|Priority|a|5:00",
-        "12|PENDING|PartitionDown|a|5:00",
+        "12|PENDING|Resources|a|5:00",
+        "12|PENDING|None|a|5:00",
+        "12|PENDING|PartitionTimeLimit|short,long|5:00",
         "12|PENDING|JobHeldUser|a|5:00",
     ],
 )
 def test_a_job_that_only_waits_its_turn_is_not_doubted(ledger_of, install, clock, capsys, said):
     ledger = ledger_of("slurm", jobs=said.count("\n") + 1)
-    install(squeue=says(said))
+    install(squeue=says(said), sinfo=says("short|1:00\nlong|5:00"))
     for clock[0] in (0, 100, 1e7):
         assert ledger.state("12") == "running"
     assert capsys.readouterr().err == ""
@@ -457,6 +472,21 @@ def test_no_job_waits_for_more_than_a_week_while_none_of_the_runs_jobs_runs(
     answer(waits)
     clock[0] = 605_000
     assert (ledger.state("12"), ledger.cause("12"), lines("cancelled")) == ("failed", cause, ["12"])
+
+
+@pytest.mark.parametrize(
+    ("name", "said", "reason"),
+    [
+        ("pbs", f"{PBS}H\ncomment = held", "held"),
+        ("lsf", "12|PSUSP|job.sh|-|suspended;", "suspended"),
+        ("sge", "job_number: 12\nscheduling info:  main is disabled\n  more", "main is disabled"),
+        ("sge", f"job_number: 12\nscheduling info:  a is full\n  (-l x=1) {LACK}", LACK),
+    ],
+)
+def test_a_job_that_is_held_or_has_no_queue_waits_too(install, name, said, reason):
+    install(qstat=says(said), bjobs=says(said))
+    status = SCHEDULERS[name].queued([Job("12")])["12"]
+    assert (status.state, status.cause, status.patience) == ("waiting", reason, 604_800)
 
 
 def test_a_job_that_has_waited_long_still_has_its_grace_period(ledger_of, install, clock, capsys):
@@ -510,6 +540,13 @@ def test_a_full_queue_is_waited_for_only_while_our_own_jobs_can_make_room(
     with pytest.raises(RefusedError, match=said):
         ledger.submit([program], "job.sh", "", lambda: True)
     assert 60 <= clock[0] < 90
+
+
+def test_room_may_come_from_a_job_whose_id_is_not_yet_known(ledger_of, install, clock):
+    ledger = ledger_of("slurm", jobs=0)
+    Path("ledger/other.sending").touch()
+    install(sbatch=f"{COUNT} [ $id = 13 ] && echo $id && exit; {says('MaxSubmitJobLimit', 1)}")
+    assert ledger.submit(["sbatch"], "job.sh", "", lambda: True)["id"] == "13"
 
 
 def test_room_may_come_from_the_last_job_that_has_ended(ledger_of, install, clock):

@@ -211,7 +211,7 @@ def test_a_failure_is_told_at_once_and_neither_an_old_log_nor_a_refused_retry_hi
         progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=["log"], **about))
     cause = "PBS says walltime. With more memory and time, the scheduler refused it. no such queue"
     told = capsys.readouterr().err.splitlines()
-    assert told == [f"A job failed: {cause}"]  # the ledger has told of the first try
+    assert told == ["A job failed: the scheduler refused it. no such queue"]  # the ledger told more
     progress.close()
     assert f"Cause: {cause}\n" in capsys.readouterr().err
 
@@ -237,6 +237,7 @@ def test_a_retry_beyond_a_limit_does_not_hide_why_the_job_failed(capsys, limit):
     for job in "123":
         progress.handle(started(0, "predict", "a", "log"))
         progress.handle(event(LogEvent.JOB_ERROR, jobid=0, log=[], aux={"external_jobid": job}))
+    assert capsys.readouterr().err == ""  # the ledger has told of each try
     progress.close()
     cause = f"Cause: Slurm says TIMEOUT. With more memory and time, {limit}\n"
     assert cause in capsys.readouterr().err

@@ -245,6 +245,8 @@ def test_grid_engine_refuses_the_requests_that_can_never_be_met_and_no_others(sc
         ("", "-l mem_free=1M,ram_free=1G"): True,
         ("", "-l mem_free=1M,ram_free=1G -pe smp 4"): False,
         ("", "-l mem_free=1M,arch=vax"): False,
+        ("", "-l m_core=9999"): False,
+        ("", "-l sf=0"): True,
         ("-l mem_free=1M", "-l h_rt=9"): True,
         ("-l mem_free=1M", "-l h_rt=9999"): False,
         ("-w w", "-l h_rt=9999"): False,

@@ -138,12 +138,12 @@ class Progress:
         if _time_of(log) == self._old_logs.get(job):  # it never began, so the log is an earlier one
             lines = []
         cause = _cause(lines, executors_words, explained)
-        earlier = self._failures.get(job)
-        if earlier and _NOT_STARTED.search(cause):  # a retry may be refused for its size alone
-            if _NOT_STARTED.search(earlier.cause):
-                return
-            cause = f"{earlier.cause}. With more memory and time, {cause}"
-        self._failures[job] = _Failure(cause, log)
+        # A retry may be refused for its size alone, which must not hide why the job failed.
+        earlier = self._failures.get(job) if _NOT_STARTED.search(cause) else None
+        if earlier and _NOT_STARTED.search(earlier.cause):
+            return
+        before = f"{earlier.cause}. With more memory and time, " if earlier else ""
+        self._failures[job] = _Failure(before + cause, log)
 
         is_new = cause not in self._causes_told and cause not in (explained or "")
         if is_new and len(self._causes_told) < _MOST_WARNINGS:

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from ..study.files import write_text
 from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, RefusedError, Settings
-from .cluster.schedulers import NoAnswerError, Scheduler, State, ask
+from .cluster.schedulers import GridEngine, NoAnswerError, Scheduler, State, ask
 
 _OUTPUT = Path(".snakemake", "queue_logs")
 # Libraries reserve addresses that they never use: 560 MB in Snakemake, and 360 MB in a simulation.
@@ -73,7 +73,8 @@ def submit(ledger: Ledger, words: list[str], is_wanted: Callable[[], bool]) -> s
     try:
         return ledger.submit(command, script.name, text, is_wanted, output)["id"]
     except RefusedError as error:
-        hint = ". To submit it nevertheless, add -w n" if "no suitable queues" in str(error) else ""
+        is_unsuitable = GridEngine.UNSUITABLE in str(error)
+        hint = ". To submit it nevertheless, add -w n" if is_unsuitable else ""
         raise RefusedError(f"{error}\n(It asked for {shlex.join(asked)}{hint})") from None
 
 

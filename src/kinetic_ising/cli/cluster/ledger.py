@@ -31,6 +31,8 @@ from pathlib import Path
 from ...study.files import SCRATCH, counted, write_text
 from .schedulers import (
     ANSWER_SECONDS,
+    HOUR,
+    MINUTE,
     SCHEDULERS,
     Job,
     NoAnswerError,
@@ -48,7 +50,6 @@ ENDED = "the run has ended"
 NEVER_RAN = "cannot run it|has not started it"  # matches the cause of such a failure
 
 _ENDS = (State.SUCCESS, State.FAILED)
-_MINUTE = 60
 _LONGEST_PAUSE = 30  # seconds between tries at a scheduler that is away
 _ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
 _VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
@@ -142,6 +143,7 @@ class Ledger:
                 shutil.rmtree(folder)  # if it was accepted after all, it will do nothing
             except RefusedError as error:
                 shutil.rmtree(folder)
+                sending.unlink()
                 if not (re.search(self.scheduler.full, str(error)) and self._takes_up_room()):
                     raise
                 if self._is_first_time("full"):
@@ -151,9 +153,9 @@ class Ledger:
         raise RefusedError(ENDED)
 
     def _takes_up_room(self) -> bool:
-        """Whether a job of ours is queued, or has just ended. Or else no room may ever come."""
+        """Whether a job of ours is on its way, queued or just ended. Or else no room may come."""
         ends = (file.stat().st_mtime for end in _ENDS for file in self.folder.glob(f"*.{end}"))
-        return bool(self.jobs()) or time.time() < max(ends, default=0) + _MINUTE
+        return self.is_sending or bool(self.jobs()) or time.time() < max(ends, default=0) + MINUTE
 
     def tries(self) -> Iterator[None]:
         """Ever more seldom, until the run ends."""
@@ -240,14 +242,15 @@ class Ledger:
         statuses = self._statuses(jobs)
         if self.is_closed:  # a job that we have cancelled meanwhile has not failed
             return []
-        ended = [job for job in jobs if self._is_final(job, statuses[job.id])]
+        answered = [job for job in jobs if job.id in statuses]
+        ended = [job for job in answered if self._is_final(job, statuses[job.id])]
         # A job with a verdict is no longer looked after, so it must be out of the queue.
         given_up = [job for job in ended if statuses[job.id].may_be_queued]
         if given_up and not self.cancel(given_up):
             ended = [job for job in ended if job not in given_up]
 
         failures = defaultdict(list)  # the jobs of each cause
-        for job in jobs:
+        for job in answered:
             if job not in ended:
                 self._warn_if_waiting(job, statuses[job.id])
             elif cause := self._end(job, statuses[job.id]):
@@ -259,17 +262,17 @@ class Ledger:
     def _warn_if_waiting(self, job: Job, status: Status) -> None:
         """Once for each cause, when it has lasted a minute."""
         if status.state is State.WAITING and status.patience:
-            has_lasted = self._seconds_in_doubt(job, status) >= _MINUTE
+            has_lasted = self._seconds_in_doubt(job, status) >= MINUTE
             if has_lasted and self._is_first_time(status.cause):
                 self.tell(f"Job {job.id} is waiting. It fails if {status.cause}")
 
     def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
-        """A job's own word of success counts first. While the scheduler is away, the rest run."""
-        found = {job.id: Status(State.RUNNING) for job in jobs}
+        """A job's own word of success counts first. In an outage, no more is known."""
+        found = {}
         unfinished = [job for job in jobs if self._exit_code(job) != "0"]
         if unfinished and not self.is_closed:
             try:
-                found |= self._ask_about(unfinished)
+                found = self._ask_about(unfinished)
                 self.note_back()
             except NoAnswerError as error:
                 self.note_away(error)
@@ -300,7 +303,7 @@ class Ledger:
         if status.state is State.STUCK:
             return f"{title} cannot run it: {status.cause}"
         if status.state is State.WAITING:
-            hours = counted(round(status.patience / 3600), "hour")
+            hours = counted(round(status.patience / HOUR), "hour")
             return f"{title} has not started it within {hours}: {status.cause}".removesuffix(": ")
         return f"{title} says {status.cause}"
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 ANSWER_SECONDS = 45  # Snakemake's plugin for Slurm gives up after 60
-_DAY = 86_400  # seconds
+MINUTE, HOUR, _DAY = 60, 3600, 86_400  # seconds
 _WEEK = 7 * _DAY
 
 
@@ -123,8 +123,8 @@ class Slurm(Scheduler):
         "PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|AccountNotAllowed"
         r"|QOSNotAllowed|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)\w*"
     )
-    # These may pass, as when the user's other jobs end, or may not, as when a budget is spent.
-    _PERHAPS_NEVER = "QOS|Assoc|Account|Limit|JobHeldAdmin|launch failed"
+    # Any reason but these may pass, as when the user's other jobs end, or may not.
+    _IN_TURN = "None|Priority|Resources|BeginTime|Dependency|JobHeldUser"
 
     def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
@@ -165,21 +165,25 @@ class Slurm(Scheduler):
 
     def _pending(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
         limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
-        new = {job.id for job in jobs if time.time() < job.submitted + 60}
+        new = {job.id for job in jobs if time.time() < job.submitted + MINUTE}
         found = {}
         waiting = re.findall(r"^([\d_]+)\|PENDING\|(.*)\|(.*)\|(.*)", said, re.M)
         for job, reason, partitions, wanted in waiting:
             names = partitions.split(",")  # the reason may hold for only one of them
-            is_final = re.fullmatch(self._NEVER, reason)
-            is_too_long = all(_seconds(wanted) > limits.get(name, math.inf) for name in names)
-            if reason == "PartitionConfig" and job in new:  # Slurm's first word for any limit
+            is_final = len(names) == 1 and bool(re.fullmatch(self._NEVER, reason))
+            is_in_turn = bool(re.fullmatch(self._IN_TURN, reason))
+            if reason == "PartitionConfig":  # Slurm's first word for any limit
+                is_in_turn = job in new
+            elif reason == "PartitionTimeLimit" and not is_final and set(names) <= set(limits):
+                is_in_turn = any(_seconds(wanted) <= limits[name] for name in names)
+                is_final = not is_in_turn
+
+            if is_in_turn:
                 found[job] = Status(State.WAITING)
-            elif (is_final and len(names) == 1) or (reason == "PartitionTimeLimit" and is_too_long):
+            elif is_final:
                 found[job] = Status(State.STUCK, reason)
-            elif is_final or re.search(self._PERHAPS_NEVER, reason):
+            else:
                 found[job] = Status(State.WAITING, f"{reason} in {' or '.join(names)}", _WEEK)
-            else:  # for its turn
-                found[job] = Status(State.WAITING)
         return found
 
     def _time_limits(self, jobs: Sequence[Job]) -> dict[str, float]:
@@ -198,8 +202,9 @@ class GridEngine(Scheduler):
     full = "jobs are allowed per"
     request = "-l h_rss=<mb_per_thread>M,h_rt=<seconds>"
     if_threads = "-pe smp <threads>"
-    _UNSUITABLE = "no suitable queues"
+    UNSUITABLE = "no suitable queues"
     _FREE_MEMORY = ("mem_free", "virtual_free", "swap_free")  # loads, even while all hosts are down
+    _FIXED = r"arch|num_proc|m_(core|socket|thread|topology)|\w+_total"  # yet reported as loads
 
     def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-terse", "-V", "-cwd", "-S", "/bin/sh", "-j", "y", "-o", str(output), *asked]
@@ -209,15 +214,15 @@ class GridEngine(Scheduler):
         if "-w" in command:  # the user has chosen
             return super().submit(command, script)
         said = super().submit([*command, "-w", "e"], script)
-        if self._UNSUITABLE in said.text and self._suits_idle_hosts(command[1:], script):
+        if self.UNSUITABLE in said.text and self._suits_idle_hosts(command[1:], script):
             return super().submit(command, script)
         return said
 
     def _suits_idle_hosts(self, options: list[str], script: Path) -> bool:
         """Try a request without its loads, and with all memory free. This submits nothing."""
         words = [*self._default_options(), *options]
-        for short, name in (("mf", "mem_free"), ("vf", "virtual_free")):
-            words = [re.sub(rf"\b{short}=", f"{name}=", word) for word in words]
+        for name in self._FREE_MEMORY:  # their short names are mf, vf and sf
+            words = [re.sub(rf"\b{name[0]}f=", f"{name}=", word) for word in words]
         loads = self._loads(re.findall(r"(\w+)=", " ".join(words)))
         if not loads:
             return False
@@ -229,7 +234,7 @@ class GridEngine(Scheduler):
             words = [re.sub(pattern, when_idle, word) for word in words]
         said = ask(["qsub", "-clear", *words, "-w", "v", str(script)])
         self.raise_if_away(said)
-        return self._UNSUITABLE not in said.text
+        return self.UNSUITABLE not in said.text
 
     def _loads(self, resources: list[str]) -> set[str]:
         """Those whose value changes as the hosts report it, and of which no stock is kept."""
@@ -237,7 +242,7 @@ class GridEngine(Scheduler):
         self.raise_if_away(said)
         reported = {*re.findall(r"\b[gh]l:(\w+)=", said.text), *self._FREE_MEMORY}
         stocked = set(re.findall(r"\b[gh]c:(\w+)=", said.text))
-        fixed = {"arch", "num_proc", "mem_total", "virtual_total", "swap_total"}
+        fixed = {name for name in resources if re.fullmatch(self._FIXED, name)}
         return (reported & set(resources)) - stocked - fixed
 
     def _default_options(self) -> list[str]:
@@ -263,7 +268,8 @@ class GridEngine(Scheduler):
                 found[job] = Status(State.RUNNING, name=name)
             else:
                 lack = _field(r"(cannot run .* because it offers only .*)", text)
-                found[job] = Status(State.WAITING, lack, _WEEK, name)
+                reason = lack or _field(r"^scheduling info:\s*(.*)", text)  # the first of many
+                found[job] = Status(State.WAITING, reason, _WEEK, name)
         return found
 
     def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
@@ -317,7 +323,7 @@ class PBS(Scheduler):
             has_ended_elsewhere = state == "M" and _field(r"substate = (\d+)", text) == "92"
             if state in ("Q", "H") and re.search("Can Never Run|too many failed attempts", comment):
                 status = Status(State.STUCK, comment, name=name)
-            elif state == "Q":
+            elif state in ("Q", "H", "W"):
                 status = Status(State.WAITING, comment, _WEEK, name)
             elif state not in ("F", "C", "X") and not has_ended_elsewhere:
                 status = Status(State.RUNNING, name=name)
@@ -351,8 +357,8 @@ class LSF(Scheduler):
                 found[job] = Status(State.SUCCESS)
             elif state in ("EXIT", "ZOMBI"):
                 found[job] = Status(State.FAILED, f"{state} {ended}".strip(" -"))
-            elif state == "PEND":
-                patience = 3600 if "no suitable hosts" in waits else _WEEK  # even that may pass
+            elif state in ("PEND", "PSUSP"):
+                patience = HOUR if "no suitable hosts" in waits else _WEEK  # even that may pass
                 found[job] = Status(State.WAITING, waits.strip(" ;-"), patience, name)
             else:
                 found[job] = Status(State.RUNNING, name=name)
@@ -421,7 +427,7 @@ def _seconds(duration: str) -> float:
     parts = re.split("[-:]", duration.strip())[::-1]
     if not all(part.isdigit() for part in parts):
         return math.inf
-    return sum(int(part) * unit for part, unit in zip(parts, (1, 60, 3600, _DAY), strict=False))
+    return sum(int(part) * unit for part, unit in zip(parts, (1, MINUTE, HOUR, _DAY), strict=False))
 
 
 def _sections(heading: str, text: str) -> Iterator[tuple[str, str]]:
