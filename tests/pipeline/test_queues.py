@@ -81,8 +81,8 @@ def test_a_failure_is_told_once_whatever_else_is_shown(install, shown):
     install(qsub="echo 12", qstat="echo 'Job Id: 12'; echo 'job_state = F'; echo Exit_status = 271")
     options = ["--profile", "pbs", *ROUNDS, "--retries", 0, *shown]
     done = command("run", many_jobs(1), *options, succeeds=False)
-    told = [line for line in done.stderr.splitlines() if "failed: " in line]
-    assert told == ["1 job (12) failed: PBS says exit status 271"]
+    assert done.stderr.count("failed: ") == 1
+    assert "1 job (12) failed: PBS says exit status 271" in done.stderr
 
 
 def test_a_refusal_is_told_in_the_schedulers_words(install):
