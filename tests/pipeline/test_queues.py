@@ -82,7 +82,9 @@ def test_a_failure_is_told_once_whatever_else_is_shown(install, shown):
     options = ["--profile", "pbs", *ROUNDS, "--retries", 0, *shown]
     done = command("run", many_jobs(1), *options, succeeds=False)
     assert done.stderr.count("failed: ") == 1
-    assert "1 job (12) failed: PBS says exit status 271" in done.stderr
+    # Snakemake's own output may share the line, since it writes a line's end separately.
+    said = done.stderr if shown else done.stderr.splitlines()
+    assert "1 job (12) failed: PBS says exit status 271" in said
 
 
 def test_a_refusal_is_told_in_the_schedulers_words(install):
