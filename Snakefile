@@ -5,13 +5,14 @@
 #
 #   params.script   the script, in the Python whose libraries the fingerprints name. So no rule has
 #                   a `conda:`. `script:` would cost a second a job, and cannot quote Python's path
-#   params.order    a JSON file with the job's settings: its points, methods and seeds
+#   params.job      a JSON file that tells the script what to do: its points, methods and seeds
 #   resources       memory and time, estimated from the job's size, and doubled on each retry
 
 from snakemake.utils import min_version
 
-from kinetic_ising.study.experiments.kinds import experiment_kinds
-from kinetic_ising.study.stages import Workflow, script, tables_rule
+from kinetic_ising.study import files as paths
+from kinetic_ising.study.experiments.experiment import experiment_kinds
+from kinetic_ising.study.snakefile import Workflow, script, tables_rule
 
 min_version("9.27")
 

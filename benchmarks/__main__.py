@@ -3,7 +3,7 @@
 import sys
 import warnings
 
-from kinetic_ising.algorithms.arguments import suggestion
+from kinetic_ising.algorithms.support.arguments import suggestion
 
 from .calibration import calibration
 from .dense import dense_draws, many_inputs

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arrays import Vector
-from kinetic_ising.algorithms.updates import UPDATES
+from kinetic_ising.algorithms.model.updates import UPDATES
+from kinetic_ising.algorithms.support.arrays import Vector
 
 Values = Vector | float | None  # a result has None for what was not asked of it
 _EXACT_TO = 1e-13

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arrays import Matrix, Vector
+from kinetic_ising.algorithms.support.arrays import Matrix, Vector
 
 from .timing import Rows, median_seconds
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from kinetic_ising import infer
-from kinetic_ising.algorithms.arrays import Matrix, Vector
+from kinetic_ising.algorithms.support.arrays import Matrix, Vector
 
 from .recordings import EXCUSES, Generator, distances, drawn, planted, rms
 from .timing import Rows

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression, LogisticRegressionCV
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arrays import Matrix
+from kinetic_ising.algorithms.support.arrays import Matrix
 
 from .timing import Rows, median_seconds, once
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arrays import Matrix, Vector
+from kinetic_ising.algorithms.support.arrays import Matrix, Vector
 
 _SYSTEM_PYTHON = "/usr/bin/python3"
 _SCIPY_CHAINS = 64

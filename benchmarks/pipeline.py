@@ -11,8 +11,8 @@ from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.files import SCRIPTS
 from kinetic_ising.study.plan.build import make_plan
 from kinetic_ising.study.plan.jobs import Stage
-from kinetic_ising.study.records import encode
-from kinetic_ising.study.stages import megabytes_to_ask, minutes_to_ask
+from kinetic_ising.study.snakefile import megabytes_to_ask, minutes_to_ask
+from kinetic_ising.study.storage.records import encode
 
 from .timing import Rows
 
@@ -40,12 +40,12 @@ def resources() -> Rows:
             plan = make_plan(load_study([config]))
             for stage in (*_FLAGS, Stage.SCORE):
                 (job,) = plan.jobs[stage].values()
-                order = Path(folder, "order.json")
-                order.write_text(encode(job.order)[0])
+                planned = Path(folder, "job.json")
+                planned.write_text(encode(job)[0])
                 flags = [f"--threads={job.cost.threads}", f"--output={folder}/{stage}"]
                 flags += [f"--{_FLAGS[earlier]}={folder}/{earlier}" for earlier in job.needs]
                 script = SCRIPTS / f"{stage}.py"
-                seconds, peak = _timed("-m", "benchmarks.one_job", script, order, *flags)
+                seconds, peak = _timed("-m", "benchmarks.one_job", script, planned, *flags)
                 used = f"{seconds:.1f} s, {int(peak) / 1e6:.0f} MB"
                 minutes = minutes_to_ask(job.cost, job.cost.threads)
                 asked = f"{minutes:.0f} min, {megabytes_to_ask(job.cost):.0f} MB"

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from kinetic_ising.algorithms.compiled import simd
-from kinetic_ising.algorithms.montecarlo.lanes import xoshiro
-from kinetic_ising.algorithms.montecarlo.planes import Words
+from kinetic_ising.algorithms.montecarlo.kernels.lanes import xoshiro
+from kinetic_ising.algorithms.montecarlo.kernels.planes import Words32
+from kinetic_ising.algorithms.support.compiled import simd
 
 from .simulation import timed_run
 from .timing import Rows, median_seconds, usual_model
@@ -16,7 +16,7 @@ from .timing import Rows, median_seconds, usual_model
 _CHAINS, _DIGITS = 512, 10  # one vector's spin updates, and the random bits that decide them all
 
 
-def _draw(generator: Words, draws: int) -> None:
+def _draw(generator: Words32, draws: int) -> None:
     a, b = simd.load(generator, 0, 8), simd.load(generator, 8, 8)
     c, d = simd.load(generator, 16, 8), simd.load(generator, 24, 8)
     mixed = a

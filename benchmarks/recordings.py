@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms import CheckedFit, Fit
-from kinetic_ising.algorithms.arrays import Matrix, Vector
+from kinetic_ising.algorithms.support.arrays import Matrix, Vector
 
 from .timing import Rows, median_seconds
 

@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arrays import Matrix
-from kinetic_ising.algorithms.montecarlo.control import fit_slopes
-from kinetic_ising.algorithms.montecarlo.estimates import summarise
-from kinetic_ising.algorithms.montecarlo.layout import lay_out
-from kinetic_ising.algorithms.montecarlo.request import Request
+from kinetic_ising.algorithms.model.updates import PARALLEL
+from kinetic_ising.algorithms.montecarlo.kernels.slopes import fit_slopes
+from kinetic_ising.algorithms.montecarlo.kernels.tables import wiring
+from kinetic_ising.algorithms.montecarlo.request import Request, lay_out
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
-from kinetic_ising.algorithms.montecarlo.tables import wiring
-from kinetic_ising.algorithms.updates import PARALLEL
+from kinetic_ising.algorithms.montecarlo.statistics.estimates import summarise
+from kinetic_ising.algorithms.support.arrays import Matrix
 
 from .peers import run_peer
 from .timing import REPEATS, Rows, median_seconds, usual_model

@@ -101,7 +101,7 @@ def picture_of(plan, name):
     scratch = plan.study.results / "unsaved.png"
     with mock.patch.object(Figure, "savefig", keep), warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
-        save_figure(figure, marks, plan.study.config.style, [scratch], "")
+        save_figure(figure, marks, [scratch], "")
     numbers = plan.study.results / f"figures/{name}.csv"
     save_marks(figure, marks, numbers)
     table = pd.read_csv(numbers, dtype={"doubt": str, "scale": str}).fillna({"doubt": ""})
@@ -244,7 +244,7 @@ def expected_marks(plan, name):
         for key, x in everything.items()
         if key.startswith(f"{experiment.name}/")
     }
-    has_starts = bool(experiment.details.random_starts)
+    has_starts = bool(experiment.random_starts)
 
     if figure.kind_name == "scatter":
         doubts = _instances(made, "mse", experiment.reference, has_starts)[[*KEYS, "doubts"]]

@@ -18,11 +18,11 @@ import pytest
 import yaml
 
 import kinetic_ising as ki
-from kinetic_ising.study import records
 from kinetic_ising.study.config.load import load_study
 from kinetic_ising.study.files import SCRIPTS
-from kinetic_ising.study.jobs import runner
+from kinetic_ising.study.plan import execution
 from kinetic_ising.study.plan.build import make_plan
+from kinetic_ising.study.storage import records
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "kinetic_ising"]
@@ -87,20 +87,20 @@ def run_stage(plan, stage):
             ]
             for earlier in STAGES
         }
-        rule = runner.Rule(
+        rule = execution.RuleFiles(
             output=outputs(plan, stage, name),
             users_files=job.files,
             networks=inputs["network"],
             simulations=inputs["simulate"],
             predictions=inputs["predict"],
-            answers=inputs["score"] or inputs["predict"],
+            scores=inputs["score"],
             tables=inputs["tables"],
             figures=inputs["figure"],
             claims=inputs["claims"],
         )
-        order = records.decode(records.encode(job.order)[0], type(job.order))
+        as_read = records.decode(records.encode(job)[0], type(job))
         with (
-            mock.patch.object(runner, "running", return_value=nullcontext((order, rule))),
+            mock.patch.object(execution, "running", return_value=nullcontext((as_read, rule))),
             warnings.catch_warnings(action="ignore", category=UserWarning),  # as in a job's log
         ):
             runpy.run_path(str(SCRIPTS / f"{stage}.py"))
@@ -115,17 +115,15 @@ def compute(path, until="tables"):
 
 
 def tasks(plan, stage):
-    return [task for job in plan.jobs[stage].values() for task in job.order.tasks]
+    return [task for job in plan.jobs[stage].values() for task in job.tasks]
 
 
 def drawn_networks(plan):
     """A study's random networks, in the order of its grid, drawn again by the library."""
-    sources = {task.key: task.source for task in tasks(plan, "network")}.values()
+    options = {task.key: task.call.keywords for task in tasks(plan, "network")}.values()
     return [
-        ki.random_network(
-            x.point.n, x.point.c, x.point.epsilon, x.seed, couplings=x.point.couplings
-        )
-        for x in sources
+        ki.random_network(x["n"], x["c"], x["epsilon"], x["seed"], couplings=x["couplings"])
+        for x in options
     ]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -37,10 +38,46 @@ def test_every_link_has_its_file_and_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings]
 
 
-def test_the_notebook_is_stored_without_outputs_and_runs_to_a_plot(here):
+@pytest.mark.parametrize("name", ["library", "gallery"])
+def test_the_pages_that_follow_the_code_are_not_behind(name):
+    refresh = runpy.run_path(str(ROOT / "docs/refresh.py"))[name]
+    page = (ROOT / f"docs/{name}.md").read_text("utf-8")
+    emptied = re.sub(r"(?s)(```(python|yaml)\n).*?```", r"\1```", page)
+    assert refresh(emptied) == page != emptied
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page_reads_in_the_repository_and_its_mathematics_is_typeset(page):
+    text = page.read_text("utf-8")
+    assert page.name == "index.md" or "```{" not in text  # a directive, which only the site shows
+    prose = re.sub(r"(?ms)```.*?```|`.*?`|\$.*?\$|^    .*?$|\]\(.*?\)|<img.*?>", "", text)
+    assert re.findall(r"\b\w_\w+", prose) == []
+
+
+def test_the_notebook_shows_what_its_cells_give(here):
+    namespace = {}
+    for cell in nbformat.read(ROOT / "docs/example.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            (output,) = cell.outputs
+            if "image/png" in output.data:
+                break
+            *first, last = cell.source.splitlines()
+            exec("\n".join(first), namespace)
+            words, numbers = words_and_numbers(repr(eval(last, namespace)))
+            assert (words, pytest.approx(numbers, rel=1e-3)) == words_and_numbers(
+                output.data["text/plain"]
+            )
+    assert "predictions" in namespace
+
+
+def words_and_numbers(text):
+    parts = re.split(r"(\d+\.\d+(?:e-\d+)?)", text)
+    return "".join(parts[::2]).split(), list(map(float, parts[1::2]))
+
+
+def test_the_notebook_runs_to_a_plot(here):
     nbformat.validate(notebook := nbformat.read(ROOT / "docs/example.ipynb", 4))
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in cells)
     check = """
 figure.canvas.draw()
 for bars, (method, prediction) in zip(axes.containers, predictions.items(), strict=True):

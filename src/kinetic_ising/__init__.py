@@ -6,6 +6,10 @@ the pipeline's small jobs do not wait for Numba.
 
 import lazy_loader
 
+from . import compat
+
 __version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+compat.keep_old_modules()

@@ -1,4 +1,3 @@
-from .algorithms.ensemble import random_network as random_network
 from .algorithms.evolution import evolve as evolve
 from .algorithms.exact import solve_exact as solve_exact
 from .algorithms.inference.fit import infer as infer
@@ -9,8 +8,9 @@ from .algorithms.methods.stationary import predict as predict
 from .algorithms.methods.threshold import critical_beta as critical_beta
 from .algorithms.model import Model as Model
 from .algorithms.montecarlo.histories import sample as sample
-from .algorithms.montecarlo.stationary import simulate as simulate
+from .algorithms.montecarlo.simulation import simulate as simulate
 from .algorithms.network import Network as Network
+from .algorithms.network.ensembles import random_network as random_network
 from .algorithms.observables import register_observable as register_observable
 from .algorithms.scoring import score as score
 from .formats.fields import read_fields as read_fields

@@ -11,6 +11,8 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 
 
 class LogHandler(LogHandlerBase):
+    """Hands each of Snakemake's log records to the `listener`, if there is one."""
+
     listener: ClassVar[Callable[[LogRecord], None] | None] = None
 
     writes_to_stream = has_filter = has_formatter = True

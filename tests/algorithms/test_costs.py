@@ -5,13 +5,14 @@ import tracemalloc
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import machine
-from kinetic_ising.algorithms.costs import Cost, course_cost, exact_cost, method_cost, part_cost
-from kinetic_ising.algorithms.montecarlo import histories, transient
-from kinetic_ising.algorithms.montecarlo.request import Fluctuations, Part, Request
-from kinetic_ising.algorithms.montecarlo.stationary import join_parts, run_part
+from kinetic_ising.algorithms.costs import course_cost, exact_cost, method_cost, part_cost
+from kinetic_ising.algorithms.montecarlo import histories, time_course
+from kinetic_ising.algorithms.montecarlo.request import Request
+from kinetic_ising.algorithms.montecarlo.simulation import join_parts, run_part
 from kinetic_ising.algorithms.network import Size
-from kinetic_ising.study.records import encode
+from kinetic_ising.algorithms.support import machine
+from kinetic_ising.algorithms.support.machine import Cost
+from kinetic_ising.study.storage.records import encode
 
 PAPER = Size(1000, 3000)
 
@@ -32,7 +33,7 @@ def measured(work, n, c):
 def required(monkeypatch):
     """The bytes for which the simulations ask before they start."""
     sizes = []
-    for module in (machine, transient, histories):
+    for module in (machine, time_course, histories):
         monkeypatch.setattr(module, "require_memory", lambda size, *_: sizes.append(size))
     return sizes
 
@@ -102,11 +103,11 @@ def test_the_exact_chain_needs_a_few_matrices_and_seconds_for_twelve_spins():
     ],
 )
 def test_a_simulation_needs_and_stores_about_what_is_expected(required, n, c, correlations, lags):
-    part = Part(Request(128 * 20, None, 20, 64, correlations, (), Fluctuations(lags=lags)))
+    part = Request(128 * 20, None, 20, 64, correlations, lags=lags)
 
     def work(model):
         result = run_part(model, part, 1, 1, 0.0)
-        join_parts(model, [result])
+        join_parts(model, iter([result]))
         return result
 
     size, peak, result = measured(work, n, c)
@@ -123,14 +124,14 @@ def test_a_simulation_needs_and_stores_about_what_is_expected(required, n, c, co
 def test_a_long_part_takes_a_thread_for_each_of_its_blocks_up_to_four(
     sweeps, replicas, count, threads
 ):
-    cost = part_cost(Part(Request(sweeps, replicas=replicas), 0, count), PAPER, "parallel")
+    cost = part_cost(Request(sweeps, replicas=replicas, parts=count), PAPER, "parallel")
     assert cost.threads == threads
     assert 0.5 < cost.seconds / (1000 * sweeps / count * 0.2e-9) < 2  # the manual's spin update
 
 
 def test_even_the_shortest_simulation_must_set_up_its_links():
     def seconds(size):
-        return part_cost(Part(Request(1, burn_in=0)), size, "parallel").seconds
+        return part_cost(Request(1, burn_in=0), size, "parallel").seconds
 
     assert 0 < seconds(Size(2, 2)) < 0.1
     assert 0.5 < seconds(Size(10**6, 3e6)) < 15  # the manual's whole job of that size takes 15

@@ -21,7 +21,7 @@ def test_a_result_lists_its_observables_and_then_its_arrays():
 
 def test_a_result_from_an_earlier_release_gains_the_later_fields():
     old = ki.solve_exact(MODEL)
-    for name in ("_network", "observables", "autocovariance"):
+    for name in ("_names", "observables", "autocovariance"):
         del vars(old)[name]
     loaded = pickle.loads(pickle.dumps(old))
     assert (loaded.observables, loaded.autocovariance) == ({}, None)

@@ -17,10 +17,9 @@ from studies import ROOT, command
 
 from kinetic_ising.cli import queues
 from kinetic_ising.cli.cluster import watch
-from kinetic_ising.cli.cluster.earlier import cancel_earlier
 from kinetic_ising.cli.cluster.ledger import Ledger, RefusedError, Settings
-from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, Job, NoAnswerError
-from kinetic_ising.cli.cluster.watch import cancel_all
+from kinetic_ising.cli.cluster.schedulers import SCHEDULERS, NoAnswerError, QueuedJob
+from kinetic_ising.cli.cluster.watch import cancel_all, cancel_earlier
 
 QUEUES = [sys.executable, "-m", "kinetic_ising.cli.queues"]
 # Each takes the ids 12, 13, …, and keeps the last script's path in the file `script`.
@@ -485,7 +484,7 @@ def test_no_job_waits_for_more_than_a_week_while_none_of_the_runs_jobs_runs(
 )
 def test_a_job_that_is_held_or_has_no_queue_waits_too(install, name, said, reason):
     install(qstat=says(said), bjobs=says(said))
-    status = SCHEDULERS[name].queued([Job("12")])["12"]
+    status = SCHEDULERS[name].queued([QueuedJob("12")])["12"]
     assert (status.state, status.cause, status.patience) == ("waiting", reason, 604_800)
 
 
@@ -610,7 +609,10 @@ def test_rounds_that_break_down_end_the_run(ledger_of):
 @pytest.mark.parametrize(("age", "state"), [(30, "waiting"), (90, "stuck")])
 def test_slurm_has_a_minute_to_say_which_limit_a_job_has_passed(install, age, state):
     install(squeue=says("12|PENDING|PartitionConfig|a|5:00"))
-    assert SCHEDULERS["slurm"].queued([Job("12", submitted=time.time() - age)])["12"].state == state
+    assert (
+        SCHEDULERS["slurm"].queued([QueuedJob("12", submitted=time.time() - age)])["12"].state
+        == state
+    )
 
 
 def test_a_job_that_the_ending_run_cancels_during_a_round_has_not_failed(ledger_of, install):
@@ -720,13 +722,15 @@ def test_jobs_are_gone_only_once_the_scheduler_has_said_so(
 def test_grid_engines_accounts_are_read_from_a_day_before_the_first_job(install):
     install(qacct=says(""))
     noon = time.mktime((2026, 3, 5, 12, 0, 0, 0, 0, -1))
-    SCHEDULERS["sge"].accounts([Job("1", submitted=noon), Job("2", submitted=noon + 1e6), Job("3")])
+    SCHEDULERS["sge"].accounts(
+        [QueuedJob("1", submitted=noon), QueuedJob("2", submitted=noon + 1e6), QueuedJob("3")]
+    )
     assert lines("queries")[0].endswith("-b 202603041200 -j")
 
 
 def test_jobs_on_two_clusters_take_one_query(install):
     install(squeue=says(""))
-    SCHEDULERS["slurm"].queued([Job("1", cluster="far"), Job("2")])
+    SCHEDULERS["slurm"].queued([QueuedJob("1", cluster="far"), QueuedJob("2")])
     assert lines("queries")[0].endswith("%l --clusters=all")
 
 
@@ -753,7 +757,7 @@ def test_each_task_of_an_array_has_its_own_verdict_on_its_own_cluster(ledger_of,
     assert capsys.readouterr().err == told
     assert sorted(queues.slurm_states(ledger).split()) == ["12_1|NODE_FAIL", "12_2|COMPLETED"]
     assert lines("queries")[0].endswith("--clusters=far")
-    ledger.cancel([*ledger.unfinished(), Job("7")])
+    ledger.cancel([*ledger.unfinished(), QueuedJob("7")])
     assert sorted(lines("cancelled")) == ["--clusters=far 12_3", "7"]
 
 

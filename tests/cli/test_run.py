@@ -13,10 +13,11 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from studies import ROOT, SCORES, SMALL, command, compute, plan_of, write
 
 from kinetic_ising.algorithms import Cost
-from kinetic_ising.cli import cleaning, folders, pipeline, staging
+from kinetic_ising.cli import cleaning, folders, pipeline
 from kinetic_ising.cli.arguments import parse_run_arguments
-from kinetic_ising.cli.estimate import Estimate
-from kinetic_ising.cli.progress import Progress
+from kinetic_ising.cli.progress import CostEstimate, Progress
+from kinetic_ising.study.plan.jobs import Job
+from kinetic_ising.study.storage.records import encode
 
 
 def event(kind=None, text="", level=logging.INFO, **about):
@@ -89,9 +90,9 @@ def test_targets_are_spelled_as_the_rules_do_and_files_follow_a_run_that_moves(h
 
 
 def test_only_an_awkward_path_needs_a_stage(here):
-    assert staging.needs_stage(here / "my results")
-    with mock.patch.multiple(staging, PIPELINE=here, sys=SimpleNamespace(executable="/python")):
-        assert not staging.needs_stage(here / "results")
+    assert pipeline.needs_stage(here / "my results")
+    with mock.patch.multiple(pipeline, PIPELINE=here, sys=SimpleNamespace(executable="/python")):
+        assert not pipeline.needs_stage(here / "results")
 
 
 def test_the_users_own_cores_and_directory_are_kept(here):
@@ -129,10 +130,10 @@ def test_clean_gives_the_sizes_of_the_old_cache_and_logs(here, capsys):
     compute(write(beta=1))
     logs = Path("results/my/logs/figure")
     logs.mkdir(parents=True)
-    job = "from kinetic_ising.study.jobs.runner import running, log\nwith running(int): "
+    job = "from kinetic_ising.study.plan.execution import running, log\nwith running(): "
     job += "log.info('.' * 200_000)"
-    Path("order").write_text("1")
-    command("-c", job, "order", "--log", logs / "old.log", launcher=[sys.executable])
+    Path("job").write_text(encode(Job())[0])
+    command("-c", job, "job", "--log", logs / "old.log", launcher=[sys.executable])
     command("-c", job, "none", "--log", logs / "bad.log", launcher=[sys.executable], succeeds=False)
     (logs / "mine.log").write_text("Done.")
     old = {*Path("results/my").glob("[sp]*/**/*.npz"), logs / "old.log", logs / "bad.log"}
@@ -153,7 +154,7 @@ def test_an_estimate_adds_up_the_jobs_that_are_to_run(here, seconds, stderr, tim
     plan = plan_of(write(top={"experiments": experiments}))
     job = SimpleNamespace(cost=Cost(seconds, memory=3.04e9, stored=1e6))
     plan.jobs["predict"] = dict.fromkeys("abcd", job)
-    estimate = Estimate(plan)
+    estimate = CostEstimate(plan)
     for number, name in enumerate("abc"):
         estimate.handle(started(number, "predict", name))
     said = estimate.in_words()  # each job also takes 2 seconds to start, and 160 MB

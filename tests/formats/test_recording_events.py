@@ -9,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import machine
+from kinetic_ising.algorithms.support import machine
 from kinetic_ising.formats.recordings import binning
 
 NAN = np.nan

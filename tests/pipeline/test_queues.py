@@ -8,7 +8,7 @@ import pytest
 import yaml
 from studies import ROOT, command, many_jobs, started, tables, wait_until, write
 
-from kinetic_ising.algorithms import machine
+from kinetic_ising.algorithms.support import machine
 
 # Each runs the job at once. Its last argument is the job's script.
 RUNS = 'printf "%s " "$@" >> "$HERE/asked"; for script; do :; done; sh "$script" >/dev/null 2>&1; '

@@ -36,17 +36,21 @@ def test_a_long_number_is_rounded_unless_it_is_a_count_or_would_equal_another(va
     [
         (values.Reals, [10, "2", -1, 0, 2.0], (-1, 0, 2, 10)),
         (values.Factors, [10, 9], ("9", "10")),
-        (values.Series, [1, 0, 1], (1, 0, 1)),
+        (values.RealsInOrder, [1, 0, 1], (1, 0, 1)),
         (values.Inches, ["3.5", 4], (3.5, 4)),
         (values.Label, 1.0, "1"),
         (values.Label, False, "false"),
         (values.Text, 7, "7"),
         (values.Reals, {"from": 0.1, "to": 0.3, "step": 0.1}, (0.1, 0.2, 0.3)),
-        (values.Series, {"from": 3, "to": 1, "step": 1}, (3, 2, 1)),
-        (values.Series, {"from": 3, "to": 1, "step": -1}, (3, 2, 1)),
-        (values.Series, {"from": -3, "to": -1, "step": 1.5}, (-3, -1.5)),
-        (values.Series, {"from": -1, "to": 2, "count": 4}, (-1, 0, 1, 2)),
-        (values.Counts, {"from": 1, "to": 100, "count": 5, "spacing": "log"}, (1, 3, 10, 32, 100)),
+        (values.RealsInOrder, {"from": 3, "to": 1, "step": 1}, (3, 2, 1)),
+        (values.RealsInOrder, {"from": 3, "to": 1, "step": -1}, (3, 2, 1)),
+        (values.RealsInOrder, {"from": -3, "to": -1, "step": 1.5}, (-3, -1.5)),
+        (values.RealsInOrder, {"from": -1, "to": 2, "count": 4}, (-1, 0, 1, 2)),
+        (
+            values.WholeNumbers,
+            {"from": 1, "to": 100, "count": 5, "spacing": "log"},
+            (1, 3, 10, 32, 100),
+        ),
     ],
 )
 def test_a_value_a_list_or_a_range_is_read_as_it_is_meant(kind, given, expected):

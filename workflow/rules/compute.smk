@@ -7,17 +7,17 @@ rule network:
     input:
         files=ancient(study.network.users_files),
     output:
-        RESULTS / "networks/{name}.npz",
+        RESULTS / paths.cache_file("network", "{name}"),
     log:
-        RESULTS / "logs/network/{name}.log",
+        RESULTS / paths.log_file("network", "{name}"),
     localrule: True
     resources:
         **study.network.resources,
     params:
         script=script("network.py"),
-        order=study.network.order,
+        job=study.network.job_file,
     shell:
-        "{params.script:q} {params.order:q} --users-files {input.files:q}"
+        "{params.script:q} {params.job:q} --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
 
@@ -27,17 +27,17 @@ rule simulate:
         networks=ancient(study.simulate.networks_unless_done),
         files=ancient(study.simulate.users_files),
     output:
-        RESULTS / "simulations/{name}.npz",
+        RESULTS / paths.cache_file("simulate", "{name}"),
     log:
-        RESULTS / "logs/simulate/{name}.log",
+        RESULTS / paths.log_file("simulate", "{name}"),
     threads: study.simulate.threads
     resources:
         **study.simulate.resources,
     params:
         script=script("simulate.py"),
-        order=study.simulate.order,
+        job=study.simulate.job_file,
     shell:
-        "{params.script:q} {params.order:q} --networks {input.networks:q} --threads {threads}"
+        "{params.script:q} {params.job:q} --networks {input.networks:q} --threads {threads}"
         " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
@@ -49,16 +49,16 @@ rule predict:
         files=ancient(study.predict.users_files),
         marker=study.predict.if_superseded,
     output:
-        RESULTS / "predictions/{name}.npz",
+        RESULTS / paths.cache_file("predict", "{name}"),
     log:
-        RESULTS / "logs/predict/{name}.log",
+        RESULTS / paths.log_file("predict", "{name}"),
     resources:
         **study.predict.resources,
     params:
         script=script("predict.py"),
-        order=study.predict.order,
+        job=study.predict.job_file,
     shell:
-        "{params.script:q} {params.order:q} --networks {input.networks:q}"
+        "{params.script:q} {params.job:q} --networks {input.networks:q}"
         " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"
 
@@ -71,17 +71,17 @@ rule score:
         simulations=study.score.needs(study.simulate),
         files=ancient(study.score.users_files),
     output:
-        RESULTS / "scores/{name}.npz",
+        RESULTS / paths.cache_file("score", "{name}"),
     log:
-        RESULTS / "logs/score/{name}.log",
+        RESULTS / paths.log_file("score", "{name}"),
     localrule: True
     resources:
         **study.score.resources,
     params:
         script=script("score.py"),
-        order=study.score.order,
+        job=study.score.job_file,
     shell:
-        "{params.script:q} {params.order:q} --networks {input.networks:q}"
+        "{params.script:q} {params.job:q} --networks {input.networks:q}"
         " --predictions {input.predictions:q} --simulations {input.simulations:q}"
         " --users-files {input.files:q}"
         " --output {output:q} --log {log:q}"

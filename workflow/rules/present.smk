@@ -1,4 +1,5 @@
-# These files have fixed names. Each holds its fingerprint, which `if_outdated` compares.
+# Tables, figures and the report keep their names between runs. So each holds the fingerprint of
+# what made it, and `if_outdated` remakes it when that differs.
 
 for kind in experiment_kinds().values():
 
@@ -7,12 +8,13 @@ for kind in experiment_kinds().values():
         name:
             tables_rule(kind.kind)
         input:
-            answers=study.tables.needs(study.predict, study.score),
+            predictions=study.tables.needs(study.predict),
+            scores=study.tables.needs(study.score),
             marker=study.tables.if_outdated,
         output:
-            [RESULTS / f"tables/{{name}}/{table}.parquet" for table in kind.table_names()],
+            [RESULTS / paths.table_file("{name}", table) for table in kind.table_names()],
         log:
-            RESULTS / "logs/tables/{name}.log",
+            RESULTS / paths.log_file("tables", "{name}"),
         wildcard_constraints:
             name=study.tables.pattern_of_names(kind.kind),
         localrule: True
@@ -20,9 +22,10 @@ for kind in experiment_kinds().values():
             **study.tables.resources,
         params:
             script=script("tables.py"),
-            order=study.tables.order,
+            job=study.tables.job_file,
         shell:
-            "{params.script:q} {params.order:q} --answers {input.answers:q}"
+            "{params.script:q} {params.job:q} --predictions {input.predictions:q}"
+            " --scores {input.scores:q}"
             " --output {output:q} --log {log:q}"
 
 
@@ -33,9 +36,9 @@ rule figure:
         marker=study.figure.if_outdated,
     output:
         report(RESULTS / study.picture, caption="../report/figure.rst", category="Figures"),
-        [RESULTS / f"figures/{{name}}.{suffix}" for suffix in study.other_suffixes],
+        [RESULTS / paths.figure_file("{name}", suffix) for suffix in study.other_suffixes],
     log:
-        RESULTS / "logs/figure/{name}.log",
+        RESULTS / paths.log_file("figure", "{name}"),
     wildcard_constraints:
         name=study.figure.pattern_of_names(),
     localrule: True
@@ -43,10 +46,10 @@ rule figure:
         **study.figure.resources,
     params:
         script=script("figure.py"),
-        order=study.figure.order,
+        job=study.figure.job_file,
         caption=study.figure.caption,
     shell:
-        "{params.script:q} {params.order:q} --tables {input.tables:q}"
+        "{params.script:q} {params.job:q} --tables {input.tables:q}"
         " --output {output:q} --log {log:q}"
 
 
@@ -56,18 +59,18 @@ rule claims:
         tables=study.claims.needs(study.tables),
         marker=study.claims.if_outdated,
     output:
-        report(RESULTS / "claims.md", caption="../report/claims.rst", category="Claims"),
-        RESULTS / "tables/claims.parquet",
+        report(RESULTS / paths.CLAIMS_PAGE, caption="../report/claims.rst", category="Claims"),
+        RESULTS / paths.CLAIMS_TABLE,
     log:
-        RESULTS / "logs/claims/all.log",
+        RESULTS / paths.log_file("claims", "all"),
     localrule: True
     resources:
         **study.claims.resources,
     params:
         script=script("claims.py"),
-        order=study.claims.order,
+        job=study.claims.job_file,
     shell:
-        "{params.script:q} {params.order:q} --tables {input.tables:q}"
+        "{params.script:q} {params.job:q} --tables {input.tables:q}"
         " --output {output:q} --log {log:q}"
 
 
@@ -79,16 +82,16 @@ rule report_page:
         claims=study.report.needs(study.claims),
         marker=study.report.if_outdated,
     output:
-        RESULTS / "report.html",
+        RESULTS / paths.REPORT,
     log:
-        RESULTS / "logs/report/all.log",
+        RESULTS / paths.log_file("report", "all"),
     localrule: True
     resources:
         **study.report.resources,
     params:
         script=script("report.py"),
-        order=study.report.order,
+        job=study.report.job_file,
     shell:
-        "{params.script:q} {params.order:q} --tables {input.tables:q}"
+        "{params.script:q} {params.job:q} --tables {input.tables:q}"
         " --figures {input.figures:q} --claims {input.claims:q}"
         " --output {output:q} --log {log:q}"

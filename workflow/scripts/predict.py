@@ -1,10 +1,7 @@
 """Run the methods of a batch."""
 
-from kinetic_ising.study.archive import Archives, save
-from kinetic_ising.study.jobs.orders import PredictOrder
-from kinetic_ising.study.jobs.runner import running
-from kinetic_ising.study.jobs.solving import predict
+from kinetic_ising.study.plan.execution import running, solve
+from kinetic_ising.study.storage.records import save
 
-with running(PredictOrder) as (order, rule):
-    networks = Archives(rule.networks)
-    save(rule.output[0], predict(order, networks, rule.users_files))
+with running() as (job, files):
+    save(files.output[0], solve(job, files))

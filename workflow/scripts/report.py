@@ -1,11 +1,14 @@
 """Write the page that holds all results."""
 
 from kinetic_ising.study.files import write_text
-from kinetic_ising.study.jobs.orders import ReportOrder
-from kinetic_ising.study.jobs.runner import running
+from kinetic_ising.study.plan.execution import running
 from kinetic_ising.study.report.page import render_report
 from kinetic_ising.study.tables.query import open_tables
 
-with running(ReportOrder) as (order, rule):
-    tables = open_tables(order.experiments, rule.tables)
-    write_text(rule.output[0], render_report(order, tables, rule.figures, rule.claims))
+with running() as (job, files):
+    assert job.front is not None
+    tables = open_tables(job.experiments, files.tables)
+    page = render_report(
+        job.front, job.figures, tables, files.figures, files.claims, job.fingerprint
+    )
+    write_text(files.output[0], page)

@@ -1,12 +1,7 @@
 """Score a batch of predictions against their references."""
 
-from kinetic_ising.study.archive import Archives, save
-from kinetic_ising.study.jobs.orders import ScoreOrder
-from kinetic_ising.study.jobs.runner import running
-from kinetic_ising.study.jobs.solving import score
+from kinetic_ising.study.plan.execution import running, score
+from kinetic_ising.study.storage.records import save
 
-with running(ScoreOrder) as (order, rule):
-    networks = Archives(rule.networks)
-    simulations = Archives(rule.simulations)
-    predictions = Archives(rule.predictions)
-    save(rule.output[0], score(order, networks, simulations, predictions, rule.users_files))
+with running() as (job, files):
+    save(files.output[0], score(job, files))

@@ -1,10 +1,7 @@
 """Compute the references of a batch."""
 
-from kinetic_ising.study.archive import Archives, save
-from kinetic_ising.study.jobs.orders import SimulateOrder
-from kinetic_ising.study.jobs.runner import running
-from kinetic_ising.study.jobs.solving import simulate
+from kinetic_ising.study.plan.execution import running, solve
+from kinetic_ising.study.storage.records import save
 
-with running(SimulateOrder) as (order, rule):
-    networks = Archives(rule.networks)
-    save(rule.output[0], simulate(order, networks, rule.users_files, rule.threads))
+with running() as (job, files):
+    save(files.output[0], solve(job, files))

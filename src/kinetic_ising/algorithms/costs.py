@@ -3,37 +3,22 @@
 The figures are for one core of a recent x86-64 processor, and are good to about a factor of two.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-
 from .methods.registry import BUILT_IN, StepCost
-from .montecarlo.layout import CHAINS_PER_BLOCK, blocks_for, memory_needed, sweep_seconds
-from .montecarlo.request import Part
+from .model.updates import UPDATES
+from .montecarlo.request import (
+    CHAINS_PER_BLOCK,
+    COURSE_BYTES_A_LINK,
+    Request,
+    blocks_for,
+    memory_needed,
+    sweep_seconds,
+)
 from .network import Size
-from .updates import UPDATES
+from .support.machine import Cost
 
 _MOST_THREADS = 4
 _WORTH_THREADS = 30.0  # seconds; shorter jobs fill the cores better side by side
 _SMALL_RESULT = 2000  # bytes
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float  # on one core
-    memory: float  # bytes, at its peak
-    stored: float = 0  # bytes of results
-    threads: int = 1
-
-    @classmethod
-    def in_turn(cls, costs: Iterable["Cost"]) -> "Cost":
-        """The cost of doing several things, one after another."""
-        costs = list(costs)
-        return cls(
-            seconds=sum(cost.seconds for cost in costs),
-            memory=max(cost.memory for cost in costs),
-            stored=sum(cost.stored for cost in costs),
-            threads=max(cost.threads for cost in costs),
-        )
 
 
 def method_cost(method: str, size: Size, updates: str, steps: float, stored_rows: int = 1) -> Cost:
@@ -54,19 +39,19 @@ def exact_cost(size: Size) -> Cost:
     return Cost(2e-3 + 1e-10 * 8**size.n, 32.0 * 4**size.n, _SMALL_RESULT)
 
 
-def part_cost(part: Part, size: Size, updates: str) -> Cost:
+def part_cost(request: Request, size: Size, updates: str) -> Cost:
     """The cost of a part of a simulation. With a target, it is that of reaching the cap."""
-    rule, request = UPDATES[updates], part.request
+    rule = UPDATES[updates]
     layout = request.layout(size.n, rule)
-    blocks = len(part.blocks(layout))
+    blocks = len(request.blocks(layout))
     seconds = request.seconds(size, rule, blocks)
     threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
     memory = memory_needed(size.n, int(size.links), threads, blocks, request.correlations)
     stored = 400.0 * size.n
     if request.correlations:
         stored += 260 * size.links
-    memory += request.fluctuations.memory(size.n, threads + 1)
-    stored += 256 * size.n * (request.fluctuations.lags or 0)
+    memory += request.further_memory(size.n, threads + 1)
+    stored += 256 * size.n * (request.lags or 0)
     return Cost(seconds + 5e-3 + 1e-6 * size.links, memory, stored, threads)
 
 
@@ -75,5 +60,5 @@ def course_cost(size: Size, updates: str, steps: int, replicas: int) -> Cost:
     blocks = blocks_for(replicas, UPDATES[updates])
     sweeping = sweep_seconds(size, UPDATES[updates], blocks * steps * CHAINS_PER_BLOCK)
     bookkeeping = 1e-6 * steps * (size.n + 5 * blocks)
-    memory = size.n * (16 * blocks + 800 * steps) + 150 * size.links
+    memory = size.n * (16 * blocks + 800 * steps) + COURSE_BYTES_A_LINK * size.links
     return Cost(sweeping + bookkeeping, memory, stored=256.0 * size.n * steps)

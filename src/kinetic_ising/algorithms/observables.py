@@ -1,31 +1,43 @@
 """Functions of the spins whose means are wanted: the built-in ones, and users' own."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import arguments
-from .arrays import Matrix, Vector, frozen
-from .limits import BUILT_IN_OBSERVABLES
 from .model import Model
-from .user_code import blaming_the_call, blaming_the_result, check_name
+from .network import Network
+from .support import arguments
+from .support.arguments import blaming_the_call, blaming_the_result, check_name
+from .support.arrays import Matrix, Vector, frozen
 
 Function = Callable[[Model, Matrix], ArrayLike]
 Combine = Callable[[Model, Vector], float]
 _Function = TypeVar("_Function", bound=Function)
 
 
+# Stationary results have these as attributes, and the methods can give them too. Any other
+# observable is a function of the spins, which only Monte Carlo and the exact chain can average.
+ATTRIBUTES = ("abs_m", "entropy_production")
+NO_ENTROPY_MESSAGE = (
+    "with sequential updates and self-links, only the exact chain gives entropy production"
+)
+
+
 class Value(NamedTuple):
+    """The mean of an observable, and its standard error."""
+
     value: float
     stderr: float
 
 
 @dataclass(frozen=True)
 class Observable:
+    """A function of the spins, as `register_observable` describes it."""
+
     name: str
     function: Function
     combine: Combine | None
@@ -34,9 +46,9 @@ class Observable:
 
     def measure(self, model: Model, spins: Matrix) -> Matrix:
         """Its k numbers for each row of `spins`, of shape (samples, k)."""
-        with blaming_the_call(self._where(model)):
+        with blaming_the_call(self._blaming_phrase(model)):
             result = self.function(model, frozen(spins))
-        with blaming_the_result(self._where(model)):
+        with blaming_the_result(self._blaming_phrase(model)):
             is_true_or_false = isinstance(result, np.ndarray) and result.dtype == bool
             values = arguments.reals("it", np.multiply(result, 1) if is_true_or_false else result)
             if values.ndim not in (1, 2) or len(values) != len(spins) or not values.size:
@@ -53,16 +65,16 @@ class Observable:
         """From the means of its k numbers."""
         if self.combine is None:
             return means.item()
-        where = f"the combine of {self._where(model)}"
-        with blaming_the_call(where):
+        phrase = f"the combine of {self._blaming_phrase(model)}"
+        with blaming_the_call(phrase):
             result = self.combine(model, means.copy())
-        with blaming_the_result(where):
+        with blaming_the_result(phrase):
             value = arguments.reals("it", result)
             if value.size != 1:
                 raise ValueError(f"it has the shape {value.shape}, but must be one number")
         return value.item()
 
-    def _where(self, model: Model) -> str:
+    def _blaming_phrase(self, model: Model) -> str:
         function = self.function
         file = f" in {function.__code__.co_filename}" if inspect.isfunction(function) else ""
         return f"the observable {self.name!r}{file}, at beta={model.beta:g},"
@@ -102,7 +114,26 @@ def checked_names(names: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(arguments.choice("observable", x, OBSERVABLES) for x in listed))
 
 
+def is_predicted(name: str) -> bool:
+    """Whether a method can give an observable."""
+    return name in ATTRIBUTES
+
+
+def functions_of_spins(names: Iterable[str]) -> tuple[str, ...]:
+    """Those of some observables that a result has only if its `observables` asked for them."""
+    return tuple(name for name in names if name not in ATTRIBUTES)
+
+
+def check_simulated(names: Collection[str], updates: str, networks: Iterator[Network]) -> None:
+    """Refuse an observable that Monte Carlo cannot give on these networks, which are all alike."""
+    if "entropy_production" in names and updates == "sequential" and next(networks).has_self_links:
+        raise ValueError(NO_ENTROPY_MESSAGE)
+
+
 _taken: set[str] = set()
+
+
+# The built-in observables. In each, `spins` may also be a single column that holds M.
 
 
 @register_observable("abs_m")
@@ -132,5 +163,7 @@ def _square_and_fourth(model: Model, spins: Matrix) -> Matrix:
     return np.array([square, square * square]).T
 
 
+# Those above use only the mean of each row. So Monte Carlo gives them M itself, as the only column.
 OBSERVABLES |= {name: replace(each, of_the_mean=True) for name, each in OBSERVABLES.items()}
+BUILT_IN_OBSERVABLES = tuple(dict.fromkeys([*ATTRIBUTES, *OBSERVABLES]))
 _taken |= {*BUILT_IN_OBSERVABLES, "m", "mse", "converged", "iterations", "autocovariance"}

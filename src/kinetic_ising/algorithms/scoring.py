@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
-from . import arguments
-from .arrays import Matrix, Vector
-from .frames import is_frame, is_series
-from .labels import names_in, places
-from .spin_values import SpinValues
+from .. import compat
+from .model.spin_values import SpinValues
+from .network.labels import names_in, places
+from .results import Result
+from .support import arguments
+from .support.arrays import Matrix, Vector, is_frame, is_series
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,8 +52,7 @@ class Score:
     resolved: bool
 
     def __setstate__(self, state: dict[str, float]) -> None:
-        """The first release had no field `resolved`."""
-        vars(self).update({"resolved": state["mse"] > RESOLVED_AT * state["mse_stderr"]} | state)
+        vars(self).update(compat.fields_of_score(state))
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas DataFrame of one row."""
@@ -100,7 +100,7 @@ def score_exactly(m: Vector, exact: Vector, tol: float = 0) -> Score:
     """The error against exact values. One as small as the solver's `tol` is not resolved."""
     result = score(m, exact)
     precision = max(10 * tol, _ROUNDING) ** 2
-    return replace(result, mse_stderr=precision, resolved=result.mse > RESOLVED_AT * precision)
+    return replace(result, mse_stderr=precision, resolved=is_resolved(result.mse, precision))
 
 
 def _labelled(
@@ -114,38 +114,57 @@ def _labelled(
     if is_frame(value) or is_series(value):
         return arguments.reals(name, value), names_in(value.index)
     if isinstance(value, HasMagnetizations):
-        network = getattr(value, "_network", None)
-        return arguments.reals(name, value.m), network.labels if network else None
+        labels = value._labels() if isinstance(value, Result) else None
+        return arguments.reals(name, value.m), labels
     return arguments.reals(name, value), None
 
 
+def is_resolved(mse: float, mse_stderr: float) -> bool:
+    """Whether an error stands out from the noise. If not, only its `upper_bound` is known."""
+    return mse > RESOLVED_AT * mse_stderr
+
+
 def score_batches(m: Vector, batches: Matrix, stderr: Vector) -> Score:
-    """Against the mean of independent `batches` (spins × batches), with a jackknife over them."""
+    """The score of m against the mean of independent `batches` (spins × batches).
+
+    Its standard error comes from a jackknife, which leaves out one batch at a time.
+    """
     n, count = batches.shape
     mean = batches.mean(axis=1)
     error, noise = m - mean, batches - mean[:, None]
-    overlaps, along = noise.T @ noise / n, error @ noise / n
+    # Means over the spins: of each two batches' noises, and of each one's noise and the error.
+    overlaps, along = noise.T @ noise / n, error @ noise / n  # (batches, batches) and (batches,)
     mse_raw, floor = float(np.square(error).mean()), float(overlaps.trace()) / (count * (count - 1))
     mse = mse_raw - floor
-    # The terms of the estimate without batch b that depend on b.
+
+    # Leaving out batch b moves the mean by −noise_b/(count − 1), and takes that batch out of the
+    # floor. These are the terms of the new mse that depend on b.
     without = (
         2 * along / (count - 1) + overlaps.diagonal() * (1 + count / (count - 2)) / (count - 1) ** 2
     )
     # `stderr` also allows for rare events, which could move all spins together.
     unseen = max(float(np.square(stderr).mean()) - floor, 0.0)
     spread = math.sqrt((count - 1) * without.var() + 4 * unseen * max(mse, 0) + unseen**2)
-    if mse > RESOLVED_AT * max(spread, _RESOLUTION):
-        return Score(mse, max(spread, _RESOLUTION), mse_raw, floor, resolved=True)
+    spread = max(spread, _RESOLUTION)
+    if is_resolved(mse, spread):
+        return Score(mse, spread, mse_raw, floor, resolved=True)
 
-    # Noise that cancels a true error shrinks the jackknife too. So an unresolved error gets the
-    # spread that it would have at its upper bound U, whose square is 4U·direction + 2·squares.
-    # Here `squares` is the sum of the squared eigenvalues of the noise's covariance.
+    # Noise that cancels a true error shrinks the jackknife too, so the error is widened. `squares`
+    # is the sum of the squared eigenvalues of the covariance of the mean's noise, and `direction`
+    # that noise's variance in the direction of the true error, taken generously.
     squares = float(np.square(overlaps).sum() - overlaps.trace() ** 2 / (count - 1))
     squares = max(squares, 0.0) / ((count - 2) * (count + 1) * count**2)
     direction = max(squares / (floor or 1), along.var(ddof=1) / count / (mse_raw or 1)) + unseen
+    margin = _margin(max(mse, 0), direction, squares)
+    return Score(mse, max(spread, margin / RESOLVED_AT), mse_raw, floor, resolved=False)
+
+
+def _margin(mse: float, direction: float, squares: float) -> float:
+    """How far above `mse` the true squared error U may lie.
+
+    An estimate of U has the variance 4 U direction + 2 squares. With U = mse + margin and Student's
+    t, the margin solves margin² = t² (4 U direction + 2 squares).
+    """
     half = 2 * _STUDENT**2 * direction
-    rest = _STUDENT**2 * (4 * max(mse, 0) * direction + 2 * squares)
-    margin = half + math.sqrt(half**2 + rest)
-    return Score(
-        mse, max(spread, margin / RESOLVED_AT, _RESOLUTION), mse_raw, floor, resolved=False
-    )
+    rest = _STUDENT**2 * (4 * mse * direction + 2 * squares)
+    return half + math.sqrt(half**2 + rest)

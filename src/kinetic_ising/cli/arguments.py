@@ -27,6 +27,8 @@ _TELLING = re.compile(
 
 @dataclass(frozen=True)
 class RunArguments:
+    """The command line of `run` or `clean`."""
+
     config: Path | None
     words: list[str]  # for Snakemake
     options: Namespace  # the same, as Snakemake parses them
@@ -86,6 +88,7 @@ class RunArguments:
 
 
 def parse_run_arguments(given: list[str]) -> RunArguments:
+    """Tell the config and our own flag from the words for Snakemake."""
     config, words = _take_config([word for word in given if word != _OWN_OUTPUT])
     words = _with_shipped_profile(words)
     return RunArguments(config, words, _parsed(words), snakemake_output=_OWN_OUTPUT in given)

@@ -3,7 +3,6 @@
 A name proves nothing. A file is ours only if its contents say that we wrote it where it lies.
 """
 
-import glob
 import os
 import re
 import zipfile
@@ -12,25 +11,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..study.archive import PLACE
-from ..study.files import counted
-from ..study.fingerprints import digest
-from ..study.jobs.runner import DONE, is_untouched_log, read_log
+from .. import compat
+from ..study.files import CACHES, LOGS, counted
 from ..study.plan import uses
+from ..study.plan.execution import is_untouched_log
 from ..study.plan.jobs import Plan, Stage
+from ..study.storage.records import PLACE
 from . import folders
 from .arguments import parse_run_arguments
-from .cluster.earlier import refuse_while_queued
+from .cluster.watch import refuse_while_queued
 
-_CACHES = {
-    Stage.NETWORK: "networks",
-    Stage.SIMULATE: "simulations",
-    Stage.PREDICT: "predictions",
-    Stage.SCORE: "scores",
-}
 _OUR_MEMBER = re.compile(rf"{PLACE}|[^/]+/(record\.json|about\.json|[^/]+\.npy)?")
-_FINGERPRINT = re.compile(r"[0-9a-f]{8}")
-_DATE = re.compile(r"20\d{6}|\d{4}20\d\d")
 
 
 @dataclass(frozen=True)
@@ -41,6 +32,7 @@ class _File:
 
 
 def clean_study(given: list[str], delete: bool, spare_others: bool) -> None:
+    """Clean the results of the study that a command line names."""
     folders.writable_cache()
     arguments = parse_run_arguments(given)
     others = list(arguments.options.targets)
@@ -57,6 +49,7 @@ def clean_study(given: list[str], delete: bool, spare_others: bool) -> None:
 
 
 def clean(plan: Plan, results: Path, delete: bool, spare_others: bool = True) -> None:
+    """List the cached files and logs that the plan does not use, or delete them."""
     files = [file for file in _candidates(results) if file.job not in plan.jobs[file.stage]]
     unused = {file for file in files if _is_ours(file, results)}
     unproven = [file for file in files if file not in unused and file.path.suffix == ".npz"]
@@ -98,8 +91,8 @@ def _total(files: list[_File]) -> str:
 
 def _candidates(results: Path) -> Iterator[_File]:
     """All that is named like a job's file. No link is followed, or listed."""
-    places = [(stage, folder, ".npz") for stage, folder in _CACHES.items()]
-    places += [(stage, f"logs/{stage}", ".log") for stage in Stage]
+    places = [(Stage(stage), folder, ".npz") for stage, folder in CACHES.items()]
+    places += [(stage, f"{LOGS}/{stage}", ".log") for stage in Stage]
     for stage, folder, suffix in places:
         top = results / folder
         if top.resolve() != results.resolve() / folder:
@@ -126,27 +119,6 @@ def _is_ours(file: _File, results: Path) -> bool:
                 return False
             if PLACE in members:
                 return Path(os.fsdecode(archive.read(PLACE))).parts[-len(place) :] == place
-            return _is_of_an_earlier_release(file, archive, results)
+            return compat.is_earlier_cache(archive, results, file.stage, file.job)
     except Exception:  # damage surfaces as nearly any kind
         return False
-
-
-def _is_of_an_earlier_release(file: _File, archive: zipfile.ZipFile, results: Path) -> bool:
-    """These do not note their place. The first noted its name, and the others' logs show it."""
-    if archive.comment == f"{file.job}.npz".encode():
-        return True
-    members = [name.partition("/") for name in archive.namelist()]
-    keys = [key for key, _, member in members if member.endswith(".json")]
-    last_line = read_log(results / "logs" / file.stage / f"{file.job}.log")[-1]
-    if archive.comment != str(len(keys)).encode() or last_line != DONE:
-        return False
-
-    # A user may have copied the log too. But a folder of ours is named after a batch of networks.
-    folder, _, _ = file.job.rpartition("/")
-    if folder and not any(results.glob(f"logs/network/{glob.escape(folder)}-????????.log")):
-        return False
-    _, _, fingerprint = file.job.rpartition("-")
-    if file.stage is Stage.SCORE:  # its fingerprint covers code that is gone
-        return bool(_FINGERPRINT.fullmatch(fingerprint)) and not _DATE.fullmatch(fingerprint)
-    # The keys of the tasks come first, and make the fingerprint. Those of labels may follow.
-    return any(digest(*keys[:count])[:8] == fingerprint for count in range(len(keys), 0, -1))

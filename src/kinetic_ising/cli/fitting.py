@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..algorithms import CheckedFit, Comparison, Control, Fit, arguments
+from ..algorithms import CheckedFit, Comparison, Control, Fit
+from ..algorithms.support import arguments
 from ..formats.options import ArrayOptions, SpinOptions
 from ..formats.recordings.read import Reading, read_recording
 from ..formats.recordings.stimulus import Stimulus, read_stimulus
@@ -34,6 +35,7 @@ def fit_recording(
     folder: Path,
     seed: int,
 ) -> None:
+    """Fit the recording in a file, print what was found, and write the fit to a folder."""
     paths = [folder / name for name in (*_ALWAYS, _BY_STEP, _BY_WINDOW, _RESPONSE)]
     links, fields, doubtful, picture = paths[: len(_ALWAYS)]
     onsets_file = Path(reading.onsets) if isinstance(reading.onsets, str) else None

@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..study.figures.settings import FORMATS
-from ..study.files import UNFINISHED
+from ..study.files import CACHES, FIGURES, PREVIEWS, TABLES, UNFINISHED, figure_file, table_file
 from ..study.plan.jobs import Plan
-from .cluster.earlier import cancel_earlier
+from .cluster.watch import cancel_earlier
 
 LOCK = ".lock"
-_OURS = ("networks", "simulations", "predictions", "scores", "tables", "figures", "previews")
+_OURS = (*CACHES.values(), TABLES, FIGURES, PREVIEWS)
 
 
 def claim(results: Path, scheduler: str | None = None) -> None:
@@ -70,6 +70,7 @@ def writable_cache() -> Path:
 
 
 def disk_is_full(folder: Path) -> bool:
+    """Whether less than a megabyte is free where a folder lies."""
     return folder.is_dir() and shutil.disk_usage(folder).free < 1e6
 
 
@@ -78,10 +79,10 @@ def leftovers(plan: Plan, results: Path) -> list[str]:
     wanted = {*plan.study.config.formats, "csv"}
     old = set()
     for suffix in (*FORMATS, "csv"):
-        for file in results.glob(f"figures/*.{suffix}"):
+        for file in results.glob(figure_file("*", suffix)):
             if file.stem not in plan.figures or suffix not in wanted:
                 old.add(file)
-    for file in results.glob("tables/*/*.parquet"):
+    for file in results.glob(table_file("*", "*")):
         experiment = plan.experiments.get(file.parent.name)
         if experiment is None:
             old.add(file.parent)

@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from .. import __version__
 from ..algorithms import BUILT_IN
-from ..algorithms.limits import TOL
+from ..algorithms.support.limits import TOL
 from ..formats.options import NetworkOptions, SpinOptions
 from ..study.files import PIPELINE
 from .options import Iterating, ModelOptions, Sampling, with_groups

@@ -13,7 +13,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..algorithms.limits import MAX_ITER
+from ..algorithms.support.limits import MAX_ITER
 from ..formats.options import Declared, TableOptions, declared
 
 Command = Callable[..., None]
@@ -21,6 +21,8 @@ Command = Callable[..., None]
 
 @dataclass(frozen=True)
 class ModelOptions:
+    """The options that give a network, its temperature and its fields."""
+
     file: Annotated[Path, Argument(help="A network: an edge list, a matrix or a graph.")]
     beta: Annotated[float, Option(help="The inverse temperature.")]
     theta: Annotated[
@@ -35,6 +37,8 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class Iterating:
+    """The options of a method."""
+
     max_iter: Annotated[float, Option(help="The most steps that a method takes.")] = MAX_ITER
     damping: Annotated[float, Option(help="The share of the old iterate that a step keeps.")] = 0.0
     plugins: Annotated[list[Path] | None, Option("--plugin", help="A file that adds a method.")] = (

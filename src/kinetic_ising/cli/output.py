@@ -44,6 +44,7 @@ def stop_printing() -> None:
 def refuse_to_overwrite(
     output: Path, written: Sequence[Path], inputs: Sequence[Path | None]
 ) -> None:
+    """Raise a ValueError if a file that is to be `written` is one of the inputs."""
     if {path.resolve() for path in written} & {path.resolve() for path in inputs if path}:
         raise ValueError(f"--output {output} would overwrite an input. Choose another.")
 

@@ -1,5 +1,6 @@
 """`kinetic-ising run`: check the config, claim the results folder, and hand over to Snakemake."""
 
+import os
 import sys
 import warnings
 from collections import defaultdict
@@ -11,20 +12,19 @@ from snakemake_logger_plugin_kinetic_ising import LogHandler
 
 from .. import algorithms
 from ..study.experiments.outline import VALUES
-from ..study.files import PIPELINE, SCRATCH, write_text
-from ..study.fingerprints import digest
+from ..study.files import PIPELINE, PLAIN_PATH, REPORT, SCRATCH, figure_file, table_file, write_text
 from ..study.plan import uses
 from ..study.plan.jobs import ONLY_JOB, Plan, Stage
-from ..study.stages import START_SECONDS, holds, rule_of
+from ..study.snakefile import START_SECONDS, holds, rule_of
+from ..study.storage.fingerprints import digest
 from . import folders
 from .arguments import RunArguments, parse_run_arguments
 from .cluster import watch
-from .estimate import Estimate
-from .progress import Progress
-from .staging import STAGED_RESULTS, enter_stage, needs_stage
+from .progress import CostEstimate, Progress
 
 
 def run_pipeline(given: list[str]) -> None:
+    """Run the study that a command line names."""
     cache = folders.writable_cache()
     arguments = parse_run_arguments(given)
     plan = arguments.plan()
@@ -49,7 +49,7 @@ def run_pipeline(given: list[str]) -> None:
     snapshot_file = (directory / SCRATCH / f"{digest(snapshot)}.json").absolute()
 
     progress = _progress(plan, as_in_rules)
-    estimate = Estimate(plan)
+    estimate = CostEstimate(plan)
     LogHandler.listener = estimate.handle if arguments.is_dry_run else progress.handle
     LogHandler.writes_to_stream = not arguments.is_dry_run  # or else Snakemake's own output stays
     try:
@@ -105,18 +105,18 @@ def _progress(plan: Plan, results: Path) -> Progress:
     for stage, jobs in plan.jobs.items():
         for name, job in jobs.items():
             seconds[rule_of(plan, stage, name)][name] = START_SECONDS + job.cost.seconds
-    files = ["report.html"]
+    files = [REPORT]
     for suffix in (*plan.study.config.formats, "csv"):
-        files += [f"figures/{name}.{suffix}" for name in plan.figures]
+        files += [figure_file(name, suffix) for name in plan.figures]
     for name, experiment in plan.experiments.items():
-        files += [f"tables/{name}/{table}.parquet" for table in experiment.tables]
+        files += [table_file(name, table) for table in experiment.tables]
     return Progress(seconds, [str(results / file) for file in files])
 
 
 def _count_doubts(plan: Plan, results: Path) -> None:
     """Warn of the simulations that cannot be trusted, in each experiment whose tables are made."""
     for name, experiment in plan.experiments.items():
-        files = {table: results / f"tables/{name}/{table}.parquet" for table in experiment.tables}
+        files = {table: results / table_file(name, table) for table in experiment.tables}
         fingerprint = plan.jobs[Stage.TABLES][name].fingerprint
         is_made = files[VALUES].exists() and holds(files[VALUES], fingerprint)
         if experiment.reference == "mc" and is_made:
@@ -128,10 +128,40 @@ def _count_doubts(plan: Plan, results: Path) -> None:
 
 
 def _point_to_report(plan: Plan, results: Path) -> None:
-    report = results.resolve() / "report.html"
+    report = results.resolve() / REPORT
     if not (report.exists() and holds(report, plan.jobs[Stage.REPORT][ONLY_JOB].fingerprint)):
         return
     leftovers = folders.leftovers(plan, results)
     if leftovers:
         print(f"Left over from an earlier config: {', '.join(leftovers)}", file=sys.stderr)
     print(f"Report: {report}")
+
+
+# Run on a cluster from paths with spaces, quotes or accents.
+#
+# Snakemake's cluster executors put paths into shell commands without quoting them. So such a run
+# moves to a folder of links with plain names, in the user's home, which the nodes share.
+
+STAGED_RESULTS = Path("results")
+
+
+def needs_stage(results: Path) -> bool:
+    """Whether any path of this run has a sign that a shell would misread."""
+    places = (sys.executable, PIPELINE, results, Path.cwd())
+    return not all(PLAIN_PATH.fullmatch(str(place)) for place in places)
+
+
+def enter_stage(results: Path, cache: Path) -> Path:
+    """Returns the pipeline's path on the stage."""
+    links = {"env": Path(sys.prefix), "pipeline": PIPELINE, str(STAGED_RESULTS): results}
+    stage = cache / "kinetic-ising-runs" / digest(*map(str, links.values()))
+    if not PLAIN_PATH.fullmatch(str(stage)):
+        raise ValueError(f"set XDG_CACHE_HOME to a shared folder with a plain path, unlike {cache}")
+    for folder in (stage, results):
+        folder.mkdir(parents=True, exist_ok=True)
+    for name, target in links.items():
+        if not (stage / name).is_symlink():
+            (stage / name).symlink_to(target)
+    os.chdir(stage)
+    sys.executable = str(stage / "env" / Path(sys.executable).relative_to(sys.prefix))
+    return stage / "pipeline"

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from ..study.files import write_text
 from .cluster.ledger import ENDED, OF_SNAKEMAKE, VARIABLE, Ledger, RefusedError, Settings
-from .cluster.schedulers import GridEngine, NoAnswerError, Scheduler, State, ask
+from .cluster.schedulers import GridEngine, JobState, NoAnswerError, Scheduler, ask
 
 _OUTPUT = Path(".snakemake", "queue_logs")
 # Libraries reserve addresses that they never use: 560 MB in Snakemake, and 360 MB in a simulation.
@@ -93,7 +93,7 @@ def slurm_states(ledger: Ledger) -> str:
     """Take the place of sacct, with the verdicts so far. A job left out counts as running."""
     lines = []
     for job, state in ledger.verdicts().items():
-        if state is State.SUCCESS:
+        if state is JobState.SUCCESS:
             lines.append(f"{job}|COMPLETED")
         elif "NODE_FAIL" in str(ledger.cause(job)):  # the plugin then avoids that node
             lines.append(f"{job}|NODE_FAIL")
@@ -148,6 +148,7 @@ def _ledger(scheduler: str) -> Ledger:
 
 
 def answer(scheduler: str, action: str, *words: str) -> str:
+    """Do what Snakemake asks of a scheduler, and return what it expects to read."""
     ledger = _ledger(scheduler)
     match action:
         case "submit":

@@ -10,16 +10,18 @@ import pyarrow as pa
 import kinetic_ising as ki
 
 from .. import algorithms
-from ..algorithms import Model, arguments
-from ..algorithms.limits import TOL
+from ..algorithms import Model
+from ..algorithms.support import arguments
+from ..algorithms.support.limits import TOL
 from ..formats.options import NetworkOptions
-from ..study.plugins import load_plugin
+from ..study.plan.plugins import load_plugin
 from .options import Iterating, ModelOptions, Sampling
 
 _MOST_FOR_LOOP = 3000
 
 
 def read_model(options: ModelOptions, reading: NetworkOptions) -> Model:
+    """The model that a command's options describe."""
     network = ki.read_network(options.file, **vars(reading))
     if options.fields is None:
         return Model(network, options.beta, options.theta or 0.0, updates=options.updates)
@@ -37,6 +39,7 @@ def read_model(options: ModelOptions, reading: NetworkOptions) -> Model:
 def prediction(
     model: Model, method: str | None, start: float, iterating: Iterating, tol: float
 ) -> pa.Table:
+    """The table of `predict`, with a row for each spin."""
     _load_plugins(iterating)
     method = method or model.rule.stationary_method
     result = _predict(model, method, start, iterating, tol)
@@ -53,6 +56,7 @@ def prediction(
 
 
 def simulation(model: Model, start: float, sampling: Sampling) -> pa.Table:
+    """The table of `simulate`, with a row for each spin."""
     result = algorithms.simulate(model, start=start, **vars(sampling))
     return pa.table(
         {

@@ -7,5 +7,6 @@ from tqdm import tqdm
 
 
 def say(text: str) -> None:
+    """Print a line above the progress bar."""
     with suppress(OSError):  # the terminal may be gone, and jobs must still be cancelled
         tqdm.write(text, file=sys.stderr)

@@ -22,6 +22,7 @@ _MISSES_LINKS = (
 
 
 def account_of_recording(path: str, recording: Reading) -> str:
+    """What was read of a recording, and what was left out."""
     steps, units = recording.spins.shape
     trials = counted(len(recording.trials), "trial")
     if len(recording.trials) > 1:
@@ -36,6 +37,7 @@ def account_of_recording(path: str, recording: Reading) -> str:
 
 
 def account_of_stimulus(path: str, stimulus: Stimulus) -> str:
+    """What was read of a stimulus, and what was left out."""
     signals = counted(stimulus.signals[0].shape[1], "signal")
     names = f" ({', '.join(map(repr, stimulus.names))})" if stimulus.names else ""
     return (
@@ -45,6 +47,7 @@ def account_of_stimulus(path: str, stimulus: Stimulus) -> str:
 
 
 def account_of_fit(checked: CheckedFit) -> str:
+    """How many links a fit has."""
     network = checked.fit.model.network
     own = int((network.sources == network.targets).sum())
     return (
@@ -54,6 +57,7 @@ def account_of_fit(checked: CheckedFit) -> str:
 
 
 def account_of_gain(gain: float, error: float) -> str:
+    """How much better than independent spins a fit predicts unseen steps."""
     return (
         f"Held-out gain over independent spins: {gain:.3g} ± {error:.2g} nats a spin and step. "
         "Those keep their self-links."
@@ -61,6 +65,7 @@ def account_of_gain(gain: float, error: float) -> str:
 
 
 def account_of_control(checked: CheckedFit, control: Control) -> str:
+    """What the controls found."""
     lines = ["Control:"]
     if checked.method != "sparse":
         lines = [f"Control, on the links of sparse, since {checked.method} keeps every link:"]

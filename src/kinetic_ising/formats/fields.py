@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..algorithms import arguments
-from ..algorithms.arrays import Indices, Vector
-from ..algorithms.labels import as_label
+from ..algorithms.model.spin_values import aligned
 from ..algorithms.network import Network
-from ..algorithms.spin_values import aligned
+from ..algorithms.network.labels import as_label
+from ..algorithms.support import arguments
+from ..algorithms.support.arrays import Indices, Vector
 from .options import FieldOptions, with_keywords_for
 from .source import open_source
 from .tables.header import Headed, bare_name, split_header
@@ -21,7 +21,7 @@ from .tables.table import Table
 
 _LABELS = ("label", "name", "node", "spin", "neuron", "gene", "cell", "id")
 _VALUES = ("theta", "θ", "field", "h", "value", "bias")
-_FROM_ONE = "the network's file counts its nodes from 1, but its labels count from 0"
+_FROM_ONE_MESSAGE = "the network's file counts its nodes from 1, but its labels count from 0"
 
 
 @with_keywords_for(FieldOptions)
@@ -54,7 +54,7 @@ def read_fields(path: str | os.PathLike[str], network: Network, options: FieldOp
         )
     if network._counted_from_one and spins.min() > 0:
         first = spins[0]
-        body.warn(f"{_FROM_ONE}, so the label {first} is that file's node {first + 1}.", 0)
+        body.warn(f"{_FROM_ONE_MESSAGE}, so the label {first} is that file's node {first + 1}.", 0)
     return aligned(fields)
 
 
@@ -109,7 +109,9 @@ def _spins(labels: pa.Array, network: Network, body: Table) -> Indices:
     if (found < 0).any():
         row = int(np.argmax(found < 0))
         label = labels[row].as_py()
-        raise body.error(f"the network has no spin {label!r}.{_hint(label, row, network)}", row)
+        raise body.error(
+            f"the network has no spin {label!r}.{_hint_phrase(label, row, network)}", row
+        )
 
     _, first_rows, groups = np.unique(found, return_index=True, return_inverse=True)
     first_row = first_rows[groups]  # for each row: the first with the same spin
@@ -121,10 +123,10 @@ def _spins(labels: pa.Array, network: Network, body: Table) -> Indices:
     return found
 
 
-def _hint(label: str, row: int, network: Network) -> str:
+def _hint_phrase(label: str, row: int, network: Network) -> str:
     """Why a label may be unknown."""
     if network._counted_from_one:
-        return f" Note that {_FROM_ONE}."
+        return f" Note that {_FROM_ONE_MESSAGE}."
     near = difflib.get_close_matches(label, network.labels[:10_000], n=1)
     if near:
         return f" Did you mean {near[0]!r}?"

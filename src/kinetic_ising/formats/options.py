@@ -9,12 +9,14 @@ from types import UnionType
 from typing import Annotated, Literal, TypeVar, get_args
 
 _Result = TypeVar("_Result")
-Onsets = Sequence[float] | str | os.PathLike[str]
+OnsetsOption = Sequence[float] | str | os.PathLike[str]
 _COLUMN = "The {}'s column, by name or by number from 1."
 
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
+    """How to read any table."""
+
     header: Annotated[bool | None, "Whether the first row names the columns."] = None
     delimiter: Annotated[str | None, "Between the columns: a character, tab or space."] = None
     decimal: Annotated[str | None, "The decimal mark: a point or a comma."] = None
@@ -24,11 +26,15 @@ class TableOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class ArrayOptions(TableOptions):
+    """How to read a file that may be a table or hold arrays."""
+
     array: Annotated[str | None, "The name of the array in a .mat or .npz file."] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkOptions(ArrayOptions):
+    """The options of `read_network`."""
+
     scale: Annotated[float, "Multiplies the weights."] = 1.0
     undirected: Annotated[bool, "Let each link act both ways."] = False
     order: Annotated[
@@ -50,16 +56,20 @@ class NetworkOptions(ArrayOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class FieldOptions(TableOptions):
+    """The options of `read_fields`."""
+
     default: Annotated[float | None, "The field of the spins that the file leaves out."] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class SpinOptions(ArrayOptions):
+    """The options of `read_spins`."""
+
     bin: Annotated[float | None, "For events: the length of a step, in their unit of time."] = None
     start: Annotated[float | None, "For events: the time at which every trial begins."] = None
     stop: Annotated[float | None, "For events: the time at which every trial ends."] = None
     onsets: Annotated[
-        Onsets | None,
+        OnsetsOption | None,
         "Times, a file of them, or the name of a table or variable in the recording's file. "
         "Each gives a trial, from start to stop after it.",
     ] = None

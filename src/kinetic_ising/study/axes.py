@@ -11,10 +11,11 @@ from enum import Enum, auto
 from typing import Annotated, get_args
 
 from .. import algorithms
-from ..algorithms import limits
+from ..algorithms.support import limits
+from ..compat import FIRST_AXES
 from . import values
-from .fingerprints import digest
-from .values import AnySection, Key, Parser, Value, spell, with_keys
+from .storage.fingerprints import digest
+from .values import AnySection, Key, Parser, Scalar, spell, with_keys
 
 
 class Role(Enum):
@@ -49,10 +50,12 @@ _USUAL_SECTION = {
 
 @dataclass(frozen=True)
 class Axis:
+    """Something that an experiment can sweep."""
+
     role: Role
-    parser: Parser[tuple[Value, ...]]  # reads its values from the config
+    parser: Parser[tuple[Scalar, ...]]  # reads its values from the config
     about: str
-    default: Value = None
+    default: Scalar = None
     required: bool = False
     symbol: str | None = None  # in figures, in place of its name; "" shows the value alone
     seeded: bool = True  # whether its value enters the seeds. That of a setting never does
@@ -186,10 +189,10 @@ class Point:
         ),
     ] = None
 
-    def by_name(self) -> dict[str, Value]:
+    def by_name(self) -> dict[str, Scalar]:
         return dict(vars(self))
 
-    def with_values(self, changes: Mapping[str, Value]) -> "Point":
+    def with_values(self, changes: Mapping[str, Scalar]) -> "Point":
         return Point(**{**vars(self), **changes})
 
 
@@ -204,15 +207,21 @@ def _declared() -> dict[str, Axis]:
 
 
 AXES = _declared()
-# Those of the first release. They lead every table, and are always part of a seed.
-FIRST_AXES = ("n", "c", "epsilon", "couplings", "scale", "instance", "beta", "theta")
 # The columns that tell one point from another, and one method's answer there from another's.
 POINT_COLUMNS = list(AXES)
 KEY_COLUMNS = [*AXES, "method"]
 
 
 def axes_with(*roles: Role) -> list[Axis]:
+    """The axes that have one of these roles, in the order of the tables' columns."""
     return [axis for axis in AXES.values() if axis.role in roles]
+
+
+def refuse_as_axes(columns: Iterable[str], owner: str) -> None:
+    """Refuse an axis that is named like one of these columns, which it would overwrite."""
+    for name in columns:
+        if name in AXES:
+            raise ValueError(f"no axis may be called {name!r}, since {owner} has such a column")
 
 
 def with_axes(place: In) -> Callable[[type[AnySection]], type[AnySection]]:
@@ -223,7 +232,7 @@ def with_axes(place: In) -> Callable[[type[AnySection]], type[AnySection]]:
         for axis in AXES.values():
             if place not in axis.keys or axis.keys[place] in section.model_fields:
                 continue
-            key = Key(axis.keys[place], Annotated[tuple[Value, ...], axis.parser], axis.about)
+            key = Key(axis.keys[place], Annotated[tuple[Scalar, ...], axis.parser], axis.about)
             if not axis.required:
                 key = replace(key, default=() if axis.default is None else (axis.default,))
             keys.append(key)
@@ -255,7 +264,7 @@ def point_seed(study_seed: int, point: Point) -> int:
     return _seed(study_seed, point, axes_with(Role.LINKS, Role.WEIGHTS, Role.MODEL))
 
 
-def spell_span(name: str, taken: Sequence[Value]) -> str:
+def spell_span(name: str, taken: Sequence[Scalar]) -> str:
     """`beta=1`, or `beta=1..2` for several, in signs that are safe in any path or wildcard.
 
     It is empty for an axis that does not apply or is at its default.
@@ -267,5 +276,5 @@ def spell_span(name: str, taken: Sequence[Value]) -> str:
     return f"{name}={first}" if first == last else f"{name}={first}..{last}"
 
 
-def _safe(value: Value) -> str:
+def _safe(value: Scalar) -> str:
     return re.sub(r"[^A-Za-z0-9._+-]", "", spell(value).replace("/", "over"))

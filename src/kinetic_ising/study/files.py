@@ -1,4 +1,4 @@
-"""Where the pipeline's own files are, and how results are written safely."""
+"""Where the pipeline's own files and its results are, and how results are written safely."""
 
 import os
 import re
@@ -15,6 +15,36 @@ SCRIPTS = PIPELINE / "workflow" / "scripts"
 SCRATCH = Path(".snakemake", "kinetic-ising")  # in the working directory
 PLAIN_PATH = re.compile(r"[A-Za-z0-9_./+-]+")  # safe in a shell, and in a wildcard
 UNFINISHED = ".unfinished"
+
+# Within the results folder. The first four rules each have a cache.
+CACHES = {
+    "network": "networks",
+    "simulate": "simulations",
+    "predict": "predictions",
+    "score": "scores",
+}
+TABLES, FIGURES, PREVIEWS, LOGS = "tables", "figures", "previews", "logs"
+CLAIMS_PAGE, CLAIMS_TABLE, REPORT = "claims.md", f"{TABLES}/claims.parquet", "report.html"
+
+
+def cache_file(stage: str, name: str) -> str:
+    """Where a job of one of the first four rules keeps its results."""
+    return f"{CACHES[stage]}/{name}.npz"
+
+
+def table_file(experiment: str, table: str) -> str:
+    """Where one table of an experiment is."""
+    return f"{TABLES}/{experiment}/{table}.parquet"
+
+
+def figure_file(name: str, suffix: str) -> str:
+    """Where a figure is, in one format."""
+    return f"{FIGURES}/{name}.{suffix}"
+
+
+def log_file(stage: str, name: str) -> str:
+    """Where the log of a job is."""
+    return f"{LOGS}/{stage}/{name}.log"
 
 
 class DamagedFileError(ValueError):
@@ -46,6 +76,7 @@ def writing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write a whole file, or none of it."""
     with writing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
 

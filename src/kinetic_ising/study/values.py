@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Generic, TypeVar
 
@@ -28,17 +29,19 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
 from .. import algorithms
-from ..algorithms import arguments, limits
-from .ranges import MOST_POINTS, SPACINGS, Range
+from ..algorithms.support import arguments, limits
 
-Value = float | str | None  # of an axis; whole numbers, true and false count as floats
+Scalar = float | str | None  # of an axis; whole numbers, true and false count as floats
 Parsed = TypeVar("Parsed", covariant=True)
-Item = TypeVar("Item", bound=Value)
+Item = TypeVar("Item", bound=Scalar)
 Parse = Callable[[str, object], Parsed]
 
 _NUMERAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LONGEST_NUMBER = 6  # signs, before it is rounded for a reader
 MOST_INCHES = 30
+MOST_POINTS = 100_000
+_SPACINGS = ("linear", "log")
+_DIGITS = 12  # of the values within a range, where a count leaves them endless
 
 # For editors, in JSON Schema.
 _TEXT = {"type": "string"}
@@ -48,7 +51,7 @@ _RANGE = {
     "type": "object",
     "properties": {
         **dict.fromkeys(("from", "to", "step", "count"), _NUMBER),
-        "spacing": {"enum": list(SPACINGS)},
+        "spacing": {"enum": list(_SPACINGS)},
     },
     "required": ["from", "to"],
     "additionalProperties": False,
@@ -117,12 +120,12 @@ def numeric(value: Item) -> Item | float:
     return int(text) if text.isdigit() else float(text)
 
 
-def is_word(value: Value) -> bool:
+def is_word(value: Scalar) -> bool:
     """Whether a value is text that spells no number."""
     return isinstance(numeric(value), str)
 
 
-def spell(value: Value) -> str:
+def spell(value: Scalar) -> str:
     """The one spelling of a value: 1, 1.0 and 1e0 are all "1"."""
     if isinstance(value, bool):
         return "true" if value else "false"
@@ -131,7 +134,7 @@ def spell(value: Value) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")  # adding 0 turns −0 into 0
 
 
-def brief(value: Value, among: Sequence[Value] = ()) -> str:
+def brief(value: Scalar, among: Sequence[Scalar] = ()) -> str:
     """A value for a reader. A long number is rounded, but stays apart from those it is `among`."""
     number = numeric(value)
     if isinstance(number, bool) or not isinstance(number, int | float):
@@ -148,7 +151,7 @@ def brief(value: Value, among: Sequence[Value] = ()) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
-def is_same(a: Value, b: Value) -> bool:
+def is_same(a: Scalar, b: Scalar) -> bool:
     """Whether two values are one, however each is spelled."""
     return spell(numeric(a)) == spell(numeric(b))
 
@@ -166,10 +169,12 @@ def _as_number(given: object) -> object:
 
 
 def real(low: float = -math.inf, high: float = math.inf) -> Parse[float]:
+    """The parse function for a finite number from `low` to `high`."""
     return lambda key, given: arguments.number(key, _as_number(given), low, high) + 0.0
 
 
 def whole(low: float, high: float = math.inf) -> Parse[int]:
+    """The parse function for a whole number from `low` to `high`."""
     return lambda key, given: arguments.whole(key, _as_number(given), low, high)
 
 
@@ -229,7 +234,7 @@ def _factor(key: str, given: object) -> str:
     return spell(real()(key, given))
 
 
-def _number_or_word(key: str, given: object) -> Value:
+def _number_or_word(key: str, given: object) -> Scalar:
     return given if isinstance(given, float | bool) else numeric(_text(key, given))
 
 
@@ -256,15 +261,9 @@ def _folder(key: str, given: object) -> Path:
     return path
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Pydantic's context while it reads a config."""
-
-    folder: Path | None  # of the config's file, if there is one
-
-
 def input_file(given: object, info: ValidationInfo) -> Path:
-    folder = info.context.folder if isinstance(info.context, Origin) else None
+    """A file that must exist. Pydantic's context is the config's folder, if it has one."""
+    folder = info.context
     path = Path(folder or ".", _path("file", given))
     if not path.is_file():
         names = sorted(file.name for file in path.parent.glob("*") if file.is_file())
@@ -278,6 +277,8 @@ def input_file(given: object, info: ValidationInfo) -> Path:
 
 @dataclass(frozen=True)
 class NamedFile:
+    """A user's file."""
+
     spelled: str  # as in the config
     path: Path
 
@@ -302,7 +303,7 @@ def one_of(what: str, allowed: Collection[str]) -> Parser[str]:
 def _listed(key: str, given: object, rounded: bool = False) -> list[object]:
     """The items of a single value, a list or a range. One with a count may be `rounded`."""
     if isinstance(given, dict):
-        return list(_range(key, given).values(rounded))
+        return list(_range(key, given, rounded))
     if not isinstance(given, list | tuple):
         return [given]
     if not given:
@@ -315,7 +316,11 @@ def _listed(key: str, given: object, rounded: bool = False) -> list[object]:
     return items
 
 
-def _range(key: str, given: dict[str, object]) -> Range:
+def _range(key: str, given: dict[str, object], rounded: bool) -> list[float]:
+    """The numbers of {from: 0.5, to: 2, step: 0.5}. With a count they may be `rounded`.
+
+    They are worked out in decimal, where 0.1 + 0.2 is 0.3.
+    """
     for name in given:
         allowed = ("from", "to", "step", "count", "spacing")
         arguments.choice(f"key in the range of {key}:", name, allowed)
@@ -323,17 +328,55 @@ def _range(key: str, given: dict[str, object]) -> Range:
         raise ValueError(
             f"a range needs from, to, and either step or count; {key} has {', '.join(given)}"
         )
-    return Range(
-        key=key,
-        first=real()("from", given["from"]),
-        last=real()("to", given["to"]),
-        step=real()("step", given["step"]) if "step" in given else None,
-        count=whole(1)(f"the count of {key}", given["count"]) if "count" in given else None,
-        spacing=arguments.choice("spacing", given.get("spacing", "linear"), SPACINGS),
-    )
+    first, last = real()("from", given["from"]), real()("to", given["to"])
+    spacing = arguments.choice("spacing", given.get("spacing", "linear"), _SPACINGS)
+    if "step" in given:
+        return _by_step(key, first, last, real()("step", given["step"]), spacing)
+    numbers = _by_count(key, first, last, whole(1)(f"the count of {key}", given["count"]), spacing)
+    return [float(round(number)) for number in numbers] if rounded else numbers
 
 
-def _rising(value: Value) -> tuple[bool, float, str]:
+def _by_step(key: str, first: float, last: float, step: float, spacing: str) -> list[float]:
+    if step == 0 or (step < 0 and last > first):
+        raise ValueError(f"the step of {key} must be above 0, got {step:g}")
+    if spacing == "log":
+        raise ValueError(f"spacing: log needs a count in place of the step of {key}")
+    start, end = Decimal(repr(first)), Decimal(repr(last))
+    stride = Decimal(repr(step)).copy_sign(end - start)
+    count = int((end - start) / stride + Decimal("1e-9")) + 1
+    _check_length(key, count)
+    return [float(start + i * stride) for i in range(count)]
+
+
+def _by_count(key: str, first: float, last: float, count: int, spacing: str) -> list[float]:
+    _check_length(key, count)
+    if spacing == "log" and min(first, last) <= 0:
+        raise ValueError(
+            f"a logarithmic range cannot reach 0 or pass through it, but that of {key} "
+            f"runs from {first:g} to {last:g}. Keep both ends above 0."
+        )
+    if count == 1 and first != last:
+        raise ValueError(f"the range of {key} has two ends, so its count must be 2 or more")
+    start, end = Decimal(repr(first)), Decimal(repr(last))
+    shares = [Decimal(i) / (count - 1) for i in range(1, count - 1)]
+    if spacing == "log":
+        between = [start * (end / start) ** share for share in shares]
+    else:
+        between = [start + (end - start) * share for share in shares]
+    # What rounding leaves of a value that should be 0 is no part of it.
+    least = max(abs(start), abs(end)) * Decimal("1e-20") if spacing == "linear" else 0
+    between = [value if abs(value) > least else Decimal(0) for value in between]
+    return [first, *(float(f"{value:.{_DIGITS}g}") for value in between), last]
+
+
+def _check_length(key: str, count: int) -> None:
+    if count > MOST_POINTS:
+        raise ValueError(
+            f"the range of {key} has {count:,} values, past the limit of {MOST_POINTS:,} points"
+        )
+
+
+def _rising(value: Scalar) -> tuple[bool, float, str]:
     """Sorts numbers, spelled or not, before words."""
     number = numeric(value)
     return (True, 0, number) if isinstance(number, str) else (False, number or 0, "")
@@ -396,7 +439,7 @@ NUMBERED = Parser(_count_from_zero, _NUMBER)  # the config gives how many
 
 # For the other keys
 Real = Annotated[float, Parser(real(), _NUMBER)]
-Size = Annotated[float, Parser(real(0), _NUMBER)]
+NonNegative = Annotated[float, Parser(real(0), _NUMBER)]
 Whole = Annotated[int, Parser(whole(0), _NUMBER)]
 Count = Annotated[int, Parser(whole(1), _NUMBER)]
 Repeats = Annotated[int, Parser(whole(1, MOST_POINTS), _NUMBER)]
@@ -412,15 +455,15 @@ InputFiles = Annotated[
     tuple[NamedFile, ...], PlainValidator(_input_files), WithJsonSchema(_one_or_several(_TEXT))
 ]
 Temperatures = Annotated[tuple[float, ...], several(_temperature)]
-Magnetizations = Annotated[tuple[float, ...], MAGNETIZATIONS]
+MeanSpins = Annotated[tuple[float, ...], MAGNETIZATIONS]
 Reals = Annotated[tuple[float, ...], REALS]
-Sizes = Annotated[tuple[float, ...], SIZES]
-Counts = Annotated[tuple[int, ...], COUNTS]
+NonNegatives = Annotated[tuple[float, ...], SIZES]
+WholeNumbers = Annotated[tuple[int, ...], COUNTS]
 Factors = Annotated[tuple[str, ...], several(_factor)]
-Series = Annotated[tuple[float, ...], Parser(_series, _one_or_several(_NUMBER, _RANGE))]
+RealsInOrder = Annotated[tuple[float, ...], Parser(_series, _one_or_several(_NUMBER, _RANGE))]
 Words = Annotated[tuple[str, ...], several(_text, _TEXT, in_order=False)]
 SortedWords = Annotated[tuple[str, ...], several(_text, _TEXT)]
 Selection = Annotated[
-    tuple[Value, ...],
+    tuple[Scalar, ...],
     several(_number_or_word, _TEXT, _NUMBER, _RANGE, {"type": "boolean"}, in_order=False),
 ]

@@ -9,8 +9,12 @@ from scipy.stats import nchypergeom_fisher
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, rms
-from kinetic_ising.algorithms.inference.conditional import GivenCounts, regress_without_bias
-from kinetic_ising.algorithms.inference.regression import Problem, regress
+from kinetic_ising.algorithms.inference.regression import (
+    GivenCounts,
+    Problem,
+    regress,
+    regress_without_bias,
+)
 
 
 def given_counts(problem, h):

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.recordings import couplings, drawn, planted, wandering
 from kinetic_ising.algorithms import CheckedFit
-from kinetic_ising.algorithms.inference import control
+from kinetic_ising.algorithms.inference import checks as control
 from kinetic_ising.algorithms.inference.estimate import Estimate
 from kinetic_ising.algorithms.inference.fit import checked_data
 from kinetic_ising.algorithms.inference.recording import as_recording

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import machine
 from kinetic_ising.algorithms.inference import fit as fit_module
 from kinetic_ising.algorithms.inference.recording import FULL_LENGTH, as_recording
+from kinetic_ising.algorithms.support import machine
 
 RNG = np.random.default_rng(1)
 J = RNG.normal(0, 0.5, (3, 3))

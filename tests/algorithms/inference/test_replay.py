@@ -6,7 +6,7 @@ import pytest
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, simulated_rates
-from kinetic_ising.algorithms.inference import replay
+from kinetic_ising.algorithms.inference import fit as replay
 from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -5,8 +5,8 @@ import pytest
 
 import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, rms
+from kinetic_ising.algorithms.inference.cross_check import Sources, covariances_of
 from kinetic_ising.algorithms.inference.fit import checked_data
-from kinetic_ising.algorithms.inference.stand_ins import Sources, covariances_of
 
 TWINS = "go together so closely"
 

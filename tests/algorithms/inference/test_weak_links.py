@@ -10,9 +10,9 @@ import kinetic_ising as ki
 from benchmarks.recordings import couplings, drawn, planted, rms, wandering
 from kinetic_ising.algorithms import CheckedFit
 from kinetic_ising.algorithms.inference import weak_links
+from kinetic_ising.algorithms.inference.cross_check import Sources
 from kinetic_ising.algorithms.inference.estimate import Estimate
 from kinetic_ising.algorithms.inference.fit import checked_data, estimate_with
-from kinetic_ising.algorithms.inference.stand_ins import Sources
 
 SHIFTED = "many links of one sign seem too weak"
 GUESSED = "weak links that the data neither show nor rule out"

@@ -4,7 +4,7 @@ import pytest
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.methods.bp_starts import head_starts
-from kinetic_ising.algorithms.methods.flows import Steps
+from kinetic_ising.algorithms.methods.flows import ParallelFlow
 from kinetic_ising.algorithms.methods.stationary import predict_each
 
 NETWORK = ki.random_network(60, 3, 0.5, seed=1)
@@ -39,8 +39,8 @@ def test_the_lanes_take_all_but_the_last_step_of_a_run_that_does_not_stop():
 
 @pytest.mark.parametrize("case", ["converging", "cycling"])
 def test_the_lanes_leave_only_a_few_steps_of_each_run_to_the_ordinary_loop(case, monkeypatch):
-    model, steps, advance = MODELS[case], [], Steps.advance
-    monkeypatch.setattr(Steps, "advance", lambda *given: steps.append(1) or advance(*given))
+    model, steps, advance = MODELS[case], [], ParallelFlow.advance
+    monkeypatch.setattr(ParallelFlow, "advance", lambda *given: steps.append(1) or advance(*given))
     starts = np.random.default_rng(1).uniform(0.2, 1, (11, model.n))
     runs = list(predict_each(model, "bp", starts, 500, 1e-10, 0))
     assert len(steps) <= 8 * len(starts) < sum(run.iterations for run in runs)

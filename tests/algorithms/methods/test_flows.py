@@ -4,7 +4,7 @@ import pytest
 from scipy import linalg, sparse
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.methods.flows import Steps
+from kinetic_ising.algorithms.methods.flows import ParallelFlow
 from kinetic_ising.algorithms.methods.interface import Method
 
 LINEAR = {
@@ -71,7 +71,9 @@ def test_damping_keeps_its_share_of_m_and_of_new_arrays_but_not_of_those_handed_
 
 @pytest.mark.parametrize(("size", "strayed"), [(1, False), (1 + 1e-12, False), (1.001, True)])
 def test_one_spin_beyond_rounding_marks_a_bounded_run_for_good(size, strayed):
-    flow = Steps(Method(lambda _, past: (np.array([0, -size * (past.t == 1)]), ()), bounded=True))
+    flow = ParallelFlow(
+        Method(lambda _, past: (np.array([0, -size * (past.t == 1)]), ()), bounded=True)
+    )
     model = plain.free(2)
     first = flow.follow(model, flow.method.start(model, np.zeros(2)))
     assert list(first.m) == [0, -1]

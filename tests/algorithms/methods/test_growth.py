@@ -7,8 +7,8 @@ import pytest
 from scipy import sparse
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.methods.flows import Steps, flow_of
-from kinetic_ising.algorithms.methods.growth import growth_rate
+from kinetic_ising.algorithms.methods.flows import ParallelFlow, flow_of
+from kinetic_ising.algorithms.methods.threshold import growth_rate
 
 both = pytest.mark.parametrize("by_matrix", [True, False])
 
@@ -16,7 +16,7 @@ both = pytest.mark.parametrize("by_matrix", [True, False])
 def rate(model, method, steps, by_matrix):
     flow = flow_of(model, method)
     if not by_matrix:
-        flow = Steps(replace(flow.method, linearise=lambda model, past: None))
+        flow = ParallelFlow(replace(flow.method, linearise=lambda model, past: None))
     return growth_rate(model, flow, steps)
 
 

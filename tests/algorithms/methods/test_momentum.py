@@ -5,7 +5,7 @@ import plain
 import pytest
 
 from kinetic_ising.algorithms.methods.interface import Method
-from kinetic_ising.algorithms.methods.momentum import Momentum
+from kinetic_ising.algorithms.methods.stationary import Momentum
 
 MODEL = plain.free(2)
 

@@ -5,7 +5,7 @@ from scipy import sparse
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.methods import threshold
-from kinetic_ising.algorithms.methods.flows import Steps
+from kinetic_ising.algorithms.methods.flows import ParallelFlow
 
 
 @pytest.mark.parametrize("method", ["bp", "diamond"])
@@ -55,7 +55,7 @@ def test_growth_along_a_long_one_way_chain_is_no_instability(method):
 def test_the_linearised_step_gives_the_threshold_of_the_full_one(method, monkeypatch):
     network = ki.random_network(300, 3, 0.5, seed=1, couplings="gaussian")
     fast = ki.critical_beta(network, method)
-    monkeypatch.setattr(Steps, "linearise", lambda *_: None)
+    monkeypatch.setattr(ParallelFlow, "linearise", lambda *_: None)
     assert fast == pytest.approx(ki.critical_beta(network, method), rel=1e-3)
     assert fast < 10
 

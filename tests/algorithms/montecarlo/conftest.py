@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from kinetic_ising.algorithms.montecarlo.agreement import Chains
-from kinetic_ising.algorithms.montecarlo.block import Block
-from kinetic_ising.algorithms.montecarlo.layout import Layout
-from kinetic_ising.algorithms.montecarlo.request import Fluctuations, Request
+from kinetic_ising.algorithms.montecarlo.kernels.block import Block
+from kinetic_ising.algorithms.montecarlo.kernels.tables import kernel_numbering, start_tables
+from kinetic_ising.algorithms.montecarlo.request import Layout, Request
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
-from kinetic_ising.algorithms.montecarlo.sweepers import sweeper_of
-from kinetic_ising.algorithms.montecarlo.tables import kernel_order, start_tables
+from kinetic_ising.algorithms.montecarlo.samplers import sampler_of
+from kinetic_ising.algorithms.montecarlo.statistics.rhat import Chains
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,13 @@ class Run:
         self.model, self.start = model, np.full(model.n, start, float)
         self.layout = Layout(max(2, model.rule.least_blocks), length, burn_in)
         self.sweeps = 64 * self.layout.blocks * length
-        request = Request(
-            self.sweeps, correlations=correlations, fluctuations=Fluctuations(**wanted)
-        )
+        request = Request(self.sweeps, correlations=correlations, **wanted)
         blocks = range(self.layout.blocks)
         self.tally = run_blocks(model, self.layout, blocks, 1, 1, self.start, request)
 
     def dictated(self, memory=1.0, longest=None, phase=0.0, burn_in=10**6):
         """The tally, as if its chains had this memory, and had kept so much of their phase."""
-        spins = kernel_order(self.model.network).spins
+        spins = kernel_numbering(self.model.network).spins
         each, phase = (np.full(self.model.n, x, float)[spins] for x in (memory, phase))
         chains = DictatedChains(
             **vars(self.tally.chains), each=each, longest=longest or each.max(), phase=phase
@@ -57,12 +54,12 @@ class Run:
 
         The first half of a batch's chains are followed by their mirrors.
         """
-        network, sweeper, words = self.model.network, sweeper_of(self.model), []
+        network, sampler, words = self.model.network, sampler_of(self.model), []
         for index in range(self.layout.blocks):
             block = Block(start_tables(network, self.start), 1, index)
             rows = [block.spins.copy()]
-            rows += [sweeper.advance(block, k, every=1) for k in sweeper.laps(self.layout.length)]
-            words.append(np.vstack(rows)[:, kernel_order(network).places])
+            rows += [sampler.advance(block, k, every=1) for k in sampler.chunks(self.layout.length)]
+            words.append(np.vstack(rows)[:, kernel_numbering(network).places])
         bits = np.array(words)[:, None] >> np.arange(64, dtype=np.uint64)[:, None, None] & 1
         spins = 2.0 * bits - 1
         if self.model.updates == "sequential":

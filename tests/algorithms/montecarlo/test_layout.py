@@ -1,6 +1,7 @@
 import pytest
 
-from kinetic_ising.algorithms.montecarlo.layout import (
+from kinetic_ising.algorithms.model.updates import PARALLEL, SEQUENTIAL
+from kinetic_ising.algorithms.montecarlo.request import (
     Layout,
     blocks_for,
     lay_out,
@@ -8,7 +9,6 @@ from kinetic_ising.algorithms.montecarlo.layout import (
     sweep_seconds,
 )
 from kinetic_ising.algorithms.network import Size
-from kinetic_ising.algorithms.updates import PARALLEL, SEQUENTIAL
 
 
 @pytest.mark.parametrize(

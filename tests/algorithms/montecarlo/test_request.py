@@ -1,9 +1,9 @@
 import pytest
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.montecarlo.request import Fluctuations, Request, split_simulation
+from kinetic_ising.algorithms.model.updates import PARALLEL
+from kinetic_ising.algorithms.montecarlo.request import Request, split_simulation
 from kinetic_ising.algorithms.network import Size
-from kinetic_ising.algorithms.updates import PARALLEL
 
 SIZE = Size(1000, 3000)
 
@@ -16,7 +16,7 @@ def test_the_sweeps_that_a_refusal_of_lags_advises_are_just_enough():
 
 
 def seconds(blocks=2, burn_in=0, correlations=False, **wanted):
-    request = Request(128_000, None, burn_in, None, correlations, (), Fluctuations(**wanted))
+    request = Request(128_000, None, burn_in, None, correlations, **wanted)
     return request.seconds(SIZE, PARALLEL, blocks)
 
 
@@ -59,14 +59,14 @@ def test_more_jobs_than_blocks_are_refused_with_the_replicas_that_would_do():
 @pytest.mark.parametrize("tallies", [1, 4])
 def test_the_memory_of_fluctuations_holds_their_arrays_for_each_tally(tallies):
     n = 10_000
-    assert Fluctuations().memory(n, tallies) == 0
+    assert Request(1).further_memory(n, tallies) == 0
     changes = 9 * n * 32 * 8  # for each lag, spin and batch
-    assert tallies < Fluctuations(lags=9).memory(n, tallies) / changes < 1.5 * (tallies + 1)
+    assert tallies < Request(1, lags=9).further_memory(n, tallies) / changes < 1.5 * (tallies + 1)
     products = n * n * 32 * 4  # the manual's 130 n²
     results = 2 * n * n * 8
-    found = Fluctuations(covariance=True).memory(n, tallies)
+    found = Request(1, covariance=True).further_memory(n, tallies)
     assert tallies * products + results < found < (tallies + 1) * products
     waiting = 2**20 * 32 * 4  # samples of 32 chains, however few the spins
-    assert 1 < Fluctuations(covariance=True).memory(10, tallies) / (tallies * waiting) < 2
+    assert 1 < Request(1, covariance=True).further_memory(10, tallies) / (tallies * waiting) < 2
     states = n * 64 * 8  # as an observable is given them
-    assert 1 < Fluctuations(observables=("mine",)).memory(n, tallies) / (tallies * states) < 5
+    assert 1 < Request(1, observables=("mine",)).further_memory(n, tallies) / (tallies * states) < 5

@@ -8,12 +8,12 @@ import pytest
 from scipy.stats import sem
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms import machine
-from kinetic_ising.algorithms.montecarlo import control, running
-from kinetic_ising.algorithms.montecarlo.block import Block
-from kinetic_ising.algorithms.montecarlo.estimates import summarise
-from kinetic_ising.algorithms.montecarlo.sweepers import sweeper_of
-from kinetic_ising.algorithms.montecarlo.tables import start_tables
+from kinetic_ising.algorithms.montecarlo import running
+from kinetic_ising.algorithms.montecarlo.kernels.block import Block
+from kinetic_ising.algorithms.montecarlo.kernels.tables import start_tables
+from kinetic_ising.algorithms.montecarlo.samplers import sampler_of
+from kinetic_ising.algorithms.montecarlo.statistics.estimates import summarise
+from kinetic_ising.algorithms.support import machine
 
 CASES = [("parallel", True), ("parallel", False), ("sequential", False)]
 
@@ -80,7 +80,7 @@ def test_slopes_are_fitted_on_a_hundredth_of_a_chain_within_limits_and_on_both_p
     run, monkeypatch, burn_in, length, states
 ):
     seen = []
-    monkeypatch.setattr(control, "fit_slopes", lambda wiring, states: seen.append(states))
+    monkeypatch.setattr(running, "fit_slopes", lambda wiring, states: seen.append(states))
     run(ki.Model(ki.Network.from_matrix([[-30.0]]), 1), length, burn_in=burn_in)
     (words,) = np.array(seen)[..., 0]
     assert 0.8 * states <= len(words) <= states
@@ -115,8 +115,8 @@ def test_snapshots_are_the_states_at_multiples_of_their_spacing_across_laps(upda
     model = small(updates, binary)
 
     def states(every):
-        block, sweeper = Block(start_tables(model.network, np.zeros(5)), 1, 0), sweeper_of(model)
-        return np.vstack([sweeper.advance(block, k, every=every) for k in (10, 3, 20)])[:, :5]
+        block, sampler = Block(start_tables(model.network, np.zeros(5)), 1, 0), sampler_of(model)
+        return np.vstack([sampler.advance(block, k, every=every) for k in (10, 3, 20)])[:, :5]
 
     assert np.array_equal(states(7), states(1)[6::7])
 

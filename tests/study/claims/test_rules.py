@@ -103,7 +103,7 @@ def test_only_a_bound_on_a_large_network_can_show_that_an_error_falls(n, verdict
 
 
 def test_the_other_readings_of_a_claim_stand_beside_its_verdict_in_a_table():
-    table = judge(evidence(bp=lambda c, e: c**0.25))[1].evidence
+    table = judge(evidence(bp=lambda c, e: c**0.25))[1].evidence_as_markdown()
     assert "| ±1/c, at the paper's ε: holds | for | 2 |" in table
     assert "| ±1/√c (beside the verdict): fails | against | 4 |" in table
 

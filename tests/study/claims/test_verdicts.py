@@ -33,7 +33,7 @@ def test_the_evidence_counts_each_side_of_each_reading_and_quotes_its_middle_cas
 
     (found,) = verdicts.judge(verdicts.gather_evidence([]))
     assert (found.claim, found.verdict) == ("1. So", "holds")
-    assert found.evidence_cells() == [
+    assert [verdicts.HEADER, *found.evidence] == [
         ["reading", "side", "cases", "for example"],
         ["All: holds", "for", "3", "b"],
         ["", "open", "1", "d"],

@@ -4,7 +4,7 @@ import pytest
 from studies import plan_of, write
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.arguments import nearest
+from kinetic_ising.algorithms.support.arguments import nearest
 
 COURSE = {"monte_carlo": None}
 DENSE = {"n": 20, "c": 10, "epsilon": 0}
@@ -81,8 +81,12 @@ def test_a_range_may_fall(here, given, drive):
 )
 def test_effort_may_name_a_temperature(here, heat, effort):
     plan = plan_of(write(monte_carlo={"sweeps": 1e4, "effort": effort}, **heat))
-    parts = [task.call.part for job in plan.jobs["simulate"].values() for task in job.order.tasks]
-    assert [part.request.sweeps for part in parts] == [10_000, 40_000]
+    parts = [
+        task.call.keywords["request"]
+        for job in plan.jobs["simulate"].values()
+        for task in job.tasks
+    ]
+    assert [part.sweeps for part in parts] == [10_000, 40_000]
 
 
 @pytest.mark.parametrize(

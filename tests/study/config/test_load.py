@@ -8,7 +8,7 @@ from studies import EXAMPLES, ROOT, plan_of, write
 
 from kinetic_ising.study.config.document import ConfigError
 from kinetic_ising.study.config.load import load_study, study_from_snakemake
-from kinetic_ising.study.config.model import json_schema
+from kinetic_ising.study.config.schema import json_schema
 
 TEXT = """\
 # Étude

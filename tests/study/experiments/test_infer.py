@@ -5,7 +5,7 @@ import pytest
 
 import kinetic_ising as ki
 from kinetic_ising import algorithms
-from kinetic_ising.study.experiments.infer import Recover
+from kinetic_ising.study.experiments.infer import recover
 
 
 def test_a_recovery_counts_the_wrong_links_and_the_relative_error_of_beta_j(monkeypatch):
@@ -18,7 +18,9 @@ def test_a_recovery_counts_the_wrong_links_and_the_relative_error_of_beta_j(monk
         return SimpleNamespace(model=ki.Model(ki.Network.from_matrix(found), 1))
 
     monkeypatch.setattr(algorithms, "infer", infer)
-    result = Recover((10, 20)).run(ki.Model(ki.Network.from_matrix(true), 2), "ml", seed=1)
+    model = ki.Model(ki.Network.from_matrix(true), 2)
+    results = recover(model, 1, 1, method="ml", lengths=(10, 20))
+    _, errors, false_links, missed_links = zip(*results, strict=True)
     assert lengths == [11, 21]  # a step lies between two states
-    assert (result.false_links, result.missed_links) == ((3, 3), (2, 2))
-    assert result.error == pytest.approx([(12 / 17) ** 0.5] * 2)
+    assert (false_links, missed_links) == ((3, 3), (2, 2))
+    assert errors == pytest.approx([(12 / 17) ** 0.5] * 2)

@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +5,7 @@ from studies import compute, drawn_networks, tasks, write
 
 import kinetic_ising as ki
 from kinetic_ising import algorithms
-from kinetic_ising.study.experiments.stationary import Iterate
+from kinetic_ising.study.experiments.stationary import iterate
 
 
 @pytest.mark.parametrize(
@@ -23,15 +21,14 @@ def test_starts_disagree_if_two_stable_states_differ_by_a_thousandth_a_spin(
     monkeypatch, gap, stable, disagree
 ):
     run = {"delta": 0, "iterations": 1, "converged": True}
-    run |= {"entropy_production": None, "autocovariance": None}
     results = [
-        SimpleNamespace(m=np.full(9, m), stable=is_stable, **run)
+        algorithms.Prediction(m=np.full(9, m), stable=is_stable, **run)
         for m, is_stable in zip((0.5, 0.5 + gap), stable, strict=True)
     ]
     monkeypatch.setattr(algorithms, "predict_each", lambda *_: iter(results))
-    call = Iterate(2, m0=0, max_iter=9, tol=1e-9, damping=0, observables=(), lags=None)
+    options = {"random_starts": 2, "m0": 0, "max_iter": 9, "tol": 1e-9, "damping": 0, "lags": None}
     model = ki.Model(ki.random_network(9, 0, 0), 1, 0.1)
-    assert call.run(model, "naive", seed=1).starts_disagree == disagree
+    assert iterate(model, 1, 1, method="naive", **options).starts_disagree == disagree
 
 
 def test_a_points_rhat_is_that_of_its_worst_spin(here):

@@ -3,11 +3,12 @@
 import pytest
 
 from kinetic_ising.algorithms import Cost
-from kinetic_ising.study.plan.batches import Planned, batches, name_of
+from kinetic_ising.study.plan.batches import batches, name_of
+from kinetic_ising.study.plan.jobs import Task
 
 
 def task(seconds=0, stored=0, **place):
-    return Planned(None, place, Cost(seconds, 0, stored))
+    return Task("", None, place=place, cost=Cost(seconds, 0, stored))
 
 
 @pytest.mark.parametrize(

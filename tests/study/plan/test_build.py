@@ -2,14 +2,17 @@
 
 import shutil
 import sys
+from collections import defaultdict
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
 import pytest
-from studies import ROOT, SMALL, compute, plan_of, run_stage, tasks, write
+from studies import ROOT, SMALL, STAGES, compute, plan_of, run_stage, tasks, write
 
 from kinetic_ising.algorithms import UPDATES
-from kinetic_ising.study import fingerprints
+from kinetic_ising.study.experiments import stationary
+from kinetic_ising.study.storage import fingerprints, records
 
 PLUGIN = "import kinetic_ising as ki, {0}\nki.register_method('mine')(lambda model, past: {0}.m)\n"
 
@@ -20,7 +23,7 @@ def work(path):
     return (
         networks,
         simulations,
-        {(t.method, t.key) for t in tasks(plan, "predict")},
+        {(t.call.keywords["method"], t.key) for t in tasks(plan, "predict")},
     )
 
 
@@ -54,6 +57,11 @@ def test_an_edit_to_the_config_repeats_just_what_depends_on_it(here, edit, expec
 NOTHING, ALL = (False, False, set()), (True, True, {"naive", "bp"})
 
 
+def forget_code():
+    for function in (fingerprints.of_task, fingerprints.of_library, fingerprints.of_presenting):
+        function.cache_clear()
+
+
 @pytest.fixture
 def copy(here, monkeypatch):
     """Of the sources, to edit."""
@@ -62,58 +70,194 @@ def copy(here, monkeypatch):
             fingerprints, name, shutil.copytree(getattr(fingerprints, name), here / name)
         )
     yield fingerprints.PACKAGE
-    fingerprints.of_code.cache_clear()
+    forget_code()
 
 
 @pytest.mark.parametrize(
     ("source", "text", "expected"),
     [
         ("study/figures/drawing/style.py", "x = 1", NOTHING),
-        ("algorithms/network.py", '# A comment.\n"""And a docstring."""', NOTHING),
-        ("algorithms/methods/bp.py", "x = 1", (False, False, {"naive", "bp"})),
-        ("algorithms/montecarlo/kernel.py", "x = 1", (False, True, set())),
+        ("study/figures/drawing/style.py", "def half_typed(", NOTHING),
+        ("algorithms/network/__init__.py", '# A comment.\n"""And a docstring."""', NOTHING),
+        ("algorithms/methods/closures/bp.py", "x = 1", (False, False, {"naive", "bp"})),
+        ("algorithms/montecarlo/kernels/general.py", "x = 1", (False, True, set())),
         ("../SCRIPTS/simulate.py", "x = 1", (False, True, set())),
-        ("algorithms/compiled/simd.py", "x = 1", (False, True, {"naive", "bp"})),
-        ("algorithms/arguments.py", "x = 1", ALL),
-        ("algorithms/a_new_file.py", "x = 1", ALL),
+        ("algorithms/support/compiled/simd.py", "x = 1", (False, True, {"naive", "bp"})),
+        ("algorithms/support/arguments.py", "x = 1", ALL),
+        ("algorithms/inference/fit.py", "x = 1", NOTHING),
+        ("algorithms/scoring.py", "x = 1", NOTHING),
+        ("formats/options.py", "x = 1", NOTHING),
+        ("study/values.py", "import decimal\ndef spell(value): return 1", NOTHING),
+        ("study/axes.py", "def spell_span(name, taken): return 1", NOTHING),
+        ("study/experiments/stationary.py", "_LEAST_TOL = 1", NOTHING),
+        ("study/experiments/stationary.py", "_SAME_STATE = 1", (False, False, {"naive", "bp"})),
+        ("study/experiments/stationary.py", "simulate_part = 1", (False, True, set())),
+        ("study/values.py", "limits.RHAT_LIMIT = 1", (False, True, {"naive", "bp"})),
+        ("study/plan/models.py", "class ModelRecipe: ...", ALL),
+        ("study/storage/records.py", "_JSON = 'a'", ALL),
     ],
 )
 def test_an_edit_to_the_library_repeats_just_what_depends_on_it(copy, source, text, expected):
     before = work(write())
     with (copy / source).open("a") as file:
         file.write(text)
-    fingerprints.of_code.cache_clear()
+    forget_code()
     assert changed(before, work(write())) == expected
+
+
+def test_a_new_file_counts_once_the_code_that_runs_imports_it(copy):
+    with (copy / "algorithms/network/labels.py").open("a") as file:
+        file.write("from .. import a_new_file")
+    (copy / "algorithms/a_new_file.py").touch()
+    before = work(write())
+    (copy / "algorithms/a_new_file.py").write_text("x = 1")
+    forget_code()
+    assert changed(before, work(write())) == ALL
+
+
+@pytest.mark.parametrize(
+    ("source", "old", "new", "repeats"),
+    [
+        ("study/values.py", "must be true or false", "is no truth value", False),
+        ("algorithms/support/arguments.py", "must be a whole number", "is not whole", False),
+        ("algorithms/support/arguments.py", "Did you mean", "Try", False),
+        ("algorithms/support/arguments.py", "at least {low:g}", "{low} or more", False),
+        ("algorithms/montecarlo/simulation.py", "More sweeps may help.", "Run {model}.", False),
+        ("algorithms/montecarlo/running.py", "Use fewer threads", "Take less", False),
+        ("algorithms/results.py", "NOT equilibrated", "unsettled", False),
+        ("algorithms/observables.py", "only the exact chain gives", "we lack", False),
+        ("algorithms/montecarlo/simulation.py", "{error:.2g}", "{tally.add(tally)}", True),
+        ("algorithms/montecarlo/simulation.py", 'append("abs_m")', 'append("m")', True),
+        ("algorithms/montecarlo/simulation.py", 'ValueError("stderr', 'KeyError("stderr', True),
+        ("study/experiments/stationary.py", "seed, threads, m0)", "seed, threads, -m0)", True),
+    ],
+)
+def test_only_the_words_of_a_message_may_change_without_repeating_a_simulation(
+    copy, source, old, new, repeats
+):
+    before, text = work(write()), (copy / source).read_text()
+    assert old in text
+    (copy / source).write_text(text.replace(old, new))
+    forget_code()
+    assert changed(before, work(write())) == (False, repeats, set())
+
+
+@pytest.mark.parametrize(
+    ("source", "old", "repeats"),
+    [
+        ("formats/networks/graph.py", "is not used", False),
+        ("formats/networks/edge_list.py", "Set the option weight", False),
+        ("formats/source.py", "cannot read the file as", False),
+        ("formats/source.py", "It is a web page", False),
+        ("formats/source.py", "version https://git-lfs", True),
+    ],
+)
+def test_a_reworded_reader_reads_no_file_again(copy, source, old, repeats):
+    Path("edges.csv").write_text("a,b,2\n")
+    before, text = work(write(network={"file": "edges.csv"})), (copy / source).read_text()
+    assert old in text
+    (copy / source).write_text(text.replace(old, "other words"))
+    forget_code()
+    assert changed(before, work("my.yaml")) == (ALL if repeats else NOTHING)
+
+
+@pytest.mark.parametrize(
+    "code", ["def cavity_message(a): return np.einsum({!r}, a)", "message = 2 * np.einsum({!r}, 0)"]
+)
+def test_a_message_of_belief_propagation_is_no_message_to_the_user(copy, code):
+    source, found = copy / "algorithms/methods/closures/bp.py", []
+    text = source.read_text()
+    for subscripts in ("ij->i", "ji->i"):
+        source.write_text(text + code.format(subscripts))
+        forget_code()
+        found.append(work(write()))
+    assert changed(*found) == (False, False, {"naive", "bp"})
+
+
+def test_the_options_of_the_call_that_scores_are_part_of_its_key(here, monkeypatch):
+    keys = set()
+    for option in (1, 2):
+        call = partial(stationary.score_on_simulation, option=option)
+        monkeypatch.setattr(stationary.Stationary, "scoring", lambda _, call=call: call)
+        keys |= {task.key for task in tasks(plan_of(write(beta=1)), "score")}
+    assert len(keys) == 2
+
+
+@pytest.mark.parametrize(
+    ("source", "stages"),
+    [
+        ("algorithms/scoring.py", "score tables figure report"),
+        ("study/tables/store.py", "tables figure report"),
+        ("study/figures/drawing/style.py", "figure report"),
+        ("study/report/page.html", "report"),
+    ],
+)
+def test_an_edit_remakes_the_stage_that_runs_it_and_those_after(copy, source, stages):
+    def fingerprints_by_stage():
+        jobs = plan_of(write()).jobs
+        return {stage: [job.fingerprint for job in jobs[stage].values()] for stage in jobs}
+
+    before = fingerprints_by_stage()
+    with (copy / source).open("a") as file:
+        file.write("print()")
+    forget_code()
+    after = fingerprints_by_stage()
+    assert [stage for stage in before if before[stage] != after[stage]] == stages.split()
 
 
 @pytest.mark.parametrize("library", ["numpy", "scipy", "numba"])
 def test_another_version_of_a_library_repeats_everything(copy, monkeypatch, library):
     before, version = work(write()), metadata.version
     monkeypatch.setattr(metadata, "version", lambda name: "0" if name == library else version(name))
-    fingerprints.of_code.cache_clear()
+    forget_code()
     assert changed(before, work(write())) == ALL
 
 
-@pytest.mark.parametrize(
-    ("stage", "code"),
-    [
-        ("network", fingerprints.DRAWING_NETWORKS),
-        ("simulate", fingerprints.SIMULATING),
-        ("predict", fingerprints.PREDICTING),
-        ("score", fingerprints.SCORING),
-        ("tables", fingerprints.TABULATING),
-    ],
-)
-def test_a_stage_calls_no_file_that_its_fingerprint_leaves_out(here, stage, code):
-    settings = {"methods": ["tap", "loop", "pair"], "updates": ["parallel", "sequential"]}
-    plan, called = compute(write(beta=1, **settings)), set()
-    sys.setprofile(lambda frame, *_: called.add(frame.f_code.co_filename))
-    try:
-        run_stage(plan, stage)
-    finally:
-        sys.setprofile(None)
-    ours = {path for path in map(Path, called) if path.is_relative_to(fingerprints.PACKAGE)}
-    assert set() < ours <= set(fingerprints.sources(code))
+RULES = {"methods": ["tap", "loop", "pair"], "updates": ["parallel", "sequential"], "beta": 1}
+MEASURED = {"observables": ["binder", "entropy_production"], "lags": 1, "starts": 3}
+FEW = {"network": {"n": 5, "c": 2, "epsilon": 0.5}, "monte_carlo": None}
+EVERY_KIND = {
+    "simulated": RULES | MEASURED | {"methods": ["bp", "loop", "pair"]},
+    "exact": RULES | MEASURED | FEW | {"exact": True},
+    "course": RULES | {"evolve": {"steps": 2}, "monte_carlo": {"replicas": 64}},
+    "exact course": FEW | {"evolve": {"steps": 2}, "methods": "history_bp", "exact": True},
+    "threshold": FEW | {"critical_beta": {}, "beta": None, "theta": None},
+    "recovery": FEW | {"infer": {"steps": 200}, "methods": ["sparse", "ml"], "beta": 1},
+    "files": {"network": {"file": "edges.csv"}, "theta": {"file": "fields.csv"}, "beta": 1},
+}
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_a_stage_runs_no_statement_that_its_fingerprint_leaves_out(here, monkeypatch, kind):
+    """Each function that is called lies in a statement at the top of a file, which must count."""
+    Path("edges.csv").write_text("a,b,2\nb,a,1\n")
+    Path("fields.csv").write_text("a,1\nb,2\n")
+    covered, reached = defaultdict(set), fingerprints.reached
+
+    def noting(stage, names, without=None):
+        writing_the_job = f"{records.__name__}.encode"  # which `run_stage` does for Snakemake
+        code = reached(stage, [*names, writing_the_job], without)
+        for file, statements in code.items():
+            covered[stage] |= {(file, line) for each in statements for line in each.lines}
+        return code
+
+    monkeypatch.setattr(fingerprints, "reached", noting)
+    forget_code()
+    plan = compute(write(**EVERY_KIND[kind]), until="report")  # which also imports and compiles
+    forget_code()
+
+    called = set()
+    for stage in filter(plan.jobs.get, STAGES):
+        called.clear()
+        sys.setprofile(lambda frame, *_: called.add(frame.f_code))
+        try:
+            run_stage(plan, stage)
+        finally:
+            sys.setprofile(None)
+        ours = {(Path(code.co_filename), code.co_firstlineno) for code in called}
+        ours = {place for place in ours if place[0].is_relative_to(fingerprints.PACKAGE)}
+        assert set() < ours
+        assert ours - covered[stage] == set(), stage
 
 
 @pytest.mark.parametrize(
@@ -150,9 +294,9 @@ def test_a_long_simulation_is_split_into_jobs_that_cover_its_blocks(here):
     plan = plan_of(
         write(network={"n": 1e5, "c": 3, "epsilon": 0}, beta=1, monte_carlo={"sweeps": 1e8})
     )
-    parts = [task.call.part for task in tasks(plan, "simulate")]
+    parts = [task.call.keywords["request"] for task in tasks(plan, "simulate")]
     assert len(parts) == len(plan.jobs["simulate"]) > 1
-    layout = parts[0].request.layout(10**5, UPDATES["parallel"])
+    layout = parts[0].layout(10**5, UPDATES["parallel"])
     blocks = [block for part in parts for block in part.blocks(layout)]
     assert blocks == list(range(layout.blocks))
 

@@ -6,7 +6,6 @@ import pytest
 from studies import FOLDERS, compute, outputs, plan_of, tasks, write
 
 from kinetic_ising.algorithms import Cost
-from kinetic_ising.study.jobs.networks import make_network
 
 
 def network(n, c=3):
@@ -32,9 +31,9 @@ def test_the_space_on_disk_is_estimated_within_a_factor_of_two(here, c):
 def test_the_memory_for_a_network_is_enough_to_draw_it(here, c):
     plan = plan_of(write(network=network(10_000, c)))
     ((task,), (job,)) = tasks(plan, "network"), plan.jobs["network"].values()
-    make_network(task, {})  # so that no import counts
+    task.call({})  # so that no import counts
     tracemalloc.start()
-    make_network(task, {})
+    task.call({})
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak <= job.cost.memory

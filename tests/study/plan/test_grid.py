@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from studies import SMALL, plan_of, tasks, write
 
-from kinetic_ising.algorithms import limits
+from kinetic_ising.algorithms.observables import NO_ENTROPY_MESSAGE
 
 ALONE = {"monte_carlo": None}
 
@@ -14,14 +14,17 @@ ALONE = {"monte_carlo": None}
 def test_each_setting_reaches_its_call(here):
     settings = {"max_iter": 7, "tol": 1e-3, "damping": 0.25}
     plan = plan_of(write(monte_carlo={"sweeps": 1e4, "start": 0.5}, **settings))
-    assert {task.call.m0 for task in tasks(plan, "simulate")} == {0.5}
+    assert {task.call.keywords["m0"] for task in tasks(plan, "simulate")} == {0.5}
     for task in tasks(plan, "predict"):
-        assert (settings | {"m0": 0.5}).items() <= vars(task.call).items()
+        assert (settings | {"m0": 0.5}).items() <= task.call.keywords.items()
 
 
 def test_a_method_runs_under_just_the_update_rules_that_it_suits(here):
     plan = plan_of(write(methods=["naive", "bp"], updates=["parallel", "sequential"], **ALONE))
-    found = {(task.method, task.model.point.updates) for task in tasks(plan, "predict")}
+    found = {
+        (task.call.keywords["method"], task.model.arguments["updates"])
+        for task in tasks(plan, "predict")
+    }
     assert found == {("naive", "parallel"), ("naive", "sequential"), ("bp", "parallel")}
 
 
@@ -34,8 +37,8 @@ def test_the_reference_stands_in_for_the_methods_if_there_are_none(here):
 
 def test_the_rows_follow_the_order_of_the_tables_columns(here):
     network = SMALL["network"] | {"graph": ["erdos_renyi", "regular"], "c": 4}
-    order = plan_of(write(network=network)).jobs["tables"]["e"].order
-    found = [(answers.point.beta, answers.point.graph) for answers in order.answers]
+    job = plan_of(write(network=network)).jobs["tables"]["e"]
+    found = [(keys.point.beta, keys.point.graph) for keys in job.points]
     assert found == [(0.5, "erdos_renyi"), (0.5, "regular"), (1, "erdos_renyi"), (1, "regular")]
 
 
@@ -69,7 +72,8 @@ def test_what_is_measured_needs_a_method_or_a_reference_that_gives_it(here, sett
         with pytest.raises(ValueError, match=refusal):
             plan_of(write(**settings))
     else:
-        inner = plan_of(write(**settings)).experiments["e"].details.inner
+        quantities = plan_of(write(**settings)).experiments["e"].summarised
+        inner = {each.along: each.at for each in quantities if each.along}
         assert inner == ({"lag": (0, 1, 2)} if "lags" in settings else {})
 
 
@@ -88,7 +92,7 @@ def test_only_simulated_sequential_entropy_production_refuses_self_links(here, l
     Path("links.csv").write_text(f"a,b,0.5\n{link},0.3\n")
     plan_of(write(**settings | harmless))
     Path("links.csv").write_text("a,b,0.5\na,a,0.3\n")
-    with pytest.raises(ValueError, match=limits.NO_ENTROPY[:20]):
+    with pytest.raises(ValueError, match=NO_ENTROPY_MESSAGE[:20]):
         plan_of(write(**settings))
 
 
@@ -100,12 +104,12 @@ def test_only_simulated_sequential_entropy_production_refuses_self_links(here, l
     ],
 )
 def test_a_time_course_states_its_times_and_its_drive(here, drive, words):
-    details = plan_of(write(evolve={"steps": 3, "drive": drive}, **ALONE)).experiments["e"].details
-    assert (details.inner, details.conditions) == ({"t": (0, 1, 2, 3)}, ("from m = 0", words))
+    outline = plan_of(write(evolve={"steps": 3, "drive": drive}, **ALONE)).experiments["e"]
+    assert (outline.values_of("t"), outline.conditions) == ((0, 1, 2, 3), ("from m = 0", words))
 
 
 @pytest.mark.parametrize(("start", "warns"), [([0], False), ([0, 1], True)])
 def test_any_start_away_from_zero_is_mentioned(here, start, warns):
     outline = plan_of(write(monte_carlo={"sweeps": 1e4, "start": start})).experiments["e"]
-    assert any("one well" in words for words in outline.details.conditions) == warns
+    assert any("one well" in words for words in outline.conditions) == warns
     assert json.loads(outline.settings)["monte_carlo"]["start"] == (start if warns else 0)

@@ -7,8 +7,9 @@ import pytest
 from studies import ROOT, SCORES, assert_same_tables, compute, tables, tasks, write
 
 import kinetic_ising as ki
+from kinetic_ising.study.experiments.stationary import Stationary
 from kinetic_ising.study.files import DamagedFileError
-from kinetic_ising.study.tables.store import columns_of, read_pieces, writing_table
+from kinetic_ising.study.tables.store import read_pieces, writing_table
 
 KEYS = "n c epsilon couplings scale instance beta theta method"
 LATER = "graph updates theta_std network tied m0 damping tol max_iter sweeps"
@@ -138,7 +139,7 @@ def test_a_damaged_table_is_named(here):
     data[chunk.data_page_offset - 3] ^= 1
     Path(SCORES).write_bytes(data)
     with pytest.raises(DamagedFileError, match=r"scores\.parquet is damaged"):
-        list(read_pieces(Path(SCORES), columns_of("stationary", "scores")))
+        list(read_pieces(Path(SCORES), Stationary.columns("scores")))
 
 
 def test_what_a_solver_leaves_over_is_no_resolved_error(network):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from kinetic_ising.study.experiments.experiment import experiment_kinds
 from kinetic_ising.study.tables import store
 
 COLUMNS = {"a": int, "b": str}
@@ -36,4 +37,4 @@ def test_rows_are_written_once_there_are_many_rows_or_pieces(tmp_path, monkeypat
 )
 def test_later_axes_move_no_column_of_the_first_release(kind, table, own):
     released = f"n c epsilon couplings scale instance beta theta method {own}".split()
-    assert list(store.columns_of(kind, table))[: len(released)] == released
+    assert list(experiment_kinds()[kind].columns(table))[: len(released)] == released

@@ -4,8 +4,8 @@ import pytest
 from studies import plan_of, write
 
 from kinetic_ising.study.axes import Point
-from kinetic_ising.study.experiments.doubts import Doubt, squared_error
-from kinetic_ising.study.tables.summary import Summary
+from kinetic_ising.study.experiments.results import Doubt, squared_error
+from kinetic_ising.study.tables.gather import Summary
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,11 @@ Each spin's next state is a logistic regression on the present states. Read `fit
 
     recording.py, drive.py      the steps, and what acts on them from outside
     patterns.py, regression.py  one spin's steps as the rows of a regression, and its solution
-    conditional.py              that solution, if groups of steps have fields of their own
     selection.py, dense.py      the methods, which fill in an `Estimate` (estimate.py)
     candidates.py               which input `sparse` tries next
     weak_links.py               what the links that it missed, or barely kept, add to its errors
-    replay.py                   the last correction of locked fields
+    cross_check.py              a check of those errors against a fit that has every link
     doubts.py, residuals.py     the warnings of `infer`
-    checks.py, control.py       the further tests that the command runs
+    checks.py                   the further tests that the command runs
     likelihood.py               how well any model explains a recording
 """

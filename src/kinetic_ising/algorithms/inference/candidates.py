@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Matrix, Vector
+from ..support.arrays import Matrix, Vector
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR, Regression
 
@@ -13,7 +13,7 @@ _SPARSE = 0.1  # the share of rare states, up to which a sparse product is the f
 
 
 @dataclass(frozen=True)
-class Evidence:
+class InputEvidence:
     """How one spin's log-likelihood changes with a coupling from each source, as that leaves 0."""
 
     slopes: Vector
@@ -61,7 +61,7 @@ class Scorer:
         """A dense product is fast only for many spins together."""
         return 128 if self._is_dense else 1
 
-    def evidence(self, rows: list[Rows], fits: list[Regression]) -> list[Evidence]:
+    def evidence(self, rows: list[Rows], fits: list[Regression]) -> list[InputEvidence]:
         """For each of some spins, from its rows and their fit."""
         data = self._data
         precision = np.float32 if self._is_dense else np.float64
@@ -76,10 +76,12 @@ class Scorer:
         if data.drive.is_absent:
             curvatures = [self._variances * (own.weight(fit) + 1e-12) for own, fit in fitted]
             no_tuning = np.empty((data.sources, 0))
-            return [Evidence(*each, no_tuning) for each in zip(slopes, curvatures, strict=True)]
+            return [
+                InputEvidence(*each, no_tuning) for each in zip(slopes, curvatures, strict=True)
+            ]
         return list(map(self._under_drive, slopes, 1 - means**2, fits))
 
-    def _under_drive(self, slopes: Vector, weights: Vector, fit: Regression) -> Evidence:
+    def _under_drive(self, slopes: Vector, weights: Vector, fit: Regression) -> InputEvidence:
         """A candidate's curvature is what is left when the drive makes up for what it can.
 
         Without this, a spin that merely follows the same stimulus would always come first.
@@ -99,4 +101,4 @@ class Scorer:
         curvature -= (with_outer * made_up).sum(axis=1)
         change = 2 * data.rarer_state[:, None]  # from the usual state to the rarer one
         tuning = change * made_up[:, 1:] / drive.signal_sizes
-        return Evidence(slopes, 4 * np.maximum(curvature, 0) + COUPLING_PRIOR, tuning)
+        return InputEvidence(slopes, 4 * np.maximum(curvature, 0) + COUPLING_PRIOR, tuning)

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from .estimate import Estimate, Progress
+from .estimate import Estimate, OnProgress
 from .patterns import Data, Rows
 from .regression import COUPLING_PRIOR
 
@@ -12,7 +12,7 @@ MEAN_FIELD = ("naive", "tap")  # the methods that take no drive
 _MOST_SHIFT = 0.8  # errors. With such a bias, an estimate is 1.3 errors from the truth
 
 
-def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
+def naive(data: Data, progress: OnProgress, corrected: bool = False) -> Estimate:
     """J_ji = (C⁻¹ D)_ji / (1 − m_i²), from the equal-time and the delayed covariances."""
     recording = data.recording
     n, steps = recording.before.shape
@@ -56,11 +56,13 @@ def naive(data: Data, progress: Progress, corrected: bool = False) -> Estimate:
     return estimate
 
 
-def tap(data: Data, progress: Progress) -> Estimate:
+def tap(data: Data, progress: OnProgress) -> Estimate:
+    """The couplings by TAP's inversion, which corrects that of naive mean field."""
     return naive(data, progress, corrected=True)
 
 
-def maximum_likelihood(data: Data, progress: Progress) -> Estimate:
+def maximum_likelihood(data: Data, progress: OnProgress) -> Estimate:
+    """Every coupling, by a logistic regression of each spin on all the others."""
     inputs = np.flatnonzero(np.abs(data.means) < 1).tolist()
     patterns = data.patterns
     for j in inputs:

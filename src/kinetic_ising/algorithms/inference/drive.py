@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import arguments
-from ..arrays import Indices, Mask, Matrix, Vector
+from ..support import arguments
+from ..support.arrays import Indices, Mask, Matrix, Vector
 from .recording import Recording
 
-Stimulus = ArrayLike | Sequence[ArrayLike]  # (T, k) for all trials, or one such array for each
+Signals = ArrayLike | Sequence[ArrayLike]  # (T, k) for all trials, or one such array for each
 
 # The steps after which a spin's state no longer shows in its own inputs. It shows in its self-link
 # after one, and in the spins that it drives after two.
@@ -86,8 +86,9 @@ class Drive:
 
 
 def drive_of(
-    recording: Recording, locked: bool, stimulus: Stimulus | None, drift: int | None
+    recording: Recording, locked: bool, stimulus: Signals | None, drift: int | None
 ) -> Drive:
+    """What acts on a recording from outside, from the checked arguments of `infer`."""
     arguments.instance("locked", locked, bool)
     group, groups = None, 0
     if locked and drift is not None:
@@ -134,7 +135,7 @@ def _check_trials(recording: Recording) -> None:
         )
 
 
-def _signals(recording: Recording, stimulus: Stimulus) -> Matrix:
+def _signals(recording: Recording, stimulus: Signals) -> Matrix:
     """The stimulus that acts on each step."""
     trials = len(recording.lengths)
     by_trial = [arguments.reals("stimulus", each) for each in _by_trial(stimulus, recording)]
@@ -157,7 +158,7 @@ def _signals(recording: Recording, stimulus: Stimulus) -> Matrix:
     return np.vstack(by_trial)[first_rows[recording.trial] + recording.time]
 
 
-def _by_trial(stimulus: Stimulus, recording: Recording) -> list[ArrayLike]:
+def _by_trial(stimulus: Signals, recording: Recording) -> list[ArrayLike]:
     """One array for all trials, or one for each."""
     if isinstance(stimulus, list | tuple) and len(stimulus) > 0:
         first = np.shape(stimulus[0])

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
-from .conditional import regress_without_bias
+from ..support.arrays import Indices, Matrix, Vector
 from .drive import Drive
 from .patterns import Data, Rows
 from .recording import Recording
-from .regression import COUPLING_PRIOR, Problem, Regression, regress
+from .regression import COUPLING_PRIOR, Problem, Regression, regress, regress_without_bias
 
-Progress = Callable[[int], object]  # is told how many more spins are done
+OnProgress = Callable[[int], object]  # is told how many more spins are done
 
 # As 1/variance. Without it, a group of steps in which a spin is never up would get the field −∞.
 SHIFT_PRIOR = 1 / 3**2

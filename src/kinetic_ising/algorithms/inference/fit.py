@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit, logit
 from tqdm import tqdm
 
-from .. import arguments
-from ..arrays import Matrix, Vector
-from ..machine import require_memory
 from ..model import Model
+from ..model.spin_values import aligned
 from ..network import Network
-from ..results import Columns, Result
-from ..spin_values import aligned
-from . import dense, replay, selection
-from .doubts import doubt_of_fit, doubts_of_data
-from .drive import Stimulus, drive_of
-from .error_doubts import doubts_of_errors, doubts_on_reading
+from ..results import FrameColumns, Result
+from ..support import arguments
+from ..support.arrays import Mask, Matrix, Vector
+from ..support.machine import require_memory
+from . import dense, selection
+from .doubts import doubt_of_fit, doubts_of_data, doubts_of_errors, doubts_on_reading
+from .drive import Signals, drive_of
 from .estimate import Estimate
 from .patterns import Data
 from .recording import Trials, as_recording
@@ -77,13 +77,16 @@ class Fit(Result):
             warnings.warn(doubt, stacklevel=2)
         return super().to_frame()
 
-    def _columns(self) -> Columns:
+    def _count_spins(self) -> int:
+        return self.model.n
+
+    def _columns(self) -> FrameColumns:
         errors = vars(self)["theta_stderr"]  # without a second warning
-        inputs = np.diff(self._network.offsets)
+        inputs = np.diff(self.model.network.offsets)
         return {"theta": self.model.theta, "theta_stderr": errors, "inputs": inputs}
 
-    def _summary(self) -> str:
-        parts = [f"{len(self._network.sources):,} links"]
+    def _first_phrase(self) -> str:
+        parts = [f"{len(self.model.network.sources):,} links"]
         if self.theta is not None:
             parts.append(f"locked over {len(self.theta):,} steps")
         if self.drift is not None:
@@ -98,7 +101,7 @@ def infer(
     method: str = "sparse",
     *,
     locked: bool = False,
-    stimulus: Stimulus | None = None,
+    stimulus: Signals | None = None,
     drift: int | None = None,
 ) -> Fit:
     """Fit the couplings and fields of a model with parallel updates to a recording.
@@ -143,11 +146,12 @@ def estimate_and_warn(method: str, data: Data) -> tuple[Estimate, Unexplained | 
 
 
 def as_fit(estimate: Estimate, data: Data, doubts: dict[str, str]) -> Fit:
+    """An estimate as the `Fit` that users get."""
     drive, has_signals = data.drive, data.drive.signals.size > 0
     network = Network.from_matrix(estimate.J, data.recording.labels)
     theta, by_step = estimate.theta, None
     if drive.is_locked:
-        by_step = estimate.theta + estimate.shifts + replay.corrections(data, estimate)
+        by_step = estimate.theta + estimate.shifts + corrections(data, estimate)
         theta = by_step.mean(axis=0)
     J_biases, response_biases = estimate.biases_of_windows(drive)
     J_stderr = np.hypot(estimate.J_stderr, J_biases)
@@ -160,14 +164,15 @@ def as_fit(estimate: Estimate, data: Data, doubts: dict[str, str]) -> Fit:
         response=estimate.response if has_signals else None,
         response_stderr=response_stderr if has_signals else None,
         drift=aligned(estimate.shifts) if drive.has_windows else None,
-        _network=network,
+        _names=network.names,
         _doubts=doubts,
     )
 
 
 def checked_data(
-    spins: Trials, method: str, locked: bool, stimulus: Stimulus | None, drift: int | None = None
+    spins: Trials, method: str, locked: bool, stimulus: Signals | None, drift: int | None = None
 ) -> Data:
+    """The recording and its drive, once the arguments of `infer` and the memory are checked."""
     arguments.choice("method", method, METHODS)
     recording = as_recording(spins)
     drive = drive_of(recording, locked, stimulus, drift)
@@ -187,3 +192,64 @@ def estimate_with(method: str, data: Data) -> Estimate:
     """Run a method, with a progress bar if it takes long."""
     with tqdm(total=data.n, unit=" spins", delay=1, leave=False, disable=None) as bar:
         return METHODS[method](data, bar.update)
+
+
+# Make a locked fit give the recorded rates when it is simulated.
+#
+# Its fields give those rates with the inputs as they were recorded. But a spin with few spikes may
+# owe some of them to inputs that came together by chance, and seldom do so again. A simulation can
+# then miss its rate by a quarter.
+
+_ENOUGH_EVENTS = 100  # for each input. With more, a simulation misses by a few percent at most
+_RUNS = 2000  # in all, and
+_FEWEST_REPEATS = 10  # of each trial, so that they add little to the recording's own noise
+
+
+def corrections(data: Data, estimate: Estimate) -> Matrix:
+    """What to add to the fields of each step, as an array of shape (T − 1, n).
+
+    The model replays each trial many times, from its first state and under its signals. At each
+    step, the fields are moved until the replays have the rates that the recorded inputs give.
+    """
+    recording, J = data.recording, estimate.J
+    changes = np.zeros_like(estimate.shifts)
+    events = (recording.before != recording.after).sum(axis=1) / 2  # each may last many steps
+    has_few = events < _ENOUGH_EVENTS * np.count_nonzero(J, axis=0)
+    if not has_few.any():
+        return changes
+
+    rng = np.random.default_rng(0)  # one recording always gives one fit
+    trials, continues = len(recording.lengths), recording.continues()
+    signals = data.drive.given_signals()
+    states = np.empty((max(_RUNS // trials, _FEWEST_REPEATS), trials, data.n))
+    for t, steps in recording.steps_by_time():
+        recorded, present = recording.before[:, steps].T, recording.trial[steps]
+        starts = ~continues[steps]  # a trial, or what follows a gap
+        states[:, present[starts]] = recorded[starts]
+        fields = estimate.theta + estimate.shifts[t] + signals[steps] @ estimate.response
+        rates = expit(2 * (fields + recorded @ J)).mean(axis=0)
+        h = (fields + states[:, present] @ J).reshape(-1, data.n)
+        changes[t, has_few] = _change_that_gives(rates[has_few], h[:, has_few])
+        is_up = _drawn_evenly(expit(2 * (h + changes[t])), rng)
+        states[:, present] = np.where(is_up, 1, -1).reshape(len(states), -1, data.n)
+    return changes
+
+
+def _drawn_evenly(chances: Matrix, rng: np.random.Generator) -> Mask:
+    """Each entry is up with its chance, and each column as often as expected, to within one.
+
+    Any luck of the replays would be corrected too, and so end up in the fields.
+    """
+    so_far = np.floor(chances.cumsum(axis=0) + rng.random(chances.shape[1]))
+    return np.diff(so_far, axis=0, prepend=0) > 0
+
+
+def _change_that_gives(rates: Vector, h: Matrix) -> Vector:
+    """For each column of fields h, what to add so that the spin is up at its rate on average."""
+    change = np.zeros(len(rates))
+    for _ in range(50):
+        step = (logit(rates) - logit(expit(2 * (h + change)).mean(axis=0))) / 2
+        change += step  # exact if all rows are alike, and otherwise too short
+        if np.abs(step).max() < 0.002:
+            break
+    return change

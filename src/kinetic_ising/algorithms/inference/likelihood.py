@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import arguments
-from ..arrays import Indices, Matrix
-from ..labels import places
 from ..model import Model
-from ..spin_values import SpinValues, by_spin, warn_of_order
+from ..model.spin_values import SpinValues, by_spin, is_aligned, warn_of_order
+from ..network.labels import places
+from ..support import arguments
+from ..support.arrays import Indices, Matrix
 from .recording import Recording, Trials, as_recording
 
 _AT_ONCE = 10**6  # states
@@ -28,9 +28,8 @@ def log_likelihood(model: Model, spins: Trials, *, theta: SpinValues | None = No
     if recording.labels:
         order = places("spins", recording.labels, model.network.labels)
         before, after = before[order], after[order]
-    else:  # a trial of `sample` is a view of an array of ours
-        base = spins.base if isinstance(spins, np.ndarray) else None
-        warn_of_order("spins", spins if base is None else base, model.network)
+    elif not is_aligned(getattr(spins, "base", None)):  # as for one trial of what `sample` gave
+        warn_of_order("spins", spins, model.network)
     if len(before) != model.n:
         raise ValueError(f"spins must have a column for each of {model.n} spins, got {len(before)}")
     fields, row_of_step = _fields(model, recording, theta)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Indices, Mask, Matrix, Vector
+from ..support.arrays import Indices, Mask, Matrix, Vector
 from .drive import Drive
 from .recording import Recording
 from .regression import ROUGHLY, Problem, Regression, regress

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Indices, Mask
-from ..frames import is_frame
-from ..labels import names_in, places
+from ..network.labels import names_in, places
+from ..support.arrays import Indices, Mask, is_frame
 
 if TYPE_CHECKING:
     import pandas as pd

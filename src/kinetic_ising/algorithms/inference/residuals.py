@@ -10,11 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Matrix, Vector
-from .conditional import GivenCounts
+from ..support.arrays import Matrix, Vector
 from .estimate import Estimate
 from .patterns import Data
-from .regression import Problem
+from .regression import GivenCounts, Problem
 
 Unexplained = Literal["time course", "drift"]
 
@@ -43,6 +42,7 @@ def unexplained(data: Data, estimate: Estimate) -> Unexplained | None:
 
 
 def residuals_of(data: Data, estimate: Estimate, i: int) -> Matrix:
+    """On each step, how far spin i's state lay from the mean that the fit expected."""
     field = estimate.whole_field(i, data.recording, data.drive)
     return data.recording.after[i] - np.tanh(field, dtype=np.float32)
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfc
 
-from ..arrays import Vector
+from ..support.arrays import Vector
 from . import weak_links
-from .candidates import Evidence, Scorer
-from .estimate import Estimate, Progress
+from .candidates import InputEvidence, Scorer
+from .estimate import Estimate, OnProgress
 from .patterns import Data, Rows
 from .regression import ROUGHLY, Problem, Regression, regress
 
@@ -95,12 +95,14 @@ class _Growing:
 
 @dataclass(frozen=True)
 class Choice:
+    """The inputs that `sparse` has chosen for some spins."""
+
     gains: dict[int, dict[int, float]]  # for each spin, those of the inputs that it earns
     price: float  # that they had to earn
-    evidence: dict[int, Evidence]  # for each spin, that for any further input
+    evidence: dict[int, InputEvidence]  # for each spin, that for any further input
 
 
-def select(data: Data, progress: Progress) -> Estimate:
+def select(data: Data, progress: OnProgress) -> Estimate:
     """Fit each spin on the inputs that it earns."""
     choice = choose_inputs(data, range(data.n), progress)
     estimate, gains = Estimate(data), np.zeros((data.n, data.n))
@@ -127,8 +129,9 @@ def earns_a_self_link(data: Data, i: int) -> bool:
 
 
 def choose_inputs(
-    data: Data, spins: Sequence[int], progress: Progress = lambda done: None
+    data: Data, spins: Sequence[int], progress: OnProgress = lambda done: None
 ) -> Choice:
+    """Give each of these spins inputs, one at a time, for as long as they earn their price."""
     price = price_of_a_link(data)
     scorer = Scorer(data)
     chosen, evidence = {}, {}

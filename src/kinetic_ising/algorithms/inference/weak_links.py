@@ -14,12 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx
 
-from ..arrays import Indices, Mask, Matrix, Vector
-from .candidates import Evidence
-from .cross_check import cross_check
+from ..support.arrays import Indices, Mask, Matrix, Vector
+from .candidates import InputEvidence
+from .cross_check import Sources, cross_check
 from .estimate import Estimate
 from .patterns import Data
-from .stand_ins import Sources
 
 _SIZES = 1.5 ** -np.arange(20)  # that a link may have, with either sign
 _MOST_PAIRS = 20_000  # for the prior
@@ -86,7 +85,7 @@ class _Lacks:
 
 
 def add_to_errors(
-    estimate: Estimate, gains: Matrix, price: float, evidence: list[Evidence], data: Data
+    estimate: Estimate, gains: Matrix, price: float, evidence: list[InputEvidence], data: Data
 ) -> None:
     """Add to the biases and errors, from the kept links' `gains` and the evidence for the rest."""
     varies, is_kept = np.abs(data.means) < 1, gains > 0
@@ -144,7 +143,7 @@ def add_to_errors(
 
 
 def _pairs(
-    J: Matrix, gains: Matrix, evidence: list[Evidence], own_shares: Matrix, m: Vector
+    J: Matrix, gains: Matrix, evidence: list[InputEvidence], own_shares: Matrix, m: Vector
 ) -> _Pairs:
     """A kept link gets the parabola that has its coupling and its gain."""
     slopes = np.transpose([own.slopes for own in evidence])

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, Vector
-from ..compiled import simd
-from ..compiled.jit import helper, kernel
-from ..compiled.simd import Pack
-from ..field_values import Group, group_spins, input_fields
 from ..model import Model
-from .bp import BP, echoes, two_way_links
-from .flows import Steps
+from ..model.field_values import Group, group_spins, input_fields
+from ..support.arrays import Indices, Matrix, Vector
+from ..support.compiled import simd
+from ..support.compiled.jit import helper, kernel
+from ..support.compiled.simd import Pack
+from .closures.bp import BP, echoes, two_way_links
+from .flows import ParallelFlow
 from .interface import Past
 
 _LANES = 8  # each with both cases of s
@@ -23,7 +23,7 @@ _MOST_INPUTS = 31
 _MOST_LINKS = 1_000_000
 
 
-class _Wiring(NamedTuple):
+class _MessageGraph(NamedTuple):
     """The variables are each m, and then the messages on two-way links."""
 
     spins: Indices  # by degree, so that the processor predicts every loop's length
@@ -37,7 +37,7 @@ class _Wiring(NamedTuple):
 
 def head_starts(model: Model, starts: Matrix, steps: int, quiet: float, cycle: float) -> list[Past]:
     """Each run's last `Past` before a step with a delta of `quiet`, or one that ends a `cycle`."""
-    network, flow = model.network, Steps(BP)
+    network, flow = model.network, ParallelFlow(BP)
     pasts = [BP.start(model, start) for start in starts]
     groups, others = group_spins(network, _MOST_INPUTS, -1)
     if len(others) or len(starts) < _LEAST_STARTS or len(network.sources) > _MOST_LINKS:
@@ -64,7 +64,7 @@ def head_starts(model: Model, starts: Matrix, steps: int, quiet: float, cycle: f
     return pasts
 
 
-def _wiring(model: Model, groups: list[Group]) -> _Wiring:
+def _wiring(model: Model, groups: list[Group]) -> _MessageGraph:
     network = model.network
     tanh = np.zeros((model.n, 2 * max(group.degree for group in groups) + 1))
     for group in groups:
@@ -78,7 +78,7 @@ def _wiring(model: Model, groups: list[Group]) -> _Wiring:
     inputs[two_way] = model.n + np.arange(len(two_way))
     outputs = np.full(len(inputs), -1)
     outputs[two_way] = inputs[network.reverses[two_way]]
-    return _Wiring(
+    return _MessageGraph(
         spins=np.concatenate([group.spins for group in groups]),
         offsets=network.offsets,
         inputs=inputs,
@@ -131,7 +131,7 @@ def _mix(cases: Pack, before: Matrix, new: Matrix, variable: int) -> None:
 
 @kernel
 def _run(
-    wiring: _Wiring, given: Matrix, steps: int, quiet: float, cycle: float
+    wiring: _MessageGraph, given: Matrix, steps: int, quiet: float, cycle: float
 ) -> tuple[Matrix, Indices]:
     """From `given[time, variable, lane]` at times 0 and 1, to each lane's end and next time."""
     spins, offsets, inputs, outputs, signs, echo, tanh = wiring

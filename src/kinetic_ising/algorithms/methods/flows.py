@@ -1,13 +1,14 @@
 """How a method moves through one sweep of time, under each update rule."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..arrays import Matrix, Vector, frozen
-from ..compiled.jit import kernel
 from ..model import Model
-from ..updates import SEQUENTIAL
+from ..model.updates import SEQUENTIAL
+from ..support.arrays import Matrix, Vector, frozen
+from ..support.compiled.jit import kernel
 from .interface import Linear, Method, Past, State
 from .registry import find_method
 
@@ -16,8 +17,8 @@ _MOST_SUBSTEPS = 32
 _MOST_TURN = 0.3  # radians in a substep
 
 
-class Steps:
-    """Parallel updates: a sweep is one step of the method."""
+class Flow(ABC):
+    """What iterating a method needs of an update rule."""
 
     def __init__(self, method: Method) -> None:
         self.method = method
@@ -35,19 +36,34 @@ class Steps:
             )
         return Past(m, past.m, past.t + 1, state, past._strayed or strayed), delta
 
+    @abstractmethod
+    def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
+        """m and the state one sweep on, on the way to a fixed point, and that sweep's delta."""
+
+    @abstractmethod
+    def follow(self, model: Model, past: Past) -> Past:
+        """One sweep of a time course."""
+
+    @abstractmethod
+    def linearise(self, model: Model, past: Past) -> Linear | None:
+        """A sweep near m = 0 as a matrix, if the method has one."""
+
+
+class ParallelFlow(Flow):
+    """Parallel updates: a sweep is one step of the method."""
+
     def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
         m, state = self.method.step(model, past)
         return m, state, distance(m, past.m)
 
     def follow(self, model: Model, past: Past) -> Past:
-        """One sweep of a time course."""
         return self.advance(model, past)[0]
 
     def linearise(self, model: Model, past: Past) -> Linear | None:
         return self.method.linearise(model, past)
 
 
-class Relaxation(Steps):
+class SequentialFlow(Flow):
     """Sequential updates: m and the state follow dx/dt = step(x) − x."""
 
     def _sweep(self, model: Model, past: Past) -> tuple[Vector, State, float]:
@@ -125,7 +141,7 @@ def _squares(a: Vector, b: Vector) -> float:
     return total
 
 
-def flow_of(model: Model, method: str) -> Steps:
+def flow_of(model: Model, method: str) -> Flow:
     """How the method of that name moves under the model's update rule."""
     found = find_method(method, model.updates)
-    return Relaxation(found) if model.rule is SEQUENTIAL else Steps(found)
+    return SequentialFlow(found) if model.rule is SEQUENTIAL else ParallelFlow(found)

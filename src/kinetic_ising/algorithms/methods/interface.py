@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Matrix, Vector, frozen
 from ..model import Model
+from ..support.arrays import Matrix, Vector, frozen
 
 State = tuple[Matrix, ...]
 _NOTHING = frozen(np.empty(0))

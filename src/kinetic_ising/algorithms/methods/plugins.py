@@ -8,13 +8,14 @@ from typing import TypeVar
 
 from numpy.typing import ArrayLike
 
-from .. import arguments
-from ..arrays import Vector
+from ... import compat
 from ..model import Model
-from ..updates import UPDATES
-from ..user_code import blaming_the_call, blaming_the_result, check_name
+from ..model.updates import UPDATES
+from ..support import arguments
+from ..support.arguments import blaming_the_call, blaming_the_result, check_name
+from ..support.arrays import Vector
 from .interface import Method, Past, State
-from .registry import BUILT_IN, LATER_NAMES, PLUGINS, TIME_COURSES_ONLY
+from .registry import BUILT_IN, PLUGINS, TIME_COURSES_ONLY
 
 _DIVERGED = 100  # a linear method may overshoot ±1 for a while
 
@@ -44,7 +45,7 @@ def register_method(
             dx/dt = (what the step returns) − x.
     """
     check_name(name, "register_method")
-    if name in LATER_NAMES:
+    if name in compat.LATER_METHODS:
         warnings.warn(f"the plugin {name!r} replaces the built-in method", stacklevel=2)
     elif name in (*BUILT_IN, *TIME_COURSES_ONLY):
         raise ValueError(f"name {name!r} belongs to a built-in method; choose another")
@@ -76,17 +77,17 @@ class _Guard:
     def first_state(self, model: Model, m: Vector) -> State:
         if self.their_state is None:
             return ()
-        where = self._where(self.their_state, model, "for its first state")
-        with blaming_the_call(where):
+        phrase = self._blaming_phrase(self.their_state, model, "for its first state")
+        with blaming_the_call(phrase):
             state = self.their_state(model, m)
-        with blaming_the_result(where):
+        with blaming_the_result(phrase):
             return self._checked_state(state, old=())
 
     def step(self, model: Model, past: Past) -> tuple[Vector, State]:
-        where = self._where(self.their_step, model, f"on step {past.t}")
-        with blaming_the_call(where):
+        phrase = self._blaming_phrase(self.their_step, model, f"on step {past.t}")
+        with blaming_the_call(phrase):
             result = self.their_step(model, past)
-        with blaming_the_result(where):
+        with blaming_the_result(phrase):
             return self._checked_step(result if self.their_state else (result, ()), past)
 
     def _checked_step(self, result: object, past: Past) -> tuple[Vector, State]:
@@ -109,6 +110,6 @@ class _Guard:
             checked.append(array if handed_on else arguments.reals("state", array))
         return tuple(checked)
 
-    def _where(self, function: TheirStep | TheirState, model: Model, when: str) -> str:
+    def _blaming_phrase(self, function: TheirStep | TheirState, model: Model, when: str) -> str:
         file = f" in {function.__code__.co_filename}" if inspect.isfunction(function) else ""
         return f"the plugin method {self.name!r}{file}, {when} at beta={model.beta:g},"

@@ -23,6 +23,8 @@ class StepCost:
 
 @dataclass(frozen=True)
 class Listing:
+    """What is known of a built-in method before its module is loaded."""
+
     load: Callable[[], "Method"]
     title: str
     updates: tuple[str, ...] = ("parallel",)
@@ -31,61 +33,61 @@ class Listing:
 
 
 def _naive() -> "Method":
-    from .mean_field import NAIVE
+    from .closures.mean_field import NAIVE
 
     return NAIVE
 
 
 def _tap() -> "Method":
-    from .mean_field import TAP
+    from .closures.mean_field import TAP
 
     return TAP
 
 
 def _gaussian() -> "Method":
-    from .mean_field import GAUSSIAN
+    from .closures.mean_field import GAUSSIAN
 
     return GAUSSIAN
 
 
 def _tap3() -> "Method":
-    from .mean_field import TAP3
+    from .closures.mean_field import TAP3
 
     return TAP3
 
 
 def _plefka3() -> "Method":
-    from .mean_field import PLEFKA3
+    from .closures.mean_field import PLEFKA3
 
     return PLEFKA3
 
 
 def _bp() -> "Method":
-    from .bp import BP
+    from .closures.bp import BP
 
     return BP
 
 
 def _diamond() -> "Method":
-    from .diamond import DIAMOND
+    from .closures.diamond import DIAMOND
 
     return DIAMOND
 
 
 def _loop() -> "Method":
-    from .loop import LOOP
+    from .closures.loop import LOOP
 
     return LOOP
 
 
 def _gaussian_loop() -> "Method":
-    from .gaussian_loop import GAUSSIAN_LOOP
+    from .closures.gaussian_loop import GAUSSIAN_LOOP
 
     return GAUSSIAN_LOOP
 
 
 def _pair() -> "Method":
-    from .pair import PAIR
+    from .closures.pair import PAIR
 
     return PAIR
 
@@ -105,8 +107,6 @@ BUILT_IN = {
     ),
     "pair": Listing(_pair, "pair approximation", ("sequential",), StepCost(per_link=3e-8)),
 }
-# Plugins that were written before these methods may keep their names.
-LATER_NAMES = ("loop", "gaussian_loop", "pair")
 TIME_COURSES_ONLY = ("history_bp", "mc", "exact")
 PLUGINS: "dict[str, Method]" = {}
 
@@ -138,13 +138,15 @@ def keeps_pairs(name: str) -> bool:
 
 
 def check_keeps_pairs(name: str, wanted: str, others: str) -> None:
+    """Refuse a method that lacks the covariances of all pairs, which are `wanted`."""
     if not keeps_pairs(name):
         fitting = " or ".join(repr(each) for each in BUILT_IN if keeps_pairs(each))
         raise ValueError(f"{wanted} needs the method {fitting}, got {name!r}. Or use {others}.")
 
 
 def find_method(name: str, updates: str) -> "Method":
-    from ..arguments import choice
+    """The method of that name, which must suit the update rule."""
+    from ..support.arguments import choice
 
     if isinstance(name, str) and name in TIME_COURSES_ONLY:
         raise ValueError(f"method {name!r} works only in evolve. Allowed: {method_names(updates)}")

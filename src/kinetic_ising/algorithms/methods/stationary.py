@@ -8,17 +8,15 @@ from enum import Enum, auto
 from itertools import islice
 
 import numpy as np
-from scipy import sparse
 
-from .. import arguments
-from ..arrays import Matrix, Vector
-from ..limits import MAX_ITER, MOST_LAGS, TOL
 from ..model import Model
-from ..results import Columns, Result
-from ..spin_values import SpinValues, aligned, per_spin
-from .flows import Steps, between, distance, flow_of
-from .interface import Past
-from .momentum import Momentum
+from ..model.spin_values import SpinValues, aligned, per_spin
+from ..results import Prediction
+from ..support import arguments
+from ..support.arrays import Matrix, Vector
+from ..support.limits import MAX_ITER, MOST_LAGS, TOL
+from .flows import Flow, ParallelFlow, between, distance, flow_of
+from .interface import Method, Past
 from .registry import check_keeps_pairs, find_method
 
 _CYCLE = 1e-20  # the squared change over two steps, as a share of that over one
@@ -27,45 +25,11 @@ _SMALL = 1e-3  # below this root mean square of m, `tol` shrinks with it
 _ROUNDING = 1e-15
 _PUSH = 1e-3
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Prediction(Result):
-    """A method's last iterate.
-
-    Attributes:
-        m: Each spin's magnetisation.
-        converged: Whether it is a fixed point of the method.
-        iterations: The steps that it took.
-        delta: The mean squared change of m on the last step, before damping.
-        stable: Whether it converged, and the undamped dynamics returns to it after a small push.
-        delayed: From "diamond" and "loop", ⟨σ_j(t−1) σ_i(t)⟩ at [j, i] for each link.
-        covariance: At equal times: of all pairs from "loop", and of linked ones from "pair".
-        entropy_production: For each spin and sweep, from "loop", and without self-links also from
-            "diamond" and "pair".
-        autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i].
-    """
-
-    m: Vector
-    converged: bool
-    iterations: int
-    delta: float
-    stable: bool
-    delayed: sparse.csr_array | None = None
-    covariance: Matrix | sparse.csr_array | None = None
-    entropy_production: float | None = None
-    autocovariance: Matrix | None = None
-
-    def _columns(self) -> Columns:
-        return {"m": self.m, "converged": self.converged, "stable": self.stable}
-
-    def _summary(self) -> str:
-        if self.stable or (self.converged and self.stable is None):  # the first release had no test
-            state = "converged"
-        elif self.converged:
-            state = "UNSTABLE"
-        else:
-            state = "NOT converged"
-        return f"mean m {self.m.mean():.4g}, {state} after {self.iterations} steps"
+# For `Momentum`
+_OMEGAS = (1.0, 1.2, 1.4, 1.6, 1.75, 1.85)
+_WINDOW = 16  # steps, after which ω is chosen anew
+_NEAR = 1e-6  # a delta that suggests a linear approach
+_SLOW = 0.9 ** (2 * _WINDOW)  # the fall of delta in a window
 
 
 @dataclass(frozen=True)
@@ -149,7 +113,7 @@ def _predict(
 ) -> Prediction:
     """From `first`, or from a `past` that it has already led to."""
 
-    def settle(flow: Steps) -> _Ending:
+    def settle(flow: Flow) -> _Ending:
         steps_taken = past.t - 1 if past else 0
         start = [past or flow.method.start(model, first)]
         return _settle(model, flow, start, max_iter - steps_taken, tol, damping)
@@ -197,12 +161,12 @@ def _predict(
         covariance=observed.covariance,
         entropy_production=observed.entropy_production,
         autocovariance=autocovariance,
-        _network=model.network,
+        _names=model.network.names,
     )
 
 
 def _settle(
-    model: Model, flow: Steps, start: list[Past], max_iter: int, tol: float, damping: float
+    model: Model, flow: Flow, start: list[Past], max_iter: int, tol: float, damping: float
 ) -> _Ending:
     """Iterate until two steps in a row are quiet, or repeat those before them.
 
@@ -241,7 +205,7 @@ def _may_freeze(model: Model, m: Vector) -> bool:
     return bool(strong and (model.field.any() or np.abs(m).max() > 0.1 * _PUSH))
 
 
-def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: float) -> _Fate:
+def _after_a_push(model: Model, flow: Flow, end: Past, steps: int, damping: float) -> _Fate:
     """Move `end` a little towards a random state, and follow it for up to `steps` steps."""
     past = flow.method.start(model, np.random.default_rng(0).uniform(-1, 1, model.n))
     m = between(end.m, past.m, _PUSH)
@@ -263,3 +227,53 @@ def _after_a_push(model: Model, flow: Steps, end: Past, steps: int, damping: flo
         if max(gaps[-2:]) < min(gaps[0], max(gaps[steps // 2 :]) / 2):
             return _Fate.RETURNS  # it is still on its way
     return _Fate.LEAVES if max(gaps) > 1000 * gaps[0] else _Fate.STAYS
+
+
+class Momentum(ParallelFlow):
+    """Reaches a fixed point in fewer steps, where the way there does not matter.
+
+    Richardson's second-order iteration is x(t+1) = x(t−1) + ω [step(x(t)) − x(t−1)]. With ω near 2
+    it shortens a slow, real decay from τ steps to about √τ. It is stable only on an ellipse within
+    the unit circle, so whatever point it settles on, the plain iteration is stable there too.
+
+    ω rises while the decay is slow. Once the changes grow instead, it only falls.
+    """
+
+    def __init__(self, method: Method) -> None:
+        super().__init__(method)
+        self._level, self._rising = 0, True
+        self._older: Past | None = None
+        self._latest: Past | None = None
+        self._deltas: list[float] = []
+
+    def advance(self, model: Model, past: Past, damping: float = 0.0) -> tuple[Past, float]:
+        if past is not self._latest:  # another run has begun
+            self._older, self._latest, self._deltas = None, None, []
+        new, delta = super().advance(model, past, damping)
+        older, self._older = self._older, past
+        if older and self._level and not new._strayed:
+            new = _carried_on(older, new, _OMEGAS[self._level])
+        self._deltas.append(delta)
+        if len(self._deltas) == 2 * _WINDOW:
+            earlier, self._deltas = self._deltas[:_WINDOW], self._deltas[_WINDOW:]
+            self._choose(sum(self._deltas) / (sum(earlier) or 1))
+        self._latest = new
+        return new, delta
+
+    def _choose(self, fall: float) -> None:
+        if fall >= 1 and self._level:
+            self._level, self._rising = max(self._level - 2, 0), False
+        elif _SLOW < fall < 1 and self._rising and self._deltas[-1] < _NEAR:
+            self._level = min(self._level + 1, len(_OMEGAS) - 1)
+
+
+def _carried_on(older: Past, new: Past, omega: float) -> Past:
+    """It overwrites the new state, which may be too large to copy."""
+    m = between(older.m, new.m, omega).clip(-1, 1)
+    m_before = between(older.m_before, new.m_before, omega).clip(-1, 1)
+    for a, b in zip(older.state, new.state, strict=True):
+        b.setflags(write=True)
+        b -= a
+        b *= omega
+        b += a
+    return Past(m, m_before, new.t, new.state)

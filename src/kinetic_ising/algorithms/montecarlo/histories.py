@@ -1,17 +1,17 @@
-"""Raw histories of the spins."""
+"""`sample`: raw histories of the spins."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arguments
-from ..arrays import Matrix
-from ..machine import require_memory
 from ..model import Model
-from ..schedule import Schedule
-from ..spin_values import SpinValues, aligned, per_spin
-from .block import Block, States
-from .sweepers import sweeper_of
-from .tables import kernel_order, start_tables
+from ..model.schedule import Schedule
+from ..model.spin_values import SpinValues, aligned, per_spin
+from ..support import arguments
+from ..support.arrays import Matrix
+from ..support.machine import require_memory
+from .kernels.block import Block
+from .kernels.tables import States, kernel_numbering, start_tables
+from .samplers import sampler_of
 
 
 def sample(
@@ -36,28 +36,28 @@ def sample(
     arguments.instance("model", model, Model)
     steps, trials = arguments.whole("steps", steps), arguments.whole("trials", trials, 1)
     burn_in, seed = arguments.whole("burn_in", burn_in), arguments.random_seed(seed)
-    job = f"A sample of trials={trials} and steps={steps} on n={model.n} spins"
-    require_memory(trials * (steps + 1.0) * model.n, job, "Take fewer trials or steps.")
+    job_phrase = f"A sample of trials={trials} and steps={steps} on n={model.n} spins"
+    require_memory(trials * (steps + 1.0) * model.n, job_phrase, "Take fewer trials or steps.")
     first = start_tables(model.network, per_spin("start", start, model.network, bound=1))
     schedule = None if theta is None else Schedule(model, steps, theta)
-    sweeper = sweeper_of(model)
+    sampler = sampler_of(model)
     blocks = []
-    places = kernel_order(model.network).places
+    places = kernel_numbering(model.network).places
     spins = np.empty((trials, steps + 1, model.n), np.int8)
-    for index, trial in enumerate(range(0, trials, sweeper.independent_chains)):
-        histories = spins[trial : trial + sweeper.independent_chains]
+    for index, trial in enumerate(range(0, trials, sampler.independent_chains)):
+        histories = spins[trial : trial + sampler.independent_chains]
         block = Block(first, seed, index)
-        for lap in sweeper.laps(burn_in):
-            sweeper.advance(block, lap)
+        for chunk in sampler.chunks(burn_in):
+            sampler.advance(block, chunk)
         _unpack(block.spins[None, places], histories[:, :1])
         if schedule is not None:
             blocks.append(block)
             continue
         t = 1
-        for lap in sweeper.laps(steps):
-            states = sweeper.advance(block, lap, every=1)
-            _unpack(states[:, places], histories[:, t : t + lap])
-            t += lap
+        for chunk in sampler.chunks(steps):
+            states = sampler.advance(block, chunk, every=1)
+            _unpack(states[:, places], histories[:, t : t + chunk])
+            t += chunk
     if schedule is not None:
         _follow(model, schedule, blocks, spins, seed)
     return aligned(spins)
@@ -72,11 +72,11 @@ def _follow(
         for t, theta in enumerate(schedule.fields):
             spins[:, t + 1] = next_states(model, spins[:, t], theta, rng)
         return
-    places = kernel_order(model.network).places
+    places = kernel_numbering(model.network).places
     for t, this_step in enumerate(schedule):
-        sweeper = sweeper_of(this_step)
+        sampler = sampler_of(this_step)
         for trial, block in enumerate(blocks):
-            state = sweeper.advance(block, 1, every=1)
+            state = sampler.advance(block, 1, every=1)
             _unpack(state[:, places], spins[trial : trial + 1, t + 1 : t + 2])
 
 

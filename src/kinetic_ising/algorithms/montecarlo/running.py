@@ -1,4 +1,4 @@
-"""Run a simulation's blocks on threads, and add up their tallies."""
+"""Run a stationary simulation's blocks on threads, and add up their tallies."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -8,19 +8,19 @@ from contextlib import closing
 import numpy as np
 from tqdm import tqdm
 
-from .. import machine
-from ..arrays import Vector
 from ..model import Model
-from . import control, snapshots
-from .agreement import Chains
-from .block import Block, States, counters
-from .layout import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, memory_needed
-from .meters import Meters
-from .parallel import Parallel, both_chains
-from .request import Request
-from .sweepers import sweeper_of
-from .tables import start_tables
-from .tally import Tally
+from ..observables import OBSERVABLES
+from ..support import machine
+from ..support.arrays import Vector
+from .accumulators import LagAccumulator, ObservableAccumulator, PairAccumulator
+from .kernels import measurements
+from .kernels.block import Block, counters
+from .kernels.slopes import fit_slopes
+from .kernels.tables import States, start_tables
+from .request import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, Request, memory_needed
+from .samplers import Sampler, sampler_of
+from .statistics.rhat import Chains
+from .statistics.tally import Tally, both_chains
 
 _EVERY = 7  # sweeps between snapshots: odd, so that they see both phases of a two-step cycle
 # The states, of 64 chains each, on which the control variates are fitted.
@@ -40,7 +40,7 @@ def run_blocks(
     """The tally of some of a simulation's blocks. The tallies of the others can be added later."""
     threads, links = min(threads, len(blocks)), len(model.network.sources)
     size = memory_needed(model.n, links, threads, len(blocks), request.correlations)
-    more = request.fluctuations.memory(model.n, min(threads + 1, len(blocks) + 1))
+    more = request.further_memory(model.n, min(threads + 1, len(blocks) + 1))
     machine.require_memory(
         size + more,
         f"Simulating n={model.n} spins on threads={threads}",
@@ -48,20 +48,20 @@ def run_blocks(
         if more > size
         else "Use fewer threads or a smaller network.",
     )
-    sweeper = sweeper_of(model)
+    sampler = sampler_of(model)
     first = start_tables(model.network, start)
     indices = list(blocks)
     # One start cannot show equilibrium, so one more block sets out from random states.
     checks_start = 0 in blocks and start.any()
     if checks_start:
         indices.append(layout.blocks)
-    progress = _Progress(len(indices) * (layout.burn_in + layout.length))
+    progress = _ProgressBar(len(indices) * (layout.burn_in + layout.length))
 
     def run(index: int) -> Tally:
         tables = first if index in blocks else start_tables(model.network, np.zeros(model.n))
         block = Block(tables, seed, index)
-        slopes = _burn_in(sweeper, block, layout, progress)
-        tally = _measure(sweeper, block, layout, request, progress)
+        slopes = _burn_in(sampler, block, layout, progress)
+        tally = _measure(sampler, block, layout, request, progress)
         tally.slopes = slopes
         return tally
 
@@ -72,12 +72,14 @@ def run_blocks(
             total.add(next(tallies))
         total.start = start
         total.burn_in = layout.burn_in
+        if request.covariance:
+            total.pair_swing = sampler.pair_swing()
         if checks_start:
             total.others = next(tallies).chains
         return total
 
 
-class _Progress:
+class _ProgressBar:
     """A bar that all threads report to. Once it is closed, as by Ctrl-C, they stop there."""
 
     def __init__(self, sweeps_of_blocks: int) -> None:
@@ -107,15 +109,17 @@ def _in_waves(
         yield from pool.map(run, indices[first : first + threads])
 
 
-def _burn_in(sweeper: Parallel, block: Block, layout: Layout, progress: _Progress) -> Vector | None:
+def _burn_in(
+    sampler: Sampler, block: Block, layout: Layout, progress: _ProgressBar
+) -> Vector | None:
     """Make the sweeps that are discarded.
 
     The first block returns the slopes of the control variates, from the second half of them.
     """
     watched = layout.burn_in // 2 if block.index == 0 else 0
-    for lap in sweeper.laps(layout.burn_in - watched):
-        sweeper.advance(block, lap)
-        progress.report(lap)
+    for chunk in sampler.chunks(layout.burn_in - watched):
+        sampler.advance(block, chunk)
+        progress.report(chunk)
     if not watched:
         return None
 
@@ -123,49 +127,57 @@ def _burn_in(sweeper: Parallel, block: Block, layout: Layout, progress: _Progres
     wanted = min(max(wanted, _LEAST_PILOT_STATES), _MOST_PILOT_STATES)
     every = watched // wanted | 1  # odd, to see both phases of a two-step cycle
     states: list[States] = []
-    for lap in sweeper.laps(watched):
-        states.extend(sweeper.advance(block, lap, every=every))
-        progress.report(lap)
-    return control.fit_slopes(sweeper.wiring, states[-wanted:]) if states else None
+    for chunk in sampler.chunks(watched):
+        states.extend(sampler.advance(block, chunk, every=every))
+        progress.report(chunk)
+    return fit_slopes(sampler.wiring, states[-wanted:]) if states else None
 
 
 def _measure(
-    sweeper: Parallel, block: Block, layout: Layout, request: Request, progress: _Progress
+    sampler: Sampler, block: Block, layout: Layout, request: Request, progress: _ProgressBar
 ) -> Tally:
-    """Make the sweeps that count."""
-    correlations, wanted = request.correlations, request.fluctuations
-    meters = Meters(wanted, sweeper, block)
-    counts = sweeper.counts(2 * layout.length)
+    """Make the sweeps that count, and return the block's tally of them."""
+    correlations = request.correlations
+    counts = sampler.counts(2 * layout.length)
     moments = np.zeros((3, CHAINS_PER_BLOCK))
-    links = len(sweeper.wiring.sources) if correlations else 0
+    links = len(sampler.wiring.sources) if correlations else 0
     flips = counters(links, REPLICAS_PER_BLOCK, np.uint64)
     entropy = np.zeros(REPLICAS_PER_BLOCK)
     first_ups = np.bitwise_count(block.spins[: block.n]).astype(float)
     every = 1 if correlations or layout.length < 100 * _EVERY else _EVERY
 
+    pairs = PairAccumulator(sampler, block.index)
+    lags = LagAccumulator(block, request.lags or 0)
+    observables = [
+        ObservableAccumulator(OBSERVABLES[x], sampler, block) for x in request.observables
+    ]
+
     seen = 0
-    for lap in sweeper.laps(layout.length):
+    for chunk in sampler.chunks(layout.length):
         before = block.spins.copy() if correlations else None
-        if wanted.needs_every_state:
+        if request.lags or observables:  # these need every state, and not just the snapshots
             chosen = slice(-(block.time + 1) % every, None, every)
-            history = sweeper.advance(block, lap, counts, 1)
+            history = sampler.advance(block, chunk, counts, 1)
         else:
             chosen = slice(None)
-            history = sweeper.advance(block, lap, counts, every)
-        thinned = np.ascontiguousarray(history[chosen])
-        M = snapshots.mean_spins(history if wanted.observables else thinned, block.n)
-        snapshots.add_moments(M[chosen].copy() if wanted.observables else M, moments)
-        meters.add(history, thinned, M)
-        seen += len(thinned)
+            history = sampler.advance(block, chunk, counts, every)
+        snapshots = np.ascontiguousarray(history[chosen])
+        seen += len(snapshots)
+        M = measurements.mean_spins(history if observables else snapshots, block.n)
+        measurements.add_moments(M[chosen].copy() if observables else M, moments)
+        if request.covariance:
+            pairs.add(snapshots)
+        lags.add(history)
+        for observable in observables:
+            observable.add(history, M)
         if before is not None:
             history = np.vstack([before, history])
-            snapshots.add_flips(sweeper.wiring, history, flips)
-            entropy += sweeper.entropy(history)
-        progress.report(lap)
-    sweeper.flush(counts)
+            measurements.add_flips(sampler.wiring, history, flips)
+            entropy += sampler.entropy(history)
+        progress.report(chunk)
+    sampler.flush(counts)
 
-    readings = meters.readings()
-    observed, none = readings.observed.values(), np.empty((0, CHAINS_PER_BLOCK))
+    none = np.empty((0, CHAINS_PER_BLOCK))
     chains = Chains(
         length=layout.length,
         snapshots=seen,
@@ -173,18 +185,20 @@ def _measure(
         ups=counts.ups.sum(axis=1, dtype=float),
         ups_squared=np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float),
         first_ups=first_ups,
-        observed=np.vstack([none, *(each.means for each in observed)]),
-        observed_squares=np.vstack([none, *(each.squares for each in observed)]),
+        observed=np.vstack([none, *(each.means() for each in observables)]),
+        observed_squares=np.vstack([none, *(each.mean_squares() for each in observables)]),
     )
     ups = both_chains(counts.ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
     _, _, abs_m = moments
     return Tally(
+        request=request,
         chains=chains,
-        sums=sweeper.batched(counts.sums, block.index),
-        ups=sweeper.batched(ups, block.index),
-        abs_m=sweeper.batched(both_chains(abs_m), block.index)[None],
-        entropy=sweeper.batched(entropy, block.index)[None],
-        flips=sweeper.batched(flips, block.index) if correlations else None,
-        wanted=wanted,
-        readings=readings,
+        sums=sampler.batched(counts.sums, block.index),
+        ups=sampler.batched(ups, block.index),
+        abs_m=sampler.batched(both_chains(abs_m), block.index)[None],
+        entropy=sampler.batched(entropy, block.index)[None],
+        flips=sampler.batched(flips, block.index) if correlations else None,
+        pairs=pairs.finish(),
+        changes=sampler.batched(lags.changes, block.index),
+        observables={each.name: each.finish() for each in observables},
     )

@@ -34,10 +34,10 @@ from .schedulers import (
     HOUR,
     MINUTE,
     SCHEDULERS,
-    Job,
+    JobState,
     NoAnswerError,
     Other,
-    State,
+    QueuedJob,
     Status,
     one_line,
 )
@@ -49,7 +49,7 @@ OF_SNAKEMAKE = SCRATCH / "jobs"  # for Snakemake without `run`, with a ledger fo
 ENDED = "the run has ended"
 NEVER_RAN = "cannot run it|has not started it"  # matches the cause of such a failure
 
-_ENDS = (State.SUCCESS, State.FAILED)
+_ENDS = (JobState.SUCCESS, JobState.FAILED)
 _LONGEST_PAUSE = 30  # seconds between tries at a scheduler that is away
 _ACCOUNTS_LAG = 20  # seconds. Grid Engine writes its accounts every 15
 _VANISHED = "it left the queue unfinished. It was deleted, or passed its limit of time or memory"
@@ -73,6 +73,8 @@ class RefusedError(Exception):
 
 @dataclass(frozen=True)
 class Settings:
+    """What a ledger must know of its scheduler and its run."""
+
     scheduler: str  # a key of SCHEDULERS, or "other"
     latency: float = 60  # the seconds that a node's file may take to appear here
     cancel_program: str | None = None
@@ -81,6 +83,8 @@ class Settings:
 
 
 class Ledger:
+    """One run's record of its jobs, in a folder that several processes share."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
         self.settings = Settings(**json.loads((folder / "settings.json").read_bytes()))
@@ -103,12 +107,12 @@ class Ledger:
     def _file(self, job: str, kind: str) -> Path:
         return self.folder / f"{job.replace('/', '_')}.{kind}"
 
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[QueuedJob]:
         """Those that are not known to have ended."""
         found = []
         for file in sorted(self.folder.glob("*.job")):
             with suppress(FileNotFoundError):  # it has just had its verdict
-                found.append(Job(**json.loads(file.read_bytes())))
+                found.append(QueuedJob(**json.loads(file.read_bytes())))
         return found
 
     # Submitting
@@ -194,14 +198,14 @@ class Ledger:
         script: Path,
         output: Path | None,
         tasks: Sequence[str],
-    ) -> list[Job]:
+    ) -> list[QueuedJob]:
         name = script.name
         if self.scheduler.name_option in command[:-1]:
             name = command[command.index(self.scheduler.name_option) + 1]
         jobs = []
         for task in tasks:
             job_id = accepted["id"].strip() + (f"_{task}" if task else "")
-            job = Job(
+            job = QueuedJob(
                 id=job_id,
                 name=name,
                 cluster=accepted.groupdict().get("cluster") or "",
@@ -217,26 +221,26 @@ class Ledger:
 
     # Judging
 
-    def state(self, job: str) -> State:
+    def state(self, job: str) -> JobState:
         """How a job is doing. Only a job without an answer starts a round, which answers all."""
-        if not any(self._file(job, kind).exists() for kind in (State.RUNNING, *_ENDS)):
+        if not any(self._file(job, kind).exists() for kind in (JobState.RUNNING, *_ENDS)):
             if not self._file(job, "job").exists():
-                write_text(self._file(job, "job"), json.dumps(asdict(Job(job))))
+                write_text(self._file(job, "job"), json.dumps(asdict(QueuedJob(job))))
             for each in self.judge_all():
-                self._file(each.id, State.RUNNING).touch()
-        self._file(job, State.RUNNING).unlink(missing_ok=True)
-        return next((end for end in _ENDS if self._file(job, end).exists()), State.RUNNING)
+                self._file(each.id, JobState.RUNNING).touch()
+        self._file(job, JobState.RUNNING).unlink(missing_ok=True)
+        return next((end for end in _ENDS if self._file(job, end).exists()), JobState.RUNNING)
 
-    def verdicts(self) -> dict[str, State]:
+    def verdicts(self) -> dict[str, JobState]:
         return {file.stem: end for end in _ENDS for file in self.folder.glob(f"*.{end}")}
 
     def cause(self, job: str) -> str | None:
         """Why a job failed."""
         with suppress(OSError):
-            return self._file(job, State.FAILED).read_text("utf-8")
+            return self._file(job, JobState.FAILED).read_text("utf-8")
         return None
 
-    def judge_all(self) -> list[Job]:
+    def judge_all(self) -> list[QueuedJob]:
         """One round: ask the scheduler once, and tell of failures. Returns the jobs that go on."""
         jobs = self.jobs()
         statuses = self._statuses(jobs)
@@ -259,14 +263,14 @@ class Ledger:
             self.tell(f"{counted(len(ids), 'job')} ({', '.join(ids)}) failed: {cause}")
         return [job for job in jobs if job not in ended]
 
-    def _warn_if_waiting(self, job: Job, status: Status) -> None:
+    def _warn_if_waiting(self, job: QueuedJob, status: Status) -> None:
         """Once for each cause, when it has lasted a minute."""
-        if status.state is State.WAITING and status.patience:
+        if status.state is JobState.WAITING and status.patience:
             has_lasted = self._seconds_in_doubt(job, status) >= MINUTE
             if has_lasted and self._is_first_time(status.cause):
                 self.tell(f"Job {job.id} is waiting. It fails if {status.cause}")
 
-    def _statuses(self, jobs: list[Job]) -> dict[str, Status]:
+    def _statuses(self, jobs: list[QueuedJob]) -> dict[str, Status]:
         """A job's own word of success counts first. In an outage, no more is known."""
         found = {}
         unfinished = [job for job in jobs if self._exit_code(job) != "0"]
@@ -277,54 +281,56 @@ class Ledger:
             except NoAnswerError as error:
                 self.note_away(error)
         return found | {
-            job.id: Status(State.SUCCESS) for job in jobs if self._exit_code(job) == "0"
+            job.id: Status(JobState.SUCCESS) for job in jobs if self._exit_code(job) == "0"
         }
 
-    def _ask_about(self, jobs: list[Job]) -> dict[str, Status]:
+    def _ask_about(self, jobs: list[QueuedJob]) -> dict[str, Status]:
         known = self.scheduler.queued(jobs)
         gone = [job for job in jobs if job.id not in known and self._exit_code(job) != "0"]
         if gone:
             with suppress(NoAnswerError):
                 known = self.scheduler.accounts(gone) | known
-        any_runs = any(status.state is State.RUNNING for status in known.values())
+        any_runs = any(status.state is JobState.RUNNING for status in known.values())
         found = {}
         for job in jobs:
             status = known.get(job.id)
             if status is None:
                 found[job.id] = self._status_of_forgotten(job)
-            elif status.state is State.WAITING and any_runs:  # perhaps only for our own jobs
-                found[job.id] = Status(State.WAITING)
+            elif status.state is JobState.WAITING and any_runs:  # perhaps only for our own jobs
+                found[job.id] = Status(JobState.WAITING)
             else:
                 found[job.id] = replace(status, cause=self._in_words(status))
         return found
 
     def _in_words(self, status: Status) -> str:
         title = self.scheduler.title
-        if status.state is State.STUCK:
+        if status.state is JobState.STUCK:
             return f"{title} cannot run it: {status.cause}"
-        if status.state is State.WAITING:
+        if status.state is JobState.WAITING:
             hours = counted(round(status.patience / HOUR), "hour")
             return f"{title} has not started it within {hours}: {status.cause}".removesuffix(": ")
         return f"{title} says {status.cause}"
 
-    def _status_of_forgotten(self, job: Job) -> Status:
+    def _status_of_forgotten(self, job: QueuedJob) -> Status:
         if not job.exit_file:  # we did not submit it, so let Snakemake look for its files
-            return Status(State.SUCCESS)
+            return Status(JobState.SUCCESS)
         if code := self._exit_code(job):
-            return Status(State.FAILED, f"it ended with the exit code {code}")
+            return Status(JobState.FAILED, f"it ended with the exit code {code}")
         if _KILLED_BY.search(_output_of(job)):
-            return Status(State.FAILED, "it was killed")
+            return Status(JobState.FAILED, "it was killed")
         # Its exit code may still be on its way, or its account. All such jobs wait side by side.
-        return Status(State.FAILED, _VANISHED, patience=max(self.settings.latency, _ACCOUNTS_LAG))
+        return Status(
+            JobState.FAILED, _VANISHED, patience=max(self.settings.latency, _ACCOUNTS_LAG)
+        )
 
-    def _is_final(self, job: Job, status: Status) -> bool:
+    def _is_final(self, job: QueuedJob, status: Status) -> bool:
         """Whether a job has ended, and has seemed so for as long as its status asks."""
         if not status.patience:
             self._file(job.id, "doubted").unlink(missing_ok=True)
-            return status.state not in (State.WAITING, State.RUNNING)
+            return status.state not in (JobState.WAITING, JobState.RUNNING)
         return self._seconds_in_doubt(job, status) >= status.patience
 
-    def _seconds_in_doubt(self, job: Job, status: Status) -> float:
+    def _seconds_in_doubt(self, job: QueuedJob, status: Status) -> float:
         """The count begins anew with another kind of doubt, as when a waiting job vanishes."""
         file = self._file(job.id, "doubted")
         with suppress(FileNotFoundError, ValueError):
@@ -334,7 +340,7 @@ class Ledger:
         write_text(file, f"{status.patience} {time.time()}")
         return 0
 
-    def _exit_code(self, job: Job) -> str | None:
+    def _exit_code(self, job: QueuedJob) -> str | None:
         if job.exit_file:
             file = self.folder / job.exit_file
             with suppress(OSError):
@@ -342,16 +348,16 @@ class Ledger:
                     return file.read_text().strip()
         return None
 
-    def _end(self, job: Job, status: Status) -> str:
+    def _end(self, job: QueuedJob, status: Status) -> str:
         """Store a job's verdict. Returns the cause of a failure."""
         cause = ""
-        if status.state is not State.SUCCESS:
+        if status.state is not JobState.SUCCESS:
             cause = status.cause
             output = _output_of(job)
             if found := _KILLED_BY.search(output) or _CRASHED_WITH.search(output):
                 cause += f" ({found[0]})"
-        write_text(self._file(job.id, State.FAILED if cause else State.SUCCESS), cause)
-        for kind in ("job", "doubted", State.RUNNING):
+        write_text(self._file(job.id, JobState.FAILED if cause else JobState.SUCCESS), cause)
+        for kind in ("job", "doubted", JobState.RUNNING):
             self._file(job.id, kind).unlink(missing_ok=True)
         return cause
 
@@ -370,17 +376,17 @@ class Ledger:
         with suppress(OSError):  # a full disk must not keep us from cancelling
             (self.folder / "closed").touch()
 
-    def unfinished(self) -> list[Job]:
+    def unfinished(self) -> list[QueuedJob]:
         return [job for job in self.jobs() if not self._exit_code(job)]
 
-    def still_queued(self) -> list[Job]:
+    def still_queued(self) -> list[QueuedJob]:
         """Ask the scheduler. A job of another name is someone else's, which has got an old id."""
         jobs = self.unfinished()
         found = self.scheduler.queued(jobs) if jobs else {}
         live = {job: s for job, s in found.items() if s.state not in _ENDS}
         return [job for job in jobs if job.id in live and job.name.startswith(live[job.id].name)]
 
-    def cancel(self, jobs: Sequence[Job]) -> bool:
+    def cancel(self, jobs: Sequence[QueuedJob]) -> bool:
         """Returns whether the scheduler has heard it."""
         with suppress(NoAnswerError):
             self.scheduler.cancel(self.cancel_program, jobs)
@@ -428,7 +434,7 @@ class Ledger:
             self.tell(f"{self.scheduler.title} answers again.")
 
 
-def _output_of(job: Job) -> str:
+def _output_of(job: QueuedJob) -> str:
     with suppress(OSError):
         return Path(job.output).read_text("utf-8", "replace") if job.output else ""
     return ""

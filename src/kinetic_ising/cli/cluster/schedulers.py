@@ -25,11 +25,15 @@ class NoAnswerError(Exception):
 
 @dataclass(frozen=True)
 class Answer:
+    """What one of a scheduler's programs said."""
+
     text: str  # all that a program printed, its errors last
     failed: bool
 
 
-class State(StrEnum):
+class JobState(StrEnum):
+    """Where a job stands, in the same words for every scheduler."""
+
     WAITING = "waiting"
     STUCK = "stuck"  # it is queued, and will never run
     RUNNING = "running"
@@ -39,7 +43,9 @@ class State(StrEnum):
 
 @dataclass(frozen=True)
 class Status:
-    state: State
+    """A job's state, with its cause."""
+
+    state: JobState
     cause: str = ""
     patience: float = 0  # if not 0, the job fails once this status has lasted so many seconds
     name: str = ""  # of the job, where the scheduler tells it
@@ -47,11 +53,13 @@ class Status:
     @property
     def may_be_queued(self) -> bool:
         """Whether it is we who give the job up, and not the scheduler that says it has ended."""
-        return self.state is State.STUCK or self.patience > 0
+        return self.state is JobState.STUCK or self.patience > 0
 
 
 @dataclass(frozen=True)
-class Job:
+class QueuedJob:
+    """A job that has been given to a scheduler."""
+
     id: str
     name: str = ""
     cluster: str = ""  # where one Slurm serves several
@@ -83,15 +91,15 @@ class Scheduler:
         # It gets all the time that it needs, since a user's command may wait for the job itself.
         return ask([*command, str(script)], seconds=None)
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         """What the scheduler says of the jobs that it still lists."""
         raise NotImplementedError
 
-    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def accounts(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         """What became of jobs that it no longer lists, if it keeps a record."""
         return {}
 
-    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+    def cancel(self, program: str, jobs: Sequence[QueuedJob]) -> None:
         self.raise_if_away(ask([program, *_ids(jobs)]))
 
     def raise_if_away(self, said: Answer) -> None:
@@ -109,6 +117,8 @@ class Scheduler:
 
 
 class Slurm(Scheduler):
+    """Slurm, through sbatch, squeue and sacct."""
+
     title, submit_program, cancel_program, name_option = "Slurm", "sbatch", "scancel", "--job-name"
     job_id = r"^(?P<id>\d+)(;(?P<cluster>\S+))?$"
     away = (
@@ -126,19 +136,19 @@ class Slurm(Scheduler):
     # Any reason but these may pass, as when the user's other jobs end, or may not.
     _IN_TURN = "None|Priority|Resources|BeginTime|Dependency|JobHeldUser"
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         names = ",".join({job.name for job in jobs})  # all jobs of a run have one name
         query = ["squeue", "--all", "--array", "--states=all", "--noheader", f"--name={names}"]
         said = self._query([*query, "--format=%i|%T|%r|%P|%l", *self._clusters(jobs)])
         return self._statuses(said) | self._pending(said, jobs)
 
-    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def accounts(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         query = ["sacct", "--allocations", "--parsable2", "--noheader", "--format=JobID,State"]
         said = ask([*query, f"--jobs={','.join(_ids(jobs))}", *self._clusters(jobs)]).text
         ended = self._statuses(said).items()  # the accounts may lag, or never see a job end
-        return {job: status for job, status in ended if status.state is not State.RUNNING}
+        return {job: status for job, status in ended if status.state is not JobState.RUNNING}
 
-    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+    def cancel(self, program: str, jobs: Sequence[QueuedJob]) -> None:
         answers = []
         for cluster in {job.cluster for job in jobs}:
             there = [job for job in jobs if job.cluster == cluster]
@@ -146,7 +156,7 @@ class Slurm(Scheduler):
         for said in answers:
             self.raise_if_away(said)
 
-    def _clusters(self, jobs: Sequence[Job]) -> list[str]:
+    def _clusters(self, jobs: Sequence[QueuedJob]) -> list[str]:
         clusters = {job.cluster for job in jobs}
         if len(clusters) > 1:
             return ["--clusters=all"]
@@ -156,14 +166,14 @@ class Slurm(Scheduler):
         found = {}
         for job, state in re.findall(r"^([\d_]+)\|(\w+)", said, re.M):
             if state == "COMPLETED":
-                found[job] = Status(State.SUCCESS)
+                found[job] = Status(JobState.SUCCESS)
             elif re.fullmatch(self._FAILED, state):
-                found[job] = Status(State.FAILED, state)
+                found[job] = Status(JobState.FAILED, state)
             else:
-                found[job] = Status(State.RUNNING)
+                found[job] = Status(JobState.RUNNING)
         return found
 
-    def _pending(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
+    def _pending(self, said: str, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         limits = self._time_limits(jobs) if re.search(r"TimeLimit\|[^|]*,", said) else {}
         new = {job.id for job in jobs if time.time() < job.submitted + MINUTE}
         found = {}
@@ -179,14 +189,14 @@ class Slurm(Scheduler):
                 is_final = not is_in_turn
 
             if is_in_turn:
-                found[job] = Status(State.WAITING)
+                found[job] = Status(JobState.WAITING)
             elif is_final:
-                found[job] = Status(State.STUCK, reason)
+                found[job] = Status(JobState.STUCK, reason)
             else:
-                found[job] = Status(State.WAITING, f"{reason} in {' or '.join(names)}", _WEEK)
+                found[job] = Status(JobState.WAITING, f"{reason} in {' or '.join(names)}", _WEEK)
         return found
 
-    def _time_limits(self, jobs: Sequence[Job]) -> dict[str, float]:
+    def _time_limits(self, jobs: Sequence[QueuedJob]) -> dict[str, float]:
         """The seconds that each partition allows. `run` lets this through to Slurm only once."""
         said = ask(["sinfo", "-o", "%R|%l", "--all", *self._clusters(jobs)])
         limits: dict[str, float] = {}
@@ -196,6 +206,8 @@ class Slurm(Scheduler):
 
 
 class GridEngine(Scheduler):
+    """Grid Engine, through qsub, qstat and qacct."""
+
     title, submit_program, cancel_program, name_option = "Grid Engine", "qsub", "qdel", "-N"
     job_id = r"^(?P<id>\d+)$"
     away = "commlib error|unable to (contact|send message to) qmaster|failed receiving gdi request"
@@ -256,23 +268,23 @@ class GridEngine(Scheduler):
                 words.append("-hard")  # a -soft lasts only to the end of its file
         return words
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         said = self._query(["qstat", "-j", ",".join(_ids(jobs))], unknown="do not exist")
         found = {}
         for job, text in _sections(r"^job_number:\s*(\d+)", said):
             error = _field(r"^error reason\s*\d*:\s*(?:[\d/]+ [\d:]+ \[[\d:]+\]: )?(.*)", text)
             name = _field(r"^job_name:\s*(.*)", text)
             if error:
-                found[job] = Status(State.STUCK, error, name=name)
+                found[job] = Status(JobState.STUCK, error, name=name)
             elif re.search(r"^usage\s+\d+:", text, re.M):
-                found[job] = Status(State.RUNNING, name=name)
+                found[job] = Status(JobState.RUNNING, name=name)
             else:
                 lack = _field(r"(cannot run .* because it offers only .*)", text)
                 reason = lack or _field(r"^scheduling info:\s*(.*)", text)  # the first of many
-                found[job] = Status(State.WAITING, reason, _WEEK, name)
+                found[job] = Status(JobState.WAITING, reason, _WEEK, name)
         return found
 
-    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def accounts(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         since = time.localtime(min(job.submitted or time.time() for job in jobs) - _DAY)
         mine = ["-o", getpass.getuser(), "-b", time.strftime("%Y%m%d%H%M", since), "-j"]
         said = ask(["qacct", *(["-j", jobs[0].id] if len(jobs) == 1 else mine)]).text
@@ -282,9 +294,9 @@ class GridEngine(Scheduler):
             code = one_line(_field(r"^exit_status\s+(.*)", text))
             failure = failure.replace("assumedly after job", "deleted, or killed by a signal")
             if failure == code == "0":
-                found[job] = Status(State.SUCCESS)
+                found[job] = Status(JobState.SUCCESS)
             else:
-                found[job] = Status(State.FAILED, f"failed {failure}; exit status {code}")
+                found[job] = Status(JobState.FAILED, f"failed {failure}; exit status {code}")
         return found
 
 
@@ -301,20 +313,20 @@ class PBS(Scheduler):
     def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-V", "-S", "/bin/sh", "-m", "n", "-j", "oe", "-o", str(output), *asked]
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         # Without -E, PBS connects once for each job. Torque's -E takes the first -f for its value.
         said = self._query(["qstat", "-E", "-f", "-f", *_ids(jobs)], f"{self._UNKNOWN}|usage:")
         if re.search("(?im)^usage:", said):  # a version without -E
             said = self._query(["qstat", "-f", *_ids(jobs)], self._UNKNOWN)
         return self._statuses(said, jobs)
 
-    def accounts(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def accounts(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         said = ask(["qstat", "-f", *_ids(jobs)]).text  # this follows a job to another server
         if "has finished" in said:
             said += ask(["qstat", "-x", "-f", *_ids(jobs)]).text
         return self._statuses(said, jobs)
 
-    def _statuses(self, said: str, jobs: Sequence[Job]) -> dict[str, Status]:
+    def _statuses(self, said: str, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         by_number = {job.id.partition(".")[0]: job.id for job in jobs}  # servers' names vary
         found = {}
         for number, text in _sections(r"^Job Id: (\d+)", said.replace("\n\t", "")):
@@ -322,22 +334,26 @@ class PBS(Scheduler):
             code, comment = _field(r"[Ee]xit_status = (.*)", text), _field(r"comment = (.*)", text)
             has_ended_elsewhere = state == "M" and _field(r"substate = (\d+)", text) == "92"
             if state in ("Q", "H") and re.search("Can Never Run|too many failed attempts", comment):
-                status = Status(State.STUCK, comment, name=name)
+                status = Status(JobState.STUCK, comment, name=name)
             elif state in ("Q", "H", "W"):
-                status = Status(State.WAITING, comment, _WEEK, name)
+                status = Status(JobState.WAITING, comment, _WEEK, name)
             elif state not in ("F", "C", "X") and not has_ended_elsewhere:
-                status = Status(State.RUNNING, name=name)
+                status = Status(JobState.RUNNING, name=name)
             elif code == "0":
-                status = Status(State.SUCCESS)
+                status = Status(JobState.SUCCESS)
             else:
                 # The rest of a comment tells when and where the job ran.
                 ending = re.sub(r"^Job run at .* and ", "", comment)
-                status = Status(State.FAILED, f"exit status {code or 'none'}; {ending}".strip("; "))
+                status = Status(
+                    JobState.FAILED, f"exit status {code or 'none'}; {ending}".strip("; ")
+                )
             found[by_number.get(number, number)] = status
         return found
 
 
 class LSF(Scheduler):
+    """LSF, through bsub and bjobs."""
+
     title, submit_program, cancel_program, name_option = "LSF", "bsub", "bkill", "-J"
     job_id = r"Job <(?P<id>\d+)> is submitted"
     away = "LSF is down|Cannot connect to LSF|not responding|Failed in an LSF library call"
@@ -346,7 +362,7 @@ class LSF(Scheduler):
     def options(self, asked: list[str], output: Path) -> list[str]:
         return ["-o", str(output), *asked]
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
         columns = "jobid stat job_name exit_reason pend_reason delimiter='|'"
         said = self._query(["bjobs", "-noheader", "-o", columns, *_ids(jobs)], "is not found")
         found = {}
@@ -354,14 +370,14 @@ class LSF(Scheduler):
             r"^(\d+)" + r"\|([^|\n]*)" * 4, said, re.M
         ):
             if state == "DONE":
-                found[job] = Status(State.SUCCESS)
+                found[job] = Status(JobState.SUCCESS)
             elif state in ("EXIT", "ZOMBI"):
-                found[job] = Status(State.FAILED, f"{state} {ended}".strip(" -"))
+                found[job] = Status(JobState.FAILED, f"{state} {ended}".strip(" -"))
             elif state in ("PEND", "PSUSP"):
                 patience = HOUR if "no suitable hosts" in waits else _WEEK  # even that may pass
-                found[job] = Status(State.WAITING, waits.strip(" ;-"), patience, name)
+                found[job] = Status(JobState.WAITING, waits.strip(" ;-"), patience, name)
             else:
-                found[job] = Status(State.RUNNING, name=name)
+                found[job] = Status(JobState.RUNNING, name=name)
         return found
 
 
@@ -370,18 +386,18 @@ class Other(Scheduler):
 
     def __init__(self, status_command: str | None) -> None:
         self._status_command = status_command
-        self._cancelled: set[Job] = set()
+        self._cancelled: set[QueuedJob] = set()
 
-    def queued(self, jobs: Sequence[Job]) -> dict[str, Status]:
-        return {job.id: Status(State.RUNNING) for job in jobs if self._is_queued(job)}
+    def queued(self, jobs: Sequence[QueuedJob]) -> dict[str, Status]:
+        return {job.id: Status(JobState.RUNNING) for job in jobs if self._is_queued(job)}
 
-    def _is_queued(self, job: Job) -> bool:
+    def _is_queued(self, job: QueuedJob) -> bool:
         if not self._status_command:
             return job not in self._cancelled
         said = self._query(["sh", "-c", f"{self._status_command} {shlex.quote(job.id)}"])
-        return State.RUNNING in said.split()
+        return JobState.RUNNING in said.split()
 
-    def cancel(self, program: str, jobs: Sequence[Job]) -> None:
+    def cancel(self, program: str, jobs: Sequence[QueuedJob]) -> None:
         super().cancel(program, jobs)
         self._cancelled |= set(jobs)
 
@@ -415,10 +431,11 @@ def ask(command: list[str], seconds: float | None = ANSWER_SECONDS) -> Answer:
 
 
 def one_line(text: str) -> str:
+    """Text with each run of spaces and line breaks as one space."""
     return " ".join(text.split())
 
 
-def _ids(jobs: Sequence[Job]) -> list[str]:
+def _ids(jobs: Sequence[QueuedJob]) -> list[str]:
     return [job.id for job in jobs]
 
 

@@ -21,8 +21,8 @@ from types import FrameType
 
 from ...study.files import counted
 from ..terminal import say
-from .ledger import OF_RUNS, VARIABLE, Ledger, Settings
-from .schedulers import SCHEDULERS, Job, NoAnswerError, one_line
+from .ledger import OF_RUNS, OF_SNAKEMAKE, VARIABLE, Ledger, Settings
+from .schedulers import SCHEDULERS, NoAnswerError, QueuedJob, one_line
 
 _COMMAND = "kinetic_ising.cli.queues"
 _SLURM_ROUND_SECONDS = 40  # the plugin's default
@@ -94,6 +94,7 @@ def scheduler_of(options: Namespace) -> str | None:
 
 
 def open_ledger(scheduler: str, options: Namespace, results: Path) -> Ledger:
+    """A new ledger for this run, with the settings in Snakemake's options."""
     settings = Settings(
         scheduler,
         latency=options.latency_wait,
@@ -193,7 +194,7 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
     printed = io.StringIO()  # Snakemake prints errors of its own when a signal cuts it short
     main_thread = threading.get_ident()
     signal.signal(_WAKE, interrupt)
-    with closing(_Signals()) as signals:
+    with closing(_SignalListener()) as signals:
         thread = threading.Thread(target=watch)
         thread.start()
         try:
@@ -208,7 +209,7 @@ def watching(ledger: Ledger, leaves_jobs: bool = False) -> Iterator[None]:
             print(printed.getvalue(), end="")
 
 
-class _Signals:
+class _SignalListener:
     """Notes the signals that would end this process, in place of letting them.
 
     They come through Python's wakeup pipe, since Snakemake replaces the handler of SIGTERM.
@@ -241,7 +242,7 @@ class _Signals:
 
 
 def cancel_all(
-    ledger: Ledger, jobs: list[Job], is_urged: Callable[[], bool] = lambda: False
+    ledger: Ledger, jobs: list[QueuedJob], is_urged: Callable[[], bool] = lambda: False
 ) -> bool:
     """Cancel a closed ledger's jobs until the scheduler lists none. Returns whether they are gone.
 
@@ -279,3 +280,64 @@ def cancel_all(
             f"cancel them, or you can: {ledger.cancel_program} {' '.join(job.id for job in jobs)}"
         )
     return are_gone.is_set()
+
+
+# The jobs that an earlier run has left in the queue, because it was killed or got no answer.
+
+_PAUSE = 10  # seconds
+
+
+def cancel_earlier(results: Path, scheduler: str | None) -> None:
+    """They would write the files that this run is about to make. The folder must be locked.
+
+    If they are in this run's own `scheduler`, and that is away, wait for it.
+    """
+    for ledger in _ledgers(results / OF_RUNS):
+        ledger.close()
+        try:
+            jobs = ledger.still_queued()
+        except NoAnswerError as error:
+            print(f"Warning: {_not_known(ledger, error)}", file=sys.stderr)
+            if ledger.settings.scheduler != scheduler:
+                continue
+            print("The run waits for it.", file=sys.stderr)
+            jobs = _wait_for_answer(ledger)
+        if jobs:
+            print(f"An earlier run has left {counted(len(jobs), 'job')}.", file=sys.stderr)
+        if cancel_all(ledger, jobs):
+            ledger.discard()
+
+
+def _wait_for_answer(ledger: Ledger) -> list[QueuedJob]:
+    while True:
+        time.sleep(_PAUSE)
+        with suppress(NoAnswerError):
+            return ledger.still_queued()
+
+
+def refuse_while_queued(results: Path, directory: Path) -> None:
+    """Raise a ValueError if an earlier run may still have jobs that write results."""
+    for ledger in [*_ledgers(results / OF_RUNS), *_ledgers(directory / OF_SNAKEMAKE)]:
+        try:
+            ids = [job.id for job in ledger.still_queued()]
+        except NoAnswerError as error:
+            raise ValueError(_not_known(ledger, error)) from None
+        if ids:
+            raise ValueError(
+                f"an earlier run still has {counted(len(ids), 'job')} queued. "
+                f"Wait for them, or cancel them: {ledger.cancel_program} {' '.join(ids)}\n"
+                f"If you know that they are gone, delete {ledger.folder}"
+            )
+
+
+def _ledgers(folder: Path) -> list[Ledger]:
+    ledgers = [Ledger(file.parent) for file in sorted(folder.glob("*/settings.json"))]
+    return [ledger for ledger in ledgers if not ledger.is_a_copy]
+
+
+def _not_known(ledger: Ledger, error: NoAnswerError) -> str:
+    ids = " ".join(job.id for job in ledger.unfinished())
+    return (
+        f"an earlier run may still have jobs queued ({ids}), but {ledger.scheduler.title} does not "
+        f"answer: {error}. If you know that they are gone, delete {ledger.folder}"
+    )

@@ -1,1 +1,6 @@
-"""From bytes to an array, with one module for each format."""
+"""From a file's bytes to an array. Read `read.py` first.
+
+read.py    the arrays in a file, and the formats of NumPy and Matrix Market
+matlab.py  MATLAB's formats
+hdf5.py    what MATLAB 7.3 and NWB share
+"""

@@ -9,8 +9,8 @@ from ..options import NetworkOptions
 from ..source import Source
 from ..tables.numbers import is_number
 from . import xml_graphs
-from .format import NetworkFormat
 from .graph import Edge, Graph, node_labels
+from .read import NetworkFormat
 from .weights import names_a_weight
 
 _NAMESPACE = "http://www.gexf.net/1.2draft"
@@ -19,6 +19,7 @@ _TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "in
 
 
 def read(source: Source, options: NetworkOptions) -> Network:
+    """The network in a GEXF file."""
     import networkx as nx
 
     with xml_graphs.blaming_the_file(source):

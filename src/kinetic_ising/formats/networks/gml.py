@@ -6,11 +6,12 @@ from ...algorithms.network import Network
 from ..options import NetworkOptions
 from ..source import Source
 from ..text import decode
-from .format import NetworkFormat
 from .graph import Edge, Graph, node_labels
+from .read import NetworkFormat
 
 
 def read(source: Source, options: NetworkOptions) -> Network:
+    """The network in a GML file."""
     import networkx as nx
 
     text = decode(source.data, source.path, options.encoding)

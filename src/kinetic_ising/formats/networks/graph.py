@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...algorithms.labels import as_label
 from ...algorithms.network import Network
+from ...algorithms.network.labels import as_label
 from ..options import NetworkOptions
 from ..tables.header import bare_name
 from ..tables.numbers import is_number
@@ -26,6 +26,8 @@ _PLAIN_SIGNS = {-1, 1, "-1", "1", "-1.0", "1.0"}
 
 @dataclass(frozen=True)
 class Edge:
+    """One edge of a graph, as its file has it."""
+
     source: Hashable  # the id of a node
     target: Hashable
     attributes: Mapping[str, Attribute]  # such as {"weight": 0.5}
@@ -34,6 +36,8 @@ class Edge:
 
 @dataclass(frozen=True)
 class Graph:
+    """Nodes and edges as a file has them, before the reading options apply."""
+
     labels: dict[Hashable, str]  # for the id of each node, in the order of the file
     edges: list[Edge]
     default_weight: float | None = None  # of an edge that lacks one, if the format defines it

@@ -6,13 +6,14 @@ from ...algorithms.network import Network
 from ..options import NetworkOptions
 from ..source import Source
 from . import xml_graphs
-from .format import NetworkFormat
 from .graph import Edge, Graph, node_labels
+from .read import NetworkFormat
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 
 
 def read(source: Source, options: NetworkOptions) -> Network:
+    """The network in a GraphML file."""
     import networkx as nx
 
     with xml_graphs.blaming_the_file(source):

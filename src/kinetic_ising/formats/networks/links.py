@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...algorithms.arrays import Indices, Mask, Vector
-from ...algorithms.labels import in_sorted_order
 from ...algorithms.network import Network, both_ways
+from ...algorithms.network.labels import in_sorted_order
+from ...algorithms.support.arrays import Indices, Mask, Vector
 from ..arrays.read import LabelledArray
 from ..options import NetworkOptions
 from ..twins import warn_of_twins

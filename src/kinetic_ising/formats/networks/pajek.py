@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...algorithms.machine import require_memory
 from ...algorithms.network import Network
+from ...algorithms.support.machine import require_memory
 from ..options import NetworkOptions
 from ..source import Source
 from ..text import decode
-from .format import NetworkFormat
 from .graph import Edge, Graph
+from .read import NetworkFormat
 
 _VERTEX = re.compile(r'\s*(?P<id>\d+)\s+(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))')
 # Two vertices, then a weight or a word on how to draw the link.
@@ -24,7 +24,7 @@ _NOT_NETWORKS = ("partition", "vector", "cluster", "permutation", "hierarchy")
 
 
 @dataclass(frozen=True)
-class _Section:
+class _PajekSection:
     """A title such as `*Vertices 5 2`, and the lines below it."""
 
     kind: str
@@ -33,6 +33,7 @@ class _Section:
 
 
 def read(source: Source, options: NetworkOptions) -> Network:
+    """The network in a Pajek file."""
     text = decode(source.data, source.path, options.encoding)
     text = re.sub(r"^\s*[%#].*", "", text, flags=re.MULTILINE)
     text, timed = _TIMES.subn("", text)
@@ -47,7 +48,7 @@ def read(source: Source, options: NetworkOptions) -> Network:
     return graph.to_network(source.path, options)
 
 
-def _network_sections(text: str) -> list[_Section]:
+def _network_sections(text: str) -> list[_PajekSection]:
     """The sections of the network. A project file also has partitions and the like."""
     sections = []
     in_network = True
@@ -57,11 +58,11 @@ def _network_sections(text: str) -> list[_Section]:
         if kind == "network" or kind in _NOT_NETWORKS:
             in_network = kind == "network"
         elif in_network:
-            sections.append(_Section(kind, sizes, lines))
+            sections.append(_PajekSection(kind, sizes, lines))
     return sections
 
 
-def _graph(sections: list[_Section]) -> Graph:
+def _graph(sections: list[_PajekSection]) -> Graph:
     labels: dict[Hashable, str] = {}
     edges = []
     first_mode = 0  # in a two-mode network, how many vertices are of the first
@@ -88,7 +89,7 @@ def _graph(sections: list[_Section]) -> Graph:
     return Graph(labels, edges, default_weight=1.0)
 
 
-def _vertices(section: _Section) -> dict[Hashable, str]:
+def _vertices(section: _PajekSection) -> dict[Hashable, str]:
     """The label of each vertex. One that is counted but not listed goes by its number."""
     listed: dict[Hashable, str] = {}
     for line in section.lines:
@@ -101,7 +102,7 @@ def _vertices(section: _Section) -> dict[Hashable, str]:
     return counted | listed
 
 
-def _matrix_edges(section: _Section, first_mode: int, n: int) -> list[Edge]:
+def _matrix_edges(section: _PajekSection, first_mode: int, n: int) -> list[Edge]:
     """The matrix of a two-mode network has rows for the first mode, and columns for the second."""
     entries = np.array(" ".join(section.lines).replace("−", "-").split(), float)  # rows may wrap
     rows, columns = (first_mode, n - first_mode) if first_mode else (n, n)
@@ -114,7 +115,7 @@ def _matrix_edges(section: _Section, first_mode: int, n: int) -> list[Edge]:
     ]
 
 
-def _listed_edges(section: _Section) -> list[Edge]:
+def _listed_edges(section: _PajekSection) -> list[Edge]:
     import networkx as nx
 
     without_relation = (re.sub(r"^\s*\d+:", "", line) for line in section.lines)

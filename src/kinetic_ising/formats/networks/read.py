@@ -1,16 +1,30 @@
 """A network from a user's file, in any supported format."""
 
 import os
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from ...algorithms import arguments
 from ...algorithms.network import Network
+from ...algorithms.support import arguments
 from ...discovery import modules_in
 from ..options import NetworkOptions, with_keywords_for
-from ..source import open_source
-from .format import NetworkFormat
+from ..source import Source, open_source
 from .table import read_network_table
 from .weights import checked_signs
+
+
+@dataclass(frozen=True)
+class NetworkFormat:
+    """What a format for networks declares. `gml.py` is a short example.
+
+    A file that no format recognises is read as a table.
+    `recognises` may look at the file's `suffix`, at its `data`, or at the `format` that
+    `source.py` found. `read` usually builds a `Graph` or `Links`, whose `to_network` applies
+    the options that all formats share.
+    """
+
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, NetworkOptions], Network]
 
 
 @with_keywords_for(NetworkOptions)

@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pyarrow.compute as pc
 
-from ...algorithms.arrays import Matrix
-from ...algorithms.labels import as_label
+from ...algorithms.network.labels import as_label
+from ...algorithms.support.arrays import Matrix
 from ..arrays.read import LabelledArray
 from ..tables.header import counts_rows, without_titles
 from ..tables.numbers import MISSING, is_number, parse_numbers
 from ..tables.table import Table
-from .edge_list.columns import names_both_ends
+from .edge_columns import names_both_ends
 
 # Edge lists of nothing but numbers are seldom wider than source, target, weight and time.
 _WIDEST_EDGE_LIST = 4

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Vector
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Vector
 from ..tables.header import bare_name
 
 SIGN_WORDS = re.compile(
@@ -20,6 +20,7 @@ _SOURCES_OF_FACTS = re.compile("(reference|pmid|pubmed|citation|literature)(id)?
 
 
 def names_a_weight(name: str) -> bool:
+    """Whether a column or an attribute has a usual name for a weight."""
     return bare_name(name) in _WEIGHTS
 
 

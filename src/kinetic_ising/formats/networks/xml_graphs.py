@@ -84,9 +84,11 @@ def number_edges(root: Element, default_key: str, own_key: str) -> list[EdgeTag]
 
 
 def as_file(root: Element) -> io.BytesIO:
+    """Some XML as a file in memory, for NetworkX to read."""
     return io.BytesIO(ElementTree.tostring(root))
 
 
 def require_all_edges(edges: list[Edge], tags: list[EdgeTag], source: Source) -> None:
+    """Refuse a file of which NetworkX has read fewer edges than it holds."""
     if len(edges) < len(tags):
         raise source.damaged("it has graphs within nodes. Save it without groups.")

@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Mask, Vector
-from ...algorithms.frames import is_frame, is_series
-from ...algorithms.labels import as_label
-from ...algorithms.machine import require_memory
+from ...algorithms.network.labels import as_label
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Mask, Vector, is_frame, is_series
+from ...algorithms.support.machine import require_memory
 from .events import Events, events_from_trains
-from .frames import as_frame
-from .rasters import Raster
+from .rasters import Raster, as_frame
 from .unrecorded import are_within_recording, as_time, overlap, warn_of_silences
 
 if TYPE_CHECKING:
@@ -46,6 +44,7 @@ class Window:
 def checked_window(
     bin: float, start: float | None, stop: float | None, onsets: ArrayLike | None
 ) -> Window:
+    """The step, and the time that each trial covers, from the user's options."""
     if arguments.number("bin", bin, 0) == 0:
         raise ValueError("bin must be above 0")
     start = None if start is None else arguments.number("start", start)
@@ -107,6 +106,7 @@ class _Placed:
 
 
 def bin_events(events: Events, window: Window, path: str) -> Raster:
+    """The raster of some events."""
     if not len(events.times):
         raise ValueError(f"{path}: there is no event.")
     if window.onsets is None:

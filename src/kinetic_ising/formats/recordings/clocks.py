@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ...algorithms.arrays import Vector
+from ...algorithms.support.arrays import Vector
 from .read import Reading, TimedSteps
 from .unrecorded import as_time
 

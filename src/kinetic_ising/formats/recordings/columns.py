@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Indices
-from ...algorithms.labels import as_label
+from ...algorithms.network.labels import as_label
+from ...algorithms.support.arrays import Indices
 from ..tables.header import Headed, bare_name, split_header
 from ..tables.numbers import ERROR, MISSING, is_number, refuse_errors
 from ..tables.table import Table
@@ -94,6 +94,7 @@ def rows_by_trial(body: Table, columns: list[int]) -> dict[str, Indices]:
 
 
 def trial_keys(table: Headed, columns: list[int]) -> TrialKeys | None:
+    """What names each trial in these columns of a table, if they have names."""
     if not table.names or not columns:
         return None
     by_trial = rows_by_trial(table.body, columns)
@@ -103,6 +104,7 @@ def trial_keys(table: Headed, columns: list[int]) -> TrialKeys | None:
 
 
 def is_word(cell: str) -> bool:
+    """Whether a cell is text, and no number, truth value, gap or error."""
     is_value = is_number(cell) or cell.lower() in (*TRUTHS, *MISSING)
     return not is_value and not re.fullmatch(ERROR, cell)
 

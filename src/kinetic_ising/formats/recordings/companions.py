@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ...algorithms.arrays import Vector
+from ...algorithms.support.arrays import Vector
 from ..options import TableOptions
 from ..source import Source
 from ..tables.header import Headed
@@ -76,10 +76,12 @@ def named_columns(table: Headed) -> list[int]:
 
 
 def trial_columns(table: Headed) -> list[int]:
+    """The columns of a table that name trials."""
     return [k for k in columns_named(table.names, TRIALS) if not table.body.is_empty(k)]
 
 
 def numbers_in(table: Headed, k: int, what: str, options: TableOptions) -> Vector:
+    """The numbers in column k of a table. `what` names them in an error."""
     body = table.body
     cells = with_truths_as_numbers(body.column(k))
     return parse_numbers(cells, what, body.error, options.decimal, body.delimiter)

@@ -1,21 +1,21 @@
 """Lists of events, such as spikes, as rows of unit and time."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Matrix, Numbers, Vector
-from ...algorithms.labels import as_label, in_sorted_order
+from ...algorithms.network.labels import as_label, in_sorted_order
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Matrix, Numbers, Vector
 from ..options import SpinOptions
-from ..tables.arrow import as_mask
 from ..tables.header import Headed, bare_name
-from ..tables.numbers import are_missing, parse_numbers, refuse_errors
+from ..tables.numbers import are_missing, as_mask, parse_numbers, refuse_errors
 from ..tables.table import SAMPLE
 from .columns import (
     STATES,
@@ -52,6 +52,8 @@ class Named:
 
 @dataclass(frozen=True)
 class Events:
+    """The time and the unit of each event, such as a spike, and its trial if it has one."""
+
     times: Vector
     units: Named
     trials: Named | None = None
@@ -198,6 +200,7 @@ def events_from_array(array: Numbers, path: str) -> Events:
 
 
 def events_from_table(headed: Headed, options: SpinOptions) -> Events:
+    """The events in a table with a row for each."""
     names, body = headed.names, headed.body
     trial_columns = columns_named(names, TRIALS)
     unit, time = _unit_and_time(headed, trial_columns)
@@ -267,3 +270,14 @@ def _named(cells: pa.Array) -> Named:
     codes = coded.indices.to_numpy()
     place_of = {name: place for place, name in enumerate(in_sorted_order(set(names)))}
     return Named(list(place_of), np.array([place_of[name] for name in names])[codes])
+
+
+@dataclass(frozen=True)
+class SpikeFormat:
+    """What a format for the times of spikes declares.
+
+    It gets the path itself, since that may be a folder, or a file too large to read whole.
+    """
+
+    recognises: Callable[[Path], bool]
+    read: Callable[[Path, SpinOptions], Events]

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Indices, Matrix, Vector
+from ...algorithms.support.arrays import Indices, Matrix, Vector
 from ..arrays.hdf5 import DatasetReader, members
 from ..options import SpinOptions
 from .columns import TrialKeys
-from .events import OTHER_LAYOUT, Events, events_from_trains, only_groups
-from .format import SpikeFormat
+from .events import OTHER_LAYOUT, Events, SpikeFormat, events_from_trains, only_groups
 from .onsets import Onsets, name_in_recording, unknown_name
 from .unrecorded import longest_by_chance, outside, overlap
 
@@ -24,10 +23,11 @@ _HDF5 = b"\x89HDF"
 _NEEDED = ("id", "spike_times", "spike_times_index")
 _MARKS = ("quality", "group", "KSLabel", "ks_label", "label")  # columns that may say good or noise
 
-Columns = dict[str, NDArray[np.generic]]
+UnitColumns = dict[str, NDArray[np.generic]]
 
 
 def read(path: Path, options: SpinOptions) -> Events:
+    """The spikes of the units in an NWB file."""
     units, tables = _read_tables(path)
     if not set(_NEEDED) <= set(units):
         raise ValueError(
@@ -63,7 +63,7 @@ def read(path: Path, options: SpinOptions) -> Events:
     )
 
 
-def _read_tables(path: Path) -> tuple[Columns, dict[str, Columns]]:
+def _read_tables(path: Path) -> tuple[UnitColumns, dict[str, UnitColumns]]:
     """The columns that we use: those of the units, and those of each table of intervals."""
     import h5py
 
@@ -98,7 +98,7 @@ def _text(value: object) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def _by_unit(units: Columns, column: str, path: Path) -> list[Matrix]:
+def _by_unit(units: UnitColumns, column: str, path: Path) -> list[Matrix]:
     """A column that has several entries for each unit. Its index says where each unit's end."""
     values, index, what = units[column], units[f"{column}_index"], column.replace("_", " ")
     if index.dtype.kind not in "iuf":
@@ -113,7 +113,7 @@ def _by_unit(units: Columns, column: str, path: Path) -> list[Matrix]:
     return np.split(values.astype(float), ends[:-1])
 
 
-def _groups(units: Columns) -> list[str] | None:
+def _groups(units: UnitColumns) -> list[str] | None:
     """Each unit's mark, from the first column that has any which spike sorters use."""
     for name in _MARKS:
         marks = [_text(mark).strip().lower() for mark in np.ravel(units.get(name, ())).tolist()]
@@ -122,7 +122,7 @@ def _groups(units: Columns) -> list[str] | None:
     return None
 
 
-def _intervals(table: Columns) -> Matrix:
+def _intervals(table: UnitColumns) -> Matrix:
     """Rows of start and stop. One that lacks either is left out."""
     rows = np.column_stack([table["start_time"], table["stop_time"]]).astype(float)
     return rows[rows[:, 0] <= rows[:, 1]]
@@ -164,7 +164,7 @@ def _are_silent(gaps: Matrix, events: Events, unrecorded: dict[str, Matrix]) -> 
     return bool(in_doubt > longest_by_chance(len(times), np.ptp(times)) and spikes < expected / 100)
 
 
-def _onsets(name: str, tables: dict[str, Columns], path: Path) -> Onsets:
+def _onsets(name: str, tables: dict[str, UnitColumns], path: Path) -> Onsets:
     """The start times of a table such as `trials`, or a column of it such as `trials.go_cue`."""
     columns: dict[str, tuple[str, Vector]] = {}
     for table, own in tables.items():
@@ -182,6 +182,7 @@ def _onsets(name: str, tables: dict[str, Columns], path: Path) -> Onsets:
 
 
 def recognises(path: Path) -> bool:
+    """Whether a file is HDF5, as NWB is."""
     try:
         if not path.is_file():  # a pipe could be read only once
             return False

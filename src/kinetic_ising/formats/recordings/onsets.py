@@ -6,17 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...algorithms.arrays import Vector
+from ...algorithms.support.arrays import Vector
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions, SpinOptions
 from ..source import open_source
 from ..tables.header import Headed, bare_name
-from .columns import (
-    TIMES,
-    TrialKeys,
-    columns_named,
-    trial_names,
-)
+from .columns import TIMES, TrialKeys, columns_named, trial_names
 from .companions import named_columns, numbers_in, read_columns, trial_columns
 
 _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
@@ -24,6 +19,8 @@ _ONSETS = ("onset", "onsets", "start", "starttime", "onsettime")
 
 @dataclass(frozen=True)
 class Onsets:
+    """The times at which the trials begin."""
+
     times: Vector  # NaN for a trial that has none
     about: str  # where they come from
     trial_keys: TrialKeys | None = None  # by the place of each onset, if they have names
@@ -36,6 +33,7 @@ def name_in_recording(options: SpinOptions) -> str | None:
 
 
 def unknown_name(name: str, path: str | Path, known: list[str]) -> ValueError:
+    """The error for onsets that name neither a file nor anything in the recording."""
     has = f" It has: {', '.join(known[:20])}." if known else ""
     return ValueError(
         f"{name}: cannot read the file of onsets, since there is none. Nor does {path} hold times "
@@ -44,6 +42,7 @@ def unknown_name(name: str, path: str | Path, known: list[str]) -> ValueError:
 
 
 def times_in(variables: Variables, name: str) -> Vector:
+    """The vector of times in one variable of a file."""
     times = variables.dense(name)
     problem = f"{variables.source.path}: {name!r} is no vector of times"
     if times.dtype.kind not in "iuf":

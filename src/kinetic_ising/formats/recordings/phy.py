@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Numbers
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Numbers
 from ..options import SpinOptions, TableOptions
 from ..source import open_source
 from ..tables.read import read_table
 from ..text import decode
-from .events import OTHER_LAYOUT, UNMARKED, Events, numbered, only_groups
-from .format import SpikeFormat
+from .events import OTHER_LAYOUT, UNMARKED, Events, SpikeFormat, numbered, only_groups
 
 _RATE = re.compile(r"^sample_rate\s*=\s*([^#\n]*)", re.MULTILINE)
 # Where units are marked, as a file and its column: by a person first, and then by Kilosort.
@@ -30,6 +29,7 @@ _ALF = ("spikes.times.npy", "spikes.clusters.npy")  # its times are in seconds
 
 
 def read(path: Path, options: SpinOptions) -> Events:
+    """The spikes in a spike sorter's folder."""
     folder = path if path.is_dir() else path.parent
     if _is_alf(folder, path):
         times_file, units_file = _ALF
@@ -126,6 +126,7 @@ def _marks(folder: Path, places: tuple[tuple[str, str], ...]) -> dict[int, str]:
 
 
 def recognises(path: Path) -> bool:
+    """Whether a path is a folder, or one of the files in a spike sorter's."""
     is_one_of_its_files = path.name in ("params.py", "spike_times.npy")
     if path.name in _ALF:
         return all(path.with_name(name).exists() for name in _ALF)

@@ -1,17 +1,21 @@
 """Rasters: a row for each step, and a column for each spin."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Indices, Mask, Numbers, Vector
+from ...algorithms.inference.recording import FULL_LENGTH, REPEATED, as_spins
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Mask, Numbers, Vector
 from ..options import SpinOptions
 from ..tables.header import Headed
 from ..tables.numbers import MISSING, are_missing, parse_numbers
 from ..tables.table import Table
+from ..twins import warn_of_twins
 from .columns import (
     STATES,
     TIMES,
@@ -33,6 +37,8 @@ TrialNames = NDArray[np.generic]  # numbers or text
 
 @dataclass(frozen=True)
 class Raster:
+    """A recording with a row for each step and a column for each spin, as its file has it."""
+
     values: Numbers | NDArray[np.bool_]  # (rows, spins): states, counts or signals, or NaN
     labels: list[str] | None
     trials: TrialNames | None  # the trial of each row
@@ -221,3 +227,66 @@ def _check_rising(body: Table, k: int, times: Vector, trials: TrialNames | None)
             f"the time goes back, from {before} to {after}. Add a column trial that changes there.",
             row,
         )
+
+
+# From a raster to the DataFrame that users get.
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def as_frame(raster: Raster, threshold: float | None, path: str) -> "pd.DataFrame":
+    """±1 by step, or by trial and step. A row that is missing or unrecorded leaves a gap."""
+    import pandas as pd
+
+    values, rows = raster.values, len(raster.values)
+    trials = np.zeros(rows, int) if raster.trials is None else raster.trials
+    steps = steps_of(raster)
+    if raster.trials is not None:
+        index = pd.MultiIndex.from_arrays([trials, steps], names=["trial", "step"])
+    elif steps[-1] == rows - 1:
+        index = pd.RangeIndex(rows, name="step")
+    else:
+        index = pd.Index(steps, name="step")
+
+    whole = whole_rows(raster, path)
+    if raster.recorded is not None:
+        whole &= raster.recorded
+    if not whole.all():
+        values, index = values[whole], index[whole]
+    try:
+        if threshold is not None:
+            values = values > arguments.number("threshold", threshold)
+        frame = pd.DataFrame(as_spins(values), index, raster.labels)
+    except ValueError as error:
+        hint = " If it lists events, set the option bin instead." if values.shape[1] <= 2 else ""
+        raise ValueError(f"{path}: {error}{hint}") from None
+
+    repeated = frame.columns[frame.columns.duplicated()]
+    if len(repeated):
+        raise ValueError(f"{path}: the label {repeated[0]!r} is repeated.")
+    warn_of_twins(raster.labels or [], path)
+    if not whole.all():
+        last_steps = pd.Series(steps).groupby(trials).max()
+        if last_steps.nunique() == 1:
+            frame.attrs[FULL_LENGTH] = int(last_steps.iloc[0]) + 1, len(frame)
+    if raster.repeated:
+        frame.attrs[REPEATED] = raster.repeated, len(frame)
+    return frame
+
+
+def whole_rows(raster: Raster, path: str) -> Mask:
+    """Which rows have no missing value."""
+    if raster.values.dtype.kind != "f":
+        whole: Mask = np.ones(len(raster.values), bool)
+    else:
+        known = np.isfinite(raster.values)
+        whole = np.asarray(known.all(axis=1))
+        if not whole.any():
+            worst = int(known.sum(axis=0).argmin())
+            name = repr(raster.labels[worst]) if raster.labels else f"number {worst + 1}"
+            raise ValueError(
+                f"{path}: every row has a missing value, most often for the spin {name}. Remove "
+                "that spin. If the columns are lists of times, set the option bin."
+            )
+    return whole

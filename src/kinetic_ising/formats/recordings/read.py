@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Mask, Vector
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Mask, Vector
 from ...discovery import modules_in
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions, SpinOptions, with_keywords_for
@@ -19,9 +19,8 @@ from . import events as listed
 from .binning import Window, bin_events, checked_window
 from .columns import TrialKeys, as_name, split_names, without_titles
 from .events import OTHER_LAYOUT, Events
-from .frames import as_frame, whole_rows
 from .onsets import Onsets, name_in_recording, read_onsets, unknown_name
-from .rasters import Raster, raster_from_table, steps_of
+from .rasters import Raster, as_frame, raster_from_table, steps_of, whole_rows
 from .unit_columns import columns_in_table
 from .variables import given_axes, read_variables
 
@@ -70,6 +69,7 @@ def read_spins(path: str | os.PathLike[str], options: SpinOptions) -> "pd.DataFr
 
 
 def read_recording(path: str | os.PathLike[str], options: SpinOptions) -> Reading:
+    """The spins in a file, with an account of how they were read and what was left out."""
     if options.layout is not None:
         arguments.choice("layout", options.layout, ("events", "columns"))
     if options.rate is not None and arguments.number("rate", options.rate, 0) == 0:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Indices, Matrix, Vector
 from ...algorithms.inference.recording import as_recording
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Indices, Matrix, Vector
 from ..arrays.read import ARRAY_FORMATS, Variables
 from ..options import ArrayOptions
 from ..source import Source, open_source

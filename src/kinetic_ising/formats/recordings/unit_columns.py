@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algorithms.arrays import Matrix, Vector
+from ...algorithms.support.arrays import Matrix, Vector
 from ..options import SpinOptions
 from ..tables.numbers import are_missing, is_number, parse_numbers
 from ..tables.table import Table
@@ -57,6 +57,7 @@ def has_columns_of_times(times: Matrix) -> bool:
 
 
 def columns_in_array(times: Matrix, names: list[str] | None, path: str) -> Events:
+    """The events in an array with a column of times for each unit."""
     trains = [_without_padding(column) for column in times.T]
     if sum(map(len, trains)) < np.count_nonzero(~np.isnan(times)):
         warnings.warn(f"{path}: the zeros that end a column are taken for padding.", stacklevel=2)

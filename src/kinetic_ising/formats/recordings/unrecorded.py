@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Indices, Mask, Matrix, Vector
+from ...algorithms.support.arrays import Indices, Mask, Matrix, Vector
 
 # A silence is too long for chance if a steady rate would give one like it once in e^20 recordings.
 _AGAINST_CHANCE = 20

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Vector
-from ...algorithms.labels import as_label
+from ...algorithms.network.labels import as_label
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Vector
 from ..arrays.read import Variables, last_part
 from ..options import SpinOptions
 from . import events as listed
@@ -22,6 +22,7 @@ _AXES = ("trial", "step", "spin")
 
 
 def read_variables(variables: Variables, options: SpinOptions) -> Raster | Events:
+    """The recording in the variable that the user names, or in the only likely one."""
     name = variables.choose(_likely(variables, options), options.array, "spins", OTHER_LAYOUT)
     array = variables.dense(name)
     found: Raster | Events
@@ -228,6 +229,7 @@ def _axes(
 
 
 def given_axes(options: SpinOptions) -> list[str] | None:
+    """The order of an array's axes, if the user has given it."""
     if options.axes is None:
         return None
     if options.transpose is not None:

@@ -1,16 +1,16 @@
 """From delimited text, such as CSV, to a table."""
 
 import re
+import warnings
+from collections import Counter
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...algorithms.arrays import Indices, Mask
-from .arrow import as_mask
-from .comments import find_comments, starts_with_mark
-from .delimiters import checked_delimiter, find_delimiter
-from .splitting import Cells, split, split_plainly
+from ...algorithms.support.arrays import Indices, Mask
+from .numbers import ERROR, as_mask, is_number, matches
+from .splitting import ONE_CELL, Cells, count_cells, split, split_plainly
 from .table import SAMPLE, Table
 
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
@@ -24,7 +24,8 @@ def parse_table(text: str, path: str, delimiter: str | None) -> Table:
     if hint:
         text = text[hint.end() :]
         delimiter = delimiter or hint[1]
-    empty = ValueError(f"{path}: the file is empty, or holds only comments.")
+    message = f"{path}: the file is empty, or holds only comments."
+    empty = ValueError(message)
 
     lines, line_numbers = _filled_lines(text)
     if not len(lines):
@@ -89,3 +90,94 @@ def _count_filled(cells: Cells) -> Indices:
     ends = np.arange(1, len(cells.text) + 1, dtype=np.int32)
     ends[as_mask(pc.equal(cells.text, ""))] = 0
     return np.maximum.reduceat(ends, starts) - starts
+
+
+# The character between a table's cells. A space stands for any run of spaces and tabs.
+
+_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+_USUAL = "\t;,|"
+
+
+def checked_delimiter(delimiter: object) -> str:
+    """The character that the option `delimiter` stands for."""
+    character = _NAMES.get(str(delimiter), delimiter)
+    if not isinstance(character, str) or len(character) != 1 or character in '"\n\r':
+        raise ValueError(f"delimiter must be one character, 'tab' or 'space', got {delimiter!r}")
+    return character
+
+
+def find_delimiter(sample: list[str]) -> str:
+    """The delimiter of some lines."""
+    lines = [re.sub(ONE_CELL, "x", line).strip() for line in sample]
+    lines = [re.sub(r"\s*([,;])\s*", r"\1", line) for line in lines]
+    common = [mark for mark in _USUAL if 2 * sum(mark in line for line in lines) >= len(lines)]
+    words = [word for line in lines for word in line.split()]
+
+    one_filled_cell = sum("\t" in line and len(line.split()) == 1 for line in sample)
+    if 2 * one_filled_cell >= len(lines) and any("\t" in line for line in lines):
+        return "\t"  # as spaces, these tabs would hide an empty column
+    spaced = all(len(line.split()) > 1 for line in lines)
+    commas_are_decimal = all(is_number(word) for word in words if "," in word)
+    if common == [","] and spaced and commas_are_decimal:
+        return " "
+    if common == ["\t"] and all(map(is_number, words)):
+        has_empty_cells = any("\t\t" in line for line in lines)
+        return "\t" if has_empty_cells else " "
+
+    def regular_lines(mark: str) -> int:
+        """How many lines have this mark equally often."""
+        counts = Counter(re.sub(r"\d,\d", "", line).count(mark) for line in lines)
+        return max((often for count, often in counts.items() if count), default=0)
+
+    return max(common, key=regular_lines, default=" ")
+
+
+# Which lines that start with # or % are comments, and which are rows.
+
+
+def starts_with_mark(lines: pa.Array) -> Mask:
+    """Which lines may be comments. A spreadsheet puts one in quotes, with no cell after it."""
+    quoted_label = matches(lines, r'^\s*"[^"]*"[\s,;]*[^\s,;]')
+    error = matches(lines, rf'^\s*"?{ERROR}"?\s*($|[,;|\s])')
+    return matches(lines, r'^\s*"?[#%]') & ~quoted_label & ~error
+
+
+def find_comments(
+    lines: pa.Array, line_numbers: Indices, marked: Mask, delimiter: str, path: str
+) -> Mask:
+    """Which lines are comments: the `marked` ones that do not have the shape of a row."""
+    places = np.flatnonzero(marked)
+    suspects = pc.ascii_ltrim_whitespace(lines.take(places))
+    firsts = pc.utf8_trim_whitespace(pc.list_element(split_plainly(suspects, delimiter, 1), 0))
+    last_row = places[-1:] if marked.all() else np.flatnonzero(~marked)[-1:]
+    fits = _shaped_like(suspects, lines.take(last_row), delimiter) & matches(firsts, "[^#%]")
+    if not fits.any():
+        return marked
+
+    later_cells = pc.list_slice(split_plainly(lines, delimiter), 1).flatten()
+    is_label = as_mask(pc.is_in(firsts, pc.utf8_trim_whitespace(later_cells)))
+    space_after_mark = matches(firsts, r"^[#%]+\s")
+    is_row = fits & (is_label | ~space_after_mark)
+    doubtful = fits & ~is_label
+    if doubtful.any():
+        first = doubtful.argmax()
+        warnings.warn(
+            f"{path}, line {line_numbers[places[first]]}: {suspects[first].as_py()!r} could be a "
+            f"comment or a row, and is read as a {'row' if is_row[first] else 'comment'}. "
+            "Put such a label in double quotes, and a space after the mark of a comment.",
+            stacklevel=2,
+        )
+    comments = marked.copy()
+    comments[places[is_row]] = False
+    return comments
+
+
+def _shaped_like(lines: pa.Array, example: pa.Array, delimiter: str) -> Mask:
+    """Which lines have as many cells as the one line in `example`, and a number if that has one."""
+    (width,) = count_cells(example, delimiter)
+    has_second_cell = matches(lines, r"[,;\t |][\s,;]*[^\s,;]")
+    fits = (count_cells(lines, delimiter) == max(width, 2)) & has_second_cell
+    cells = split_plainly(example, delimiter)[0].as_py()
+    if any(is_number(cell.strip()) for cell in cells):
+        fits &= matches(lines, r"[,;\t |][-+−–\".]*\d")
+    return fits

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...algorithms import arguments
+from ...algorithms.support import arguments
 from .numbers import MISSING, is_number
 from .table import SAMPLE, Table
 

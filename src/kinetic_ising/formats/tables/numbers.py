@@ -1,4 +1,4 @@
-"""Cells as finite numbers, with either decimal mark."""
+"""Whole columns of cells: which are missing or match a pattern, and their numbers."""
 
 import re
 from collections.abc import Callable
@@ -7,9 +7,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...algorithms import arguments
-from ...algorithms.arrays import Mask, Vector
-from .arrow import as_mask, matches
+from ...algorithms.support import arguments
+from ...algorithms.support.arrays import Mask, Vector
+
+# Questions about every cell of a column at once. Arrow keeps text compactly, and is fast on it.
+
+
+def as_mask(answers: pa.Array) -> Mask:
+    """A boolean Arrow array as a NumPy mask."""
+    return answers.to_numpy(zero_copy_only=False)
+
+
+def matches(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells contain a regular expression."""
+    return as_mask(pc.match_substring_regex(cells, pattern))
+
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity")
 # What a spreadsheet writes where a formula fails.
@@ -29,10 +41,12 @@ def is_number(cell: str) -> bool:
 def refuse_errors(cells: pa.Array, blame: Blame) -> None:
     """A spreadsheet's error, such as #N/A, is no name."""
     if pc.any(pc.starts_with(cells, "#")).as_py():
-        _refuse(matches(cells, f"^{ERROR}$"), cells, blame, "is a spreadsheet's error. Mend it.")
+        problem = "is a spreadsheet's error. Mend it."
+        _refuse(matches(cells, f"^{ERROR}$"), cells, blame, problem)
 
 
 def are_missing(cells: pa.Array) -> Mask:
+    """Which cells are empty, or hold a word for that."""
     return as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING, cells.type)))
 
 
@@ -50,8 +64,8 @@ def parse_numbers(
     if grouped.any():
         proper = matches(text, rf"^[-+]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal}]\d*)?$")
         numeric = matches(text, r"^[-+]?[\d.,]+([eE].*)?$")
-        why = f"does not fit the decimal mark {decimal!r}. Mend it, or set the option decimal."
-        _refuse(grouped & numeric & ~proper, cells, blame, why)
+        problem = f"does not fit the decimal mark {decimal!r}. Mend it, or set the option decimal."
+        _refuse(grouped & numeric & ~proper, cells, blame, problem)
         text = pc.replace_substring(text, thousands, "")
     if decimal == ",":
         text = pc.replace_substring(text, ",", ".")
@@ -59,7 +73,7 @@ def parse_numbers(
     values = _floats_or_nan(text)
     bad = np.flatnonzero(~np.isfinite(values))
     if len(bad):
-        raise blame(_why_no_number(cells.take(bad), what, remedy), bad[0])
+        raise blame(_no_number_phrase(cells.take(bad), what, remedy), bad[0])
     return values
 
 
@@ -100,7 +114,7 @@ def _floats_or_nan(text: pa.Array) -> Vector:
         return values
 
 
-def _why_no_number(bad_cells: pa.Array, what: str, remedy: str) -> str:
+def _no_number_phrase(bad_cells: pa.Array, what: str, remedy: str) -> str:
     first, *others = bad_cells.unique()[:9].to_pylist()
     if not first:
         return f"the {what} is missing. Fill it in."

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Indices
+from ...algorithms.support.arrays import Indices
 
 # NetworkX ends each line with the link's attributes, as an unquoted Python dict.
 ATTRIBUTES = r"\{('.*)?\}$"

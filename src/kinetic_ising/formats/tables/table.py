@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...algorithms.arrays import Indices, Mask
+from ...algorithms.support.arrays import Indices, Mask
 
 SAMPLE = 200  # rows that are looked at to guess what a table holds
 

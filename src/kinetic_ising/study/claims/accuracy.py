@@ -12,6 +12,7 @@ from .cases import Case, Evidence, at, groups, outcome, student
 
 
 def exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
+    """A case for each line of errors against N at ε = 0: whether it keeps falling."""
     rows = evidence.scores.query("stable and equilibrated and epsilon == 0 and beta > 0")
     for line in groups(rows, "n", "instance"):
         if line.n.nunique() < 4:
@@ -36,6 +37,7 @@ def exact_when_asymmetric(evidence: Evidence) -> Iterator[Case]:
 
 
 def more_accurate(evidence: Evidence) -> Iterator[Case]:
+    """A case for each point and rival: whether the error of bp is at most a quarter."""
     for rival in ("naive", "tap"):
         for point in _trusted_points(evidence, "bp", rival):
             bp, other = point.loc["bp"], point.loc[rival]
@@ -44,6 +46,7 @@ def more_accurate(evidence: Evidence) -> Iterator[Case]:
 
 
 def alike_at_small_beta(evidence: Evidence) -> Iterator[Case]:
+    """Two cases for each warm point: whether the errors are alike, and whether small."""
     for point in _trusted_points(evidence, "naive", "tap", "bp"):
         if point.beta.max() > 0.5:
             continue
@@ -57,6 +60,7 @@ def alike_at_small_beta(evidence: Evidence) -> Iterator[Case]:
 
 
 def fourth_order(evidence: Evidence) -> Iterator[Case]:
+    """A case for each small network: whether the error of tap3 is of fourth order."""
     rows = evidence.exact_scores.query("stable and resolved")
     rows = rows[~rows.scale.map(is_word).astype(bool)]
     for network in groups(rows, "scale", "method"):

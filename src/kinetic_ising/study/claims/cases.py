@@ -16,6 +16,8 @@ _SYMBOLS = {"epsilon": "ε", "beta": "β", "theta": "θ"}
 
 @dataclass(frozen=True)
 class Evidence:
+    """The rows of all experiments on which the claims are judged."""
+
     thresholds: pd.DataFrame
     scores: pd.DataFrame  # against Monte Carlo, with `stable` and `m_mc_squared`
     exact_scores: pd.DataFrame
@@ -23,6 +25,8 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Case:
+    """One comparison that speaks for a claim, against it, or leaves it open."""
+
     supports: bool | None  # None leaves it open
     text: str
     reading: str = ""  # where a claim can be read in several ways

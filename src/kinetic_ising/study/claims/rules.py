@@ -9,6 +9,8 @@ from .cases import Case, Evidence
 
 @dataclass(frozen=True)
 class Claim:
+    """One of the paper's claims, and the rule by which it is judged."""
+
     text: str
     rule: str
     cases: Callable[[Evidence], Iterator[Case]]

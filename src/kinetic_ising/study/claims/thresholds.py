@@ -13,14 +13,17 @@ LEAST_INSTANCES = 8
 
 
 def stops_converging(evidence: Evidence) -> Iterator[Case]:
+    """A case for each ensemble with ε ≥ 0.5: whether bp has a threshold."""
     return _has_threshold(_of_bp(evidence).query("epsilon >= 0.5"), expected=True)
 
 
 def always_converges(evidence: Evidence) -> Iterator[Case]:
+    """A case for each ensemble with ε = 0: whether bp has no threshold."""
     return _has_threshold(_of_bp(evidence).query("epsilon == 0"), expected=False)
 
 
 def grows_with_degree(evidence: Evidence) -> Iterator[Case]:
+    """A case for each step to a larger c: whether the threshold of bp rises."""
     rows = _of_bp(evidence).query("scale == '1/c' and couplings == 'binary'")
     in_paper = rows.epsilon.isin([0.5, 1])
     yield from _grows(rows[in_paper], along="c", reading="±1/c, at the paper's ε")
@@ -31,10 +34,12 @@ def grows_with_degree(evidence: Evidence) -> Iterator[Case]:
 
 
 def grows_with_asymmetry(evidence: Evidence) -> Iterator[Case]:
+    """A case for each step to a smaller ε: whether the threshold of bp rises."""
     return _grows(_of_bp(evidence), along="epsilon", downwards=True)
 
 
 def similar_regions(evidence: Evidence) -> Iterator[Case]:
+    """A case for each ensemble and rival: whether its threshold is near that of bp."""
     for rival in ("naive", "tap"):
         for group in groups(_well_sampled(evidence), "instance", "method"):
             bp, other = group[group.method == "bp"], group[group.method == rival]

@@ -7,11 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..axes import FIRST_AXES, KEY_COLUMNS, Role, axes_with
+from ...compat import FIRST_AXES
+from ..axes import KEY_COLUMNS, Role, axes_with
+from ..experiments.outline import Outline
+from ..experiments.stationary import Stationary
+from ..experiments.threshold import Threshold
 from ..files import write_text
-from ..jobs.orders import ClaimsOrder
 from ..tables.query import Tables
-from ..tables.store import columns_of, metadata, read_pieces, writing_table
+from ..tables.store import metadata, read_pieces, writing_table
 from .cases import CASE_COLUMNS, Case, Evidence
 from .rules import CLAIMS
 from .thresholds import LEAST_INSTANCES
@@ -25,27 +28,31 @@ METHOD = (
     f"need {LEAST_INSTANCES} instances. SE is a standard error. A margin is Student's t times SE, "
     "at the confidence of three standard deviations."
 )
+HEADER = ["reading", "side", "cases", "for example"]
+NO_CASE = "The tables hold no case."
 _COLUMNS: dict[str, type] = {"claim": str, "verdict": str, "evidence": str, "rule": str}
 _SIDES = {"for": True, "against": False, "open": None}
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A row of the table of claims."""
+    """What was found of one claim."""
 
     claim: str
     verdict: str
-    evidence: str  # a table in Markdown, or a sentence if there is no case
+    evidence: list[list[str]]  # the rows of a table under `HEADER`, or none if there is no case
     rule: str
 
-    def evidence_cells(self) -> list[list[str]]:
-        """The rows of that table, with its header first."""
-        lines = [line for line in self.evidence.splitlines() if line.startswith("|")]
-        rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
-        return [row for row in rows if row[0] != "---"]
+    def evidence_as_markdown(self) -> str:
+        """The evidence as the page and the parquet table have it."""
+        if not self.evidence:
+            return NO_CASE
+        rows = [HEADER, ["---"] * len(HEADER), *self.evidence]
+        return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def decide(cases: Iterable[Case]) -> str:
+    """The verdict that some cases give, by the rule in `METHOD`."""
     outcomes = [case.supports for case in cases]
     pro, contra, still_open = outcomes.count(True), outcomes.count(False), outcomes.count(None)
     if contra:
@@ -53,11 +60,9 @@ def decide(cases: Iterable[Case]) -> str:
     return "holds" if pro >= max(still_open, 1) else "undecided"
 
 
-def _describe(cases: list[Case]) -> str:
-    """A table in Markdown: for each reading and side, the number of cases and the middle one."""
-    if not cases:
-        return "The tables hold no case."
-    lines = ["| reading | side | cases | for example |", "| --- | --- | --- | --- |"]
+def _describe(cases: list[Case]) -> list[list[str]]:
+    """For each reading and side, the number of cases and the middle one."""
+    rows = []
     for reading in dict.fromkeys(case.reading for case in cases):
         own = [case for case in cases if case.reading == reading]
         name = reading or "All"
@@ -67,12 +72,13 @@ def _describe(cases: list[Case]) -> str:
         for side, supports in _SIDES.items():
             texts = [case.text for case in own if case.supports is supports]
             if texts:
-                lines.append(f"| {name} | {side} | {len(texts)} | {texts[len(texts) // 2]} |")
+                rows.append([name, side, str(len(texts)), texts[len(texts) // 2]])
                 name = ""
-    return "\n".join(lines)
+    return rows
 
 
 def judge(evidence: Evidence) -> list[Verdict]:
+    """The verdict on each of the paper's claims."""
     evidence = Evidence(
         thresholds=_of_the_paper(evidence.thresholds),
         scores=_of_the_paper(evidence.scores),
@@ -105,9 +111,9 @@ def gather_evidence(experiments: list[Tables]) -> Evidence:
             rows = tables.first_runs().merge(_mean_squares(tables), on=KEY_COLUMNS)
             scores[tables.experiment.reference].append(rows)
 
-    score_columns = [*columns_of("stationary", "scores"), "stable"]
+    score_columns = [*Stationary.columns("scores"), "stable"]
     return Evidence(
-        thresholds=_together(thresholds, list(columns_of("threshold", "thresholds"))),
+        thresholds=_together(thresholds, list(Threshold.columns("thresholds"))),
         scores=_together(scores["mc"], score_columns),
         exact_scores=_together(scores["exact"], score_columns),
     )
@@ -128,23 +134,28 @@ def _together(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).drop_duplicates(CASE_COLUMNS)
 
 
-def save_verdicts(verdicts: list[Verdict], order: ClaimsOrder, paths: Sequence[Path]) -> None:
-    """Write them as a page and as a table."""
+def save_verdicts(
+    verdicts: list[Verdict], experiments: Sequence[Outline], paths: Sequence[Path], fingerprint: str
+) -> None:
+    """Write the verdicts as a page and as a table. The table's metadata holds them whole."""
     page, table = paths
-    settings = {each.name: json.loads(each.settings) for each in order.experiments}
-    about = metadata(json.dumps(settings), order.seed, order.fingerprint)
+    settings = {each.name: json.loads(each.settings) for each in experiments}
+    about = metadata(json.dumps(settings), experiments[0].seed, fingerprint)
+    about["verdicts"] = json.dumps([vars(verdict) for verdict in verdicts])
     with writing_table(table, _COLUMNS, about) as writer:
         for verdict in verdicts:
-            writer.add(vars(verdict))
+            writer.add(vars(verdict) | {"evidence": verdict.evidence_as_markdown()})
 
     lines = ["# The paper's claims", "", METHOD, "", "| claim | verdict |", "| --- | --- |"]
     lines += [f"| {each.claim} | {each.verdict} |" for each in verdicts]
     for each in verdicts:
         lines += ["", f"## {each.claim}", "", f"**Verdict: {each.verdict}.**"]
-        lines += ["", f"**Rule.** {each.rule}", "", each.evidence]
-    lines += ["", f"<!-- {order.fingerprint} -->", ""]
+        lines += ["", f"**Rule.** {each.rule}", "", each.evidence_as_markdown()]
+    lines += ["", f"<!-- {fingerprint} -->", ""]
     write_text(page, "\n".join(lines))
 
 
 def load_verdicts(table: Path) -> list[Verdict]:
-    return [Verdict(**row) for piece in read_pieces(table, _COLUMNS) for row in piece.to_pylist()]
+    """What `save_verdicts` was given."""
+    about = next(read_pieces(table, _COLUMNS)).schema.metadata
+    return [Verdict(**fields) for fields in json.loads(about[b"verdicts"])]

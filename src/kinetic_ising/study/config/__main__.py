@@ -1,6 +1,6 @@
 """Print the config's JSON schema, which workflow/config.schema.json keeps for editors."""
 
-from .model import json_schema
+from .schema import json_schema
 
 if __name__ == "__main__":
     print(json_schema(), end="")

@@ -70,6 +70,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    """The YAML in a file. A mistake in it is raised with its line."""
     document = Document(path, _read(path))
     try:
         _parse(document)

@@ -1,7 +1,8 @@
 """Turn a config, from files or from Snakemake, into a checked study."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,17 +11,28 @@ import yaml
 from pydantic import ValidationError
 
 from ..files import PAPER_CONFIG, QUICK_CONFIG
-from ..values import Origin
-from .cautions import warn_of_surprises
 from .document import ConfigError, Document, check_size, read_document
-from .mistakes import explain
-from .model import Config
+from .mistakes import explain, warn_of_surprises
+from .schema import Config
 
 ORIGIN = "_origin"  # in a snapshot: the file that it was taken from
 
 
 @dataclass(frozen=True)
+class FrontMatter:
+    """What the report says of a study as a whole."""
+
+    title: str | None
+    caption: str | None
+    seed: int
+    config_name: str
+    config_text: str
+
+
+@dataclass(frozen=True)
 class Study:
+    """A checked config, with the text that it came from and the folder for its results."""
+
     config: Config
     document: Document
     results: Path
@@ -28,6 +40,20 @@ class Study:
     # How the user named the study: the config files, and the keys that were laid over them.
     files: Sequence[Path] = ()
     overrides: Mapping[str, object] = field(default_factory=dict)
+
+    def front_matter(self) -> FrontMatter:
+        """What its report needs, beside the results."""
+        config, path = self.config, self.document.path
+        name = path.name if path else "study.yaml"
+        return FrontMatter(config.title, config.caption, config.seed, name, self.document.text)
+
+    @contextmanager
+    def blaming(self, *keys: str | None) -> Iterator[None]:
+        """Give an error the line of these keys of the config. None stands for no further key."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.document.mistake([key for key in keys if key], error) from None
 
     def snapshot(self, results: Path) -> str:
         """A config for Snakemake, as JSON, that no later edit to the file can reach."""
@@ -101,7 +127,7 @@ def _combine(documents: list[Document], overrides: Mapping[str, Any]) -> Study:
 def _checked(document: Document) -> Study:
     path = document.path
     try:
-        config = Config.model_validate(document.data, context=Origin(path.parent if path else None))
+        config = Config.model_validate(document.data, context=path.parent if path else None)
     except ValidationError as failure:
         raise explain(failure, document) from None
     warn_of_surprises(config, document)

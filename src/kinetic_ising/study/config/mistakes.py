@@ -1,25 +1,28 @@
-"""Word what Pydantic finds wrong in a config for its author, with the line and a remedy."""
+"""Word the mistakes in a config for its author, with the line and a remedy."""
 
 import reprlib
+import warnings
 from collections.abc import Iterator
 from typing import get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from ...algorithms.arguments import nearest, suggestion
+from ...algorithms.support.arguments import nearest, suggestion
 from ..axes import AXES
-from ..experiments.experiment import FROM_FILE, INLINE, Experiment
-from ..experiments.kinds import experiment_kinds
+from ..experiments.experiment import FROM_FILE, INLINE, Experiment, experiment_kinds
+from ..experiments.transient import Transient
 from ..figures.settings import COLUMNS, Figure
-from ..values import Section
+from ..values import Section, brief
 from .document import ConfigError, Document, Location
-from .model import Config
+from .schema import Config
 
 _MOST_MISTAKES = 10
+_FAR_ABOVE = 0.25  # by which the share of two-way links may exceed ε without a warning
 
 
 def explain(failure: ValidationError, document: Document) -> ConfigError:
+    """One error with all that Pydantic finds wrong."""
     # A misspelt key also shows as a missing one, and the misspelling says more.
     errors = sorted(failure.errors(), key=lambda error: error["type"] == "missing")
     messages = []
@@ -114,3 +117,53 @@ def _within(annotation: object) -> Iterator[type[Section]]:
             yield from _within(part)
     elif isinstance(annotation, type) and issubclass(annotation, Section):
         yield annotation
+
+
+def warn_of_surprises(config: Config, document: Document) -> None:
+    """Warn of a valid config that runs another model than its author is likely to mean."""
+    for name, experiment in config.experiments.items():
+        found = list(_of_network(experiment))
+        if isinstance(experiment, Transient):
+            typed = document.data["experiments"][name]["evolve"].get("drive")
+            found += _of_drive(experiment, typed)
+        for keys, problem in found:
+            warnings.warn(
+                str(document.mistake(["experiments", name, *keys], problem)), stacklevel=1
+            )
+
+
+def _of_network(experiment: Experiment) -> Iterator[tuple[Location, str]]:
+    """In the paper's ensemble, a link also has a reverse by chance, with the probability c/n."""
+    if "erdos_renyi" not in experiment.values_of("graph"):
+        return
+    given = dict(experiment.network)
+    n, c, epsilon = min(given["n"]), max(given["c"]), min(given["epsilon"])
+    share = epsilon + (1 - epsilon) * c / n
+    are_all_equal = "ferro" in given["couplings"]
+    if share - epsilon > _FAR_ABOVE and (True in given["tied"] or are_all_equal):
+        untie = "" if are_all_equal else ", or set tied: false to draw each way's coupling anew"
+        yield (
+            ("network",),
+            f"with n={n} and c={brief(c)}, about {share:.0%} of the links are two-way, although "
+            f"epsilon is {brief(epsilon)}. In so dense a network many have a reverse by chance, "
+            f"which makes it more symmetric. Lower c/n{untie}.",
+        )
+
+
+def _of_drive(experiment: Transient, typed: object) -> Iterator[tuple[Location, str]]:
+    """`typed` is the drive as the config has it."""
+    drive = experiment.evolve.drive
+    parts = typed if isinstance(typed, list | tuple) else []
+    if len(parts) > 1 and any(isinstance(part, list | tuple) for part in parts):
+        yield (
+            ("evolve", "drive"),
+            f"its nested lists are joined into one drive of {len(drive)} steps. To compare several "
+            "drives, give each an experiment of its own.",
+        )
+    has_no_field = experiment.values_of("theta") == experiment.values_of("theta_std") == (0,)
+    if has_no_field and drive != (1,):
+        yield (
+            ("evolve", "drive"),
+            "the drive multiplies theta, which is 0, so it has no effect. If its numbers are the "
+            "field itself, set theta: 1.",
+        )

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
-from ...algorithms.arguments import nearest
+from ...algorithms.support.arguments import nearest
 from ...formats.text import decode
 from ..figures.settings import StyleSettings, StyleValue
 from ..values import MOST_INCHES, input_file

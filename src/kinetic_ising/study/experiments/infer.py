@@ -1,74 +1,59 @@
 """Recovery: sample from a known network, infer it, and compare."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import algorithms
 from ...algorithms import Cost, Model, Size
 from .. import values
 from ..axes import Point
+from ..storage.records import Call
 from ..values import Section
-from .calls import Answer, Prediction, Work
-from .doubts import Measured
 from .experiment import Experiment
-from .outline import Details, Outline, Quantity
-from .rows import Floats, Ints, Rows, Texts
+from .outline import Outline, Quantity
+from .results import Measured, TableRows
 
 _BURN_IN = 200
 
 
-@dataclass(frozen=True)
-class Recovery(Rows):
-    table = "recovery"
-    later_axes_follow = "missed_links"
-
-    steps: Ints
-    error: Floats
-    false_links: Ints
-    missed_links: Ints
-
-
-@dataclass(frozen=True)
-class Recovered(Answer):
-    """Each field has a value for each length of the recording."""
-
-    steps: tuple[int, ...]
-    error: tuple[float, ...]
-    false_links: tuple[int, ...]
-    missed_links: tuple[int, ...]
-
-    def rows(self, labels: Texts, experiment: Outline) -> Iterator[Rows]:
-        yield Recovery(self.steps, self.error, self.false_links, self.missed_links)
-
-    def measured(self) -> Iterator[Measured]:
-        for steps, error in zip(self.steps, self.error, strict=True):
-            yield Measured("error", error, at=steps)
+def recover(
+    model: Model, seed: int, threads: int, *, method: str, lengths: tuple[int, ...]
+) -> list[tuple[int, float, int, int]]:
+    """Each length of the recording, the couplings' relative error, the false and missed links."""
+    (spins,) = algorithms.sample(model, max(lengths), seed=seed, burn_in=_BURN_IN)
+    true = model.beta * model.network.to_matrix().toarray()
+    size = np.linalg.norm(true) or np.nan
+    results = []
+    for steps in lengths:
+        found = algorithms.infer(spins[: steps + 1], method).model.network.to_matrix().toarray()
+        error = float(np.linalg.norm(found - true) / size)
+        false_links = int(np.sum((found != 0) & (true == 0)))
+        missed_links = int(np.sum((found == 0) & (true != 0)))
+        results.append((steps, error, false_links, missed_links))
+    return results
 
 
-@dataclass(frozen=True)
-class Recover(Prediction):
-    lengths: tuple[int, ...]
-
-    def run(self, model: Model, method: str, seed: int) -> Recovered:
-        (spins,) = algorithms.sample(model, max(self.lengths), seed=seed, burn_in=_BURN_IN)
-        true = model.beta * model.network.to_matrix().toarray()
-        size = np.linalg.norm(true) or np.nan
-        errors, false_links, missed_links = [], [], []
-        for steps in self.lengths:
-            fit = algorithms.infer(spins[: steps + 1], method)
-            found = fit.model.network.to_matrix().toarray()
-            errors.append(float(np.linalg.norm(found - true) / size))
-            false_links.append(int(np.sum((found != 0) & (true == 0))))
-            missed_links.append(int(np.sum((found == 0) & (true != 0))))
-        return Recovered(self.lengths, tuple(errors), tuple(false_links), tuple(missed_links))
+def _method_rows(
+    outline: Outline,
+    labels: ArrayLike,
+    results: Sequence[tuple[int, float, int, int]],
+    scored: None,
+    scores: None,
+) -> Iterator[TableRows | Measured]:
+    for steps, error, false_links, missed_links in results:
+        links = {"false_links": false_links, "missed_links": missed_links}
+        yield "recovery", {"steps": steps, "error": error} | links
+        yield Measured("error", error, at=steps)
 
 
 class Recordings(Section):
     """Infer each network from its own spins, in place of predicting them."""
 
-    steps: values.Counts
+    steps: values.WholeNumbers
     """The lengths of the recordings. Each is the start of the longest."""
 
 
@@ -77,10 +62,13 @@ class Infer(Experiment):
 
     kind = "infer"
     key = "infer"
-    tables = (Recovery,)
+    tables: ClassVar = {
+        "recovery": {"steps": int, "error": float, "false_links": int, "missed_links": int}
+    }
+    method_rows = _method_rows
     inner = ("steps",)
     refuses = ("monte_carlo", "exact")
-    samples = True
+    predicts_by_sampling = True
 
     infer: Recordings
 
@@ -91,18 +79,17 @@ class Infer(Experiment):
     def obstacle(self, method: str, updates: str) -> str | None:
         return None if updates == "parallel" else "inference assumes parallel updates"
 
-    def details(self) -> Details:
-        error = Quantity("error", self.methods, along="steps")
-        return Details((error,), inner={"steps": self.infer.steps})
+    def quantities(self) -> list[Quantity]:
+        return [Quantity("error", self.methods, along="steps", at=self.infer.steps)]
 
-    def prediction(self, method: str, point: Point, size: Size) -> Work[Prediction]:
+    def prediction(self, method: str, point: Point, size: Size) -> tuple[Call, Cost]:
         lengths = self.infer.steps
         per_step = 4e-10 * size.n**2 + 1e-7 * size.n
         if method == "ml":
             per_step += 5e-10 * size.n**3
         seconds = per_step * sum(lengths) + 3e-3 * size.n
         memory = 40.0 * size.n * max(lengths) + 190.0 * size.n**2
-        return Work(Recover(lengths), Cost(seconds, memory, stored=2000))
+        return partial(recover, method=method, lengths=lengths), Cost(seconds, memory, stored=2000)
 
 
 KIND = Infer

@@ -1,21 +1,66 @@
-"""Give every column that varies a place in its figure: along x, among the curves, or in panels."""
+"""From a figure's settings to its plan, in which every column that varies has its place."""
 
 import math
 from dataclasses import replace
 
-from ...algorithms.arguments import choice
+from ...algorithms.support.arguments import choice, suggestion
 from ..axes import AXES
-from ..experiments.outline import Outline
+from ..experiments.outline import Outline, Quantity
+from ..values import Scalar, brief, is_same, reciprocal, spell
 from .kinds import KINDS, Drawing, FigureKind
 from .plan import AxisSettings, FigurePlan
-from .scales import check_axes
-from .selection import Shown, named_values, select
+from .scales import are_words, check_axes
 from .settings import COLUMNS, Figure
 
 MOST_PANELS = 24
 MOST_CURVES = 10
+_MOST_AUTOMATIC = 2
+
+Shown = dict[str, tuple[Scalar, ...]]  # the values of each column that a figure shows
 
 _PREFERRED_X = list(dict.fromkeys(["beta", "epsilon", "theta", "n", "c", "scale", *AXES, "method"]))
+
+
+def named_figure(name: str, figure: Figure, experiments: dict[str, Outline]) -> FigurePlan:
+    """The plan of one of the config's figures, which is checked against its experiment."""
+    experiment = experiments[choice("experiment", figure.experiment, experiments)]
+    kind = KINDS[figure.kind]
+    if not kind.suits(experiment):
+        allowed = sorted(other.name for other in KINDS.values() if other.suits(experiment))
+        raise ValueError(
+            f"the kind {kind.name!r} needs an experiment with {kind.asks_for}. "
+            f"Allowed for {experiment.name!r}: {', '.join(allowed)}."
+        )
+    arranged = arrange(name, figure, experiment, automatic=False)
+    if not figure.thresholds:
+        return arranged
+
+    candidates = [each.name for each in experiments.values() if "thresholds" in each.tables]
+    if not candidates:
+        raise ValueError("thresholds needs an experiment with critical_beta, and there is none")
+    marked = experiments[choice("experiment of thresholds", figure.thresholds, candidates)]
+    if arranged.x != "beta" or arranged.y:
+        raise ValueError(
+            "thresholds are marked on curves against beta or temperature. Set x: beta."
+        )
+    return replace(arranged, thresholds=marked)
+
+
+def automatic_figures(experiment: Outline) -> list[Figure]:
+    """For an experiment that no figure names: each observable and the like, and the best kinds."""
+    kinds = [kind for kind in KINDS.values() if kind.suits(experiment)]
+    always = [kind for kind in kinds if kind.automatic == 0]
+    ranked = sorted((kind for kind in kinds if kind.automatic), key=lambda x: x.automatic or 0)
+    has_instances = len(experiment.axes["instance"]) > 1
+
+    figures = []
+    for kind in (*always, *ranked[:_MOST_AUTOMATIC]):
+        settings = {"kind": kind.name, "experiment": experiment.name}
+        if has_instances and kind.drawing is not Drawing.SCATTER:
+            settings["average"] = "instance"
+        choices = [{}] if kind.layers else [{"y": y} for y in kind.choices(experiment)]
+        figures += [Figure.model_validate(settings | chosen) for chosen in choices]
+    return figures
 
 
 def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> FigurePlan:
@@ -28,7 +73,7 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
     quantity = _choose_quantity(figure, kind, experiment)
     averaged = is_map or figure.average is not None
     layers = kind.layers_for(experiment, quantity)
-    shown = select(figure, experiment, experiment.quantities[layers[0].quantity])
+    shown = _select(figure, experiment, experiment.quantities[layers[0].quantity])
     # Beside the curves of other methods, the reference takes no room of its own.
     *others, last = shown["method"]
     beside = bool(others) and last == experiment.reference and not is_map
@@ -89,7 +134,7 @@ def arrange(name: str, figure: Figure, experiment: Outline, automatic: bool) -> 
         legend=figure.legend,
     )
     check_axes(plan.as_shown())
-    return replace(plan, names=named_values(figure.names, plan.as_shown()))
+    return replace(plan, names=_named_values(figure.names, plan.as_shown()))
 
 
 def _choose_quantity(figure: Figure, kind: FigureKind, experiment: Outline) -> str | None:
@@ -184,3 +229,96 @@ def _make_room(shown: Shown, panels: list[str], most: int, automatic: bool) -> t
         else:
             shown[longest] = values[:1]
         pinned.append(longest)
+
+
+# The values of each column that a figure shows, and what its author calls them
+
+
+def _select(figure: Figure, experiment: Outline, quantity: Quantity) -> Shown:
+    """The values that the figure's `where` keeps, and of the methods those that give `quantity`."""
+    kind = KINDS[figure.kind]
+    shown = dict(experiment.axes)
+    if "start" not in kind.spread:
+        shown["start"] = (0,)  # the one that is scored
+    if figure.value and quantity.along:
+        shown[quantity.along] = quantity.at
+    if experiment.has_methods and experiment.reference in quantity.methods:
+        shown["method"] += (experiment.reference,)
+
+    for column, wanted in figure.where.items():
+        if column == "temperature":
+            betas = [float(beta) for beta in shown["beta"] if beta]
+            kept = _kept(column, wanted, tuple(map(reciprocal, betas)), experiment)
+            shown["beta"] = tuple(beta for beta in betas if reciprocal(beta) in kept)
+        else:
+            shown[column] = _kept(column, wanted, shown.get(column, ()), experiment)
+
+    methods = [method for method in shown["method"] if method in quantity.methods]
+    # The reference stands beside any curves. A map has it only if it is wanted, or all there is.
+    if experiment.reference in quantity.methods and not (figure.value and methods):
+        methods.append(experiment.reference)
+    shown["method"] = tuple(dict.fromkeys(methods)) or shown["method"]
+    if shown["network"] != (None,):  # each file has its own n
+        sizes = {
+            file: n
+            for file, n in experiment.sizes.items()
+            if file in shown["network"] and n in shown["n"]
+        }
+        if not sizes:
+            raise ValueError("where: no network has both that name and that n")
+        shown["network"] = tuple(sizes)
+        shown["n"] = tuple(sorted(set(sizes.values())))
+    return shown
+
+
+def _kept(
+    column: str, wanted: tuple[Scalar, ...], present: tuple[Scalar, ...], experiment: Outline
+) -> tuple[Scalar, ...]:
+    """The `present` values that are wanted."""
+    kept = set()
+    for value in wanted:
+        found = _meant_by(value, present)
+        if not found:
+            has = ", ".join(brief(each, present) for each in present[:30] if each is not None)
+            raise ValueError(
+                f"where: {column}: {spell(value)} selects no rows. "
+                f"In {experiment.name!r}, {column} is {has or 'not set'}."
+            )
+        kept.update(found)
+    return tuple(value for value in present if value in kept)
+
+
+def _meant_by(given: Scalar, present: tuple[Scalar, ...]) -> list[Scalar]:
+    """A long number may be given as a figure rounds it."""
+    found = [each for each in present if is_same(given, each)]
+    return found or [each for each in present if is_same(given, brief(each, present))]
+
+
+def _named_values(names: dict[str, str], figure: FigurePlan) -> dict[str, str]:
+    """The figure's `names`, each under a key that has its column too, such as "epsilon=0"."""
+    words = [c for c in (figure.x, figure.y) if c and are_words(c, figure.axes[c])]
+    columns = dict.fromkeys([*figure.curve_columns, *words, "method"])
+    meant: dict[str, dict[str, Scalar]] = {column: {} for column in columns}
+    for column in columns:
+        for key in names:
+            before, equals, after = key.partition("=")
+            given = after.strip() if equals and before.strip() == column else key
+            for value in _meant_by(given, figure.axes[column]):
+                meant[column][key] = value
+
+    found = {}
+    for key, name in names.items():
+        # Of several columns that have this value, it is the one that has most of the other keys.
+        counts = {column: len(meant[column]) for column in columns if key in meant[column]}
+        best = [column for column in counts if counts[column] == max(counts.values())]
+        if not best:
+            shown = [brief(x, figure.axes[c]) for c in columns for x in figure.axes[c]]
+            hint = suggestion(key, list(dict.fromkeys(shown)))
+            raise ValueError(f"names: no curve or panel has the value {key!r}. {hint}")
+        if len(best) > 1:
+            raise ValueError(
+                f"names: {key} is a value of {' and of '.join(best)}. "
+                f"Say which, as in {best[0]}={key}: {name}"
+            )
+        found[f"{best[0]}={spell(meant[best[0]][key])}"] = name
+    return found

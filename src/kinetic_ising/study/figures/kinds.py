@@ -9,6 +9,8 @@ MOST_SPINS = 2000  # in a scatter
 
 
 class Drawing(Enum):
+    """The ways in which marks are drawn."""
+
     CURVES = auto()
     SCATTER = auto()  # each spin's m against that of the reference
     MAP = auto()  # a colour for each cell of a grid
@@ -47,8 +49,10 @@ class OwnX:
 
 @dataclass(frozen=True)
 class FigureKind:
+    """What the key `kind` of a figure stands for."""
+
     name: str  # in the config
-    table: str  # it suits an experiment that has this table, and its top layer's quantity
+    needs_table: str  # it suits an experiment that has this table, and its top layer's quantity
     asks_for: str  # what gives an experiment those two, in the words of a config
     layers: tuple[Layer, ...] = ()  # from the top down. Without any, the figure chooses one
     drawing: Drawing = Drawing.CURVES
@@ -60,18 +64,18 @@ class FigureKind:
 
     def suits(self, experiment: Outline) -> bool:
         has_quantity = not self.layers or self.layers[0].quantity in experiment.quantities
-        return self.table in experiment.tables and has_quantity
+        return self.needs_table in experiment.tables and has_quantity
 
     def choices(self, experiment: Outline) -> tuple[str, ...]:
         """The quantities that a figure may choose: by its key `y`, or in a map by `value`."""
         if self.drawing is Drawing.MAP:
             return tuple(quantity.name for quantity in experiment.summarised)
-        return () if self.layers else experiment.details.observables
+        return () if self.layers else experiment.observables
 
     def layers_for(self, experiment: Outline, chosen: str | None) -> list[Layer]:
         if chosen is None:
             return [layer for layer in self.layers if layer.quantity in experiment.quantities]
-        known = _OBSERVABLES if chosen in experiment.details.observables else _OTHERS
+        known = _OBSERVABLES if chosen in experiment.observables else _OTHERS
         return [next((x for x in known if x.quantity == chosen), Layer(chosen, label=chosen))]
 
 
@@ -141,7 +145,7 @@ _KINDS = (
     FigureKind("map", "summary", "any settings", drawing=Drawing.MAP),
     FigureKind(
         "scatter",
-        table="scores",
+        needs_table="scores",
         asks_for=_SCORED,
         layers=(_SPINS,),
         drawing=Drawing.SCATTER,
@@ -150,7 +154,7 @@ _KINDS = (
     ),
     FigureKind(
         "convergence",
-        table="convergence",
+        needs_table="convergence",
         asks_for="stationary states and methods",
         layers=(_CHANGE,),
         spread=("instance", "start"),
@@ -158,7 +162,7 @@ _KINDS = (
     ),
     FigureKind(
         "autocovariance",
-        table="autocovariance",
+        needs_table="autocovariance",
         asks_for="lags",
         layers=(_AUTOCOVARIANCE,),
         own_x=OwnX("lag", "lag, in sweeps"),
@@ -166,7 +170,7 @@ _KINDS = (
     ),
     FigureKind(
         "transient",
-        table="transient",
+        needs_table="transient",
         asks_for="evolve",
         layers=(replace(_M, dense=True), replace(_MSE, mark_size=0.6)),
         own_x=OwnX("t", "$t$"),
@@ -174,7 +178,7 @@ _KINDS = (
     ),
     FigureKind(
         "threshold",
-        table="thresholds",
+        needs_table="thresholds",
         asks_for="critical_beta",
         layers=(_THRESHOLD,),
         spread=("instance",),
@@ -182,7 +186,7 @@ _KINDS = (
     ),
     FigureKind(
         "recovery",
-        table="recovery",
+        needs_table="recovery",
         asks_for="infer",
         layers=(_RECOVERY,),
         own_x=OwnX("steps", "steps", scale="log"),

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..axes import KEY_COLUMNS, NETWORK_ROLES, axes_with
-from ..experiments.doubts import Doubt, doubts_of_mean, read_doubts, spell_doubts
+from ..experiments.results import Doubt, doubts_of_mean, read_doubts, spell_doubts
 from ..files import as_text, writing
 from ..tables.query import Tables, has_doubt
 from ..values import numeric, reciprocal
@@ -31,6 +31,8 @@ _ROUNDING = 1e-24  # a squared error below this is that of a method which is pla
 
 
 class Series(StrEnum):
+    """What a mark stands for."""
+
     METHOD = "method"
     REFERENCE = "reference"
     THRESHOLD = "threshold"  # only its x counts

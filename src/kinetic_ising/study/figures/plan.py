@@ -1,10 +1,11 @@
 """A figure in which every column that varies has its place."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..experiments.outline import Outline
-from ..values import Value, reciprocal
+from ..values import Scalar, reciprocal
 from .kinds import KINDS, FigureKind, Layer
+from .settings import StyleSettings
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,13 @@ class AxisSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class FigurePlan:
+    """All that is needed to draw a figure from its experiment's tables."""
+
     name: str
     kind_name: str
     experiment: Outline
     thresholds: Outline | None  # the experiment whose thresholds are marked
-    axes: dict[str, tuple[Value, ...]]  # the values that are shown. The reference is a method
+    axes: dict[str, tuple[Scalar, ...]]  # the values that are shown. The reference is a method
     x: str | None  # None if the kind has an x of its own
     y: str | None  # in a map, the column that runs upwards
     quantity: str | None  # what is shown, if the kind offers a choice
@@ -40,6 +43,9 @@ class FigurePlan:
     math: bool  # whether $…$ in the user's words is mathematics
     names: dict[str, str]  # the user's words for some values, under keys such as "epsilon=0"
     legend: str
+    # The same for all figures of a study
+    style: StyleSettings = field(default_factory=dict)
+    formats: tuple[str, ...] = ()
 
     def as_shown(self) -> "FigurePlan":
         """The plan as a reader sees it. Until then it speaks of beta, as the tables do."""

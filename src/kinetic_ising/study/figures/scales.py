@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.arrays import Vector
-from ..values import Value, is_word, numeric
+from ...algorithms.support.arrays import Vector
+from ..values import Scalar, is_word, numeric
 from .plan import AxisSettings, FigurePlan
 
 _WIDE_SPAN = 30  # positive values whose gaps differ by this factor get a logarithmic axis
@@ -13,12 +13,12 @@ _NEARLY_EVEN = 1.2  # the factor by which rounding may leave the gaps of a range
 _NAMED = ("network", "method")  # columns whose values are names, even if they spell a number
 
 
-def are_words(column: str, values: Sequence[Value]) -> bool:
+def are_words(column: str, values: Sequence[Scalar]) -> bool:
     """Whether a column's values have no place on a line of numbers."""
     return column in _NAMED or any(is_word(x) or isinstance(x, bool) for x in values)
 
 
-def scale_of(column: str, values: Sequence[Value], settings: AxisSettings) -> str:
+def scale_of(column: str, values: Sequence[Scalar], settings: AxisSettings) -> str:
     """The scale that is set, or else the one on which the values lie more evenly."""
     if settings.scale:
         return settings.scale
@@ -68,7 +68,7 @@ def check_axes(figure: FigurePlan) -> None:
     _check_limits("y", figure.vertical.scale or top.scale, figure.vertical)
 
 
-def _check_column(axis: str, column: str, values: Sequence[Value], settings: AxisSettings) -> None:
+def _check_column(axis: str, column: str, values: Sequence[Scalar], settings: AxisSettings) -> None:
     has_words = are_words(column, values)
     if settings.scale == "log" and (has_words or any(float(numeric(x) or 0) <= 0 for x in values)):
         raise ValueError(

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from .. import values
-from ..axes import AXES
-from ..experiments.kinds import experiment_kinds
+from ..axes import AXES, refuse_as_axes
+from ..experiments.experiment import experiment_kinds
 from ..values import Section
 from .kinds import KINDS
 
@@ -18,6 +18,9 @@ StyleSettings = dict[str, StyleValue]  # Matplotlib's, by name
 
 _INNER = [column for kind in experiment_kinds().values() for column in kind.inner]
 COLUMNS = [*AXES, "temperature", "method", "start", *_INNER]
+# The columns of the marks, which marks.py describes.
+_OF_MARKS = "layer series x y is_exact low high label place is_beside temperature"
+refuse_as_axes(_OF_MARKS.split(), "the table of a figure's marks")
 Column = Annotated[str, values.one_of("column", COLUMNS)]
 Scale = Annotated[str, values.one_of("scale", ("linear", "log"))]
 

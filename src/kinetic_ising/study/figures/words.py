@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...algorithms import BUILT_IN
-from ...algorithms.limits import RHAT_LIMIT
-from ..axes import AXES, FIRST_AXES
-from ..experiments.doubts import Doubt, Doubts
-from ..values import Value, brief, spell
+from ...algorithms.support.limits import RHAT_LIMIT
+from ...compat import FIRST_AXES
+from ..axes import AXES
+from ..experiments.results import Doubt, Doubts
+from ..values import Scalar, brief, spell
 from .plan import FigurePlan
 from .scales import are_words, shifts_curves
 
@@ -76,7 +77,7 @@ def as_typed(text: str, math: bool = False) -> str:
     return text if math else text.replace("$", r"\$")
 
 
-def naming(column: str, value: Value, among: Sequence[Value] = ()) -> str:
+def naming(column: str, value: Scalar, among: Sequence[Scalar] = ()) -> str:
     """A column's value in a sentence."""
     if column == "method":
         return _TITLES.get(str(value), str(value))
@@ -85,7 +86,7 @@ def naming(column: str, value: Value, among: Sequence[Value] = ()) -> str:
     return f"{symbol(column, math=False)} = {brief(value, among)}"
 
 
-def label(figure: FigurePlan, column: str, value: Value, on_axis: bool = False) -> str:
+def label(figure: FigurePlan, column: str, value: Scalar, on_axis: bool = False) -> str:
     """A column's value for Matplotlib, in the user's words if there are any."""
     name = figure.names.get(f"{column}={spell(value)}")
     if name:
@@ -109,8 +110,8 @@ def caption(figure: FigurePlan, contents: Contents) -> str:
     """What holds throughout a figure, and what its marks mean."""
     figure = figure.as_shown()
     experiment = figure.experiment
-    conditions = [*_fixed_values(figure), *experiment.details.conditions]
-    if experiment.details.random_starts and "start" not in figure.kind.spread:
+    conditions = [*_fixed_values(figure), *experiment.conditions]
+    if experiment.random_starts and "start" not in figure.kind.spread:
         conditions.append("the methods from random starts")
     for column in _COUNTED:
         if len(figure.axes[column]) > 1:

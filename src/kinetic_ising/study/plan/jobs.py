@@ -1,20 +1,27 @@
-"""A plan: the jobs of each stage, by name."""
+"""A plan is a set of jobs, and a job that computes is a list of tasks."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...algorithms import Cost
-from ..config.load import Study
-from ..experiments.outline import Outline
-from ..figures.plan import FigurePlan
-from ..fingerprints import Code, digest, of_code
-from ..jobs.orders import SummaryOrder
-from ..records import Record
+from ..storage.records import NOT_STORED, Call
+from .models import ModelRecipe
+
+if TYPE_CHECKING:  # a job that computes runs none of this code
+    from ..config.load import FrontMatter, Study
+    from ..experiments.outline import Outline, PointKeys
+    from ..figures.plan import FigurePlan
+    from ..values import Scalar
+
+ONLY_JOB = "all"  # the name of the one job of a stage, such as the report
+_FREE = Cost(0, 0)
 
 
 class Stage(StrEnum):
+    """The steps of the pipeline. Each has a rule, and a script in workflow/scripts/."""
+
     NETWORK = "network"
     SIMULATE = "simulate"
     PREDICT = "predict"
@@ -25,41 +32,57 @@ class Stage(StrEnum):
     REPORT = "report"
 
 
-_PAGE_BYTES = 3e5  # of a figure's files, or of its share of the report
-ONLY_JOB = "all"  # the name of the one job of a stage, such as the report
-
-Needs = Mapping[Stage, Sequence[str]]  # for each earlier stage, the names of its jobs
+Needs = dict[Stage, list[str]]  # for each earlier stage, the names of some of its jobs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One call of a function."""
+
+    key: str  # the fingerprint of all that its result depends on, under which that is stored
+    call: Call
+    label: str = ""  # its place in the grid, for the log
+    model: ModelRecipe | None = None  # a task that makes a network has none
+    seed: int = 0
+    plugins: tuple[str, ...] = ()  # the digests of the user's files to load first
+    # A task that scores reads the results with these keys.
+    parts: tuple[str, ...] = ()
+    predictions: tuple[str, ...] = ()
+
+    # Only planning needs the rest.
+    cost: Cost = field(default=_FREE, metadata=NOT_STORED)
+    place: "dict[str, Scalar]" = field(default_factory=dict, metadata=NOT_STORED)  # names its job
+    network: "Task | None" = field(default=None, metadata=NOT_STORED)
+    files: dict[str, Path] = field(default_factory=dict, metadata=NOT_STORED)  # by their digests
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Job:
-    order: Record
-    fingerprint: str
-    cost: Cost
-    needs: Needs
-    files: Sequence[Path] = ()  # the user's
+    """One run of a script. Planning writes it to a file, which the script reads."""
+
+    fingerprint: str = ""
+    # The first four stages compute.
+    tasks: tuple[Task, ...] = ()
+    digests: tuple[str, ...] = ()  # of the user's `files`, which must not change during the run
+    # The other four present. Each has what it needs of these.
+    experiments: "tuple[Outline, ...]" = ()
+    points: "tuple[PointKeys, ...]" = ()
+    figures: "tuple[FigurePlan, ...]" = ()
+    front: "FrontMatter | None" = None
+
+    # Only Snakemake needs the rest.
+    cost: Cost = field(default=_FREE, metadata=NOT_STORED)
+    needs: Needs = field(default_factory=dict, metadata=NOT_STORED)
+    files: tuple[Path, ...] = field(default=(), metadata=NOT_STORED)
 
 
 @dataclass(frozen=True)
 class Plan:
-    study: Study
-    experiments: dict[str, Outline] = field(default_factory=dict)
-    figures: dict[str, FigurePlan] = field(default_factory=dict)
+    """A study with all its jobs, by their stage and their name."""
+
+    study: "Study"
+    experiments: "dict[str, Outline]" = field(default_factory=dict)
+    figures: "dict[str, FigurePlan]" = field(default_factory=dict)
     jobs: dict[Stage, dict[str, Job]] = field(
         default_factory=lambda: {stage: {} for stage in Stage}
     )
-
-    def add_summary(
-        self, stage: Stage, name: str, order: SummaryOrder, code: Code, needs: Needs
-    ) -> None:
-        """Add a job whose files have fixed names. Its fingerprint covers the jobs that it needs."""
-        before = [self.jobs[earlier][name] for earlier, names in needs.items() for name in names]
-        fingerprint = digest(order, *(job.fingerprint for job in before), of_code(code))
-        read = sum(job.cost.stored for job in before)
-        cost = Cost(
-            seconds=2 + 2e-7 * read,
-            memory=1e8 + min(5 * read, 2e9),
-            stored=read / 2 if stage is Stage.TABLES else _PAGE_BYTES,
-        )
-        order = replace(order, fingerprint=fingerprint)
-        self.jobs[stage][name] = Job(order, fingerprint, cost, needs)

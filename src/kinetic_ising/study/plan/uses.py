@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..config.load import Study
 from ..files import write_text
-from ..fingerprints import digest
+from ..storage.fingerprints import digest
 from .jobs import Plan
 
 FOLDER = ".studies"
@@ -18,11 +18,14 @@ FOLDER = ".studies"
 
 @dataclass(frozen=True)
 class Use:
+    """The jobs that one study last had."""
+
     study: str  # as the user would name it
     jobs: dict[str, list[str]]  # their names, by stage
 
 
 def note(plan: Plan, results: Path) -> None:
+    """Write down the jobs of a plan, in its results folder."""
     study = plan.study
     words = [str(file.resolve()) for file in study.files]
     if study.overrides:
@@ -32,11 +35,13 @@ def note(plan: Plan, results: Path) -> None:
 
 
 def notes_of_others(study: Study, results: Path) -> list[Path]:
+    """The notes of all other studies that have run in this results folder."""
     notes = results.glob(f"{FOLDER}/[!.]*.json")
     return sorted(set(notes) - {_note_of(study, results)})
 
 
 def read(path: Path) -> Use:
+    """What one note says."""
     try:
         return Use(**json.loads(path.read_bytes()))
     except (ValueError, TypeError):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..axes import POINT_COLUMNS
-from ..experiments.doubts import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
+from ..experiments.results import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
 from ..figures.words import naming
 from ..files import counted
 from ..tables.query import Tables, has_doubt
@@ -23,6 +23,7 @@ _VERBS = {
 
 
 def of_claims(verdicts: Sequence[str]) -> str:
+    """How many claims have each verdict, in a sentence."""
     counts = Counter(verdicts)
     said = []
     for verdict, (singular, plural) in _VERBS.items():
@@ -50,6 +51,7 @@ def of_simulations(tables: Tables) -> Iterator[str]:
 
 
 def of_experiment(tables: Tables) -> str:
+    """What one experiment found, in a few sentences."""
     sentences: list[str] = []
     if "scores" in tables.files:
         sentences += _stationary(tables)

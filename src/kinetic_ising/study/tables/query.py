@@ -7,10 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from ..axes import AXES, KEY_COLUMNS
-from ..experiments.doubts import Doubt
+from ..experiments.experiment import experiment_kinds
 from ..experiments.outline import SUMMARY, VALUES, Outline
-from ..values import Value
-from .store import columns_of, read_pieces
+from ..experiments.results import Doubt
+from ..values import Scalar
+from .store import read_pieces
 
 
 @dataclass(frozen=True)
@@ -19,15 +20,16 @@ class Tables:
 
     experiment: Outline
     files: Mapping[str, Path]
-    where: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
+    where: Mapping[str, tuple[Scalar, ...]] = field(default_factory=dict)
 
-    def only(self, where: Mapping[str, tuple[Value, ...]]) -> "Tables":
+    def only(self, where: Mapping[str, tuple[Scalar, ...]]) -> "Tables":
         """The same tables, cut further."""
         return replace(self, where={**self.where, **where})
 
     def pieces(self, table: str) -> Iterator[pd.DataFrame]:
         """A table, a bounded number of rows at a time."""
-        for piece in read_pieces(self.files[table], columns_of(self.experiment.kind, table)):
+        columns = experiment_kinds()[self.experiment.kind].columns(table)
+        for piece in read_pieces(self.files[table], columns):
             rows = piece.to_pandas(use_threads=False)
             for column, values in self.where.items():
                 is_whole_axis = column in AXES and values == self.experiment.axes[column]
@@ -40,6 +42,7 @@ class Tables:
             yield rows
 
     def read(self, table: str) -> pd.DataFrame:
+        """A whole table."""
         return pd.concat(self.pieces(table), ignore_index=True)
 
     def values(self, quantity: str, averaged: bool = False) -> pd.DataFrame:
@@ -57,11 +60,12 @@ class Tables:
 
 
 def has_doubt(rows: pd.DataFrame, doubt: Doubt) -> pd.Series:
+    """Which rows have this doubt."""
     return rows.doubt.str.contains(doubt, regex=False)
 
 
 def open_tables(experiments: Sequence[Outline], files: Sequence[Path]) -> list[Tables]:
-    """From a rule's input, which lists all tables of one experiment after another."""
+    """Each experiment's tables, from a list of all the files of one after another."""
     paths = iter(files)
     return [
         Tables(experiment, {table: next(paths) for table in experiment.tables})

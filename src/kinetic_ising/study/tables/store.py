@@ -1,4 +1,4 @@
-"""The tables' columns, and how they are written and read back."""
+"""Write and read one parquet file, a bounded number of rows at a time."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -11,40 +11,15 @@ import pyarrow.parquet as pq
 from numpy.typing import ArrayLike
 
 from ... import __version__
-from ..axes import AXES, FIRST_AXES
-from ..experiments.kinds import experiment_kinds
-from ..experiments.outline import SUMMARY, VALUES
 from ..files import DamagedFileError, writing
-from ..provenance import commit, versions
+from ..storage.provenance import commit, versions
 
 FORMAT_VERSION = 1
 
 _TYPES = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
-_AVERAGES = {"mean": float, "median": float, "stderr": float, "instances": int, "trusted": int}
-_DOUBTS = {"bound": float, "doubt": str}
 _SEVERAL = (np.ndarray, list, tuple)  # what holds a value for each row
 _ROWS_AT_ONCE = 200_000
 _PIECES_AT_ONCE = 2000
-
-
-def columns_of(kind: str, table: str) -> dict[str, type]:
-    """The name and type of each column of a table of this kind of experiment.
-
-    What was added later comes later, so that every released column keeps its place.
-    """
-    experiment = experiment_kinds()[kind]
-    first = {name: AXES[name].column for name in FIRST_AXES}
-    later = {name: axis.column for name, axis in AXES.items() if name not in FIRST_AXES}
-    which = {"method": str, "quantity": str, **dict.fromkeys(experiment.inner, int)}
-    if table == VALUES:
-        return first | which | {"start": int, "value": float, "stderr": float} | _DOUBTS | later
-    if table == SUMMARY:
-        del first["instance"]
-        return first | which | _AVERAGES | later | _DOUBTS
-    (rows,) = (rows for rows in experiment.tables if rows.table == table)
-    declared = list(rows.columns().items())
-    released = list(rows.columns()).index(rows.later_axes_follow) + 1
-    return first | {"method": str} | dict(declared[:released]) | later | dict(declared[released:])
 
 
 class Writer:
@@ -108,6 +83,7 @@ def metadata(settings: str, seed: int | None, fingerprint: str | None = None) ->
 def writing_table(
     path: Path, columns: Mapping[str, type], about: Mapping[str, str]
 ) -> Iterator[Writer]:
+    """A writer for a table with these columns, and the metadata `about`."""
     schema = pa.schema({name: _TYPES[kind] for name, kind in columns.items()}, about)
     with (
         writing(path) as temporary,

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...experiments.doubts import Doubt
+from ...experiments.results import Doubt
 from ...tables.query import has_doubt
 from ..kinds import Layer
 from ..marks import Series
-from .style import LOOKS, THRESHOLD, Look, Style, look_of
+from .style import LOOKS, THRESHOLD, CurveStyle, Look, look_of
 
 _MOST_MARKS = 15  # on a dense curve
 _OWN_SHAPES = (Doubt.UPPER_BOUND, Doubt.LOWER_BOUND, Doubt.NOT_CONVERGED)  # others lie on top
 
 
 def draw_curve(
-    axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer, doubts: list[Doubt]
+    axes: Axes, marks: pd.DataFrame, style: CurveStyle, layer: Layer, doubts: list[Doubt]
 ) -> None:
     """Draw a curve with its threshold, the reference that `is_beside` it, and these `doubts`."""
     is_threshold = marks.series == Series.THRESHOLD
@@ -35,7 +35,7 @@ def draw_curve(
             LOOKS[doubt].plot(axes, chosen.place, chosen.y, zorder=4)
 
 
-def _draw_method(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) -> None:
+def _draw_method(axes: Axes, marks: pd.DataFrame, style: CurveStyle, layer: Layer) -> None:
     if layer.band and len(marks) > 1 and style.line != "none":
         axes.fill_between(marks.place, marks.low, marks.high, color=style.color, alpha=0.16, lw=0)
     else:
@@ -48,7 +48,7 @@ def _draw_method(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) ->
         _draw_points(axes, marks, style, layer.mark_size)
 
 
-def _draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float) -> None:
+def _draw_points(axes: Axes, marks: pd.DataFrame, style: CurveStyle, size: float) -> None:
     """Draw each mark in its shape, and a line that is strong only between sound ones."""
     states = pd.DataFrame(
         {
@@ -75,15 +75,15 @@ def _draw_points(axes: Axes, marks: pd.DataFrame, style: Style, size: float) -> 
         look.plot(axes, chosen.place, chosen.y, zorder=3, alpha=1 if is_strong else 0.45)
 
 
-def _draw_reference(axes: Axes, marks: pd.DataFrame, style: Style, layer: Layer) -> None:
-    """A thick line beneath the other curves."""
+def _draw_reference(axes: Axes, marks: pd.DataFrame, style: CurveStyle, layer: Layer) -> None:
+    """A thick line beneath the methods' curves. Without any, the reference is drawn as a method."""
     style = replace(style, marker="none") if layer.dense else style
     style.plot(axes, marks.place, marks.y).set_zorder(1)
     barred = marks[marks.low.notna()]
     axes.vlines(barred.place, barred.low, barred.high, "0.35", lw=0.6, zorder=1.5)
 
 
-def _draw_threshold(axes: Axes, place: float, style: Style) -> None:
+def _draw_threshold(axes: Axes, place: float, style: CurveStyle) -> None:
     """A thin vertical line, with a triangle near the bottom edge."""
     axes.axvline(place, color=style.color, lw=0.5, alpha=0.5, zorder=0)
     triangle = replace(THRESHOLD, color=style.color).handle([place], [0.03])

@@ -9,10 +9,10 @@ from matplotlib.collections import PatchCollection
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.patches import Patch, Rectangle
 
-from ...experiments.doubts import Doubt, read_doubts
+from ...experiments.results import Doubt, read_doubts
 from ..kinds import Layer
 from ..scales import cell_edges
-from .rulers import Ruler, widened
+from .axis_scales import AxisScale, widened
 
 _HATCH = "////"
 _DIVERGING = "RdBu_r"
@@ -34,8 +34,8 @@ def colours_for(marks: pd.DataFrame, layer: Layer, zero: float) -> ScalarMappabl
 def draw_map(
     axes: Axes,
     marks: pd.DataFrame,
-    across: Ruler,
-    upwards: Ruler,
+    across: AxisScale,
+    upwards: AxisScale,
     colours: ScalarMappable,
     doubts: list[Doubt],
 ) -> None:
@@ -60,4 +60,5 @@ def draw_map(
 
 
 def hatch_handle() -> Patch:
+    """A hatched cell, for the legend."""
     return Patch(facecolor="white", edgecolor="black", lw=0.4, hatch=_HATCH)

@@ -15,18 +15,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...files import writing
-from ...values import Value
+from ...values import Scalar
 from ..kinds import SIZE_OF_M, Drawing, Layer
 from ..marks import Series, contents, in_view, stands_beside
 from ..plan import FigurePlan
 from ..scales import shifts_curves
-from ..settings import StyleSettings
 from ..words import Contents, as_typed, cut_note, label, symbol
+from .axis_scales import AxisScale, axis_scale, tick_numbers, widened
 from .curves import draw_curve
 from .layout import Entries, add_legend, fit
 from .maps import colours_for, draw_map, hatch_handle
 from .panels import COLUMN_INCHES, Panel, make_panels, matching, wrapped
-from .rulers import Ruler, ruler_for, tick_numbers, widened
 from .scatter import draw_scatter, make_square
 from .style import RC, THRESHOLD, look_of, styles
 
@@ -41,11 +40,11 @@ _UNDATED: dict[str, dict[str, str | None]] = {
 def save_figure(
     plan: FigurePlan,
     marks: pd.DataFrame,
-    style: StyleSettings,
     paths: Sequence[Path],
     fingerprint: str,
 ) -> None:
-    """Draw a figure in the user's `style`, and save it in the format of each path's suffix."""
+    """Draw a figure in the user's style, and save it in the format of each path's suffix."""
+    style = plan.style
     with _in_plain_words(plan.name) as problems, mpl.rc_context(RC):
         mpl.rcParams.update(style)  # type: ignore[arg-type]  # the config checked the names
         mpl.rcParams["text.parse_math"] = True  # which our own labels need
@@ -106,7 +105,7 @@ def _draw(
         settings = plan.horizontal
         if own_x := plan.kind.own_x:
             settings = replace(settings, scale=settings.scale or own_x.scale)
-        across = ruler_for(plan, plan.x_column, set(marks.x), settings)
+        across = axis_scale(plan, plan.x_column, set(marks.x), settings)
     if across and plan.y:
         entries = _draw_maps(figure, panels, plan, marks, across, seen)
     else:
@@ -170,10 +169,10 @@ def _draw_maps(
     panels: list[Panel],
     plan: FigurePlan,
     marks: pd.DataFrame,
-    across: Ruler,
+    across: AxisScale,
     seen: Contents,
 ) -> Entries:
-    upwards = ruler_for(plan, str(plan.y), set(marks.y), plan.vertical)
+    upwards = axis_scale(plan, str(plan.y), set(marks.y), plan.vertical)
     colours = colours_for(marks, plan.layers[0], plan.zero(plan.layers[0]))
     all_axes = [panel.stack[0] for panel in panels]
     for panel, axes in zip(panels, all_axes, strict=True):
@@ -193,33 +192,37 @@ def _draw_maps(
 
 
 def _draw_curves(
-    panels: list[Panel], plan: FigurePlan, marks: pd.DataFrame, ruler: Ruler | None, seen: Contents
+    panels: list[Panel],
+    plan: FigurePlan,
+    marks: pd.DataFrame,
+    x_scale: AxisScale | None,
+    seen: Contents,
 ) -> Entries:
-    """Without a `ruler` they are a scatter. Returns the entries of the legend."""
+    """Without an `x_scale` they are a scatter. Returns the entries of the legend."""
     values = plan.axes[plan.curves] if plan.curves else (None,)
     looks = dict(zip(values, styles(plan.curves, values), strict=True))
-    if ruler is None or ruler.has_words:  # a line would suggest an order
+    if x_scale is None or x_scale.has_words:  # a line would suggest an order
         looks = {value: replace(style, line="none") for value, style in looks.items()}
     first, last = plan.vertical.limits or (0, 1)
     is_inverted = first > last
-    marks = marks.assign(place=_places(marks, plan, ruler), is_beside=stands_beside(plan, marks))
+    marks = marks.assign(place=_places(marks, plan, x_scale), is_beside=stands_beside(plan, marks))
 
     for panel in panels:
         in_panel = marks.loc[panel.marks.index].sort_values("place", kind="stable")
         for level, (axes, layer) in enumerate(zip(panel.stack, plan.layers, strict=True)):
-            axes.set_xscale(ruler.scale if ruler else "linear")
+            axes.set_xscale(x_scale.scale if x_scale else "linear")
             axes.set_yscale((plan.vertical.scale if level == 0 else None) or layer.scale)
             axes.yaxis.set_inverted(is_inverted and level == 0)
             axes.set_ymargin(0.12 if seen.marked or layer.scale == "log" else 0.06)
             for value, style in looks.items():
                 curve = matching(in_panel, {plan.curves: value} if plan.curves else {})
-                if ruler:
+                if x_scale:
                     draw_curve(axes, curve[curve.layer == level], style, layer, seen.marked)
                 elif not curve.empty:
                     draw_scatter(axes, curve, style)
             axes.autoscale()
     for panel in panels:
-        _limit(panel, plan, ruler)
+        _limit(panel, plan, x_scale)
 
     entries: Entries = []
     if plan.curves:
@@ -239,30 +242,30 @@ def _draw_curves(
     return entries
 
 
-def _places(marks: pd.DataFrame, plan: FigurePlan, ruler: Ruler | None) -> pd.Series:
+def _places(marks: pd.DataFrame, plan: FigurePlan, x_scale: AxisScale | None) -> pd.Series:
     """Where each mark is drawn along x."""
-    places = marks.x.map(ruler.places) if ruler and ruler.has_words else marks.x.astype(float)
+    places = marks.x.map(x_scale.places) if x_scale and x_scale.has_words else marks.x.astype(float)
     if not shifts_curves(plan):
         return places
-    values: tuple[Value, ...] = plan.axes[str(plan.curves)]
+    values: tuple[Scalar, ...] = plan.axes[str(plan.curves)]
     ranks = marks[plan.curves].map({value: rank for rank, value in enumerate(values)})
     return places + (ranks - (len(values) - 1) / 2) * _SHIFT * (places.max() - places.min())
 
 
-def _limit(panel: Panel, plan: FigurePlan, ruler: Ruler | None) -> None:
+def _limit(panel: Panel, plan: FigurePlan, x_scale: AxisScale | None) -> None:
     """Set the limits of a panel of curves, and then its ticks."""
     top = panel.stack[0]
-    if ruler is None:
+    if x_scale is None:
         make_square(top, plan.horizontal.limits, plan.vertical.limits, plan.zero(plan.layers[0]))
         return
-    if ruler.has_words:
-        top.set_xlim(-0.5, len(ruler.places) - 0.5)
+    if x_scale.has_words:
+        top.set_xlim(-0.5, len(x_scale.places) - 0.5)
     elif plan.horizontal.limits:
         top.set_xlim(plan.horizontal.limits)
     for axes, layer in zip(panel.stack, plan.layers, strict=True):
         limits = plan.vertical.limits if axes is top else None
         axes.set_ylim(limits or widened(*axes.get_ylim(), axes.get_yscale(), plan.zero(layer)))
-        ruler.tick(axes.xaxis)
+        x_scale.tick(axes.xaxis)
         tick_numbers(axes.yaxis)
 
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from ...values import Value
+from ...values import Scalar
 from ..kinds import Drawing
 from ..marks import stands_beside
 from ..plan import FigurePlan
@@ -27,6 +27,8 @@ _WORD = re.compile(r"(?:\\\$|\$.*?\$|\S){1,24}\s*")  # mathematics is never cut
 
 @dataclass(frozen=True)
 class Panel:
+    """One part of a figure, with its own title and its own marks."""
+
     marks: pd.DataFrame
     stack: list[Axes]  # one for each layer, from the top down
     is_leftmost: bool
@@ -67,13 +69,14 @@ def make_panels(
     return panels
 
 
-def matching(marks: pd.DataFrame, values: Mapping[str, Value]) -> pd.DataFrame:
+def matching(marks: pd.DataFrame, values: Mapping[str, Scalar]) -> pd.DataFrame:
+    """The marks whose columns have these values."""
     for column, value in values.items():
         marks = marks[marks[column] == value]
     return marks
 
 
-def _split(plan: FigurePlan, marks: pd.DataFrame) -> list[tuple[dict[str, Value], pd.DataFrame]]:
+def _split(plan: FigurePlan, marks: pd.DataFrame) -> list[tuple[dict[str, Scalar], pd.DataFrame]]:
     """The values that each panel's title names, and its marks. One without any does not exist."""
     columns = list(plan.panels)
     if "method" not in (plan.x, plan.y, *plan.curve_columns):
@@ -96,7 +99,7 @@ def _split(plan: FigurePlan, marks: pd.DataFrame) -> list[tuple[dict[str, Value]
 
 
 def _panels_across(
-    plan: FigurePlan, panels: list[dict[str, Value]], inches: tuple[float, float] | None
+    plan: FigurePlan, panels: list[dict[str, Scalar]], inches: tuple[float, float] | None
 ) -> int:
     """The last of the figure's `panels` runs along the rows. A few panels stack up instead."""
     if plan.columns:

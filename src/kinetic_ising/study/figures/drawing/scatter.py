@@ -7,16 +7,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from ...experiments.doubts import Doubt
+from ...experiments.results import Doubt
 from ...tables.query import has_doubt
-from .rulers import widened
-from .style import LOOKS, Look, Style
+from .axis_scales import widened
+from .style import LOOKS, CurveStyle, Look
 
-Limits = tuple[float, float] | None
+AxisLimits = tuple[float, float] | None
 _AROUND = (Doubt.UNSTABLE, Doubt.STARTS_DISAGREE, Doubt.ONE_WELL)  # drawn around a spin's mark
 
 
-def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
+def draw_scatter(axes: Axes, marks: pd.DataFrame, style: CurveStyle) -> None:
+    """Draw one method's spins, each with the bar of its reference."""
     if not axes.lines:
         centre = marks.place.mean()
         axes.axline((centre, centre), slope=1, color="black", lw=0.5, zorder=5)
@@ -37,7 +38,7 @@ def draw_scatter(axes: Axes, marks: pd.DataFrame, style: Style) -> None:
             look.plot(axes, marks.place[chosen], marks.y[chosen], 2, 0.75).set_markeredgewidth(0.3)
 
 
-def make_square(axes: Axes, xlim: Limits, ylim: Limits, zero: float) -> None:
+def make_square(axes: Axes, xlim: AxisLimits, ylim: AxisLimits, zero: float) -> None:
     """Give both axes the same limits, unless the user has set them, and a few ticks."""
     ends = (*axes.get_xlim(), *axes.get_ylim())
     both = widened(min(ends), max(ends), "linear", zero)

@@ -12,8 +12,8 @@ from matplotlib.path import Path
 from matplotlib.typing import LineStyleType, RcKeyType
 from numpy.typing import ArrayLike
 
-from ...experiments.doubts import Doubt
-from ...values import Value
+from ...experiments.results import Doubt
+from ...values import Scalar
 
 RC: dict[RcKeyType, float | str] = {
     "font.size": 8,
@@ -43,7 +43,7 @@ RC: dict[RcKeyType, float | str] = {
 
 
 @dataclass(frozen=True)
-class Style:
+class CurveStyle:
     """How one curve looks."""
 
     color: str
@@ -52,11 +52,11 @@ class Style:
     size: float = 3.8
     width: float | None = None  # of its line. By default, as the user's style has it
 
-    def pale(self) -> "Style":
+    def pale(self) -> "CurveStyle":
         """How the reference looks beside this curve: thick, and in a lighter shade."""
         red, green, blue = (0.62 + 0.38 * part for part in to_rgb(self.color))
         line: LineStyleType = "none" if self.line == "none" else "-"
-        return Style(to_hex((red, green, blue)), self.marker, line, 1.7 * self.size, width=2.6)
+        return CurveStyle(to_hex((red, green, blue)), self.marker, line, 1.7 * self.size, width=2.6)
 
     def handle(self, x: ArrayLike = (), y: ArrayLike = ()) -> Line2D:
         return Line2D(
@@ -73,17 +73,17 @@ class Style:
         return axes.add_line(self.handle(x, y))
 
 
-_BLUE = Style("#1559b7", "o", "-", 4.6)  # larger than the diamond that often lies on it
-_RED = Style("#d62728", "s", "--")
-_GREEN = Style("#2ca02c", "^", ":")
-_BLACK = Style("#000000", "D", "-.", 2.9)
-_ORANGE = Style("#e08a00", "p", (0, (5, 1)))
-_PURPLE = Style("#8e44ad", "<", (0, (3, 1, 1, 1, 1, 1)))
-_BROWN = Style("#8c564b", ">", (0, (2, 2)))
-_CYAN = Style("#00a0b0", "*", (0, (6, 2, 1, 2)), 5.2)
-_PINK = Style("#d6559f", "h", (0, (1, 2.5)))
-_OLIVE = Style("#6b8e23", "v", (0, (4, 1, 1, 1)))
-_GREY = Style("#777777", "P", (0, (8, 2)))
+_BLUE = CurveStyle("#1559b7", "o", "-", 4.6)  # larger than the diamond that often lies on it
+_RED = CurveStyle("#d62728", "s", "--")
+_GREEN = CurveStyle("#2ca02c", "^", ":")
+_BLACK = CurveStyle("#000000", "D", "-.", 2.9)
+_ORANGE = CurveStyle("#e08a00", "p", (0, (5, 1)))
+_PURPLE = CurveStyle("#8e44ad", "<", (0, (3, 1, 1, 1, 1, 1)))
+_BROWN = CurveStyle("#8c564b", ">", (0, (2, 2)))
+_CYAN = CurveStyle("#00a0b0", "*", (0, (6, 2, 1, 2)), 5.2)
+_PINK = CurveStyle("#d6559f", "h", (0, (1, 2.5)))
+_OLIVE = CurveStyle("#6b8e23", "v", (0, (4, 1, 1, 1)))
+_GREY = CurveStyle("#777777", "P", (0, (8, 2)))
 _IN_TURN = (_BLACK, _ORANGE, _PURPLE, _BLUE, _RED, _GREEN, _BROWN, _CYAN, _PINK, _OLIVE, _GREY)
 _OF_METHOD = {
     "bp": _BLUE,
@@ -95,11 +95,11 @@ _OF_METHOD = {
     "tap3": _BROWN,
     "loop": _CYAN,
     "pair": _PINK,
-    **dict.fromkeys(["mc", "exact"], Style("#333333", "o", "-")),
+    **dict.fromkeys(["mc", "exact"], CurveStyle("#333333", "o", "-")),
 }
 
 
-def styles(column: str | None, values: tuple[Value, ...]) -> list[Style]:
+def styles(column: str | None, values: tuple[Scalar, ...]) -> list[CurveStyle]:
     """A style for each value of a column.
 
     A method keeps its look in every figure, and other curves avoid those of the paper's three.
@@ -111,9 +111,9 @@ def styles(column: str | None, values: tuple[Value, ...]) -> list[Style]:
     return _restyled([style or next(spare) for style in taken])
 
 
-def _restyled(found: list[Style]) -> list[Style]:
+def _restyled(found: list[CurveStyle]) -> list[CurveStyle]:
     """The styles with the size of marks, and any cycle of colours, that the user's style sets."""
-    factor = mpl.rcParams["lines.markersize"] / Style.size
+    factor = mpl.rcParams["lines.markersize"] / CurveStyle.size
     found = [replace(style, size=style.size * factor) for style in found]
     cycler = mpl.rcParams["axes.prop_cycle"]
     if cycler == mpl.rcParamsDefault["axes.prop_cycle"] or "color" not in cycler.keys:

@@ -1,1 +1,0 @@
-"""What the Numba kernels stand on: a safe cache and explicit vectors."""

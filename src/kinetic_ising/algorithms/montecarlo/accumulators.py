@@ -1,0 +1,128 @@
+"""Accumulators for what a block measures only if it is asked to: pairs, lags and observables.
+
+Each is given the block's states, a chunk of sweeps at a time, and ends with sums for the `Tally`.
+"""
+
+import numpy as np
+
+from ..observables import Observable
+from ..support.arrays import Matrix
+from .kernels import measurements
+from .kernels.block import Block, counters
+from .kernels.tables import States, kernel_numbering
+from .request import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .samplers import Sampler
+from .statistics.covariances import Products
+from .statistics.tally import ObservableSums, add_products, both_chains, extremes_of
+
+_NUMBERS_AT_ONCE = 2**19  # spins that an observable is given in one call
+_SPINS_AT_ONCE = 2**20  # of one chain, that wait for a matrix product
+
+
+class PairAccumulator:
+    """The products of all pairs of spins, by batch.
+
+    It leaves out the mirrors, which in a weak field would only repeat their chains.
+    """
+
+    def __init__(self, sampler: Sampler, block: int) -> None:
+        self._sampler = sampler
+        self._block = block
+        self._waiting: list[States] = []
+        self._products: dict[int, Products] = {}
+
+    def add(self, history: States) -> None:
+        self._waiting.append(history.copy())
+        if sum(states.size for states in self._waiting) >= _SPINS_AT_ONCE:
+            self._multiply()
+
+    def finish(self) -> dict[int, Products]:
+        if any(len(states) for states in self._waiting):
+            self._multiply()
+        return self._products
+
+    def _multiply(self) -> None:
+        by_chain = self._sampler.pair_samples(np.vstack(self._waiting), REPLICAS_PER_BLOCK)
+        for replica, samples in enumerate(by_chain):
+            batch = self._sampler.batch_of(replica, self._block)
+            add_products(self._products, batch, Products.of(samples, samples))
+        self._waiting = []
+
+
+class LagAccumulator:
+    """How often each spin differs from its past: `changes`, by lag, spin and replica."""
+
+    def __init__(self, block: Block, lags: int) -> None:
+        changes = counters(lags * block.n, REPLICAS_PER_BLOCK, np.uint64)
+        self.changes = changes.reshape(lags, block.n, REPLICAS_PER_BLOCK)
+        self._earlier = block.states[:0]  # the last states of the chunks before
+
+    def add(self, history: States) -> None:
+        lags = len(self.changes)
+        if lags:
+            measurements.add_changes(self._earlier, history, self.changes)
+            self._earlier = np.vstack([self._earlier, history[-lags:]])[-lags:]
+
+
+class ObservableAccumulator:
+    """The sums of one observable's k numbers, and of their squares, in each chain."""
+
+    def __init__(self, observable: Observable, sampler: Sampler, block: Block) -> None:
+        self.name = observable.name
+        self._observable = observable
+        self._sampler = sampler
+        self._index = block.index
+        self._places = kernel_numbering(sampler.model.network).places
+
+        # A flip that the run may never see must still count among the extremes.
+        flipped = block.spins.copy()
+        spins = np.arange(CHAINS_PER_BLOCK) * max(block.n // CHAINS_PER_BLOCK, 1) % block.n
+        np.bitwise_xor.at(flipped, spins, 1 << np.arange(CHAINS_PER_BLOCK, dtype=np.uint64))
+        self._extremes = extremes_of(self._measure(self._spins(flipped[None])))
+
+        self._sums = np.zeros((self._extremes.shape[1], CHAINS_PER_BLOCK))
+        self._squares = np.zeros_like(self._sums)
+        self._count = 0
+
+    def add(self, history: States, mean_spins: Matrix) -> None:
+        """Take some states, and the mean spin M of each of them in each chain."""
+        if self._observable.of_the_mean:
+            self._add(mean_spins.reshape(-1, 1))
+            return
+        rows = max(_NUMBERS_AT_ONCE // (CHAINS_PER_BLOCK * len(self._places)), 1)
+        for first in range(0, len(history), rows):
+            self._add(self._spins(history[first : first + rows]))
+
+    def finish(self) -> ObservableSums:
+        batches = self._sampler.batched(both_chains(self._sums), self._index)
+        return ObservableSums(batches, self._extremes)
+
+    def means(self) -> Matrix:
+        """The mean of each number (row) in each chain (column)."""
+        return self._sums / self._count
+
+    def mean_squares(self) -> Matrix:
+        """The mean of each number's square in each chain."""
+        return self._squares / self._count
+
+    def _spins(self, history: States) -> Matrix:
+        """A row for each state and chain, and a column for each spin in the user's order."""
+        words = np.ascontiguousarray(history[:, self._places].T, "<u8")
+        bits = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").view(np.int8)
+        return (2 * bits - 1).astype(float).T
+
+    def _measure(self, spins: Matrix) -> Matrix:
+        return self._observable.measure(self._sampler.model, spins)
+
+    def _add(self, spins: Matrix) -> None:
+        values = self._measure(spins)
+        if values.shape[1] != len(self._sums):
+            raise ValueError(
+                f"the observable {self.name!r} gave {len(self._sums)} numbers for each sample, "
+                f"and then {values.shape[1]}"
+            )
+        by_chain = values.T.reshape(len(self._sums), -1, CHAINS_PER_BLOCK)
+        self._sums += by_chain.sum(axis=1)
+        self._squares += (by_chain * by_chain).sum(axis=1)
+        self._count += by_chain.shape[1]
+        self._extremes = extremes_of(np.vstack([self._extremes, extremes_of(values)]))

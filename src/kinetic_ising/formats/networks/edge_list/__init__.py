@@ -1,1 +1,0 @@
-"""Edge lists: tables with a row for each link."""

@@ -1,1 +1,0 @@
-"""What each job is told, and what the jobs on networks and models do."""
