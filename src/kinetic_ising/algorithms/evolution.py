@@ -39,7 +39,8 @@ def evolve(
         method: Any of `predict`'s, or "history_bp", "exact" or "mc" for Monte Carlo. By default
             "diamond", or "pair" for sequential updates.
         theta: A field that changes, of shape (steps, n) or (steps, 1). Row t acts on step t + 1.
-        replicas: For "mc", the number of histories, each with a mirror.
+        replicas: For "mc", the least number of histories, each with a mirror. It is rounded up as
+            in `simulate`.
         correlations: For "mc" and "exact", rows (i, j, s, t). Each gives ⟨σ_i(s) σ_j(t)⟩.
         covariance: For "mc", "exact", "loop" and "gaussian_loop": also give the covariances of all
             pairs at the last step.

@@ -16,7 +16,8 @@ The words that all of these share:
 
     sweep    one unit of time, in which each spin takes one turn on average
     chain    one history of all spins
-    mirror   a second chain on the opposite random numbers. Their mean has far less noise
+    mirror   a second chain on the opposite random numbers. Their mean of m has far less noise.
+             At θ = 0 and start 0, it adds nothing to an even quantity, such as `binder`
     replica  a chain and its mirror
     block    32 replicas that one thread advances together, as the 64 bits of a word for each spin
     batch    one of 32 independent shares of all replicas. Their spread gives every standard error

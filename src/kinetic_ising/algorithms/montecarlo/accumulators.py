@@ -74,7 +74,8 @@ class ObservableAccumulator:
         self._index = block.index
         self._places = kernel_numbering(sampler.model.network).places
 
-        # A flip that the run may never see must still count among the extremes.
+        # The allowance for rare events needs extremes, even in a frozen run. So begin with those of
+        # the present states, with one spin flipped in each chain.
         flipped = block.spins.copy()
         spins = np.arange(CHAINS_PER_BLOCK) * max(block.n // CHAINS_PER_BLOCK, 1) % block.n
         np.bitwise_xor.at(flipped, spins, 1 << np.arange(CHAINS_PER_BLOCK, dtype=np.uint64))

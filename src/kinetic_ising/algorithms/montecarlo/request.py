@@ -49,8 +49,8 @@ def lay_out(
 ) -> Layout:
     """At least `sweeps` measured sweeps of `n` spins.
 
-    Few long chains equilibrate best, so by default there are two blocks, and more only where the
-    job is large enough to be worth spreading and its chains stay long.
+    Few long chains equilibrate best, so by default there are two blocks, or the 32 that sequential
+    updates need. There are more only if the job is worth spreading and its chains stay long.
     """
     sweeps = arguments.whole("sweeps", sweeps, 1, MOST_SWEEPS)
     if replicas is not None:

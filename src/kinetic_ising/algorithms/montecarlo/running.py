@@ -138,7 +138,7 @@ def _measure(
 ) -> Tally:
     """Make the sweeps that count, and return the block's tally of them."""
     correlations = request.correlations
-    counts = sampler.counts(2 * layout.length)
+    counts = sampler.counts(2 * layout.length)  # room for the sum of a chain and its mirror
     moments = np.zeros((3, CHAINS_PER_BLOCK))
     links = len(sampler.wiring.sources) if correlations else 0
     flips = counters(links, REPLICAS_PER_BLOCK, np.uint64)
@@ -163,6 +163,7 @@ def _measure(
             history = sampler.advance(block, chunk, counts, every)
         snapshots = np.ascontiguousarray(history[chosen])
         seen += len(snapshots)
+        # Observables need the mean spin M after every sweep, and the moments only at the snapshots.
         M = measurements.mean_spins(history if observables else snapshots, block.n)
         measurements.add_moments(M[chosen].copy() if observables else M, moments)
         if request.covariance:

@@ -204,7 +204,11 @@ class ParallelSampler(Sampler):
     def follow(
         self, blocks: Sequence[Block], slopes: Slopes, m0: Vector, carried: Matrix | None
     ) -> tuple[Matrix, Matrix, Matrix]:
-        """It carries the noise of the last states: for each spin and batch, m less their mean."""
+        """The series of `control.py`, with one more term on each step.
+
+        With F and S as there, step t adds R·carried to F, and then carries F − S + R·carried on.
+        At first that is m0 − S. All blocks share their counters, so column r is batch r.
+        """
         counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
         if carried is None:
             for block in blocks:

@@ -55,7 +55,8 @@ def simulate(
         start: The mean of the spins that the chains start from. Use 1 or −1 to study one well.
         threads: By default, all the cores that this process may use.
         correlations: Also measure `delayed` and `entropy_production`.
-        replicas: The number of chains, each with a mirror.
+        replicas: The least number of chains, each with a mirror. It is rounded up to a multiple of
+            32, or of 1,024 under sequential updates.
         covariance: Also measure that of all pairs of spins.
         lags: Also measure each spin's `autocovariance`, up to so many sweeps.
         observables: The names of some to measure: "susceptibility", "binder", "abs_m", or any that

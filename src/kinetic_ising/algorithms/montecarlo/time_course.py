@@ -77,8 +77,10 @@ def evolve_replicas(
         products.note(time=t)
 
         # As for a stationary m: error² = (the batches' spread)² + (rare events + rounding)²
+        # First without the control variates. A sequential `course_event` reads that plain m[t].
         m[t], plain_spread = errors.mean_and_stderr(batches[t])
         plain_event = sampler.course_event(m[: t + 1], count)
+        # Then with them.
         control.correct(batches[t], correction)
         m[t], spread = errors.mean_and_stderr(batches[t])
         own = errors.leftover_swing(model, m[t - 1]) / (count * CHAINS_PER_BLOCK)

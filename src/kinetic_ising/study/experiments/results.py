@@ -1,7 +1,8 @@
 """What the results at one point become: scores, rows of tables, and numbers with their doubts.
 
 A doubt is a reason why a number cannot be taken as it stands. It is decided where the number is
-computed, and stored beside it. Figures, the report and the terminal only read it.
+computed, and stored beside it. Figures, the report and the terminal read it there, and
+`doubts_of_mean` says which doubts pass to a mean over instances.
 """
 
 from collections.abc import Iterable, Mapping

@@ -59,6 +59,7 @@ def summarise(tally: Tally, model: Model) -> Simulation:
 def _persistence(tally: Tally, model: Model) -> _Persistence:
     chains = tally.chains
     each, longest = chains.memory()
+    # One for each replica under parallel updates, and one for each block under sequential ones.
     independent_chains = chains.count // (2 * model.rule.least_blocks)
     return _Persistence(
         longest=longest,
@@ -277,9 +278,9 @@ def _observable(
     ]
     pseudo_values = whole + (BATCHES - 1) * (whole - np.array(without_each))
 
-    # One rare event is a stay in the most extreme state, of a chain and its mirror, for this share
-    # of the run. It moves the value by `event`.
-    share = min(flip, 0.5)
+    # One rare event is a stay of a chain and its mirror in the most extreme state, for one memory
+    # time. Its share of the run is the same number as `flip`, and it moves the value by `event`.
+    share = min(flip, 0.5)  # only a guard: with 64 chains or more, `flip` is at most 1/32
     moved = [observable.value(model, means + share * (x - means)) for x in sums.extremes]
     event = float(np.abs(np.array(moved) - whole).max())
     if not np.ptp(sums.extremes, axis=0).all():
