@@ -51,6 +51,22 @@ def test_of_a_study_only_what_is_named_counts_and_what_an_import_does(counted, s
     assert counted(script, files) == {"helpers": [5, 6, 8, 9, 10], "other": [2]}
 
 
+@pytest.mark.parametrize(
+    "around",
+    [
+        "if x: pass\nelse: {}",
+        "try: pass\nexcept OSError: {}",
+        "try: pass\nfinally: {}",
+        "match x:\n    case 1: {}",
+        "class A:\n    def f(self):\n        with x: {}",
+    ],
+)
+def test_an_import_is_followed_from_inside_any_block(counted, around):
+    script = around.format("from kinetic_ising.study.other import far; far()")
+    files = {"study/other.py": "def near(): ...\ndef far(): ..."}
+    assert counted(script, files) == {"other": [2]}
+
+
 def test_a_module_that_is_passed_around_counts_whole(counted):
     script = "from kinetic_ising.study import helpers\ngetattr(helpers, 'unused')"
     assert counted(script, {"study/helpers.py": HELPERS}) == {"helpers": [5, 6, 7, 8, 9, 10]}

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from statistics import fmean
 
@@ -352,14 +352,22 @@ class Stationary(Experiment):
         request = algorithms.Request(
             mc.sweeps_at(point), mc.stderr, mc.burn_in, mc.replicas, lags=self.lags
         ).measuring(self.observables)
-        calls: list[tuple[Call, Cost]] = []
-        for part in algorithms.split_simulation(request, size, point.updates, mc.jobs):
-            call = partial(simulate_part, request=part, m0=point.m0 or 0.0)
-            calls.append((call, algorithms.part_cost(part, size, point.updates)))
-        return calls
+        return [
+            (partial(simulate_part, request=part, m0=point.m0 or 0.0), cost)
+            for part, cost in _parts_with_costs(request, size, point.updates, mc.jobs)
+        ]
 
     def scoring(self) -> Call:
         return partial(score_on_exact_chain) if self.exact else partial(score_on_simulation)
+
+
+@cache
+def _parts_with_costs(
+    request: algorithms.Request, size: Size, updates: str, jobs: int | None
+) -> tuple[tuple[algorithms.Request, Cost], ...]:
+    """The parts of a simulation, each with its cost. Most points of a large grid share them."""
+    parts = algorithms.split_simulation(request, size, updates, jobs)
+    return tuple((part, algorithms.part_cost(part, size, updates)) for part in parts)
 
 
 KIND = Stationary

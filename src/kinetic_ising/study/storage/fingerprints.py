@@ -186,7 +186,7 @@ def _parsed(source: bytes, stub: bytes, module: str, package: str) -> list[State
     for statement in body:
         for name in _defined_by(statement):
             origins[name].add(f"{module}.{name}")
-        for node in ast.walk(statement):
+        for node in _walk_statements(statement):
             for name, origin in _imported_by(node, package).items():
                 origins[name].add(origin)
 
@@ -247,8 +247,16 @@ def _dotted_names(node: ast.AST) -> Iterator[list[str]]:
         yield from _dotted_names(child)
 
 
+def _walk_statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but much quicker, as it enters no expression."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _walk_statements(child)
+
+
 def _without_docstrings(tree: ast.Module) -> ast.Module:
-    for node in ast.walk(tree):
+    for node in _walk_statements(tree):
         body = getattr(node, "body", None)
         if isinstance(body, list):
             body[:] = [line for line in body if not _is_docstring(line)]
