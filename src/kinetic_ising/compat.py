@@ -9,6 +9,7 @@ import hashlib
 import re
 import sys
 from dataclasses import MISSING, fields
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -21,19 +22,27 @@ if TYPE_CHECKING:
 
 # Pickles
 
-_OLD_HOME_OF_SIMULATION = "kinetic_ising.algorithms.montecarlo.tally"
+# Modules of `algorithms/` that are gone: the class that pickles seek in each, and its new home.
+_MOVED = {
+    "montecarlo.tally": ("Simulation", "results"),
+    "updates": ("UpdateRule", "model.updates"),
+    "machine": ("TooLargeError", "support.machine"),
+    "user_code": ("PluginError", "support.arguments"),
+}
 
 
 def keep_old_modules() -> None:
-    """Let a pickle find `Simulation` in a module that is gone. It loads nothing until then."""
+    """Let pickles find their classes in modules that are gone. It loads nothing until then."""
+    for old_home, (moved, new_home) in _MOVED.items():
+        module = ModuleType(f"kinetic_ising.algorithms.{old_home}")
+        vars(module)["__getattr__"] = partial(_find, moved, new_home)
+        sys.modules[module.__name__] = module
 
-    def find(name: str) -> object:
-        if name != "Simulation":
-            raise AttributeError(name)
-        return import_module("kinetic_ising.algorithms.results").Simulation
 
-    sys.modules[_OLD_HOME_OF_SIMULATION] = module = ModuleType(_OLD_HOME_OF_SIMULATION)
-    vars(module)["__getattr__"] = find
+def _find(moved: str, new_home: str, name: str) -> object:
+    if name != moved:
+        raise AttributeError(name)
+    return getattr(import_module(f"kinetic_ising.algorithms.{new_home}"), name)
 
 
 def fields_of_result(result: "DataclassInstance", pickled: dict[str, object]) -> dict[str, object]:

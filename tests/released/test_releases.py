@@ -183,6 +183,16 @@ def test_what_was_pickled_prints_in_a_few_lines(release):
         assert len(repr(thing).splitlines()) <= 4
 
 
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [("updates", "UpdateRule"), ("machine", "TooLargeError"), ("user_code", "PluginError")],
+)
+def test_a_pickle_finds_a_class_in_the_module_where_a_release_had_it(module, name):
+    found = pickle.loads(f"ckinetic_ising.algorithms.{module}\n{name}\n.".encode())
+    assert found.__name__ == name
+    assert found is getattr(sys.modules[found.__module__], name)
+
+
 def test_the_fluctuations_and_drives_that_were_pickled_load_whole():
     old = pickle.loads((THIRD / "things.pickle").read_bytes())
     new = runpy.run_path(str(THIRD / "pickled.py"))["things"]()
