@@ -15,19 +15,20 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 
+_ENCODING_REMEDY = "Set the option encoding to that of the file, or save it as UTF-8."
+
 
 def decode(
     data: bytes,
     path: str | os.PathLike[str],
     encoding: str | None,
-    remedy: str = "Set the option encoding to that of the file, or save it as UTF-8.",
+    remedy: str = _ENCODING_REMEDY,
 ) -> str:
     """The text in `data`. A byte-order mark outranks `encoding`."""
     marked = _marked_encoding(data)
     known = marked or encoding or _wide_encoding(data)
-    not_text = ValueError(
-        f"{path}: this is not a text file. Save it as plain text (a spreadsheet as CSV). {remedy}"
-    )
+    message = "this is not a text file. Save it as plain text (a spreadsheet as CSV)."
+    not_text = ValueError(f"{path}: {message} {remedy}")
     if not known and b"\0" in data:
         raise not_text
     try:

@@ -105,6 +105,14 @@ def test_an_edit_to_the_library_repeats_just_what_depends_on_it(copy, source, te
     assert changed(before, work(write())) == expected
 
 
+def test_words_that_are_drawn_in_a_figure_count_for_it(copy):
+    forget_code()
+    before, page = fingerprints.of_presenting("figure"), copy / "study/figures/drawing/page.py"
+    page.write_text(page.read_text().replace("no method gives a value", "there is no value"))
+    forget_code()
+    assert fingerprints.of_presenting("figure") != before
+
+
 def test_a_new_file_counts_once_the_code_that_runs_imports_it(copy):
     with (copy / "algorithms/network/labels.py").open("a") as file:
         file.write("from .. import a_new_file")
@@ -124,6 +132,7 @@ def test_a_new_file_counts_once_the_code_that_runs_imports_it(copy):
         ("algorithms/support/arguments.py", "at least {low:g}", "{low} or more", False),
         ("algorithms/montecarlo/simulation.py", "More sweeps may help.", "Run {model}.", False),
         ("algorithms/montecarlo/running.py", "Use fewer threads", "Take less", False),
+        ("algorithms/network/__init__.py", "of edge", "of the edge", False),
         ("algorithms/results.py", "NOT equilibrated", "unsettled", False),
         ("algorithms/observables.py", "only the exact chain gives", "we lack", False),
         ("algorithms/montecarlo/simulation.py", "{error:.2g}", "{tally.add(tally)}", True),
@@ -149,6 +158,13 @@ def test_only_the_words_of_a_message_may_change_without_repeating_a_simulation(
         ("formats/networks/edge_list.py", "Set the option weight", False),
         ("formats/source.py", "cannot read the file as", False),
         ("formats/source.py", "It is a web page", False),
+        ("formats/text.py", "this is not a text file", False),
+        ("formats/text.py", "or save it as UTF-8", False),
+        ("formats/tables/numbers.py", "could have a decimal mark", False),
+        ("formats/tables/table.py", "The row may be cut off", False),
+        ("formats/arrays/read.py", "Save one in it", False),
+        ("formats/networks/text_matrix.py", "in column", False),
+        ("formats/networks/graph.py", " as its", False),
         ("formats/source.py", "version https://git-lfs", True),
     ],
 )

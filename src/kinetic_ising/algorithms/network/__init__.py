@@ -82,12 +82,10 @@ class Network:
         weighted = any(weight in data for *_, data in edges)
         if edges and not weighted and weight not in (None, "weight"):
             raise ValueError(f"no edge has the attribute weight={weight!r}")
-        weights = [
-            arguments.number(f"the {weight} of edge {(j, i)!r}", data.get(weight))
-            if weighted
-            else 1.0
-            for j, i, data in edges
-        ]
+        weights = []
+        for j, i, data in edges:
+            edge_phrase = f"the {weight} of edge {(j, i)!r}"
+            weights.append(arguments.number(edge_phrase, data.get(weight)) if weighted else 1.0)
         ends = np.array([(index[j], index[i]) for j, i, _ in edges], dtype=int).reshape(-1, 2)
         J = sparse.coo_array((weights, tuple(ends.T)), shape=(len(index),) * 2)
         return cls.from_matrix(J if graph.is_directed() else both_ways(J), labels=index)

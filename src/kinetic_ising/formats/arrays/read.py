@@ -87,8 +87,8 @@ class Variables:
             return usual if usual in likely else likely[0]
         names = self.names if asked else likely
         if not names:
-            remedy = remedy or f"Save one in it, as {usual}."
-            raise ValueError(f"{path}: it holds no matrix of numbers. {remedy}")
+            usual_remedy = f"Save one in it, as {usual}."
+            raise ValueError(f"{path}: it holds no matrix of numbers. {remedy or usual_remedy}")
         names_phrase = f"{names[:20]}{' and more' if len(names) > 20 else ''}"
         raise ValueError(
             f"{path}: it holds the arrays {names_phrase}. Set the option array to one."

@@ -227,8 +227,8 @@ class _ColumnChoice:
 
     def _only(self, role: str, found: list[int]) -> int:
         if len(found) > 1:
-            listed = " or ".join(f"{self.names[k]!r} (column {k + 1})" for k in found)
-            raise self.body.error(f"the {role} could be {listed}. Set the option {role}.")
+            columns_phrase = " or ".join(f"{self.names[k]!r} (column {k + 1})" for k in found)
+            raise self.body.error(f"the {role} could be {columns_phrase}. Set the option {role}.")
         return found[0]
 
 

@@ -86,14 +86,14 @@ class Graph:
         if options.signs and str(value).lower() in options.signs:
             return options.signs[str(value).lower()]
         if value is None:
-            found = "no"
+            found_phrase = "no"
         else:
             try:
                 return float(value)
             except (TypeError, ValueError):
-                found = f"{value!r} as its"
+                found_phrase = f"{value!r} as its"
         raise ValueError(
-            f"{path}: the edge from {edge.source!r} to {edge.target!r} has {found} {name}. "
+            f"{path}: the edge from {edge.source!r} to {edge.target!r} has {found_phrase} {name}. "
             "Mend it, or set the option weight or signs."
         )
 

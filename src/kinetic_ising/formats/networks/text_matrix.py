@@ -91,7 +91,8 @@ def read_matrix(table: Table, header: bool | None, decimal: str | None) -> Label
 
     def blame(message: str, cell: int) -> ValueError:
         row, column = divmod(cell, n)
-        return body.error(f"in column {first_column + column + 1}, {message}", row)
+        problem = f"in column {first_column + column + 1}, {message}"
+        return body.error(problem, row)
 
     cells = body.cells.take((body.starts[:, None] + np.arange(first_column, width)).ravel())
     if blank_is_zero:

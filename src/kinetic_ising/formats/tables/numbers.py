@@ -95,12 +95,9 @@ def _decimal_mark(text: pa.Array, blame: Blame, delimiter: str) -> str:
         if (comes_last & ~doubtful).any():
             comes_twice = matches(text, rf"[{mark}].*[{mark}]").any()
             return _OTHER_MARK[mark] if comes_twice else mark
-    _refuse(
-        doubtful,
-        text,
-        blame,
-        "could have a decimal mark or a thousands separator. Set the option decimal to '.' or ','.",
-    )
+    problem = "could have a decimal mark or a thousands separator."
+    remedy = "Set the option decimal to '.' or ','."
+    _refuse(doubtful, text, blame, f"{problem} {remedy}")
     return "."
 
 

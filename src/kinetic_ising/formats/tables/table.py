@@ -127,7 +127,7 @@ class Table:
         row = self.row(first)
         problem = f"expected {least} cells, but {self.delimiter.join(row)[:80]!r} has {len(row)}."
         if len(row) < least:
-            problem += " The row may be cut off."
+            problem = f"{problem} The row may be cut off."
         remedy = f"Mend it, or set the option delimiter if that is not {self.delimiter!r}."
         raise self.error(f"{problem} {remedy}", first)
 

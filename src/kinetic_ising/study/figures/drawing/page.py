@@ -92,10 +92,10 @@ def _draw(
 ) -> list[str]:
     """Fill the figure, and return what its author should know."""
     if marks.empty:
-        problem = f"no method gives a value of {plan.layers[0].column} here"
+        reason = f"no method gives a value of {plan.layers[0].column} here"
         figure.set_size_inches(inches or (COLUMN_INCHES, 1))
-        figure.text(0.5, 0.5, f"Nothing to draw: {problem}.", ha="center", wrap=True)
-        return [problem]
+        figure.text(0.5, 0.5, f"Nothing to draw: {reason}.", ha="center", wrap=True)
+        return [reason]
 
     seen = contents(plan, marks)
     marks = _with_exact_raised(plan, marks)
