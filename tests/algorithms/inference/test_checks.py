@@ -138,3 +138,12 @@ def test_the_replay_has_each_windows_fields():
     spins = np.random.default_rng(1).random((40, 91, 4)) < np.r_[0.5, shares][:, None]
     _, course = CheckedFit(spins, drift=30).compare(seed=1)
     assert course.modelled.reshape(3, 30).mean(axis=1) == pytest.approx([0.2, 0.8, 0.5], abs=0.04)
+
+
+def test_the_memory_that_is_required_for_copies_grows_with_their_number(monkeypatch):
+    data = checked_data(np.random.default_rng(1).random((200, 4)) < 0.5, "sparse", False, None)
+    sizes, steps = [], np.arange(data.steps)
+    monkeypatch.setattr(checks, "require_memory", lambda size, *_: sizes.append(size))
+    checks._with_copies(data.recording, [steps])
+    copies = checks._with_copies(data.recording, [steps] * 8)
+    assert sizes[1] == 8 * sizes[0] >= copies.before.nbytes

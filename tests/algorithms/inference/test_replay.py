@@ -1,5 +1,7 @@
 """A locked fit of cells with many inputs and few spikes, when it is simulated."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,3 +66,23 @@ def test_even_draws_keep_each_chance_and_each_columns_count():
     draws = np.array([replay._drawn_evenly(chances, rng) for _ in range(2000)])
     assert draws.mean(axis=0) == pytest.approx(chances, abs=0.045)  # four errors
     assert np.abs(draws.sum(axis=1) - chances.sum(axis=0)).max() < 1
+
+
+def test_a_signal_that_all_trials_share_is_replayed_like_fields_of_the_steps():
+    rng = np.random.default_rng(1)
+    wave, response = rng.normal(size=(21, 1)), np.full((1, 6), 0.8)
+    J, theta = rng.normal(0, 0.5, (6, 6)), np.full(6, -1.0)
+    data = checked_data(rng.random((10, 21, 6)) < 0.2, "ml", True, np.tile(wave, (10, 1, 1)))
+    pushes = data.drive.given_signals()[:20] @ response
+    by_signal = SimpleNamespace(J=J, theta=theta, shifts=0 * pushes, response=response)
+    by_fields = SimpleNamespace(J=J, theta=theta, shifts=pushes, response=0 * response)
+    expected = replay.corrections(data, by_fields)
+    assert abs(expected).max() > 0.1
+    assert replay.corrections(data, by_signal) == pytest.approx(expected)
+
+
+def test_every_spin_reaches_its_rate_although_one_does_so_at_once():
+    h = np.column_stack([np.zeros(100), np.linspace(-3, 3, 100)])
+    change = replay._change_that_gives(np.array([0.1, 0.1]), h)
+    rates = (1 + np.tanh(h + change)).mean(axis=0) / 2
+    assert rates == pytest.approx([0.1, 0.1], rel=0.01)
