@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from kinetic_ising.algorithms.montecarlo.kernels.lanes import xoshiro
-from kinetic_ising.algorithms.montecarlo.kernels.planes import Words32
+from kinetic_ising.algorithms.montecarlo.kernels.lanes import Words32, xoshiro
 from kinetic_ising.algorithms.support.compiled import simd
 
 from .simulation import timed_run

@@ -486,6 +486,7 @@ def check_figure(plan, name):
 # Studies of one figure
 
 ALONE = {"monte_carlo": None}
+COLD = {"n": 9, "c": 8, "epsilon": 1, "graph": "regular", "couplings": "ferro", "scale": 0.55}
 MAGNET = {"n": 8, "c": 8, "epsilon": 1, "couplings": "ferro", "scale": 0.2}
 STUCK = {"network": MAGNET, "beta": 4, "monte_carlo": {"sweeps": 5e4, "start": -1}}  # in one well
 THREE = SMALL["network"] | {"epsilon": [0, 0.5, 1]}  # for three panels

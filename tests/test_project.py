@@ -94,5 +94,6 @@ def test_every_module_and_public_function_and_class_has_a_docstring():
 def test_no_update_rule_is_a_kind_of_another(make):
     network = ki.random_network(3, 1, 0, seed=1)
     first, second = (type(make(ki.Model(network, 1, updates=name))) for name in UPDATES)
-    assert first.__bases__ == second.__bases__
-    assert first is not second
+    assert not issubclass(first, second)
+    assert not issubclass(second, first)
+    assert first.__base__ in second.__mro__

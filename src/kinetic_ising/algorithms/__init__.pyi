@@ -33,6 +33,7 @@ from .results import ExactSolution as ExactSolution
 from .results import Prediction as Prediction
 from .results import Simulation as Simulation
 from .results import Trajectory as Trajectory
+from .results import equilibration_of as equilibration_of
 from .results import value_of as value_of
 
 # What work will cost

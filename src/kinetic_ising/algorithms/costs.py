@@ -7,9 +7,9 @@ from .methods.registry import BUILT_IN, StepCost
 from .model.updates import UPDATES
 from .montecarlo.request import (
     CHAINS_PER_BLOCK,
-    COURSE_BYTES_A_LINK,
     Request,
     blocks_for,
+    course_memory,
     memory_needed,
     sweep_seconds,
 )
@@ -57,8 +57,11 @@ def part_cost(request: Request, size: Size, updates: str) -> Cost:
 
 def course_cost(size: Size, updates: str, steps: int, replicas: int) -> Cost:
     """The cost of a time course by Monte Carlo."""
-    blocks = blocks_for(replicas, UPDATES[updates])
-    sweeping = sweep_seconds(size, UPDATES[updates], blocks * steps * CHAINS_PER_BLOCK)
-    bookkeeping = 1e-6 * steps * (size.n + 5 * blocks)
-    memory = size.n * (16 * blocks + 800 * steps) + COURSE_BYTES_A_LINK * size.links
-    return Cost(sweeping + bookkeeping, memory, stored=256.0 * size.n * steps)
+    rule = UPDATES[updates]
+    blocks = blocks_for(replicas, rule, shared=True)
+    sweeping = sweep_seconds(size, rule, blocks * steps * CHAINS_PER_BLOCK)
+    seconds = sweeping + 1e-6 * steps * (size.n + 5 * blocks)
+    threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
+    memory = course_memory(size.n, size.links, rule, blocks, steps, threads)
+    memory += 520 * size.n * steps  # for the copies that storing makes
+    return Cost(seconds, memory, 256.0 * size.n * steps, threads)

@@ -18,7 +18,7 @@ from .montecarlo.time_course import evolve_replicas
 from .results import Trajectory
 from .support import arguments
 from .support.arrays import Indices, Vector
-from .support.machine import require_memory
+from .support.machine import require_memory, thread_count
 
 
 def evolve(
@@ -32,6 +32,7 @@ def evolve(
     seed: int | None = None,
     correlations: ArrayLike | None = None,
     covariance: bool = False,
+    threads: int | None = None,
 ) -> Trajectory:
     """Follow m for `steps` steps, from independent spins with means `m0`.
 
@@ -39,11 +40,13 @@ def evolve(
         method: Any of `predict`'s, or "history_bp", "exact" or "mc" for Monte Carlo. By default
             "diamond", or "pair" for sequential updates.
         theta: A field that changes, of shape (steps, n) or (steps, 1). Row t acts on step t + 1.
-        replicas: For "mc", the least number of histories, each with a mirror. It is rounded up as
-            in `simulate`.
+        replicas: For "mc", the least number of histories, each with a mirror. It is rounded up to
+            a multiple of 32, or of 1,024 under sequential updates.
         correlations: For "mc" and "exact", rows (i, j, s, t). Each gives ⟨σ_i(s) σ_j(t)⟩.
         covariance: For "mc", "exact", "loop" and "gaussian_loop": also give the covariances of all
             pairs at the last step.
+        threads: For "mc". By default, all the cores that this process may use. The result does not
+            depend on it.
     """
     arguments.instance("model", model, Model)
     method = model.rule.course_method if method is None else method
@@ -53,9 +56,11 @@ def evolve(
     require_memory(16.0 * steps * model.n, f"steps={steps} of n={model.n}", "Take fewer steps.")
     models = Schedule(model, steps, theta)
     pairs = None if correlations is None else _pairs(correlations, model.n, steps)
+    threads = thread_count(threads)
 
     if method == "mc":
-        path = evolve_replicas(models, m0, pairs, replicas, arguments.random_seed(seed), covariance)
+        seed = arguments.random_seed(seed)
+        path = evolve_replicas(models, m0, pairs, replicas, seed, threads, covariance)
     elif method == "exact":
         path = evolve_exactly(models, m0, pairs, covariance)
     else:

@@ -5,7 +5,7 @@ Each has a table by label and a short description. A study stores these same rec
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -136,6 +136,8 @@ class Simulation(Result):
         autocovariance: With `lags`, Cov(σ_i(t), σ_i(t + τ)) at [τ, i]. Also
             `autocovariance_stderr`, and `mean_autocovariance_stderr` for its mean over the spins.
         observables: `(value, stderr)` for each that was asked for, by its name.
+        rhats: One R-hat for each quantity that was measured, by its name. `rhat`, `equilibrated`
+            and `one_well` are about m. At θ = 0 an even quantity can be sound where m is not.
     """
 
     m: Vector
@@ -156,6 +158,8 @@ class Simulation(Result):
     autocovariance_stderr: Matrix | None = None
     mean_autocovariance_stderr: Vector | None = None
     observables: dict[str, Value] = field(default_factory=dict)
+    rhats: dict[str, float] = field(default_factory=dict)
+    _in_one_well: tuple[str, ...] = field(default_factory=tuple, kw_only=True)  # of those
 
     @property
     def equilibrated(self) -> bool:
@@ -253,3 +257,21 @@ def value_of(result: Prediction | Simulation | ExactSolution, observable: str) -
         stderr = getattr(result, f"{observable}_stderr", 0.0)
         return None if value is None else Value(value, stderr)
     return Value(*result.observables[observable]) if observable in result.observables else None
+
+
+class Equilibration(NamedTuple):
+    """Whether one quantity of a simulation can be trusted."""
+
+    rhat: float
+    one_well: bool
+
+    @property
+    def equilibrated(self) -> bool:
+        return self.rhat <= RHAT_LIMIT and not self.one_well
+
+
+def equilibration_of(simulation: Simulation, quantity: str) -> Equilibration:
+    """The verdict on "m" or another key of `rhats`. A quantity without one shares that of m."""
+    if quantity == "m" or quantity not in simulation.rhats:
+        return Equilibration(float(simulation.rhat.max()), simulation.one_well)
+    return Equilibration(simulation.rhats[quantity], quantity in simulation._in_one_well)

@@ -7,7 +7,7 @@ import pytest
 
 from kinetic_ising.algorithms.montecarlo.kernels.block import Block
 from kinetic_ising.algorithms.montecarlo.kernels.tables import kernel_numbering, start_tables
-from kinetic_ising.algorithms.montecarlo.request import Layout, Request
+from kinetic_ising.algorithms.montecarlo.request import Layout, Request, blocks_for
 from kinetic_ising.algorithms.montecarlo.running import run_blocks
 from kinetic_ising.algorithms.montecarlo.samplers import sampler_of
 from kinetic_ising.algorithms.montecarlo.statistics.rhat import Chains
@@ -22,7 +22,7 @@ class DictatedChains(Chains):
     def memory(self):
         return self.each, self.longest
 
-    def observed_memory(self):
+    def even_memory(self):
         return self.each.min()
 
     def in_step(self, independent):
@@ -30,11 +30,13 @@ class DictatedChains(Chains):
 
 
 class Run:
-    """A simulation of two blocks, or of 32 under sequential updates."""
+    """A simulation of two blocks. Under sequential updates it has 4, or 32 if `shared`."""
 
-    def __init__(self, model, length, start=0.0, burn_in=0, correlations=False, **wanted):
+    def __init__(
+        self, model, length, start=0.0, burn_in=0, correlations=False, shared=False, **wanted
+    ):
         self.model, self.start = model, np.full(model.n, start, float)
-        self.layout = Layout(max(2, model.rule.least_blocks), length, burn_in)
+        self.layout = Layout(blocks_for(64, model.rule, shared), length, burn_in, shared)
         self.sweeps = 64 * self.layout.blocks * length
         request = Request(self.sweeps, correlations=correlations, **wanted)
         blocks = range(self.layout.blocks)
@@ -54,7 +56,8 @@ class Run:
 
         The first half of a batch's chains are followed by their mirrors.
         """
-        network, sampler, words = self.model.network, sampler_of(self.model), []
+        network, words = self.model.network, []
+        sampler = sampler_of(self.model, self.tally.request.at_equal_times, self.layout.shared)
         for index in range(self.layout.blocks):
             block = Block(start_tables(network, self.start), 1, index)
             rows = [block.spins.copy()]
@@ -62,9 +65,9 @@ class Run:
             words.append(np.vstack(rows)[:, kernel_numbering(network).places])
         bits = np.array(words)[:, None] >> np.arange(64, dtype=np.uint64)[:, None, None] & 1
         spins = 2.0 * bits - 1
-        if self.model.updates == "sequential":
-            return spins
-        return np.stack([np.vstack([spins[:, k], spins[:, k + 32]]) for k in range(32)])
+        chains, mirrors = (x.reshape(-1, *spins.shape[2:]) for x in np.split(spins, 2, axis=1))
+        batch = np.arange(len(chains)) // self.tally.replicas_together % 32
+        return np.stack([np.vstack([chains[batch == k], mirrors[batch == k]]) for k in range(32)])
 
 
 @pytest.fixture(scope="session")

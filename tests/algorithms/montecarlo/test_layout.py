@@ -27,12 +27,15 @@ def test_the_default_replicas_are_as_the_manual_says(n, sweeps, replicas):
     layout = lay_out(n, PARALLEL, sweeps)
     assert 32 * layout.blocks == replicas
     assert sweeps <= layout.sweeps < sweeps + 2 * replicas
-    assert 32 * lay_out(n, SEQUENTIAL, sweeps).blocks == 1024
+    assert 32 * lay_out(n, SEQUENTIAL, sweeps).blocks == max(replicas, 128)
+    assert 32 * lay_out(n, SEQUENTIAL, sweeps, shared=True).blocks == 1024
 
 
 def test_replicas_are_rounded_up_to_whole_batches():
     assert [blocks_for(k, PARALLEL) for k in (1, 32, 33, 1025)] == [1, 1, 2, 33]
-    assert [blocks_for(k, SEQUENTIAL) for k in (1, 1024, 1025)] == [32, 32, 64]
+    assert [blocks_for(k, SEQUENTIAL) for k in (1, 128, 129)] == [4, 4, 8]
+    assert [blocks_for(k, SEQUENTIAL, shared=True) for k in (1, 1024, 1025)] == [32, 32, 64]
+    assert blocks_for(33, PARALLEL, shared=True) == 2  # it has no schedule to share
 
 
 def test_the_burn_in_is_a_tenth_of_a_chain_and_at_least_200_unless_given():

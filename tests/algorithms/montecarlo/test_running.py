@@ -26,7 +26,7 @@ def small(updates="parallel", binary=False):
 @pytest.mark.parametrize(("updates", "binary"), CASES)
 def test_means_and_errors_are_those_of_the_batches_histories(run, updates, binary):
     model = small(updates, binary)
-    made = run(model, 300 if updates == "parallel" else 40, correlations=True)
+    made = run(model, 300 if updates == "parallel" else 150, correlations=True)
     found, spins, (K, field) = summarise(made.dictated(), model), made.spins(), plain.dense(model)
     before, after = spins[:, :, :-1], spins[:, :, 1:]
     h = field + (before if updates == "parallel" else after) @ K
@@ -57,8 +57,8 @@ def test_long_chains_are_seen_on_every_seventh_sweep_whatever_is_asked(run, leng
     found, spins = summarise(made.dictated(), made.model), made.spins()
     assert found.abs_m == pytest.approx(abs(spins[:, :, every::every].mean(axis=3)).mean())
     ups = (np.vstack(spins) > 0)[:, 1:].sum(axis=1)
-    places = np.argsort(made.tally.chains.ups)
-    assert made.tally.chains.ups_squared[places] == pytest.approx(
+    places = np.argsort(made.tally.chains.spins.total)
+    assert made.tally.chains.spins.squares[places] == pytest.approx(
         (ups**2).sum(axis=0)[np.argsort(ups.sum(axis=0))]
     )
 

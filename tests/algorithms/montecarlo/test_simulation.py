@@ -8,7 +8,6 @@ import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo import simulation
 from kinetic_ising.algorithms.montecarlo.request import Request, split_simulation
 from kinetic_ising.algorithms.network import Size
-from kinetic_ising.algorithms.observables import Value
 
 # One for each way in which the kernel finds a probability.
 PATHS = {
@@ -114,67 +113,6 @@ def test_error_bars_hold_where_chain_and_mirror_hardly_ever_differ(theta):
 
 
 FREE = ki.Model(ki.random_network(2, 0, 0), 1, 0.1)
-
-
-@pytest.fixture
-def reporting(monkeypatch):
-    """Make each round report the fields that a function gives for its chains' length."""
-    summarise, lengths = simulation.summarise, []
-
-    def install(fields):
-        def report(tally, model):
-            lengths.append(tally.chains.length)
-            return replace(summarise(tally, model), **fields(tally.chains.length))
-
-        monkeypatch.setattr(simulation, "summarise", report)
-        return lengths
-
-    return install
-
-
-@pytest.mark.parametrize(
-    ("needed", "rounds"),
-    [
-        (900, [1000]),
-        (1100, [1000, 2000]),
-        (7000, [1000, 8000]),
-        (8500, [1000, 8000, 16_000]),  # so near that the shorter round is worth a try
-        (60_000, [1000, 32_000, 64_000]),
-    ],
-)
-def test_rounds_that_could_not_reach_the_target_are_skipped(reporting, needed, rounds):
-    lengths = reporting(lambda length: {"stderr": np.full(2, 0.01 * np.sqrt(needed / length))})
-    ki.simulate(FREE, seed=1, stderr=0.01)
-    assert lengths == rounds
-
-
-def test_rounds_go_on_until_every_spin_has_equilibrated_or_the_cap_is_reached(reporting):
-    lengths = reporting(lambda length: {"rhat": np.array([1, 1.2 if length < 4000 else 1])})
-    assert ki.simulate(FREE, seed=1, stderr=0.01).equilibrated
-    with pytest.warns(RuntimeWarning, match=r"in 3,000 sweeps each: the largest R-hat is 1\.2000"):
-        ki.simulate(FREE, 128 * 3000, seed=1, stderr=0.01)
-    assert lengths == [1000, 2000, 4000, 1000, 2000, 3000]
-
-
-def test_the_first_round_is_long_enough_for_the_lags():
-    assert ki.simulate(FREE, seed=1, stderr=0.1, lags=600).sweeps == 128 * 1200
-
-
-@pytest.mark.parametrize(
-    ("theta", "fields"),
-    [
-        (0.1, {"stderr": np.array([0.1, 0.7]), "abs_m_stderr": 9, "entropy_production_stderr": 9}),
-        ([0.1, 0], {"stderr": np.array([0.1, 0.7]), "abs_m_stderr": 9}),
-        (0, {"abs_m_stderr": 0.5}),
-        (0.1, {"covariance_stderr": np.array([[0.1, 0.7], [0.7, 0.1]])}),
-        (0.1, {"autocovariance_stderr": np.array([[0.1, 0.7]])}),
-        (0.1, {"observables": {"a": Value(1, 0.2), "b": Value(1, 0.5)}}),
-    ],
-)
-def test_a_missed_target_names_the_largest_root_mean_square_error(reporting, theta, fields):
-    reporting(lambda length: fields)
-    with pytest.warns(RuntimeWarning, match=r"standard error is 0\.5, above the target of 0\.3\."):
-        ki.simulate(ki.Model(FREE.network, 1, theta), 10_000, seed=1, stderr=0.3)
 
 
 @pytest.mark.parametrize("count", [1, 3])

@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import sem
 
 import kinetic_ising as ki
-from kinetic_ising.algorithms.montecarlo import time_course
-from kinetic_ising.algorithms.montecarlo.kernels.block import Block
+from kinetic_ising.algorithms.montecarlo import courses, time_course
+from kinetic_ising.algorithms.montecarlo.kernels.block import start_blocks
 
 ROUNDING = 2.0**-30
 # Spin 2 never turns down, so the fields of the others never change.
@@ -20,14 +20,70 @@ def test_m_allows_for_three_unseen_flips_of_an_input_among_all_chains():
     assert path.stderr[1:] == pytest.approx(np.tile([*3 * one_flip + ROUNDING, 0], (2, 1)), 1e-9)
 
 
-def test_a_spin_may_have_waited_for_its_turn_in_three_blocks_unseen():
+def test_a_saturated_input_may_have_waited_for_its_turn_in_three_blocks_unseen():
     """It turns up on its first turn, for which it waits t sweeps with the chance exp(−t)."""
-    model = ki.Model(ki.random_network(1, 0, 0), 1, 30, updates="sequential")
-    path = ki.evolve(model, "mc", -1, 40, replicas=2048, seed=1)
-    t = np.flatnonzero(path.m[:, 0] == 1)[0]  # by now it has turned up in all 64 blocks
-    due = [min(np.exp(s - t), 1 / 64) * (1 - path.m[s, 0]) for s in range(t)]
-    assert path.stderr[t, 0] == pytest.approx(3 * max(due) + ROUNDING, rel=1e-9)
-    assert path.stderr[40, 0] == pytest.approx(ROUNDING, rel=1e-3)
+    model = ki.Model(ki.Network.from_matrix([[0, 0.4], [0, 0]]), 1, [30, 0], updates="sequential")
+    exact = ki.evolve(model, "exact", [-1, 0], 12).m
+    for seed in range(10):
+        path = ki.evolve(model, "mc", [-1, 0], 12, replicas=1024, seed=seed)
+        assert path.m[:, 0] == pytest.approx(1 - 2 * np.exp(-np.arange(13)), abs=1e-8)
+        assert path.stderr[1:, 0] == pytest.approx(ROUNDING, rel=0.01)
+        assert np.all(abs(path.m - exact)[:, 1] <= 3 * path.stderr[:, 1])
+
+
+def test_a_sequential_course_of_spins_with_one_input_each_has_no_noise():
+    """Each tanh h is linear in its input. Around a ring, m decays at the rate 1 − tanh K."""
+    model = ki.Model(plain.ring(6, 0.7), 1, updates="sequential")
+    path = ki.evolve(model, "mc", 0.5, 4, replicas=1024, seed=1)
+    true = 0.5 * np.exp(-(1 - np.tanh(0.7)) * np.arange(5))
+    assert path.batches == pytest.approx(np.tile(true[:, None, None], (1, 6, 32)), abs=1e-6)
+
+
+def test_a_sequential_course_is_unbiased_and_far_sharper_than_its_schedules():
+    model = ki.Model(ki.random_network(8, 3, 0.5, 1), 1, 0.1, updates="sequential")
+    theta = np.array([[0.1], [0.6], [-0.3]])
+    path = ki.evolve(model, "mc", 0.8, 3, theta=theta, replicas=300_000, seed=1)
+    exact = ki.evolve(model, "exact", 0.8, 3, theta=theta)
+    assert np.all(abs(path.m - exact.m) <= 4.5 * path.stderr)
+    # Whether a spin has had its turn by t=1 alone gives each block this variance, or more.
+    waiting = np.exp(-1) * (1 - np.exp(-1)) * (exact.m[0] - exact.m[1]) ** 2
+    assert np.mean(path.stderr[1] ** 2) * 300_000 / 32 < waiting.mean() / 100
+
+
+def test_a_cold_spin_allows_for_a_schedule_that_no_block_has_drawn():
+    """Spin 0 turns only if all three of its inputs have, which 1 block in 20 sees by t=1."""
+    J = np.zeros((7, 7))
+    J[1:4, 0] = J[[4, 5, 6], [1, 2, 3]] = 10
+    model = ki.Model(
+        ki.Network.from_matrix(J), 1, [20, 0, 0, 0, -30, -30, -30], updates="sequential"
+    )
+    exact = ki.evolve(model, "exact", 1, 2).m
+    for seed in range(30):
+        path = ki.evolve(model, "mc", 1, 2, replicas=1024, seed=seed)
+        assert np.all(abs(path.m - exact) <= 6 * path.stderr)
+
+
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+@pytest.mark.parametrize("gain", [5, 1000])
+def test_unstable_slopes_leave_the_plain_estimate(monkeypatch, updates, gain):
+    monkeypatch.setattr(courses, "fit_slopes", lambda wiring, *_: gain * wiring.couplings)
+    model = ki.Model(plain.ring(4, 0.5), 1, 0.2, updates=updates)
+    path = ki.evolve(model, "mc", 0.5, 150, replicas=1024, seed=1)
+    exact = ki.evolve(model, "exact", 0.5, 150)
+    assert np.all(abs(path.m - exact.m) <= 5 * path.stderr)
+    assert path.stderr.max() < 0.05
+
+
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+@pytest.mark.parametrize("binary", [True, False])
+def test_a_seed_gives_the_same_course_on_any_number_of_threads(updates, binary):
+    model = ki.Model(plain.tangle(9, 1, 0.5, binary), 0.5, 0.1, updates=updates)
+    asked = {"replicas": 9000, "seed": 1, "covariance": True, "correlations": [(0, 1, 1, 3)]}
+    first, *others = (ki.evolve(model, "mc", 0.3, 3, threads=k, **asked) for k in (1, 2, 5, 99))
+    for other in others:
+        np.testing.assert_equal(vars(other), vars(first))
+    with pytest.raises(ValueError, match="threads must"):
+        ki.evolve(model, "mc", threads=0)
 
 
 def test_where_control_variates_leave_no_spread_what_they_cannot_fit_remains():
@@ -94,11 +150,11 @@ def test_the_slopes_come_from_a_few_further_blocks_with_random_numbers_of_their_
 ):
     indices = []
 
-    def noted(start, seed, index):
-        indices.append(index)
-        return Block(start, seed, index)
+    def noted(start, seed, wanted):
+        indices.extend(wanted)
+        return start_blocks(start, seed, wanted)
 
-    monkeypatch.setattr(time_course, "Block", noted)
+    monkeypatch.setattr(courses, "start_blocks", noted)
     model = ki.Model(plain.regular(inputs, 0.1), 1)
     ki.evolve(model, "mc", 0.5, 1, replicas=32 * blocks, seed=1)
     assert len(set(indices)) == len(indices) == blocks + pilots

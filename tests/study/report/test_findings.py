@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from pictures import ALONE, MAGNET, STUCK
+from pictures import ALONE, COLD, MAGNET, STUCK
 from studies import compute, tables, write
 
 from kinetic_ising.study.report.findings import of_claims
@@ -270,3 +270,21 @@ def test_thresholds_under_two_update_rules_are_told_apart(here):
     rules = ["parallel", "sequential"]
     said = finding(report({"kind": "threshold"}, network=lattice, updates=rules, **settings))
     assert re.findall(r"with (\w+) updates, .*? in 1 of 1 network, at β = 0.25\.", said) == rules
+
+
+@pytest.mark.parametrize(
+    ("changes", "doubted"),
+    [
+        ({"observables": ["binder"]}, 1),
+        ({"lags": 1}, 1),
+        ({}, 2),
+        ({"observables": ["binder"], "methods": ["bp"]}, 2),
+    ],
+)
+def test_m_at_no_field_is_a_worry_only_if_it_is_scored_or_is_all_that_is_measured(
+    here, changes, doubted
+):
+    settings = {"network": COLD, "beta": 1, "theta": [0, 0.01], "methods": None} | changes
+    page = report(monte_carlo={"sweeps": 2e5}, **settings)
+    assert f"{doubted} of 2 points did not equilibrate" in page
+    assert f"{doubted} of 2 simulations did not equilibrate" in page

@@ -37,8 +37,8 @@ def test_the_tables_have_the_published_columns_and_metadata(here):
             18,
         ),
         "e/values": (f"{KEYS} quantity lag start value stderr bound doubt {LATER}", 30),
-        "e/autocovariance": (f"{KEYS} lag value stderr {LATER}", 0),
-        "e/observables": (f"{KEYS} observable value stderr {LATER}", 0),
+        "e/autocovariance": (f"{KEYS} lag value stderr {LATER} rhat equilibrated one_well", 0),
+        "e/observables": (f"{KEYS} observable value stderr {LATER} rhat equilibrated one_well", 0),
         "e/scores": (
             f"{KEYS} converged mse mse_stderr mse_raw noise_floor resolved rhat {LATER} "
             "equilibrated one_well",

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from pictures import ALONE, MAGNET, SIZE_ONLY
+from pictures import ALONE, COLD, MAGNET, SIZE_ONLY
 from studies import compute, drawn_networks, tables, tasks, write
 
 import kinetic_ising as ki
@@ -45,7 +45,7 @@ def test_the_error_of_the_mean_over_spins_is_that_of_the_batches(here):
     (row,) = tables("results/my")["e/values"].query("method == 'mc'").itertuples()
     spread = mc.batches.mean(axis=0).std(ddof=1) / np.sqrt(32)
     assert row.value == mc.m.mean()
-    # What the batches cannot show is at most the spins' errors, and independent between spins.
+    # What the batches cannot show is at most the spins' errors, and these spins are hardly linked.
     assert spread <= row.stderr <= np.hypot(spread, np.sqrt(np.square(mc.stderr).mean() / 30))
 
 
@@ -60,6 +60,32 @@ def test_the_doubts_of_a_simulation_stand_in_every_table(here):
     assert list(made["e/values"].query(of_mc).doubt) == ["", "", "one well", "not equilibrated"]
     assert list(made["e/summary"].query(of_mc).doubt) == ["", "", "one well", "doubtful instances"]
     assert list(made["e/summary"].groupby("beta").trusted.unique().map(list)) == [[1], [0]]
+
+
+def test_each_quantity_has_its_own_doubts_in_every_table(here):
+    simulation, asked = {"sweeps": 2e5, "start": [0, 1]}, {"observables": ["binder"], "lags": 1}
+    compute(
+        write(
+            network=COLD, beta=1, theta=[0, 0.01], monte_carlo=simulation, methods=["loop"], **asked
+        )
+    )
+    made, order = tables("results/my"), ["theta", "m0"]
+    apart, well = "not equilibrated", "one well"
+    values = made["e/values"].query("method == 'mc' and lag != 0").sort_values(order)
+    assert values.groupby("quantity").doubt.agg(list).to_dict() == {
+        "m": [apart, well, apart, well],
+        "binder": ["", "", apart, well],
+        "autocovariance": ["", well, apart, well],
+    }
+    binder = made["e/observables"].sort_values(order)
+    assert list(binder.equilibrated) == [True, True, False, False]
+    assert list(binder.one_well) == [False, False, False, True]
+    assert list(binder.rhat > 1.05) == [False, False, True, False]
+    lagged = made["e/autocovariance"].query("lag == 1").sort_values(order)
+    assert list(lagged.query("method == 'mc'").one_well) == [False, True, False, True]
+    assert (
+        lagged.query("method == 'loop'")[["rhat", "equilibrated", "one_well"]].isna().all(axis=None)
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfc
 
-from ..montecarlo.histories import next_states, sample
+from ..montecarlo.histories import sample
 from ..montecarlo.statistics.errors import mean_and_stderr
 from ..support.arrays import Indices, Mask, Matrix, Vector
 from ..support.machine import require_memory
@@ -358,7 +358,9 @@ class CheckedFit:
                 theta = theta + fit.drift[drive.group[steps]]
             if fit.response is not None:
                 theta = theta + signals[steps] @ fit.response
-            after[:, steps] = next_states(fit.model, before[:, steps].T, theta, rng).T
+            inputs = fit.model.input_sum(before[:, steps].astype(float)).T
+            mean = np.tanh(fit.model.beta * theta + inputs)
+            after[:, steps] = np.where(mean > rng.uniform(-1, 1, mean.shape), 1, -1).T
         return replace(recording, before=before, after=after)
 
 

@@ -1,7 +1,7 @@
 """The ways in which spins take their turns.
 
-Each rule has a `Sampler` in `montecarlo/samplers.py`, a `MarkovChain` in `exact.py` and a `Flow` in
-`methods/flows.py`.
+Each rule has a `Sampler` and a `Course` in `montecarlo/`, a `MarkovChain` in `exact.py` and a
+`Flow` in `methods/flows.py`.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,8 @@ class UpdateRule:
     name: str
     stationary_method: str  # the default of `predict` and `critical_beta`
     course_method: str  # the default of `evolve`
-    least_blocks: int  # that give 32 independent batches
+    has_schedule: bool  # whether chance decides whose turn it is
+    least_blocks: int  # that give a stationary simulation its 32 independent batches
     sweep_effort: float  # the cost of a sweep of Monte Carlo, against a parallel one
     method_effort: float  # and that of a sweep of a method
 
@@ -23,6 +24,7 @@ PARALLEL = UpdateRule(
     "parallel",
     stationary_method="bp",
     course_method="diamond",
+    has_schedule=False,
     least_blocks=1,
     sweep_effort=1,
     method_effort=1,
@@ -31,8 +33,9 @@ SEQUENTIAL = UpdateRule(
     "sequential",
     stationary_method="pair",
     course_method="pair",
-    least_blocks=32,
-    sweep_effort=3,
+    has_schedule=True,
+    least_blocks=4,
+    sweep_effort=4,
     method_effort=12,
 )
 UPDATES = {rule.name: rule for rule in (PARALLEL, SEQUENTIAL)}

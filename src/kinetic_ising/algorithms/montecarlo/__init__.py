@@ -6,9 +6,11 @@ Read `simulation.py` first. A run goes down this list, and its counts then come 
     time_course.py   `evolve(model, "mc")`
     histories.py     `sample`
     request.py       what is asked of a simulation, and how its sweeps are shared among chains
+    rounds.py        chooses few or many chains, and runs them on until they meet a target
     running.py       runs a stationary simulation's blocks, and adds up their counts as a `Tally`
-    accumulators.py  count pairs, lags and observables, if those are asked for
-    samplers.py      `Sampler`, the interface of an update rule, and the two rules
+    accumulators.py  count pairs, links, lags and observables, where those are needed
+    samplers.py      `Sampler`, the interface of a way to sweep a block, and the four ways
+    courses.py       one step of a time course under each update rule, with its control variates
     statistics/      from counts to means, errors and R-hat, in plain NumPy
     kernels/         the compiled inner loops
 
@@ -21,10 +23,12 @@ The words that all of these share:
     replica  a chain and its mirror
     block    32 replicas that one thread advances together, as the 64 bits of a word for each spin
     batch    one of 32 independent shares of all replicas. Their spread gives every standard error
+    schedule the times at which the spins take their turns, under sequential updates
     chunk    the sweeps that one call of a kernel makes
 
-Under parallel updates, each replica of a block belongs to another batch. Under sequential ones they
-share a schedule, so a whole block belongs to one batch, and a run has a multiple of 32 blocks.
+Under parallel updates, each replica of a block belongs to another batch. Under sequential ones,
+replicas that share a schedule belong to one batch, so a run needs 32 schedules: 4 blocks of 8, or
+32 blocks of 1.
 
 *Control variates* take out of a spin's mean the noise that its inputs pass on. An *allowance* is a
 part of an error that the batches' spread cannot show: rare events, rounding, and the start.

@@ -1,4 +1,4 @@
-"""Accumulators for what a block measures only if it is asked to: pairs, lags and observables.
+"""Accumulators for what a block does not always measure: pairs, links, lags and observables.
 
 Each is given the block's states, a chunk of sweeps at a time, and ends with sums for the `Tally`.
 """
@@ -8,11 +8,12 @@ import numpy as np
 from ..observables import Observable
 from ..support.arrays import Matrix
 from .kernels import measurements
-from .kernels.block import Block, counters
+from .kernels.block import MOST_PENDING, Block, counters
 from .kernels.tables import States, kernel_numbering
 from .request import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
 from .samplers import Sampler
 from .statistics.covariances import Products
+from .statistics.rhat import Ups
 from .statistics.tally import ObservableSums, add_products, both_chains, extremes_of
 
 _NUMBERS_AT_ONCE = 2**19  # spins that an observable is given in one call
@@ -47,6 +48,30 @@ class PairAccumulator:
             batch = self._sampler.batch_of(replica, self._block)
             add_products(self._products, batch, Products.of(samples, samples))
         self._waiting = []
+
+
+class LinkAccumulator:
+    """How often the two spins of each link agree in each chain, where every field is 0.
+
+    That is only to compare the chains, so a few of the `snapshots` will do, evenly spread.
+    """
+
+    def __init__(self, sampler: Sampler, snapshots: int) -> None:
+        self._sampler = sampler
+        links = 0 if sampler.model.field.any() else len(sampler.model.network.sources)
+        self._agreements = counters(links, CHAINS_PER_BLOCK, np.uint8)
+        self._every = (snapshots // (MOST_PENDING - 1) + 1) | 1  # odd, as for the snapshots
+        self._seen = self._taken = 0
+
+    def add(self, snapshots: States) -> None:
+        taken = np.ascontiguousarray(snapshots[-self._seen % self._every :: self._every])
+        self._seen += len(snapshots)
+        self._taken += len(taken)
+        if len(self._agreements):
+            measurements.add_agreements(self._sampler.wiring, taken, self._agreements)
+
+    def finish(self) -> Ups:
+        return Ups.of(self._agreements, self._taken)
 
 
 class LagAccumulator:
@@ -84,27 +109,28 @@ class ObservableAccumulator:
         self._sums = np.zeros((self._extremes.shape[1], CHAINS_PER_BLOCK))
         self._squares = np.zeros_like(self._sums)
         self._count = 0
+        self._is_even = not sampler.model.field.any()  # only then does it matter
 
     def add(self, history: States, mean_spins: Matrix) -> None:
         """Take some states, and the mean spin M of each of them in each chain."""
         if self._observable.of_the_mean:
             self._add(mean_spins.reshape(-1, 1))
             return
+        if self._is_even:
+            spins = self._spins(history[-1:])
+            values, of_opposite = self._measure(spins), self._measure(-spins)
+            self._is_even = np.allclose(values, of_opposite, rtol=1e-9, atol=0)
         rows = max(_NUMBERS_AT_ONCE // (CHAINS_PER_BLOCK * len(self._places)), 1)
         for first in range(0, len(history), rows):
             self._add(self._spins(history[first : first + rows]))
 
     def finish(self) -> ObservableSums:
         batches = self._sampler.batched(both_chains(self._sums), self._index)
-        return ObservableSums(batches, self._extremes)
+        return ObservableSums(batches, self._extremes, self._is_even)
 
-    def means(self) -> Matrix:
-        """The mean of each number (row) in each chain (column)."""
-        return self._sums / self._count
-
-    def mean_squares(self) -> Matrix:
-        """The mean of each number's square in each chain."""
-        return self._squares / self._count
+    def moments(self) -> Matrix:
+        """The means of its numbers and of their squares, of shape (2, k, chains)."""
+        return np.array([self._sums, self._squares]) / self._count
 
     def _spins(self, history: States) -> Matrix:
         """A row for each state and chain, and a column for each spin in the user's order."""

@@ -1,5 +1,7 @@
 """`sample`: raw histories of the spins."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,11 +9,11 @@ from ..model import Model
 from ..model.schedule import Schedule
 from ..model.spin_values import SpinValues, aligned, per_spin
 from ..support import arguments
-from ..support.arrays import Matrix
 from ..support.machine import require_memory
 from .kernels.block import Block
-from .kernels.tables import States, kernel_numbering, start_tables
-from .samplers import sampler_of
+from .kernels.tables import HubFields, States, hub_fields, kernel_numbering, start_tables
+from .request import REPLICAS_PER_BLOCK
+from .samplers import NarrowSampler, ParallelSampler
 
 
 def sample(
@@ -39,56 +41,52 @@ def sample(
     job_phrase = f"A sample of trials={trials} and steps={steps} on n={model.n} spins"
     require_memory(trials * (steps + 1.0) * model.n, job_phrase, "Take fewer trials or steps.")
     first = start_tables(model.network, per_spin("start", start, model.network, bound=1))
-    schedule = None if theta is None else Schedule(model, steps, theta)
-    sampler = sampler_of(model)
-    blocks = []
-    places = kernel_numbering(model.network).places
+    changing = None if theta is None else Schedule(model, steps, theta).fields
+    kind = NarrowSampler if model.rule.has_schedule else ParallelSampler
+    steady = kind(model)
+    # Tables of probabilities would take far longer to make than to use once.
+    driven = steady if changing is None else kind(model, all_hubs=True)
+
+    numbering = kernel_numbering(model.network)
+    apart = steady.replicas_together  # only one chain of each schedule can be a trial
+    per_block = REPLICAS_PER_BLOCK // apart
     spins = np.empty((trials, steps + 1, model.n), np.int8)
-    for index, trial in enumerate(range(0, trials, sampler.independent_chains)):
-        histories = spins[trial : trial + sampler.independent_chains]
-        block = Block(first, seed, index)
-        for chunk in sampler.chunks(burn_in):
-            sampler.advance(block, chunk)
-        _unpack(block.spins[None, places], histories[:, :1])
-        if schedule is not None:
-            blocks.append(block)
-            continue
-        t = 1
-        for chunk in sampler.chunks(steps):
-            states = sampler.advance(block, chunk, every=1)
-            _unpack(states[:, places], histories[:, t : t + chunk])
-            t += chunk
-    if schedule is not None:
-        _follow(model, schedule, blocks, spins, seed)
+    blocks = [Block(first, seed, index) for index in range(math.ceil(trials / per_block))]
+    of_blocks = [spins[trial : trial + per_block] for trial in range(0, trials, per_block)]
+    for block, histories in zip(blocks, of_blocks, strict=True):
+        for chunk in steady.chunks(burn_in):
+            _advance(steady, block, chunk, len(histories), None)
+        _unpack(block.spins[None, numbering.places], apart, histories[:, :1])
+    t, fields = 0, None
+    for chunk in driven.chunks(steps):
+        if changing is not None:
+            fields = hub_fields(model, model.beta * changing[t : t + chunk], numbering.spins)
+        for block, histories in zip(blocks, of_blocks, strict=True):
+            states = _advance(driven, block, chunk, len(histories), fields)
+            _unpack(states[:, numbering.places], apart, histories[:, t + 1 : t + 1 + chunk])
+        t += chunk
     return aligned(spins)
 
 
-def _follow(
-    model: Model, schedule: Schedule, blocks: list[Block], spins: NDArray[np.int8], seed: int
-) -> None:
-    """Fill in `spins` from their first states on, in a field that changes."""
-    if model.updates == "parallel":  # the kernels' tables would take far longer than one step
-        rng = np.random.default_rng(seed)
-        for t, theta in enumerate(schedule.fields):
-            spins[:, t + 1] = next_states(model, spins[:, t], theta, rng)
-        return
-    places = kernel_numbering(model.network).places
-    for t, this_step in enumerate(schedule):
-        sampler = sampler_of(this_step)
-        for trial, block in enumerate(blocks):
-            state = sampler.advance(block, 1, every=1)
-            _unpack(state[:, places], spins[trial : trial + 1, t + 1 : t + 2])
+def _advance(
+    sampler: NarrowSampler | ParallelSampler,
+    block: Block,
+    sweeps: int,
+    trials: int,
+    fields: HubFields | None,
+) -> States:
+    """The next states of a block's first `trials`, in these fields or else in the model's own."""
+    if isinstance(sampler, NarrowSampler):
+        states = sampler.states_ahead(block, sweeps, trials, fields)
+    elif fields is None:
+        return sampler.advance(block, sweeps, every=1)
+    else:
+        states = sampler.states_in_fields(block, fields)
+    block.move_on(sweeps, states[-1])
+    return states
 
 
-def next_states(
-    model: Model, spins: NDArray[np.int8], theta: Matrix, rng: np.random.Generator
-) -> NDArray[np.int8]:
-    """One parallel update of each row of `spins`, in the field `theta`."""
-    h = model.beta * theta + model.input_sum(spins.T.astype(float)).T
-    return np.where(np.tanh(h) > rng.uniform(-1, 1, h.shape), np.int8(1), np.int8(-1))
-
-
-def _unpack(states: States, histories: NDArray[np.int8]) -> None:
-    """Write bit k of each state into history k, as ±1."""
-    for chain, history in enumerate(histories):
-        history[:] = 2 * (states >> chain & 1).astype(np.int8) - 1
+def _unpack(states: States, apart: int, histories: NDArray[np.int8]) -> None:
+    """Write bit k·`apart` of each state into history k, as ±1."""
+    for trial, history in enumerate(histories):
+        history[:] = 2 * (states >> apart * trial & 1).astype(np.int8) - 1

@@ -1,7 +1,7 @@
 """What is asked of a simulation, how its sweeps are shared among chains, and what that costs.
 
-The layout depends on the request alone, never on the machine, and so does the result. Planning a
-study reads this module, so it imports no kernel.
+A layout never depends on the machine, and so neither does the result. Planning a study reads this
+module, so it imports no kernel.
 """
 
 import math
@@ -16,7 +16,8 @@ from ..support.limits import MOST_SWEEPS
 REPLICAS_PER_BLOCK = BATCHES = 32
 CHAINS_PER_BLOCK = 2 * REPLICAS_PER_BLOCK
 
-COURSE_BYTES_A_LINK = 150  # in a time course
+LEAST_BURN_IN = 200  # by default
+MOST_TERMS = 30  # of the series in a step of a sequential time course
 
 _UPDATES_PER_BLOCK = 2e11  # about a minute of one core
 _LONG_CHAIN = 10_000
@@ -31,6 +32,7 @@ class Layout:
     blocks: int
     length: int
     burn_in: int
+    shared: bool = False  # whether all of a block's chains share one schedule
 
     @property
     def sweeps(self) -> int:
@@ -38,27 +40,33 @@ class Layout:
         return self.blocks * CHAINS_PER_BLOCK * self.length
 
 
-def blocks_for(replicas: int, rule: UpdateRule) -> int:
+def blocks_for(replicas: int, rule: UpdateRule, shared: bool = False) -> int:
     """The blocks that hold at least `replicas` replicas, and as many for each batch."""
-    least = rule.least_blocks
+    least = BATCHES if shared and rule.has_schedule else rule.least_blocks
     return least * math.ceil(arguments.whole("replicas", replicas, 1) / REPLICAS_PER_BLOCK / least)
 
 
 def lay_out(
-    n: int, rule: UpdateRule, sweeps: int, burn_in: int | None = None, replicas: int | None = None
+    n: int,
+    rule: UpdateRule,
+    sweeps: int,
+    burn_in: int | None = None,
+    replicas: int | None = None,
+    shared: bool = False,
 ) -> Layout:
     """At least `sweeps` measured sweeps of `n` spins.
 
-    Few long chains equilibrate best, so by default there are two blocks, or the 32 that sequential
-    updates need. There are more only if the job is worth spreading and its chains stay long.
+    Few long chains equilibrate best, so by default there are two blocks, or as many as the
+    schedules of sequential updates need: 4, or 32 if they are `shared`. There are more only if the
+    job is worth spreading and its chains stay long.
     """
     sweeps = arguments.whole("sweeps", sweeps, 1, MOST_SWEEPS)
     if replicas is not None:
-        blocks = blocks_for(replicas, rule)
+        blocks = blocks_for(replicas, rule, shared)
     elif sweeps < 2 * CHAINS_PER_BLOCK * _SHORT_CHAIN:
-        blocks = rule.least_blocks
+        blocks = blocks_for(1, rule, shared)
     else:
-        blocks = max(2, rule.least_blocks)
+        blocks = blocks_for(2 * REPLICAS_PER_BLOCK, rule, shared)
         while (
             n * sweeps > blocks * _UPDATES_PER_BLOCK
             and sweeps >= 2 * blocks * CHAINS_PER_BLOCK * _LONG_CHAIN
@@ -66,8 +74,8 @@ def lay_out(
             blocks *= 2
     length = max(2, math.ceil(sweeps / (blocks * CHAINS_PER_BLOCK)))
     if burn_in is None:
-        burn_in = max(200, length // 10)
-    return Layout(blocks, length, arguments.whole("burn_in", burn_in))
+        burn_in = max(LEAST_BURN_IN, length // 10)
+    return Layout(blocks, length, arguments.whole("burn_in", burn_in), shared)
 
 
 def memory_needed(
@@ -82,6 +90,16 @@ def memory_needed(
     if blocks > running:  # the tally of the earlier blocks waits beside them
         per_spin += 300
     return links * per_link + n * per_spin
+
+
+def course_memory(
+    n: int, links: float, rule: UpdateRule, blocks: int, steps: int, threads: int
+) -> float:
+    """Bytes that a time course of so many blocks needs."""
+    per_spin = 700.0 + 430 * threads + 20 * blocks + 280 * steps
+    if rule.has_schedule:
+        per_spin += 16 * BATCHES * MOST_TERMS + threads * blocks
+    return n * per_spin + 120 * links + 700 * blocks
 
 
 def covariance_memory(n: int, tallies: int) -> float:
@@ -113,7 +131,7 @@ class Request:
     covariance: bool = False
     lags: int | None = None
     observables: tuple[str, ...] = ()  # functions of the spins
-    targeted: tuple[str, ...] = ()  # what else `stderr` covers, beside m and all of the above
+    targeted: tuple[str, ...] = ()  # the other quantities that must be sound, and meet `stderr`
     part: int = 0
     parts: int = 1
 
@@ -126,9 +144,14 @@ class Request:
             targeted=observables if self.stderr else (),
         )
 
-    def layout(self, n: int, rule: UpdateRule) -> Layout:
+    @property
+    def at_equal_times(self) -> bool:
+        """Whether nothing is measured across time."""
+        return not self.lags and not self.correlations
+
+    def layout(self, n: int, rule: UpdateRule, shared: bool = False) -> Layout:
         """How the sweeps of all parts together are shared among chains."""
-        layout = lay_out(n, rule, self.sweeps, self.burn_in, self.replicas)
+        layout = lay_out(n, rule, self.sweeps, self.burn_in, self.replicas, shared)
         lags = self.lags or 0
         if 2 * lags > layout.length:
             raise ValueError(
@@ -175,7 +198,8 @@ def split_simulation(
     if request.stderr is not None:
         return [request]
     if count is None:
-        count = min(blocks, math.ceil(request.seconds(size, rule, blocks) / _PART_SECONDS))
-    if count > blocks:
+        count = math.ceil(request.seconds(size, rule, blocks) / _PART_SECONDS)
+    elif count > blocks_for(blocks * REPLICAS_PER_BLOCK, rule, shared=True):
         raise ValueError(f"jobs: {count} needs replicas: {count * REPLICAS_PER_BLOCK} or more")
+    count = min(count, blocks)  # a sequential run may turn out to have no more
     return [replace(request, part=part, parts=count) for part in range(count)]

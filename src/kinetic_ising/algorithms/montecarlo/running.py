@@ -12,14 +12,14 @@ from ..model import Model
 from ..observables import OBSERVABLES
 from ..support import machine
 from ..support.arrays import Vector
-from .accumulators import LagAccumulator, ObservableAccumulator, PairAccumulator
+from .accumulators import LagAccumulator, LinkAccumulator, ObservableAccumulator, PairAccumulator
 from .kernels import measurements
 from .kernels.block import Block, counters
 from .kernels.slopes import fit_slopes
 from .kernels.tables import States, start_tables
 from .request import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK, Layout, Request, memory_needed
 from .samplers import Sampler, sampler_of
-from .statistics.rhat import Chains
+from .statistics.rhat import Chains, Ups
 from .statistics.tally import Tally, both_chains
 
 _EVERY = 7  # sweeps between snapshots: odd, so that they see both phases of a two-step cycle
@@ -36,8 +36,13 @@ def run_blocks(
     threads: int,
     start: Vector,
     request: Request,
+    kept: dict[int, Block] | None = None,
 ) -> Tally:
-    """The tally of some of a simulation's blocks. The tallies of the others can be added later."""
+    """The tally of some of a simulation's blocks. The tallies of the others can be added later.
+
+    Blocks are `kept` there by index, if that is given. Those that it already has go on from where
+    they stopped, and all their past counts as burn-in.
+    """
     threads, links = min(threads, len(blocks)), len(model.network.sources)
     size = memory_needed(model.n, links, threads, len(blocks), request.correlations)
     more = request.further_memory(model.n, min(threads + 1, len(blocks) + 1))
@@ -48,7 +53,7 @@ def run_blocks(
         if more > size
         else "Use fewer threads or a smaller network.",
     )
-    sampler = sampler_of(model)
+    sampler = sampler_of(model, request.at_equal_times, layout.shared)
     first = start_tables(model.network, start)
     indices = list(blocks)
     # One start cannot show equilibrium, so one more block sets out from random states.
@@ -58,11 +63,17 @@ def run_blocks(
     progress = _ProgressBar(len(indices) * (layout.burn_in + layout.length))
 
     def run(index: int) -> Tally:
-        tables = first if index in blocks else start_tables(model.network, np.zeros(model.n))
-        block = Block(tables, seed, index)
+        if kept and index in kept:
+            block = kept[index]
+        else:
+            tables = first if index in blocks else start_tables(model.network, np.zeros(model.n))
+            block = Block(tables, seed, index)
+        if kept is not None:
+            kept[index] = block
         slopes = _burn_in(sampler, block, layout, progress)
+        burn_in = block.time
         tally = _measure(sampler, block, layout, request, progress)
-        tally.slopes = slopes
+        tally.slopes, tally.burn_in = slopes, burn_in
         return tally
 
     with ThreadPoolExecutor(threads) as pool, closing(progress):
@@ -71,7 +82,7 @@ def run_blocks(
         for _ in blocks[1:]:
             total.add(next(tallies))
         total.start = start
-        total.burn_in = layout.burn_in
+        total.replicas_together = sampler.replicas_together
         if request.covariance:
             total.pair_swing = sampler.pair_swing()
         if checks_start:
@@ -147,6 +158,7 @@ def _measure(
     every = 1 if correlations or layout.length < 100 * _EVERY else _EVERY
 
     pairs = PairAccumulator(sampler, block.index)
+    agreements = LinkAccumulator(sampler, layout.length // every)
     lags = LagAccumulator(block, request.lags or 0)
     observables = [
         ObservableAccumulator(OBSERVABLES[x], sampler, block) for x in request.observables
@@ -168,6 +180,7 @@ def _measure(
         measurements.add_moments(M[chosen].copy() if observables else M, moments)
         if request.covariance:
             pairs.add(snapshots)
+        agreements.add(snapshots)
         lags.add(history)
         for observable in observables:
             observable.add(history, M)
@@ -178,16 +191,13 @@ def _measure(
         progress.report(chunk)
     sampler.flush(counts)
 
-    none = np.empty((0, CHAINS_PER_BLOCK))
     chains = Chains(
-        length=layout.length,
+        spins=Ups.of(counts.ups, layout.length),
+        links=agreements.finish(),
+        first_ups=first_ups,
         snapshots=seen,
         moments=moments / seen,
-        ups=counts.ups.sum(axis=1, dtype=float),
-        ups_squared=np.einsum("ic,ic->i", counts.ups, counts.ups, dtype=float),
-        first_ups=first_ups,
-        observed=np.vstack([none, *(each.means() for each in observables)]),
-        observed_squares=np.vstack([none, *(each.mean_squares() for each in observables)]),
+        observed={each.name: each.moments() for each in observables},
     )
     ups = both_chains(counts.ups).astype(np.min_scalar_type(layout.sweeps // BATCHES))
     _, _, abs_m = moments

@@ -1,8 +1,11 @@
-"""The update rules of Monte Carlo. `Sampler` says what each must do."""
+"""The ways to sweep a block. `Sampler` says what each must do, and `sampler_of` chooses one.
+
+Parallel updates have one way. Sequential ones have three, which differ in how many schedules of
+turns a block has: eight, one, or none.
+"""
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -11,46 +14,43 @@ from numpy.typing import NDArray
 
 from ..model import Model
 from ..model.updates import SEQUENTIAL
-from ..support.arrays import Matrix, Number, Vector
-from .kernels import general, measurements, planes
+from ..support.arrays import Indices, Number, Vector
+from .kernels import general, measurements, narrow, planes
 from .kernels.block import MOST_PENDING, NO_COUNTS, PACK, Block, Counts
 from .kernels.lanes import Bytes, room_for_bytes
 from .kernels.measurements import Samples
 from .kernels.tables import (
-    CERTAIN,
     TABLE_SIZE,
+    HubFields,
     States,
     Wiring,
     kernel_numbering,
     sweep_tables,
     wiring,
 )
-from .request import BATCHES, CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
+from .request import BATCHES, REPLICAS_PER_BLOCK
 from .statistics import errors
-from .statistics.control import Slopes
-from .statistics.tally import both_chains, spin_means, tanh_means
 
 _LINKS_AT_ONCE = 20_000_000  # a fraction of a second, so that Ctrl-C is soon noticed
-_NO_SLOPES, _NO_MEANS = np.empty(0), np.empty((0, 0))
-_FORGOTTEN = 30  # sweeps, after which every spin has had a sequential turn
 
 
 class Sampler(ABC):
     """Makes the sweeps of a model's blocks under one update rule. Threads may share one.
 
-    A rule fills in the abstract methods. The counting is the same for all, on the faster of the two
-    kernels that suits the model.
+    Each way fills in the abstract methods. The counting is the same for all, on the faster of the
+    two kernels that suits the model.
     """
 
-    independent_chains: ClassVar[int]  # in a block
+    # So many neighbouring replicas share a schedule, and so must belong to one batch.
+    replicas_together: ClassVar[int] = 1
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, all_hubs: bool = False) -> None:
         self.model = model
-        self.tables = sweep_tables(model)
+        self.tables = sweep_tables(model, all_hubs)
         self._of_thread = threading.local()
         numbering = kernel_numbering(model.network)
         # The faster kernel needs each spin's inputs to be equally strong, and few enough.
-        suits_planes = not len(numbering.hubs) and all(
+        suits_planes = not len(self.tables.hub_unit) and all(
             group.counted and group.size <= TABLE_SIZE for group in numbering.groups
         )
         self._planes = planes.plane_tables(self.tables) if suits_planes else None
@@ -114,23 +114,26 @@ class Sampler(ABC):
     ) -> States:
         """Make up to `at_once` sweeps. Returns the states at the times that `every` divides."""
 
-    @abstractmethod
     def batch_of(self, replica: int, block: int) -> int:
-        """The batch to which a replica of a block belongs."""
+        """The batch to which a replica of a block belongs. The schedules take them in turn."""
+        return (block * REPLICAS_PER_BLOCK + replica) // self.replicas_together % BATCHES
 
-    @abstractmethod
     def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
         """What a block adds to each of the 32 batches, from its replicas' sums on the last axis."""
+        together = self.replicas_together
+        if together == 1:
+            return by_replica
+        first, count = self.batch_of(0, block), REPLICAS_PER_BLOCK // together
+        result = np.zeros_like(by_replica)
+        by_schedule = by_replica.reshape(*by_replica.shape[:-1], count, together)
+        result[..., first : first + count] = by_schedule.sum(axis=-1)
+        return result
 
     # Covariances and entropy
 
     @abstractmethod
     def pair_samples(self, history: States, chains: int) -> Samples:
         """For each chain, spin and state: what stands for the spin in a stationary covariance."""
-
-    @abstractmethod
-    def step_samples(self, before: States, after: States) -> Samples:
-        """What stands for each spin in a covariance just `after` a step, in all chains."""
 
     @abstractmethod
     def pair_swing(self) -> Vector:
@@ -140,31 +143,9 @@ class Sampler(ABC):
     def entropy(self, history: States) -> Vector:
         """What each replica produced, in both its chains, since the first state of `history`."""
 
-    # Time courses
-
-    @abstractmethod
-    def follow(
-        self, blocks: Sequence[Block], slopes: Slopes, m0: Vector, carried: Matrix | None
-    ) -> tuple[Matrix, Matrix, Matrix]:
-        """Make one step of a time course that began at `m0`.
-
-        Returns m for each spin and batch, what the control variates would add to that, and what the
-        rule must remember. That is `carried` to the next step, and is None on the first.
-        """
-
-    def course_event(self, m: Matrix, blocks: int) -> Vector:
-        """How far one rare event can move the last row of the time course `m`."""
-        return errors.swing(self.model) / (blocks * CHAINS_PER_BLOCK)
-
-    @abstractmethod
-    def course_rounding(self) -> Vector:
-        """What rounding the probabilities may do to a step of a time course."""
-
 
 class ParallelSampler(Sampler):
-    """All spins take their turn at once. Each replica of a block has a batch of its own."""
-
-    independent_chains = REPLICAS_PER_BLOCK
+    """All spins take their turn at once."""
 
     def advance(
         self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
@@ -183,17 +164,28 @@ class ParallelSampler(Sampler):
         block.time += sweeps
         return history
 
-    def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
-        return by_replica
+    def advance_each(
+        self, old: States, new: States, generators: NDArray[np.uint32], counts: Counts = NO_COUNTS
+    ) -> None:
+        """Make one sweep of up to `at_once` blocks, which have a row each."""
+        tick = self._reserve(counts, len(old))
+        if self._planes is None:
+            sums, ups = counts.sums, counts.recent_ups
+            general.sweep_each(self.tables, self.room, old, new, generators, sums, ups)
+        else:
+            planes.sweep_each(self._planes, old, new, generators, counts.planes, tick)
 
-    def batch_of(self, replica: int, block: int) -> int:
-        return replica
+    def states_in_fields(self, block: Block, hub_fields: HubFields) -> States:
+        """A block's next states, one for each row of `hub_fields`. The block does not move on."""
+        history = np.zeros((len(hub_fields), len(block.spins)), np.uint64)
+        sums, ups, spins = NO_COUNTS.sums, NO_COUNTS.recent_ups, block.spins
+        general.sweep_in_fields(
+            self.tables, self.room, hub_fields, spins, block.generator, sums, ups, history
+        )
+        return history
 
     def pair_samples(self, history: States, chains: int) -> Samples:
         return measurements.chances_by_chain(self.tables, history, chains)
-
-    def step_samples(self, before: States, after: States) -> Samples:
-        return self.pair_samples(before, CHAINS_PER_BLOCK)
 
     def pair_swing(self) -> Vector:
         return errors.swing(self.model) / 2
@@ -201,75 +193,12 @@ class ParallelSampler(Sampler):
     def entropy(self, history: States) -> Vector:
         return measurements.parallel_entropy(self.wiring, history)
 
-    def follow(
-        self, blocks: Sequence[Block], slopes: Slopes, m0: Vector, carried: Matrix | None
-    ) -> tuple[Matrix, Matrix, Matrix]:
-        """The series of `control.py`, with one more term on each step.
-
-        With F and S as there, step t adds R·carried to F, and then carries F − S + R·carried on.
-        At first that is m0 − S. All blocks share their counters, so column r is batch r.
-        """
-        counts, samples = self.counts(2 * len(blocks)), 2 * len(blocks)
-        if carried is None:
-            for block in blocks:
-                self.look(block.spins[None], counts)
-            self.flush(counts)
-            carried = m0[:, None] - spin_means(self.model, both_chains(counts.ups), samples)
-            counts = self.counts(samples)
-        for block in blocks:
-            self.advance(block, 1, counts)
-        self.flush(counts)
-        batches = tanh_means(self.model, counts.sums, samples)
-        correction = slopes.R @ carried
-        states = spin_means(self.model, both_chains(counts.ups), samples)
-        return batches, correction, correction + batches - states
-
-    def course_rounding(self) -> Vector:
-        return errors.rounding(self.model)
-
 
 class SequentialSampler(Sampler):
-    """A sweep is one unit of time, in which each spin takes turns at rate 1.
-
-    A block's chains share one schedule of turns, so together they belong to one batch.
-    """
-
-    independent_chains = 1
-
-    def advance(
-        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
-    ) -> States:
-        first, counting = block.time + 1, counts is not NO_COUNTS
-        history = block.history(sweeps, 1 if every or counting else 0)
-        self._take_turns(block, sweeps, history, _NO_SLOPES, _NO_MEANS)
-        if counting:
-            self.look(history, counts)
-        return np.ascontiguousarray(history[-first % every :: every] if every else history[:0])
-
-    def _take_turns(
-        self, block: Block, sweeps: int, history: States, slopes: Vector, means: Matrix
-    ) -> None:
-        ends = np.cumsum(block.schedule.poisson(self.model.n, sweeps))
-        turns = block.schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32)
-        spins, block.time = block.spins, block.time + sweeps
-        general.take_turns(
-            self.tables, self.room, spins, block.generator, turns, ends, history, slopes, means
-        )
-        block.spins[:] = spins  # the new time may have made the block's other row the present one
-
-    def batched(self, by_replica: NDArray[Number], block: int) -> NDArray[Number]:
-        result = np.zeros_like(by_replica)
-        result[..., block % BATCHES] = by_replica.sum(axis=-1)
-        return result
-
-    def batch_of(self, replica: int, block: int) -> int:
-        return block % BATCHES
+    """A sweep is one unit of time, in which each spin takes turns at rate 1."""
 
     def pair_samples(self, history: States, chains: int) -> Samples:
         return measurements.states_by_chain(history, self.model.n, chains)
-
-    def step_samples(self, before: States, after: States) -> Samples:
-        return self.pair_samples(after, CHAINS_PER_BLOCK)
 
     def pair_swing(self) -> Vector:
         return np.ones(self.model.n)
@@ -279,31 +208,114 @@ class SequentialSampler(Sampler):
             return np.full(BATCHES, np.nan)
         return measurements.sequential_entropy(self.wiring, history)
 
-    def follow(
-        self, blocks: Sequence[Block], slopes: Slopes, m0: Vector, carried: Matrix | None
-    ) -> tuple[Matrix, Matrix, Matrix]:
-        """It carries each spin's m at its last turn, plain and corrected, as (blocks, 2, spins)."""
-        numbering = kernel_numbering(self.model.network)
-        means = np.tile(m0[numbering.spins], (len(blocks), 2, 1)) if carried is None else carried
-        for block, own in zip(blocks, means, strict=True):
-            self._take_turns(block, 1, block.history(1, 0), slopes.on_links, own)
-        by_batch = means.reshape(-1, BATCHES, 2, len(m0)).mean(axis=0)
-        plain = by_batch[:, 0].T[numbering.places]
-        corrected = by_batch[:, 1].T[numbering.places]
-        return plain, corrected - plain, means
-
-    def course_event(self, m: Matrix, blocks: int) -> Vector:
-        """A spin may also wait long for its turn, in all of a block's chains at once."""
-        past = m[::-1][:_FORGOTTEN]
-        waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / blocks)[:, None]
-        late = (waiting * abs(past - m[-1])).max(axis=0)
-        return np.maximum(super().course_event(m, blocks), late)
-
-    def course_rounding(self) -> Vector:
-        """Here even a constant field enters by its rounded probability."""
-        return np.full(self.model.n, 1 / CERTAIN)
+    def _take_in(self, block: Block, history: States, counts: Counts, every: int) -> States:
+        """Finish `advance`, from the state after each of its sweeps."""
+        first = block.time + 1
+        block.move_on(len(history), history[-1])
+        if counts is not NO_COUNTS:
+            self.look(history, counts)
+        return np.ascontiguousarray(history[-first % every :: every] if every else history[:0])
 
 
-def sampler_of(model: Model) -> Sampler:
-    """The sampler for a model's update rule."""
-    return SequentialSampler(model) if model.rule is SEQUENTIAL else ParallelSampler(model)
+class NarrowSampler(SequentialSampler):
+    """A block has eight schedules. An update costs twice as much, but four blocks will do."""
+
+    replicas_together = narrow.REPLICAS_PER_SCHEDULE
+
+    @cached_property
+    def _inputs(self) -> narrow.Inputs:
+        return narrow.padded_inputs(self.tables)
+
+    def advance(
+        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
+    ) -> States:
+        return self._take_in(block, self.states_ahead(block, sweeps), counts, every)
+
+    def states_ahead(
+        self,
+        block: Block,
+        sweeps: int,
+        schedules: int = REPLICAS_PER_BLOCK // replicas_together,
+        hub_fields: HubFields | None = None,
+    ) -> States:
+        """The next states on a block's first `schedules`. The block does not move on."""
+        history = np.zeros((sweeps, len(block.spins)), np.uint64)
+        fields = self.tables.hub_field[None] if hub_fields is None else hub_fields
+        turns = block.schedule.poisson(self.model.n, (schedules, sweeps))
+        narrow.sweep(
+            self.tables, self._inputs, fields, block.spins, block.generator, turns, history
+        )
+        return history
+
+
+class SharedScheduleSampler(SequentialSampler):
+    """All of a block's chains share one schedule, so a run needs 32 blocks."""
+
+    replicas_together = REPLICAS_PER_BLOCK
+
+    def advance(
+        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
+    ) -> States:
+        history = block.history(sweeps, 1)
+        turns, ends = self.draw_turns(block.schedule, np.ones(sweeps))
+        general.take_turns(
+            self.tables, self.room, block.spins, block.generator, turns, ends, history
+        )
+        return self._take_in(block, history, counts, every)
+
+    def draw_turns(
+        self, schedule: np.random.Generator, durations: Vector
+    ) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+        """The spins that take turns in some spans of time, and where each span's turns end."""
+        ends = np.cumsum(schedule.poisson(self.model.n * durations))
+        return schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32), ends
+
+
+class OrderedSampler(SequentialSampler):
+    """The spins take one turn each, in a fixed order, as fast as under parallel updates.
+
+    That is another dynamics. But on a network that `is_symmetric` it has the same stationary state,
+    so it serves for all that is measured at equal times.
+    """
+
+    def __init__(self, model: Model, colours: Indices) -> None:
+        super().__init__(model)
+        self._runs = planes.runs_of_colour(colours)
+        if len(self._runs) > model.n / 2:  # so few spins move at once that it does not pay
+            self._planes = None
+
+    def advance(
+        self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
+    ) -> States:
+        history = block.history(sweeps, every)
+        tick = self._reserve(counts, sweeps)
+        spins, generator, time = block.spins, block.generator, block.time
+        if self._planes is None:
+            sums, ups = counts.sums, counts.recent_ups
+            general.sweep_in_order(
+                self.tables, self.room, spins, generator, time, sweeps, sums, ups, history, every
+            )
+        else:
+            tables, runs, counters = self._planes, self._runs, counts.planes
+            planes.sweep_in_order(
+                tables, runs, spins, generator, time, sweeps, counters, tick, history, every
+            )
+        block.move_on(sweeps, spins)
+        return history
+
+
+def sampler_of(model: Model, equal_times: bool = False, shared: bool = False) -> Sampler:
+    """The sampler for a model's update rule. The other arguments matter to sequential updates.
+
+    Args:
+        equal_times: Whether only the stationary state is wanted, and nothing across time.
+        shared: Whether all of a block's chains share one schedule.
+    """
+    if model.rule is not SEQUENTIAL:
+        return ParallelSampler(model)
+    if shared:
+        return SharedScheduleSampler(model)
+    colours = kernel_numbering(model.network).colours
+    if equal_times and colours is not None:
+        return OrderedSampler(model, colours)
+    return NarrowSampler(model)

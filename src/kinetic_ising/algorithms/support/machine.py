@@ -9,6 +9,8 @@ from pathlib import Path
 
 import psutil
 
+from . import arguments
+
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -53,6 +55,11 @@ def cores() -> int:
             allowed, period = quota
             limits.append(math.ceil(allowed / period))
     return max(min(limits), 1)
+
+
+def thread_count(threads: int | None) -> int:
+    """A user's argument `threads`, which by default is all the cores."""
+    return cores() if threads is None else arguments.whole("threads", threads, 1)
 
 
 def _control_groups(controller: str) -> list[Path]:

@@ -26,6 +26,7 @@ from .sections import is_named_by
 _SAME_STATE = 1e-3  # the distance within which two fixed points are one
 _LEAST_TOL = 1e-20  # for Δ, since 0 has no place on a logarithmic axis
 
+_EQUILIBRATION: ColumnTypes = {"rhat": float, "equilibrated": bool, "one_well": bool}
 _TABLES: dict[str, ColumnTypes] = {
     "convergence": {
         "start": int,
@@ -35,15 +36,9 @@ _TABLES: dict[str, ColumnTypes] = {
         "stable": bool,
     },
     "magnetizations": {"spin": int, "label": str, "m": float, "m_mc": float, "m_mc_stderr": float},
-    "scores": {
-        "converged": bool,
-        **SCORE_COLUMNS,
-        "rhat": float,
-        "equilibrated": bool,
-        "one_well": bool,
-    },
-    "observables": {"observable": str, "value": float, "stderr": float},
-    "autocovariance": {"lag": int, "value": float, "stderr": float},
+    "scores": {"converged": bool} | SCORE_COLUMNS | _EQUILIBRATION,
+    "observables": {"observable": str, "value": float, "stderr": float} | _EQUILIBRATION,
+    "autocovariance": {"lag": int, "value": float, "stderr": float} | _EQUILIBRATION,
 }
 
 # What the jobs call
@@ -157,10 +152,9 @@ def _reference_rows(
     true, (mean_stderr,) = scored.reference, scored.mean_stderr
     if not outline.has_methods:  # or else it stands beside each method, as m_mc
         yield _spin_rows(labels, true.m, true)
-        yield "scores", _equilibration(true)
-    doubts = _doubts_of_reference(true)
-    yield Measured("m", true.m.mean(), mean_stderr, doubts)
-    yield from _fluctuations(outline, true, doubts)
+        yield "scores", _equilibration(true, "m")
+    yield Measured("m", true.m.mean(), mean_stderr, _doubts_of_reference(true, "m"))
+    yield from _fluctuations(outline, true, frozenset())
 
 
 def _method_rows(
@@ -175,8 +169,9 @@ def _method_rows(
     yield _spin_rows(labels, m, scored.reference if scored else None)
     if scored and scores:
         true, (score,) = scored.reference, scores
-        yield "scores", {"converged": found.first.converged} | vars(score) | _equilibration(true)
-        yield squared_error(score.mse, score.mse_stderr, doubts | _doubts_of_reference(true))
+        row = {"converged": found.first.converged} | vars(score) | _equilibration(true, "m")
+        yield "scores", row
+        yield squared_error(score.mse, score.mse_stderr, doubts | _doubts_of_reference(true, "m"))
     if found.sign_is_chance:
         yield Measured("m", abs(m.mean()), doubts=doubts | {Doubt.SIZE_ONLY})
     else:
@@ -203,35 +198,50 @@ def _spin_rows(labels: ArrayLike, m: Vector, true: Simulation | ExactSolution | 
 
 
 def _fluctuations(
-    outline: Outline, result: Prediction | Simulation | ExactSolution, doubts: Doubts
+    outline: Outline, result: Prediction | Simulation | ExactSolution, of_method: Doubts
 ) -> Iterator[TableRows | Measured]:
-    """A result's observables and its autocovariance, each in its own table and in `values`."""
+    """A result's observables and its autocovariance, each in its own table and in `values`.
+
+    Those of a simulation are each trusted, or not, by their own R-hat.
+    """
     has_errors = not isinstance(result, Prediction)
     for name in sorted(outline.observables, key=algorithms.is_predicted, reverse=True):
         if found := algorithms.value_of(result, name):
-            yield "observables", {"observable": name, "value": found.value, "stderr": found.stderr}
+            verdict = _equilibration(result, name)
+            yield "observables", {"observable": name} | found._asdict() | verdict
+            doubts = of_method | _doubts_of_reference(result, name)
             yield Measured(name, found.value, found.stderr if has_errors else None, doubts)
 
     if result.autocovariance is None:
         return
     errors = result.mean_autocovariance_stderr if isinstance(result, Simulation) else None
+    verdict = _equilibration(result, "autocovariance")
+    doubts = of_method | _doubts_of_reference(result, "autocovariance")
     for lag, mean in enumerate(result.autocovariance.mean(axis=1)):
         stderr = 0.0 if errors is None else errors[lag]
-        yield "autocovariance", {"lag": lag, "value": mean, "stderr": stderr}
+        yield "autocovariance", {"lag": lag, "value": mean, "stderr": stderr} | verdict
         yield Measured("autocovariance", mean, stderr if has_errors else None, doubts, at=lag)
 
 
-def _equilibration(true: Simulation | ExactSolution) -> dict[str, ArrayLike | None]:
-    """The reference's own columns of `scores`. Its R-hat is the largest of any spin."""
-    if isinstance(true, ExactSolution):
+def _equilibration(
+    result: Prediction | Simulation | ExactSolution, quantity: str
+) -> dict[str, ArrayLike | None]:
+    """The columns that say whether a reference's quantity is sound. A method leaves them empty."""
+    if isinstance(result, Prediction):
+        return {}
+    if isinstance(result, ExactSolution):
         return {"rhat": None, "equilibrated": True, "one_well": False}
-    return {"rhat": true.rhat.max(), "equilibrated": true.equilibrated, "one_well": true.one_well}
+    found = algorithms.equilibration_of(result, quantity)
+    return {"rhat": found.rhat, "equilibrated": found.equilibrated, "one_well": found.one_well}
 
 
-def _doubts_of_reference(true: Simulation | ExactSolution) -> Doubts:
-    if isinstance(true, ExactSolution) or true.equilibrated:
+def _doubts_of_reference(result: Prediction | Simulation | ExactSolution, quantity: str) -> Doubts:
+    if not isinstance(result, Simulation):
         return frozenset()
-    return frozenset({Doubt.ONE_WELL if true.one_well else Doubt.NOT_EQUILIBRATED})
+    found = algorithms.equilibration_of(result, quantity)
+    if found.equilibrated:
+        return frozenset()
+    return frozenset({Doubt.ONE_WELL if found.one_well else Doubt.NOT_EQUILIBRATED})
 
 
 def _doubts_of_run(converged: bool, stable: bool) -> Doubts:

@@ -42,7 +42,9 @@ def follow(
 ) -> Trajectory:
     """The time course by a method or by the reference. Only Monte Carlo has `replicas`."""
     theta = algorithms.aligned(np.outer(np.resize(drive, steps), model.theta))
-    path = algorithms.evolve(model, method, m0, steps, theta=theta, replicas=replicas, seed=seed)
+    path = algorithms.evolve(
+        model, method, m0, steps, theta=theta, replicas=replicas, seed=seed, threads=threads
+    )
     return replace(path, _names=None)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..axes import POINT_COLUMNS
+from ..experiments.outline import VALUES
 from ..experiments.results import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
 from ..figures.words import naming
 from ..files import counted
@@ -32,11 +33,31 @@ def of_claims(verdicts: Sequence[str]) -> str:
     return f"Of the paper's {len(verdicts)} claims, {_listed(said)}."
 
 
+def simulated_points(tables: Tables) -> pd.DataFrame:
+    """Each simulated point, with the doubts and the largest R-hat of all that the study asks there.
+
+    That leaves out m, if something else is measured and no method is scored. It matters at θ = 0,
+    since in a field no quantity is sound unless m is.
+    """
+    experiment, simulated = tables.experiment, tables.only({"method": ("mc",)})
+    names = [*experiment.observables, "autocovariance"]
+    asked = [name for name in names if name in experiment.quantities]
+    judged = [simulated.read(x) for x in ("observables", "autocovariance") if x in tables.files]
+    if experiment.has_methods or not asked:
+        asked.append("m")
+        judged.append(tables.read("scores"))
+    rhats = pd.concat(rows[[*POINT_COLUMNS, "rhat"]] for rows in judged if not rows.empty)
+    rhats = rhats.groupby(POINT_COLUMNS, dropna=False).max().reset_index()
+    rows = simulated.only({"quantity": tuple(asked)}).read(VALUES)
+    doubts = rows.groupby(POINT_COLUMNS, dropna=False, sort=False).doubt.agg("; ".join)
+    return doubts.reset_index().merge(rhats, on=POINT_COLUMNS)
+
+
 def of_simulations(tables: Tables) -> Iterator[str]:
     """How many points did not equilibrate, and how many stayed in one well, if any did."""
     if tables.experiment.reference != "mc" or "scores" not in tables.files:
         return
-    points = tables.only({"method": ("mc",)}).values("m")
+    points = simulated_points(tables)
     of_all = f"of {counted(len(points), 'point')}"
     if count := has_doubt(points, Doubt.NOT_EQUILIBRATED).sum():
         yield (

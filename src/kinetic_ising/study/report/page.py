@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from ..axes import KEY_COLUMNS, POINT_COLUMNS
+from ..axes import KEY_COLUMNS
 from ..claims.verdicts import HEADER, METHOD, NO_CASE, load_verdicts
 from ..config.load import FrontMatter
 from ..experiments.outline import Outline
@@ -125,9 +125,7 @@ def _worrying(tables: Tables) -> list[ListedRows]:
         tables, _predictions(tables), Doubt.UNSTABLE, "predictions are unstable states"
     )
     if tables.experiment.reference == "mc":
-        rhats = tables.read("scores").drop_duplicates(POINT_COLUMNS)[[*POINT_COLUMNS, "rhat"]]
-        points = tables.only({"method": ("mc",)}).values("m").drop(columns="method")
-        points = points.merge(rhats, on=POINT_COLUMNS)
+        points = findings.simulated_points(tables)
         listings += _some(tables, points, Doubt.NOT_EQUILIBRATED, "simulations did not equilibrate")
         listings += _some(tables, points, Doubt.ONE_WELL, "simulations stayed in one well")
     return listings

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import sem
 
+import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo.statistics import covariances
 from kinetic_ising.algorithms.montecarlo.statistics.covariances import Products
 
@@ -50,11 +51,27 @@ def test_batches_frozen_in_two_states_keep_part_of_the_noise_of_their_means(coun
 
 
 def test_unseen_events_and_a_bias_add_up_but_join_the_spread_in_quadrature():
-    found = covariances.with_allowance(np.array([0, 0.3]), np.array([0.01, 1e-9]), bias=0.4)
-    assert found == pytest.approx([0.43, 0.5])
+    still = np.zeros(1), np.zeros(2)
+    found = covariances.with_allowance(np.array([[0, 0.3]]), np.array([0.01, 1e-9]), still, 0.4)
+    assert found[0] == pytest.approx([0.43, 0.5])
 
 
-def test_the_error_of_a_spins_variance_is_of_first_order_except_at_zero():
-    value, stderr = covariances.variance_of_spins(np.array([0, -0.6]), np.array([0.1, 1e-5]))
-    assert value == pytest.approx([1, 0.64])
-    assert stderr == pytest.approx([0.01, 1.2e-5])
+def test_a_chance_too_near_to_one_for_single_precision_leaves_its_covariance_covered():
+    model = ki.Model(ki.Network.from_matrix([[0, 1], [0, 0]]), 1, [0, 11])
+    mc, exact = (ki.evolve(model, x, steps=2, seed=1, covariance=True) for x in ("mc", "exact"))
+    assert exact.lagged_covariance[0, 1] > 1e-9
+    gap = abs(mc.lagged_covariance - exact.lagged_covariance)
+    assert gap[0, 1] < mc.lagged_covariance_stderr[0, 1] < 1e-6
+
+
+def test_the_error_of_a_spins_variance_is_of_first_order_far_from_zero():
+    value, stderr = covariances.variance_of_spins(np.array([-0.6]), np.array([1e-8]))
+    assert (*value, *stderr) == pytest.approx((0.64, 1.2e-8), abs=0, rel=1e-6)
+
+
+def test_the_error_of_a_spins_variance_covers_it_wherever_that_of_m_covers_m():
+    """Here m is known to 0.01, and is 4 errors off."""
+    found = np.linspace(-0.1, 0.1, 41)
+    value, stderr = covariances.variance_of_spins(found, np.full(41, 0.01))
+    z = [abs(value - (1 - (found + gap) ** 2)) / stderr for gap in (-0.04, 0.04)]
+    assert np.max(z, axis=0) == pytest.approx(4)

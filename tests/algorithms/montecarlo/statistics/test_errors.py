@@ -13,24 +13,46 @@ from benchmarks import calibration
 from kinetic_ising.algorithms.montecarlo.statistics import errors
 
 LINK = ki.Network.from_matrix([[0, 1], [0, 0]])
-RUNS = [calibration.stationary, calibration.time_courses]
+RUNS = [(calibration.stationary, way) for way in calibration.WAYS if "target" not in way]
+RUNS += [(calibration.time_courses, updates) for updates in ("parallel", "sequential")]
 
 
-@pytest.mark.parametrize("run", RUNS)
-@pytest.mark.parametrize("updates", ["parallel", "sequential"])
-def test_no_unwarned_estimate_of_an_extreme_model_lies_beyond_six_errors(run, updates):
-    found = run(range(120), updates, ordinary=False)
+@pytest.mark.parametrize(("run", "way"), RUNS)
+def test_no_unwarned_estimate_of_an_extreme_model_lies_beyond_six_errors(run, way):
+    found = run(range(120), way, "extreme")
     assert found.worst[0] < 6
     assert found.resolved == 0
     assert found.warned < 40
 
 
-@pytest.mark.parametrize("run", RUNS)
-@pytest.mark.parametrize("updates", ["parallel", "sequential"])
-def test_the_errors_of_ordinary_models_are_neither_too_small_nor_too_large(run, updates):
-    found = run(range(80), updates, ordinary=True)
+@pytest.mark.parametrize(("run", "way"), RUNS)
+def test_the_errors_of_ordinary_models_are_neither_too_small_nor_too_large(run, way):
+    found = run(range(80), way, "ordinary")
     assert 0.85 < found.rms < 1.15
     assert found.warned == 0
+
+
+@pytest.mark.parametrize("way", calibration.WAYS)
+def test_what_is_called_sound_in_a_slow_model_is_covered_by_its_error(way):
+    found = calibration.stationary(range(40), way, "slow")
+    assert found.worst[0] < 6
+    assert len(found.z["abs_m"]) > 15
+
+
+def test_a_product_allows_for_a_state_that_lasts_but_may_never_be_visited():
+    """This glass has a second valley. It lasts 18 sweeps, and such a run enters it five times."""
+    model = calibration.random_model(254, "parallel", "slow")
+    exact = ki.solve_exact(model).delayed.data
+    for seed in range(250, 260):
+        mc = ki.simulate(model, 128_000, seed, correlations=True)
+        assert np.all(abs(mc.delayed.data - exact) < 6 * mc.delayed_stderr.data)
+
+
+@pytest.mark.parametrize(("coupling", "sweeps"), [(0, 1), (0.5, np.cosh(1) ** 2), (1e9, 25)])
+def test_a_state_that_was_never_seen_may_last_as_long_as_strong_couplings_hold_a_spin(
+    coupling, sweeps
+):
+    assert errors.hidden_memory(star([coupling, -coupling], 5)) == pytest.approx(sweeps)
 
 
 def test_a_slow_magnet_in_a_weak_field_is_covered_and_never_resolved():
@@ -138,12 +160,23 @@ def test_what_remains_of_the_start_is_the_mean_of_its_decay_over_a_long_chain():
     assert errors.unsettled(memory=16, burn_in=20, length=500) == pytest.approx(area / 500)
 
 
-def test_the_mean_over_spins_has_the_spread_of_its_batches_and_independent_allowances():
-    rng = np.random.default_rng(1)
-    batches = rng.normal(size=(2, 9, 32)) + rng.normal(size=(2, 1, 32))
-    stderr = np.hypot(sem(batches, axis=2), [[0], [0.6]])
-    true = np.hypot(sem(batches.mean(axis=1), axis=1), [0, 0.6 / 3])
-    assert list(map(errors.stderr_of_mean, batches, stderr)) == pytest.approx(true)
+def test_the_mean_over_spins_has_the_spread_of_its_batches():
+    batches = np.random.default_rng(1).normal(size=(9, 32))
+    found = errors.stderr_of_mean(batches, sem(batches, axis=1))
+    assert found == pytest.approx(sem(batches.mean(axis=0)))
+
+
+@pytest.mark.parametrize(
+    ("signs", "allowance", "together"),
+    [([1, -1, 1, -1], 0.1, 1 / 4), ([1, 1, 1, 1], 0.1, 1), ([1, -1, 1, -1], 3, 0.81)],
+)
+def test_allowances_move_spins_together_as_far_as_they_were_seen_to_or_nothing_was_seen(
+    signs, allowance, together
+):
+    batches = np.outer(signs, np.resize([1, -1], 32)) * np.sqrt(31)  # each spin's spread is 1
+    found = errors.stderr_of_mean(batches, np.full(4, np.hypot(1, allowance)))
+    assert found**2 == pytest.approx(np.mean(signs) ** 2 + together * allowance**2)
+    assert errors.stderr_of_mean(0 * batches, np.full(4, allowance)) == pytest.approx(allowance)
 
 
 def star(couplings, theta=0.0):

@@ -13,7 +13,7 @@ ROUNDING = 2.0**-30
 FREE = ki.random_network(2, 0, 0)
 # Spins 1 and 2 never turn down, so the field of spin 0 never changes.
 PINNED = ki.Model(ki.Network.from_matrix([[0, 0, 0], [0.5, 0, 0], [0, 0, 0]]), 1, [0, 30, 30])
-SATURATED = ki.Model(plain.ring(4, 1.5), 2, 30)
+SATURATED = ki.Model(plain.ring(4, 0.25), 2, 30)
 
 
 def test_m_allows_for_three_unseen_flips_of_an_input_that_last_as_long_as_the_memory(run):
@@ -42,12 +42,15 @@ def test_m_allows_for_one_sweep_of_the_phase_that_the_chains_share(run):
     assert found.stderr == pytest.approx([0.2 / 50, 0.6 / 50])
 
 
-@pytest.mark.parametrize(("updates", "independent"), [("parallel", 64), ("sequential", 32)])
+@pytest.mark.parametrize(
+    ("updates", "shared", "independent"),
+    [("parallel", False, 64), ("sequential", False, 32), ("sequential", True, 32)],
+)
 def test_mirrors_and_chains_on_one_schedule_are_no_further_evidence_of_a_phase(
-    run, updates, independent
+    run, updates, shared, independent
 ):
     model = ki.Model(FREE, 1, 30, updates=updates)
-    tally = run(model, 10, start=1).tally
+    tally = run(model, 10, start=1, shared=shared, correlations=True).tally
     chains = replace(tally.chains, first_ups=tally.chains.first_ups / 2)  # a mean of 0, for m = 1
     found = summarise(replace(tally, chains=chains), model)
     assert (10 * found.stderr) ** 2 == pytest.approx(1 - 2**2 / independent)
@@ -97,13 +100,13 @@ def test_the_other_means_allow_for_three_lasting_flips_and_for_the_start(run, op
     flips = 3 * 2 * 5 / made.sweeps  # each by 2, and for 5 sweeps
     assert (found.abs_m, found.abs_m_stderr) == pytest.approx((1, np.hypot(flips / 4, bias)))
     assert found.delayed_stderr.data == pytest.approx([np.hypot(flips, bias)] * 4)
-    K = 3  # each product enters the entropy with its coupling
+    K = 0.5  # each product enters the entropy with its coupling
     assert found.entropy_production_stderr == pytest.approx(K * np.hypot(flips / 4, bias))
 
 
 def test_a_flip_in_one_snapshot_stands_for_all_the_sweeps_up_to_the_next(run):
     made = run(SATURATED, 700, start=1)
-    found = summarise(made.dictated(), SATURATED)
+    found = summarise(made.dictated(memory=2), SATURATED)
     assert found.abs_m_stderr == pytest.approx(3 * (2 / 4) / (made.sweeps / 7))
 
 

@@ -1,6 +1,7 @@
 """Covariances, lags and observables: against closed forms, and the errors against exact chains."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import plain
@@ -9,7 +10,11 @@ from scipy.stats import sem
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.montecarlo import accumulators, samplers
-from kinetic_ising.algorithms.montecarlo.statistics.estimates import summarise, with_fluctuations
+from kinetic_ising.algorithms.montecarlo.statistics.estimates import (
+    Allowance,
+    summarise,
+    with_fluctuations,
+)
 from kinetic_ising.algorithms.observables import OBSERVABLES
 
 BOTH = pytest.mark.parametrize("updates", ["parallel", "sequential"])
@@ -182,7 +187,7 @@ def jackknife(statistic, batches):
 @BOTH
 def test_lags_and_observables_are_plain_jackknifes_of_the_histories(run, updates):
     model = small(1, updates, beta=0.5, theta=0.8)
-    made = run(model, 270 if updates == "parallel" else 30, **WANTED)
+    made = run(model, 270, **WANTED)
     found, spins = summarise(made.dictated(), model), made.spins()[:, :, 1:]
     m = spins.mean(axis=(1, 2))
     for lag in (1, 2, 3):
@@ -228,15 +233,14 @@ def test_an_observable_keeps_each_chains_moments_and_its_extremes(run):
     made = run(small(1, "parallel"), 270, observables=("abs_m",))
     sizes = np.vstack(abs(made.spins()[:, :, 1:].mean(axis=3)))
     found = made.tally.observables["abs_m"]
-    assert np.sort(made.tally.chains.observed[0]) == pytest.approx(np.sort(sizes.mean(axis=1)))
-    assert np.sort(made.tally.chains.observed_squares[0]) == pytest.approx(
-        np.sort((sizes**2).mean(axis=1))
-    )
+    (means,), (squares,) = made.tally.chains.observed["abs_m"]
+    assert np.sort(means) == pytest.approx(np.sort(sizes.mean(axis=1)))
+    assert np.sort(squares) == pytest.approx(np.sort((sizes**2).mean(axis=1)))
     assert found.extremes.ravel() == pytest.approx([sizes.min(), sizes.max()])
 
 
 def allowing(tally, model, flip, bias):
-    return with_fluctuations(summarise(tally, model), tally, model, flip, bias)
+    return with_fluctuations(summarise(tally, model), tally, model, lambda _: Allowance(flip, bias))
 
 
 @pytest.mark.parametrize("flip", [1e-9, 0.01])
@@ -248,7 +252,7 @@ def test_spins_that_never_flipped_are_uncertain_by_three_flips_and_the_bias(run,
     for lag in (1, 2):
         missed = 3 * flip * 20 / (20 - lag)
         assert found.autocovariance_stderr[lag] == pytest.approx(np.hypot(missed, bias))
-        assert found.mean_autocovariance_stderr[lag] == pytest.approx(np.hypot(missed / 2, bias))
+        assert found.mean_autocovariance_stderr[lag] == pytest.approx(np.hypot(missed, bias))
     for name, step in [("abs_m", 2 / 4), ("first_two", 2)]:  # what one spin does to it
         assert found.observables[name] == pytest.approx((1, step * np.hypot(3 * flip, bias)), 1e-6)
 
@@ -269,37 +273,42 @@ def test_a_covariance_allows_for_three_flips_of_both_spins_of_at_least_one_sampl
     assert found[0, 1] == pytest.approx(3 * event + bias)
 
 
-def test_a_rare_event_moves_an_observable_at_most_half_way_to_its_extreme(run):
+def test_a_rare_event_moves_an_observable_its_share_of_the_way_to_its_extreme(run):
     model = ki.Model(plain.ring(4, 1.0), 1, 30)
     tally = run(model, 20, start=1, observables=("abs_m", "susceptibility")).dictated()
-    found, sizes = allowing(tally, model, 7, 0).observables, [1, 0.5]  # |M|, and with one flip
+    found, sizes = allowing(tally, model, 0.5, 0).observables, [1, 0.5]  # |M|, and with one flip
     assert found["abs_m"].stderr == pytest.approx(3 * (1 - np.mean(sizes)))
     assert found["susceptibility"].stderr == pytest.approx(3 * 4 * np.var(sizes))
 
 
 @pytest.mark.parametrize(
-    ("theta", "start", "memory", "bias"),
-    [(0, 0, 3, 3 / 20), (0, 0, 30, 0.9), ([1, 0, 0, 0], 0, 3, 0.9), (0, [1, 0, 0, 0], 3, 0.9)],
+    ("theta", "even_memory", "memory"), [(0, 3, 6), (0, 15, 20), ([1, 0, 0, 0], 3, 20)]
 )
-def test_if_nothing_favours_a_sign_an_observable_forgets_its_start_at_its_own_pace(
-    run, theta, start, memory, bias
+@pytest.mark.parametrize("start", [0, 1])
+def test_if_nothing_favours_a_sign_an_even_observable_forgets_its_start_at_its_own_pace(
+    run, theta, start, even_memory, memory
 ):
-    """Twice its memory is allowed for, unless the bias that all means have is smaller."""
+    """Twice its memory is allowed for, unless the longest of all is shorter."""
     model = ki.Model(plain.ring(4, 30.0), 1, theta)
-    tally = run(model, 20, start=1, observables=("abs_m",)).dictated(memory, burn_in=0)
-    found = allowing(replace(tally, start=np.array(start)), model, 1e-6, 0.9)
-    assert found.observables["abs_m"].stderr == pytest.approx(bias * 2 / 4)
+    made = run(model, 20, start=1, observables=("abs_m",))
+    tally = made.dictated(even_memory, longest=20, burn_in=0)
+    found = summarise(replace(tally, start=np.array(start)), model).observables["abs_m"]
+    bias, flips = memory / 2 / 20, 3 * 2 * 20 / made.sweeps
+    assert found.stderr == pytest.approx(np.hypot(bias, flips) * 2 / 4)
 
 
-def test_an_observable_of_which_one_number_never_changed_gives_a_warning():
-    ki.register_observable("half", combine=lambda model, means: means.sum())(
-        lambda model, spins: spins[:, :2] ** [1, 2]
-    )
-    with pytest.warns(RuntimeWarning, match="'half' never changed"):
-        ki.simulate(small(1, "parallel"), 100_000, 1, observables=["half"])
+def test_an_observable_gives_a_warning_only_if_none_of_its_numbers_ever_changed():
+    register = partial(ki.register_observable, combine=lambda model, means: means.sum())
+    register("half")(lambda model, spins: spins[:, :2] ** [1, 2])
+    register("still")(lambda model, spins: spins[:, :2] ** 2)
+    model = small(1, "parallel")
+    value, stderr = ki.simulate(model, 100_000, 1, observables=["half"]).observables["half"]
+    assert value == pytest.approx(1 + ki.solve_exact(model).m[0], abs=5 * stderr)
+    with pytest.warns(RuntimeWarning, match="'still' never changed"):
+        ki.simulate(model, 100_000, 1, observables=["still"])
 
 
-@pytest.mark.parametrize(("updates", "chance"), [("parallel", 4), ("sequential", 128)])
+@pytest.mark.parametrize(("updates", "chance"), [("parallel", 4), ("sequential", 16)])
 @pytest.mark.parametrize("variance", [0.05, 0.9])
 def test_chains_that_disagree_on_a_lagged_product_raise_rhat(run, updates, chance, variance):
     """Within a chain the product's variance is at most 1. That between chains is `variance`."""
@@ -319,7 +328,7 @@ def test_the_largest_disagreement_on_a_covariance_raises_rhat_but_never_lowers_i
         products.sums[0, 1] = (-1) ** batch * 0.5 * products.count / 4
     between = 2 * 0.5**2 * 32 / 31  # each batch is the mean of two chains
     simulation = replace(summarise(tally, model), rhat=np.array([1.0, 1, 2]))
-    found = with_fluctuations(simulation, tally, model, 0, 0).rhat
+    found = with_fluctuations(simulation, tally, model, lambda _: Allowance(0, 0)).rhat
     assert found == pytest.approx([np.sqrt(1 + between - 4 / 200)] * 2 + [2])
 
 

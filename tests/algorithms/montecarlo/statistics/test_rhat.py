@@ -1,25 +1,24 @@
 """R-hat, memory and phase, from made-up histories with the axes chain, time and spin."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 
-from kinetic_ising.algorithms.montecarlo.statistics.rhat import Chains
+from kinetic_ising.algorithms.montecarlo.statistics.rhat import Chains, Ups
 
 
-def counted(spins, observed=None, every=1):
-    observed = np.empty((0, *spins.shape[:2])) if observed is None else observed
-    ups, M = (spins > 0).sum(axis=1), spins.mean(axis=2)[:, ::every]
+def counted(spins, observed=None, every=1, links=None):
+    """`observed` has the axes number, chain and time. `links` has those of `spins`."""
+    M = spins.mean(axis=2)[:, ::every]
+    links = spins[..., :0] if links is None else links
     return Chains(
-        length=spins.shape[1],
+        spins=Ups.of((spins > 0).sum(axis=1).T, spins.shape[1]),
+        links=Ups.of((links > 0).sum(axis=1).T, links.shape[1]),
+        first_ups=(spins[:, 0] > 0).sum(axis=0, dtype=float),
         snapshots=M.shape[1],
         moments=np.mean([M, M**2, abs(M)], axis=2),
-        ups=ups.sum(axis=0, dtype=float),
-        ups_squared=(ups**2).sum(axis=0, dtype=float),
-        first_ups=(spins[:, 0] > 0).sum(axis=0, dtype=float),
-        observed=observed.mean(axis=2),
-        observed_squares=(observed**2).mean(axis=2),
+        observed={} if observed is None else {"x": np.mean([observed, observed**2], axis=3)},
     )
 
 
@@ -55,8 +54,11 @@ def test_rhat_is_gelman_and_rubins(flip):
 def test_two_sets_of_chains_add_up_to_one():
     spins = telegraph([0.5, 0.1, 0.01])
     observed = np.array([spins[..., 0] + 2, spins[..., 1] * spins[..., 2]])
-    both = counted(spins[:5], observed[:, :5]) + counted(spins[5:], observed[:, 5:])
-    np.testing.assert_equal(vars(both), vars(counted(spins, observed)))
+    first, second, whole = (
+        counted(spins[part], observed[:, part], links=-spins[part, ::2])
+        for part in (slice(5), slice(5, None), slice(None))
+    )
+    np.testing.assert_equal(asdict(first + second), asdict(whole))
 
 
 def test_frozen_chains_are_fine_if_they_agree_and_infinitely_bad_if_not():
@@ -118,7 +120,7 @@ def test_the_longest_memory_is_that_of_the_slowest_spin_or_of_the_total():
 
 def test_the_memory_of_an_observable_lies_between_one_sweep_and_the_whole_chain():
     def memory(x):
-        return counted(np.ones((16, 120, 1)), x[None]).observed_memory()
+        return counted(np.ones((16, 120, 1)), x[None]).even_memory()
 
     fast, slow, frozen = np.moveaxis(telegraph([0.9, 0.1, 0]), 2, 0)
     B, W = between_and_within(slow)

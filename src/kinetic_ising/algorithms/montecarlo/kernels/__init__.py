@@ -6,8 +6,9 @@ They number the spins by degree (`Numbering`), and hold probabilities as whole n
     tables.py        a model as the kernels read it
     block.py         the state of one block of chains, and its counters
     general.py       the sweeps for any couplings
-    planes.py        faster parallel sweeps, where each spin's inputs are equally strong
-    lanes.py         what both compute for each chain: random bits, and the chance of up
-    measurements.py  sums over stored states: the mean spin, lags, pairs and entropy
+    planes.py        faster sweeps with no schedule, where each spin's inputs are equally strong
+    narrow.py        sequential sweeps on eight schedules in a block
+    lanes.py         what these compute for each chain: random bits, and the chance of up
+    measurements.py  sums over stored states: the mean spin, links, lags, pairs and entropy
     slopes.py        the fit behind the control variates
 """

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...support.arrays import Number
 from ..request import CHAINS_PER_BLOCK, REPLICAS_PER_BLOCK
-from .general import sweep
+from .general import sweep_each
 from .lanes import room_for_bytes
 from .tables import States, SweepTables
 
@@ -42,31 +42,40 @@ class Counts:
 NO_COUNTS = Counts(0, 0)
 
 
+def start_blocks(
+    start: SweepTables, seed: int, indices: range
+) -> tuple[States, NDArray[np.uint32]]:
+    """The first states of some of a run's blocks, and their generators, with a row for each.
+
+    A state comes in whole packs, with a last word that stays 0.
+    """
+    generators = np.empty((len(indices), 4 * REPLICAS_PER_BLOCK), np.uint32)
+    for row, index in enumerate(indices):
+        entropy = np.random.SeedSequence(seed, spawn_key=(index,))
+        generators[row] = entropy.generate_state(generators.shape[1])
+    spins = counters(len(indices), (len(start.index_start) // PACK + 2) * PACK, np.uint64)
+    # With the tables of a start, a sweep reads no spin.
+    sums, ups = NO_COUNTS.sums, NO_COUNTS.recent_ups
+    sweep_each(start, room_for_bytes(0), spins, spins, generators, sums, ups)
+    return spins, generators
+
+
+def schedule_of(seed: int, index: int) -> np.random.Generator:
+    """Random numbers for the turns of sequential updates, apart from those of any block's spins."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index, 0)))
+
+
 class Block:
     """Block number `index` of a simulation, with its own random numbers."""
 
     def __init__(self, start: SweepTables, seed: int, index: int) -> None:
-        self._entropy = np.random.SeedSequence(seed, spawn_key=(index,))
-        self.generator = self._entropy.generate_state(4 * REPLICAS_PER_BLOCK).astype(np.uint32)
+        (first,), (self.generator,) = start_blocks(start, seed, range(index, index + 1))
+        self._seed = seed
         self.n = len(start.index_start)
         self.index = index
         self.time = 0
-        # The old and the new state, in whole packs and with a last word that stays 0.
-        self.states = counters(2, (self.n // PACK + 2) * PACK, np.uint64)
-        # One sweep from time 1 draws the state of time 0. It is neither counted nor kept.
-        sums, ups, no_history = NO_COUNTS.sums, NO_COUNTS.recent_ups, self.states[:0]
-        sweep(
-            start,
-            room_for_bytes(0),
-            self.states,
-            self.generator,
-            1,
-            1,
-            sums,
-            ups,
-            no_history,
-            1,
-        )
+        self.states = counters(2, len(first), np.uint64)  # the old and the new
+        self.states[0] = first
 
     @property
     def spins(self) -> States:
@@ -75,8 +84,12 @@ class Block:
 
     @cached_property
     def schedule(self) -> np.random.Generator:
-        """Decides whose turn it is, for all the block's chains."""
-        return np.random.default_rng(self._entropy.spawn(1)[0])
+        return schedule_of(self._seed, self.index)
+
+    def move_on(self, sweeps: int, spins: States) -> None:
+        """Note that so many sweeps have led to these `spins`."""
+        self.time += sweeps
+        self.spins[:] = spins
 
     def history(self, sweeps: int, every: int) -> States:
         """Room for the states at those of the next `sweeps` times that `every` divides."""

@@ -3,12 +3,22 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...support.arrays import Matrix, Vector
+from ...support.arrays import Indices, Matrix
 from ...support.compiled import simd
 from ...support.compiled.jit import helper, kernel
 from ...support.compiled.simd import Pack
-from .lanes import Bytes, drawn, probabilities, set_all_bytes, set_bytes, xoshiro
-from .tables import CERTAIN, States, SweepTables
+from .lanes import (
+    Bytes,
+    Generator,
+    drawn,
+    keep_generator,
+    probabilities,
+    set_all_bytes,
+    set_bytes,
+    wide_generator,
+    xoshiro,
+)
+from .tables import CERTAIN, HubFields, States, SweepTables
 
 
 @helper
@@ -29,6 +39,44 @@ def record(history: States, spins: States, first: int, time: int, every: int) ->
             row[i] = spins[i]
 
 
+@helper
+def _sweep(
+    tables: SweepTables,
+    room: Bytes,
+    old: States,
+    new: States,
+    state: Generator,
+    sums: NDArray[np.uint64],
+    ups: NDArray[np.uint8],
+) -> Generator:
+    """One parallel sweep. It is counted unless `sums` is empty."""
+    a, b, c, d = state
+    set_all_bytes(tables, old, room)
+    for i in range(len(tables.offsets) - 1):
+        p = probabilities(tables, old, room, i)
+        bits, a, b, c, d = xoshiro(a, b, c, d)
+        new[i] = up = drawn(bits, p)
+        if len(sums):
+            _count(sums, ups, i, p, up)
+    return a, b, c, d
+
+
+@helper
+def _take_turn(
+    tables: SweepTables, room: Bytes, spins: States, i: int, state: Generator
+) -> tuple[Pack, Generator]:
+    """Update spin i in place. Returns its probabilities, and the generator's next state."""
+    p = probabilities(tables, spins, room, i)
+    bits, a, b, c, d = xoshiro(state[0], state[1], state[2], state[3])
+    spins[i] = drawn(bits, p)
+    if tables.is_read_as_bytes[i]:
+        set_bytes(room, i, spins[i])
+    return p, (a, b, c, d)
+
+
+# Many sweeps of one block
+
+
 @kernel
 def sweep(
     tables: SweepTables,
@@ -43,19 +91,77 @@ def sweep(
     every: int,
 ) -> None:
     """Advance `spins[time % 2]` by parallel sweeps. Counts them unless `sums` is empty."""
-    a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
-    c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)
+    state = wide_generator(generator)
     for t in range(time, time + sweeps):
         old, new = spins[t % 2], spins[1 - t % 2]
-        set_all_bytes(tables, old, room)
-        for i in range(len(tables.offsets) - 1):
-            p = probabilities(tables, old, room, i)
-            bits, a, b, c, d = xoshiro(a, b, c, d)
-            new[i] = state = drawn(bits, p)
-            if len(sums):
-                _count(sums, ups, i, p, state)
+        state = _sweep(tables, room, old, new, state, sums, ups)
         record(history, new, time, t + 1, every)
-    simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))
+    keep_generator(generator, state)
+
+
+@kernel
+def sweep_in_order(
+    tables: SweepTables,
+    room: Bytes,
+    spins: States,
+    generator: NDArray[np.uint32],
+    time: int,
+    sweeps: int,
+    sums: NDArray[np.uint64],
+    ups: NDArray[np.uint8],
+    history: States,
+    every: int,
+) -> None:
+    """The same, but each spin sees the turns of those before it."""
+    state = wide_generator(generator)
+    set_all_bytes(tables, spins, room)
+    for t in range(time, time + sweeps):
+        for i in range(len(tables.offsets) - 1):
+            p, state = _take_turn(tables, room, spins, i, state)
+            if len(sums):
+                _count(sums, ups, i, p, spins[i])
+        record(history, spins, time, t + 1, every)
+    keep_generator(generator, state)
+
+
+@kernel
+def take_turns(
+    tables: SweepTables,
+    room: Bytes,
+    spins: States,
+    generator: NDArray[np.uint32],
+    turns: NDArray[np.uint32],
+    ends: NDArray[np.int64],
+    history: States,
+) -> None:
+    """Update the spins in `turns`. Each sweep runs up to one of `ends`, and goes to `history`."""
+    state = wide_generator(generator)
+    set_all_bytes(tables, spins, room)
+    for row in range(len(ends)):
+        for i in turns[ends[row - 1] if row else 0 : ends[row]]:
+            _, state = _take_turn(tables, room, spins, i, state)
+        record(history, spins, 0, row + 1, 1)
+    keep_generator(generator, state)
+
+
+@kernel
+def sweep_in_fields(
+    tables: SweepTables,
+    room: Bytes,
+    hub_fields: HubFields,
+    start: States,
+    generator: NDArray[np.uint32],
+    sums: NDArray[np.uint64],
+    ups: NDArray[np.uint8],
+    history: States,
+) -> None:
+    """From `start`, a parallel sweep for each row of `hub_fields`, which go into `tables`."""
+    state = wide_generator(generator)
+    for t in range(len(history)):
+        for hub in range(len(tables.hub_field)):
+            tables.hub_field[hub] = hub_fields[t, hub]
+        state = _sweep(tables, room, history[t - 1] if t else start, history[t], state, sums, ups)
+    keep_generator(generator, state)
 
 
 @kernel
@@ -74,39 +180,57 @@ def look(
             _count(sums, ups, i, probabilities(tables, spins, room, i), spins[i])
 
 
+# One step of many blocks, with a row for each
+
+
 @kernel
-def take_turns(
+def sweep_each(
+    tables: SweepTables,
+    room: Bytes,
+    old: States,
+    new: States,
+    generators: NDArray[np.uint32],
+    sums: NDArray[np.uint64],
+    ups: NDArray[np.uint8],
+) -> None:
+    """A parallel sweep. Counts it unless `sums` is empty."""
+    for block in range(len(old)):
+        state = wide_generator(generators[block])
+        state = _sweep(tables, room, old[block], new[block], state, sums, ups)
+        keep_generator(generators[block], state)
+
+
+@kernel
+def take_turns_in_each(
     tables: SweepTables,
     room: Bytes,
     spins: States,
-    generator: NDArray[np.uint32],
+    generators: NDArray[np.uint32],
     turns: NDArray[np.uint32],
     ends: NDArray[np.int64],
-    history: States,
-    slopes: Vector,
-    means: Matrix,
 ) -> None:
-    """Update the spins in `turns`. Each sweep runs up to one of `ends`, and goes to `history`.
+    """Update the spins in `turns`. Each block's share runs up to one of `ends`."""
+    for block in range(len(spins)):
+        state, own = wide_generator(generators[block]), spins[block]
+        set_all_bytes(tables, own, room)
+        for i in turns[ends[block - 1] if block else 0 : ends[block]]:
+            _, state = _take_turn(tables, room, own, i, state)
+        keep_generator(generators[block], state)
 
-    Unless it is empty, `means[0]` follows the chains' mean of tanh h at each spin's last turn, and
-    `means[1]` the same with the control variates of `slopes`.
-    """
-    a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
-    c, d = simd.load(generator, 64, 32), simd.load(generator, 96, 32)
-    set_all_bytes(tables, spins, room)
-    for row in range(len(ends)):
-        for i in turns[ends[row - 1] if row else 0 : ends[row]]:
-            p = probabilities(tables, spins, room, i)
-            if len(means):
-                mean = simd.total(simd.resize(p, np.uint64)) / (32 * CERTAIN) - 1
-                correction = 0.0
-                for link in range(tables.offsets[i], tables.offsets[i + 1]):
-                    j = tables.sources[link]
-                    correction += slopes[link] * (means[1, j] + 1 - simd.count_bits(spins[j]) / 32)
-                means[0, i], means[1, i] = mean, mean + correction
-            bits, a, b, c, d = xoshiro(a, b, c, d)
-            spins[i] = drawn(bits, p)
-            if tables.is_read_as_bytes[i]:
-                set_bytes(room, i, spins[i])
-        record(history, spins, 0, row + 1, 1)
-    simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))
+
+@kernel
+def means_in_each(
+    tables: SweepTables, room: Bytes, spins: States, columns: Indices
+) -> tuple[Matrix, Matrix]:
+    """The means of tanh h and of σ over each block's chains. Spin i has `columns[i]`."""
+    n = len(tables.offsets) - 1
+    F, S = np.empty((len(spins), n)), np.empty((len(spins), n))
+    for block in range(len(spins)):
+        own = spins[block]
+        set_all_bytes(tables, own, room)
+        for i in range(n):
+            p = probabilities(tables, own, room, i)
+            both = simd.resize(simd.half(p, 0) + simd.half(p, 1), np.uint64)
+            F[block, columns[i]] = np.int64(simd.total(both)) / (32 * CERTAIN) - 1
+            S[block, columns[i]] = simd.count_bits(own[i]) / 32 - 1
+    return F, S

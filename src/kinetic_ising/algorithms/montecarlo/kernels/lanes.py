@@ -18,6 +18,8 @@ _SHIFTS = np.arange(8, dtype=np.uint32)
 _CACHED_SPINS = 8000
 
 Bytes = NDArray[np.uint8]
+Words32 = NDArray[np.uint32]
+Generator = tuple[Pack, Pack, Pack, Pack]  # the state of xoshiro, inside a kernel
 Link = np.uint64  # unsigned, so that no index is checked for being negative
 
 
@@ -33,6 +35,27 @@ def xoshiro(a: Pack, b: Pack, c: Pack, d: Pack) -> tuple[Pack, ...]:
     c ^= a
     d ^= b
     return bits, a ^ d, b ^ c, c ^ (b << 9), _rotate(d, 11)
+
+
+@helper
+def wide_generator(generator: NDArray[np.uint32]) -> Generator:
+    """The state of xoshiro in 32 lanes, from a block's `generator`."""
+    a, b = simd.load(generator, 0, 32), simd.load(generator, 32, 32)
+    return a, b, simd.load(generator, 64, 32), simd.load(generator, 96, 32)
+
+
+@helper
+def narrow_generator(generator: NDArray[np.uint32]) -> Generator:
+    """The state of xoshiro in 8 lanes."""
+    a, b = simd.load(generator, 0, 8), simd.load(generator, 8, 8)
+    return a, b, simd.load(generator, 16, 8), simd.load(generator, 24, 8)
+
+
+@helper
+def keep_generator(generator: NDArray[np.uint32], state: Generator) -> None:
+    """Write either kind of state back."""
+    a, b, c, d = state
+    simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))
 
 
 @helper
@@ -62,11 +85,11 @@ def chance(field: Pack) -> Pack:
 
 
 @helper
-def _whole_chance(field: Pack) -> Pack:
-    """(1 + tanh h)/2 out of CERTAIN, from 32 lanes of float32. It is alike for h and −h."""
+def whole_chance(field: Pack) -> Pack:
+    """(1 + tanh h)/2 out of CERTAIN, from lanes of float32. It is alike for h and −h."""
     bits = simd.reinterpret(field, np.uint32)
     size = simd.reinterpret(bits & 0x7FFFFFFF, np.float32)
-    exponent = simd.at_most(size, simd.splat(np.float32(20), 32)) * (2 / math.log(2))
+    exponent = simd.at_most(size, 20.0) * (2 / math.log(2))
     rounded = exponent + _SINGLE_ROUNDER
     rest = exponent - (rounded - _SINGLE_ROUNDER)
     # Padé's approximation gives 2^rest as a ratio, so that one division serves for all.
@@ -76,8 +99,7 @@ def _whole_chance(field: Pack) -> Pack:
     below = even - odd
     share = below / (below + simd.reinterpret(above, np.float32))  # 1/(1 + exp(2|h|))
     against = simd.to_integers(share * CERTAIN + 0.5)
-    half = simd.splat(np.uint32(CERTAIN // 2), 32)
-    return half + simd.with_signs(half - against, bits | 1)
+    return simd.with_signs(against - CERTAIN // 2, bits ^ 0x80000000 | 1) + CERTAIN // 2
 
 
 def room_for_bytes(n: int) -> Bytes:
@@ -204,7 +226,7 @@ def probabilities(tables: SweepTables, spins: States, room: Bytes, i: int) -> Pa
         first += np.uint64(LINKS_AT_ONCE)
         total += _hub_sum(tables, room, hub, first, end)
     field = total * tables.hub_unit[hub] + tables.hub_field[hub]
-    return simd.join(_whole_chance(simd.half(field, 0)), _whole_chance(simd.half(field, 1)))
+    return simd.join(whole_chance(simd.half(field, 0)), whole_chance(simd.half(field, 1)))
 
 
 @helper

@@ -42,6 +42,18 @@ def add_moments(mean_spins: Matrix, moments: Matrix) -> None:
 
 
 @kernel
+def add_agreements(wiring: Wiring, history: States, agreements: NDArray[np.uint8]) -> None:
+    """For each link and chain: in how many states its two spins are equal."""
+    for i in range(len(wiring.field)):
+        for link in range(wiring.offsets[i], wiring.offsets[i + 1]):
+            count = simd.load(agreements, 64 * link, 64)
+            for row in range(len(history)):
+                differ = history[row, wiring.sources[link]] ^ history[row, i]
+                count = simd.where(differ, count, count + 1)
+            simd.store(agreements, 64 * link, count)
+
+
+@kernel
 def add_changes(earlier: States, history: States, changes: NDArray[np.uint64]) -> None:
     """For each lag from 1, spin and replica: how often the spin differs from its past.
 

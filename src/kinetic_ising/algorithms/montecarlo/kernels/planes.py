@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...support.arrays import Indices
 from ...support.compiled import simd
 from ...support.compiled.jit import helper, kernel
 from ...support.compiled.simd import Pack
 from .block import PACK
 from .general import record
-from .lanes import xoshiro
+from .lanes import Generator, Words32, keep_generator, narrow_generator, xoshiro
 from .tables import CERTAIN, TABLE_SIZE, States, SweepTables
 
-Words32 = NDArray[np.uint32]
 COUNTER_PLANES = 16
 _ONES = 0xFFFFFFFF
 _CACHED_SPINS = 30_000  # more do not stay in the cache, and are asked for ahead of their turn
@@ -99,8 +99,11 @@ def _add(planes: Words32, slot: int, a: Pack, b: Pack, tick: int) -> None:
 
 
 @helper
-def _count(planes: Words32, slot: int, more: Words32, degree: int, up: Pack, tick: int) -> None:
+def _count(
+    tables: PlaneTables, planes: Words32, pack: int, more: Words32, up: Pack, tick: int
+) -> None:
     """A pack has a counter for its chains, one for their mirrors and one for each row."""
+    slot, degree = tables.offsets[pack] + 2 * pack, tables.offsets[pack + 1] - tables.offsets[pack]
     zero = simd.splat(np.uint32(0), 8)
     _add(planes, slot, simd.half(up, 0), zero, tick)
     _add(planes, slot + 1, simd.half(up, 1), zero, tick)
@@ -112,6 +115,57 @@ def _count(planes: Words32, slot: int, more: Words32, degree: int, up: Pack, tic
 @helper
 def _digit(x: Pack, place: int) -> Pack:
     return _twice(simd.top_bit(x << place))
+
+
+@helper
+def _draw(
+    tables: PlaneTables, spins: States, pack: int, more: Words32, generator: Generator
+) -> tuple[Pack, Generator]:
+    """The chains in which each spin of a pack comes up, and the generator's next state."""
+    offsets, sources, _, lowest, changes = tables
+    a, b, c, d = generator
+    first, degree = offsets[pack], offsets[pack + 1] - offsets[pack]
+    _sort_pushes(tables, spins, first, degree, more)
+    if len(spins) > _CACHED_SPINS:
+        for ahead in sources[PACK * (first + degree) : PACK * (first + 2 * degree)]:
+            simd.prefetch(spins, ahead)
+    up, undecided = simd.splat(np.uint32(0), 16), simd.splat(np.uint32(_ONES), 16)
+    for place in range(0, 30, 3):
+        x = simd.load(lowest, PACK * pack, 8) << place
+        high, middle, low = _digit(x, 0), _digit(x, 1), _digit(x, 2)
+        for k in range(degree):
+            x = simd.load(changes, PACK * (first + k), 8) << place
+            marked = simd.load(more, 16 * k, 16)
+            high ^= marked & _digit(x, 0)
+            middle ^= marked & _digit(x, 1)
+            low ^= marked & _digit(x, 2)
+        for digit in (high, middle, low):
+            bits, a, b, c, d = xoshiro(a, b, c, d)
+            decided = undecided & (digit ^ simd.join(bits, bits ^ _ONES))
+            up |= decided & digit
+            undecided ^= decided
+        if not simd.any_bit(simd.half(undecided, 0) | simd.half(undecided, 1)):
+            break
+    return up, (a, b, c, d)
+
+
+@helper
+def _sweep(
+    tables: PlaneTables,
+    old: States,
+    new: States,
+    state: Generator,
+    more: Words32,
+    planes: Words32,
+    tick: int,
+) -> Generator:
+    """One parallel sweep. It is counted unless `planes` is empty."""
+    for pack in range(len(tables.offsets) - 1):
+        up, state = _draw(tables, old, pack, more, state)
+        simd.store(new, PACK * pack, simd.reinterpret(simd.zipped(up), np.uint64))
+        if len(planes):
+            _count(tables, planes, pack, more, up, tick)
+    return state
 
 
 @kernel
@@ -127,40 +181,61 @@ def sweep(
     every: int,
 ) -> None:
     """Advance `spins[time % 2]` by parallel sweeps. Counts them unless `planes` is empty."""
-    offsets, sources, _, lowest, changes = tables
-    a, b = simd.load(generator, 0, 8), simd.load(generator, 8, 8)
-    c, d = simd.load(generator, 16, 8), simd.load(generator, 24, 8)
-    more = np.empty(16 * TABLE_SIZE, np.uint32)
+    state, more = narrow_generator(generator), np.empty(16 * TABLE_SIZE, np.uint32)
     for t in range(time, time + sweeps):
         old, new = spins[t % 2], spins[1 - t % 2]
-        for pack in range(len(offsets) - 1):
-            first, degree = offsets[pack], offsets[pack + 1] - offsets[pack]
-            _sort_pushes(tables, old, first, degree, more)
-            if len(old) > _CACHED_SPINS:
-                for ahead in sources[PACK * (first + degree) : PACK * (first + 2 * degree)]:
-                    simd.prefetch(old, ahead)
-            up, undecided = simd.splat(np.uint32(0), 16), simd.splat(np.uint32(_ONES), 16)
-            for place in range(0, 30, 3):
-                x = simd.load(lowest, PACK * pack, 8) << place
-                high, middle, low = _digit(x, 0), _digit(x, 1), _digit(x, 2)
-                for k in range(degree):
-                    x = simd.load(changes, PACK * (first + k), 8) << place
-                    marked = simd.load(more, 16 * k, 16)
-                    high ^= marked & _digit(x, 0)
-                    middle ^= marked & _digit(x, 1)
-                    low ^= marked & _digit(x, 2)
-                for digit in (high, middle, low):
-                    bits, a, b, c, d = xoshiro(a, b, c, d)
-                    decided = undecided & (digit ^ simd.join(bits, bits ^ _ONES))
-                    up |= decided & digit
-                    undecided ^= decided
-                if not simd.any_bit(simd.half(undecided, 0) | simd.half(undecided, 1)):
-                    break
-            simd.store(new, PACK * pack, simd.reinterpret(simd.zipped(up), np.uint64))
-            if len(planes):
-                _count(planes, first + 2 * pack, more, degree, up, tick + t - time)
+        state = _sweep(tables, old, new, state, more, planes, tick + t - time)
         record(history, new, time, t + 1, every)
-    simd.store(generator, 0, simd.join(simd.join(a, b), simd.join(c, d)))
+    keep_generator(generator, state)
+
+
+@kernel
+def sweep_each(
+    tables: PlaneTables, old: States, new: States, generators: Words32, planes: Words32, tick: int
+) -> None:
+    """One parallel sweep of many blocks, with a row for each."""
+    more = np.empty(16 * TABLE_SIZE, np.uint32)
+    for block in range(len(old)):
+        state = narrow_generator(generators[block])
+        state = _sweep(tables, old[block], new[block], state, more, planes, tick + block)
+        keep_generator(generators[block], state)
+
+
+def runs_of_colour(colours: Indices) -> Indices:
+    """The first spin of each run that shares a pack and a colour, and then the end of the last."""
+    begins = (np.arange(len(colours)) % PACK == 0) | (colours != np.roll(colours, 1))
+    return np.append(np.flatnonzero(begins), len(colours))
+
+
+@kernel
+def sweep_in_order(
+    tables: PlaneTables,
+    runs: Indices,
+    spins: States,
+    generator: Words32,
+    time: int,
+    sweeps: int,
+    planes: Words32,
+    tick: int,
+    history: States,
+    every: int,
+) -> None:
+    """As `sweep`, but one of the `runs` moves at a time, and sees the turns of those before it."""
+    state, more = narrow_generator(generator), np.empty(16 * TABLE_SIZE, np.uint32)
+    for t in range(time, time + sweeps):
+        for run in range(len(runs) - 1):
+            first, end, pack = runs[run], runs[run + 1], runs[run] // PACK
+            up, state = _draw(tables, spins, pack, more, state)
+            words = simd.reinterpret(simd.zipped(up), np.uint64)
+            if end - first < PACK:
+                moving = ((1 << (end - first)) - 1) << (first % PACK)
+                words = simd.where(moving, words, simd.load(spins, PACK * pack, 8))
+                up = _halves(words)
+            simd.store(spins, PACK * pack, words)
+            if len(planes) and (end % PACK == 0 or end == runs[-1]):  # the pack's last run
+                _count(tables, planes, pack, more, up, tick + t - time)
+        record(history, spins, time, t + 1, every)
+    keep_generator(generator, state)
 
 
 @kernel
@@ -173,7 +248,7 @@ def look(tables: PlaneTables, history: States, planes: Words32, tick: int) -> No
             first, degree = offsets[pack], offsets[pack + 1] - offsets[pack]
             _sort_pushes(tables, spins, first, degree, more)
             up = _halves(simd.load(spins, PACK * pack, 8))
-            _count(planes, first + 2 * pack, more, degree, up, tick + row)
+            _count(tables, planes, pack, more, up, tick + row)
 
 
 @helper

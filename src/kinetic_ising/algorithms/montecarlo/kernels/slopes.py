@@ -1,6 +1,8 @@
 """Fit the slope of each tanh h_i on each of its inputs, for the control variates."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 
@@ -48,20 +50,25 @@ def needs_regression(network: Network) -> bool:
     return bool(((degree > 0) & (degree <= _MOST_INPUTS)).any())
 
 
-def fit_slopes(wiring: Wiring, states: Sequence[States]) -> Vector:
-    """The slope on each link, from some states of 64 chains."""
-    return _fit(wiring, np.stack(states, axis=1))  # so that a spin's states lie together
+def fit_slopes(
+    wiring: Wiring, states: Sequence[States], pool: Executor | None = None, threads: int = 1
+) -> Vector:
+    """The slope on each link, from some states of 64 chains. A pool's `threads` may share it."""
+    by_spin = np.stack(states, axis=1)  # so that a spin's states lie together
+    slopes = np.zeros(len(wiring.sources))
+    fit_share = partial(_fit, wiring, by_spin, slopes, threads)
+    list((pool.map if pool else map)(fit_share, range(threads)))
+    return slopes
 
 
 @kernel
-def _fit(wiring: Wiring, by_spin: States) -> Vector:
+def _fit(wiring: Wiring, by_spin: States, slopes: Vector, shares: int, share: int) -> None:
     history = by_spin.T
     offsets, sources, samples = wiring.offsets, wiring.sources, 64 * len(history)
-    slopes = np.zeros(len(sources))
     means, with_target = np.empty(_MOST_INPUTS), np.empty(_MOST_INPUTS)
     covariance, targets = np.empty((_MOST_INPUTS, _MOST_INPUTS)), np.empty((len(history), 64))
     zero = simd.splat(0.0, 32)
-    for i in range(len(wiring.field)):
+    for i in range(share, len(wiring.field), shares):
         inputs = sources[offsets[i] : offsets[i + 1]]
         if len(inputs) > min(_MOST_INPUTS, samples // 16):
             gain = _gain(wiring, history[-1 - min(_GAIN_WORK // len(inputs), 8) :], i)
@@ -70,7 +77,8 @@ def _fit(wiring: Wiring, by_spin: States) -> Vector:
             continue
         if not len(inputs):
             continue
-        for ahead in sources[offsets[i + 1] : offsets[i + 1] + len(inputs)]:
+        following = offsets[min(i + shares, len(wiring.field))]
+        for ahead in sources[following : following + len(inputs)]:
             simd.prefetch(by_spin, ahead * len(history))
         total = zero
         for half in range(2 * len(history)):
@@ -91,4 +99,3 @@ def _fit(wiring: Wiring, by_spin: States) -> Vector:
                 covariance[a, b] = covariance[b, a] = ups / samples - means[a] * means[b]
             with_target[a] = simd.total(total) / samples - means[a] * mean
         _solve(covariance, with_target, slopes[offsets[i] : offsets[i + 1]])
-    return slopes

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,18 @@ from ...model import Model, computed_once
 from ...model.field_values import Group, group_spins, has_equal_inputs, input_fields
 from ...network import Network
 from ...support.arrays import Indices, Matrix, Number, Vector
+from ...support.compiled.jit import kernel
 
 # Probabilities are whole numbers out of CERTAIN, whose sums are exact up to MOST_SWEEPS.
 CERTAIN = 1 << 30
 TABLE_SIZE = 32  # the entries that one lookup reaches
 FEW_INPUTS = 10  # a spin with a table and no more than these reads them as bits, not as bytes
 LINKS_AT_ONCE = 127  # whose sum of ±1 fits in a byte
-_LARGEST_FIELD = 1e30  # that float32 holds with room to spare
+_LARGEST_INPUT = 1e30  # the field from some links, that float32 holds with room to spare
+_LARGEST_FIELD = 1e37  # and a hub's own, which then outweighs them all
 
 States = NDArray[np.uint64]  # a word for each spin, whose bits are its states in 64 chains
+HubFields = NDArray[np.float32]
 
 
 class SweepTables(NamedTuple):
@@ -34,7 +37,7 @@ class SweepTables(NamedTuple):
     table_start: NDArray[np.uint32]  # and then the end of the last table
     table: NDArray[np.uint32]
     # The other spins are hubs, whose field is hub_field + hub_unit · Σ weight · σ.
-    hub_field: NDArray[np.float32]
+    hub_field: HubFields
     hub_unit: NDArray[np.float32]
     weights: NDArray[np.uint32]  # whole numbers, of which the negative ones wrap around
     hub_counted: NDArray[np.bool_]  # whether all its weights are ±1, and so its strides too
@@ -53,7 +56,10 @@ class Wiring(NamedTuple):
 
 @dataclass(frozen=True)
 class Numbering:
-    """The kernels' numbering: by degree, so that the processor predicts every loop's length."""
+    """The kernels' numbering: by degree, so that the processor predicts every loop's length.
+
+    Among spins of one degree it is by colour, if they have any.
+    """
 
     groups: list[Group]
     hubs: Indices
@@ -62,12 +68,47 @@ class Numbering:
     offsets: NDArray[np.uint32]
     links: Indices  # the link at each place
     sources: NDArray[np.uint32]
+    # Only if the network `is_symmetric`: the colour at each place, which no neighbour has.
+    colours: Indices | None
+
+
+@computed_once
+def is_symmetric(network: Network) -> bool:
+    """Whether each link has an equal reverse, and none is a self-link.
+
+    Then every single update keeps Boltzmann's distribution, in whatever order the spins take turns.
+    """
+    outputs = np.bincount(network.sources, minlength=network.n)
+    if not np.array_equal(outputs, np.diff(network.offsets)) or network.has_self_links:
+        return False  # most networks end here, at little cost
+    J = network.on_links(network.weights)
+    return not (J != J.T).nnz
+
+
+@kernel
+def _colour(offsets: Indices, sources: Indices) -> Indices:
+    """Give each spin in turn the first colour that none of its neighbours has."""
+    n = len(offsets) - 1
+    colours, last_seen_by = np.zeros(n, np.int32), np.full(n + 1, -1)
+    for i in range(n):
+        for j in sources[offsets[i] : offsets[i + 1]]:
+            if j < i:
+                last_seen_by[colours[j]] = i
+        while last_seen_by[colours[i]] == i:
+            colours[i] += 1
+    return colours
 
 
 @computed_once
 def kernel_numbering(network: Network) -> Numbering:
     """The kernels' numbering of a network's spins and links."""
     groups, hubs = group_spins(network, LINKS_AT_ONCE, int(math.log2(TABLE_SIZE)))
+    colours = None
+    if is_symmetric(network):
+        colours = _colour(network.offsets.astype(np.int64), network.sources.astype(np.int32))
+        for k, group in enumerate(groups):
+            by_colour = np.argsort(colours[group.spins], kind="stable")
+            groups[k] = replace(group, spins=group.spins[by_colour])
     spins = np.concatenate([*(group.spins for group in groups), hubs])
     places = np.empty(network.n, np.uint32)
     places[spins] = np.arange(network.n)
@@ -82,6 +123,7 @@ def kernel_numbering(network: Network) -> Numbering:
         offsets=offsets.astype(np.uint32),
         links=links.astype(np.int32),
         sources=places[network.sources[links]],
+        colours=None if colours is None else colours[spins],
     )
 
 
@@ -122,11 +164,24 @@ def coupling_units(model: Model) -> tuple[Vector, NDArray[np.bool_]]:
     return np.maximum(unit, 1e-300), counted
 
 
-def sweep_tables(model: Model) -> SweepTables:
-    """The tables for one sweep of `model`."""
+def _shrinking(model: Model) -> Vector:
+    """By how much each hub's field is scaled down. Only the sign of so large a field matters."""
+    unit, _ = coupling_units(model)
+    return np.maximum(unit / _LARGEST_INPUT * CERTAIN, 1)
+
+
+def hub_fields(model: Model, fields: Matrix, hubs: Indices) -> HubFields:
+    """Rows of βθ, as the `hub_field` of these spins."""
+    shrunk = fields.take(hubs, axis=-1) / _shrinking(model)[hubs]
+    return shrunk.clip(-_LARGEST_FIELD, _LARGEST_FIELD).astype(np.float32)
+
+
+def sweep_tables(model: Model, all_hubs: bool = False) -> SweepTables:
+    """The tables for one sweep of `model`. With `all_hubs`, its field can change at little cost."""
     network, numbering = model.network, kernel_numbering(model.network)
     strides, index_start, sizes, tables = [], [], [], []
-    for group in numbering.groups:
+    hubs = numbering.spins if all_hubs else numbering.hubs
+    for group in [] if all_hubs else numbering.groups:
         couplings = model.couplings[group.links(network)]
         stride = 1 if group.counted else 1 << np.arange(group.degree)
         # An input with a negative coupling pushes up when it is down. Bytes wrap around.
@@ -142,10 +197,6 @@ def sweep_tables(model: Model) -> SweepTables:
     weights = np.zeros(len(numbering.links) if len(hub_links) else 0, np.int32)
     weights[first_of_hubs:] = np.rint(model.couplings[hub_links] / unit[network.targets[hub_links]])
     strides.append(weights[first_of_hubs:])
-    # Only the sign of a larger field matters.
-    shrinking = np.maximum(
-        np.maximum(unit, np.abs(model.field) / CERTAIN) / _LARGEST_FIELD * CERTAIN, 1
-    )
     reads_bytes = np.diff(numbering.offsets) > FEW_INPUTS
     reads_bytes[len(size) :] = True
     is_read = np.zeros(network.n, bool)
@@ -157,10 +208,10 @@ def sweep_tables(model: Model) -> SweepTables:
         index_start=_joined(index_start, np.uint8),
         table_start=np.cumsum(np.insert(size, 0, 0), dtype=np.uint32),
         table=_joined(tables, np.uint32, padding=TABLE_SIZE),
-        hub_field=(model.field / shrinking)[numbering.hubs].astype(np.float32),
-        hub_unit=(unit / shrinking)[numbering.hubs].astype(np.float32),
+        hub_field=hub_fields(model, model.field, hubs),
+        hub_unit=(unit / _shrinking(model))[hubs].astype(np.float32),
         weights=weights.view(np.uint32),
-        hub_counted=counted[numbering.hubs],
+        hub_counted=counted[hubs],
         as_bytes=np.flatnonzero(is_read).astype(np.uint32),
         is_read_as_bytes=is_read,
     )

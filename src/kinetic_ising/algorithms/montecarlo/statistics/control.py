@@ -16,14 +16,11 @@ from ..kernels.tables import kernel_numbering
 _NEGLIGIBLE = 3e-3
 
 
-class Slopes:
-    """The slopes of the control variates: on each link in the kernels' numbering, and as R."""
-
-    def __init__(self, network: Network, on_links: Vector) -> None:
-        self.on_links = on_links
-        renumbered = np.empty(len(on_links), np.float32)
-        renumbered[kernel_numbering(network).links] = on_links
-        self.R: sparse.csr_array = network.on_links(renumbered).T  # a row for each target
+def slope_matrix(network: Network, on_links: Vector) -> sparse.csr_array:
+    """R, with a row for each target, from the slopes on the links in the kernels' numbering."""
+    renumbered = np.empty(len(on_links), np.float32)
+    renumbered[kernel_numbering(network).links] = on_links
+    return network.on_links(renumbered).T
 
 
 def passed_on(

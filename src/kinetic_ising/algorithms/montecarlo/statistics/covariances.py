@@ -15,6 +15,8 @@ from ..kernels.measurements import Samples
 from . import errors
 
 _ROUNDING = 1e-6  # of sums in single precision, as a share of the sum
+_SAMPLE_ROUNDING = 2.0**-24
+Swings = tuple[Vector, Vector]
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,21 @@ def estimate(batches: Sequence[Products]) -> tuple[Matrix, Matrix]:
     return 4 * covariance, 4 * np.sqrt(variance)  # a spin is twice its chance, less 1
 
 
-def with_allowance(stderr: Matrix, event: Matrix, bias: float = 0.0) -> Matrix:
-    """The errors, if one rare event can move each covariance by `event`."""
-    return np.hypot(stderr, errors.unseen(stderr, event) + bias)
+def with_allowance(stderr: Matrix, event: Matrix, swings: Swings, bias: float = 0.0) -> Matrix:
+    """The errors, if one rare event can move each covariance by `event`.
+
+    Samples that can move at all are rounded to single precision. That counts as far as the other
+    spin's samples move, which is by at most their `swings`.
+    """
+    of_x, of_y = swings
+    rounding = _SAMPLE_ROUNDING * (np.outer(of_x > 0, of_y) + np.outer(of_x, of_y > 0))
+    return np.hypot(np.hypot(stderr, rounding), errors.unseen(stderr, event) + bias)
 
 
 def variance_of_spins(m: Vector, stderr: Vector) -> tuple[Vector, Vector]:
-    """1 − m², and its error."""
-    return 1 - m * m, np.hypot(2 * m * stderr, stderr**2)
+    """1 − m², and its error.
+
+    Near m = 0 the slope says nothing: an m that is k errors off moves m² by (k stderr)². So the
+    error is a quarter of what an m that is four errors off can do.
+    """
+    return 1 - m * m, 2 * np.abs(m) * stderr + 4 * stderr**2

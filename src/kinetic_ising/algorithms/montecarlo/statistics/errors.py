@@ -13,6 +13,7 @@ from ..kernels.tables import (
     kernel_numbering,
     largest_input,
 )
+from ..request import LEAST_BURN_IN
 
 _UNSEEN = 3  # events that a run which saw none may have missed
 _SINGLE = 2.0**-23  # the precision of a float32
@@ -51,6 +52,16 @@ def unseen_after_control(
     return np.maximum(unseen(plain_spread, plain_event), missed)
 
 
+def hidden_memory(model: Model) -> float:
+    """How long a rare state may last that the chains never visited, and so did not time.
+
+    Strong couplings can hold a spin for about cosh² of their sum. A state that lasts for a good
+    part of the burn-in would still hold some chains after it, so that their memory shows it.
+    """
+    strongest = min(model.beta * model.network.strongest_input, 10)
+    return min(math.cosh(strongest) ** 2, LEAST_BURN_IN / 8)
+
+
 def remembered(memory: float, burn_in: int) -> float:
     """The share of the start's distance that may remain when the burn-in ends."""
     return math.exp(-2 * burn_in / memory)
@@ -71,12 +82,17 @@ def stderr_of_mean(batches: Matrix, stderr: Vector) -> float:
     """The error of the mean over the spins, from their `batches` (spins × batches) and `stderr`.
 
     The spins are correlated, so each batch is averaged over them first. What `stderr` allows for
-    beyond the spread of a spin's batches is added, as if independent from spin to spin.
+    beyond the spread of a spin's batches is added, as correlated as the spins were seen to be.
+    Where it outweighs that spread, too little was seen, and it may move all spins together.
     """
     _, spread = mean_and_stderr(batches)
-    extra_variance = max(np.square(stderr).mean() - np.square(spread).mean(), 0)
     _, (of_mean,) = mean_and_stderr(batches.mean(axis=0)[None])
-    return float(np.sqrt(of_mean**2 + extra_variance / len(batches)))
+    seen, whole = np.square(spread).mean(), np.square(stderr).mean()
+    if whole <= seen:
+        return float(of_mean)
+    extra = whole - seen
+    together = max(1 / len(batches), of_mean**2 / (seen or 1), (extra / whole) ** 2)
+    return float(np.sqrt(of_mean**2 + together * extra))
 
 
 def swing(model: Model, inputs: float = math.inf) -> Vector:

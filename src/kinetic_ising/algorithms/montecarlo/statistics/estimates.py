@@ -2,7 +2,9 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,42 +33,101 @@ class _Persistence:
     in_step: Vector  # in the kernels' numbering: how much of the start's phase each spin kept
 
 
+class Allowance(NamedTuple):
+    """Two pure numbers, from which the allowances of any mean but m follow."""
+
+    flip: float  # how far a spin's mean moves if it stays turned over for one rare event
+    bias: float  # the share of the start's distance that a mean may keep
+
+
 def summarise(tally: Tally, model: Model) -> Simulation:
     """The estimates that follow from the tally of a whole simulation."""
     persistence = _persistence(tally, model)
     m, stderr, batches = _magnetizations(tally, model, persistence)
+    even = _even_quantities(tally, model)
 
-    # Two pure numbers for the other means. `flip` is how far a spin's mean moves if it stays turned
-    # over for one memory time. `bias` is the share of the start's distance that a mean may keep.
-    flip = 2 * persistence.longest / tally.sweeps
-    bias = persistence.unsettled + persistence.in_step.mean() / tally.chains.snapshots
-    abs_m, abs_m_stderr = _abs_m(tally, model, flip, bias)
+    def allowance(quantity: str) -> Allowance:
+        return _allowance(tally, model, persistence, quantity, quantity in even)
+
+    abs_m, abs_m_stderr = _abs_m(tally, model, *allowance("abs_m"))
     simulation = Simulation(
         m=m,
         stderr=stderr,
         rhat=tally.chains.rhat()[kernel_numbering(model.network).places],
         sweeps=tally.sweeps,
         batches=batches,
-        one_well=_in_one_well(tally, persistence),
+        one_well=False,
         abs_m=abs_m,
         abs_m_stderr=abs_m_stderr,
         _names=model.network.names,
     )
-    simulation = _with_correlations(simulation, tally, model, flip, bias)
-    return with_fluctuations(simulation, tally, model, flip, bias)
+    simulation = _with_correlations(simulation, tally, model, *allowance("entropy_production"))
+    simulation = with_fluctuations(simulation, tally, model, allowance)
+    return _with_verdicts(simulation, tally, persistence, even)
 
 
 def _persistence(tally: Tally, model: Model) -> _Persistence:
     chains = tally.chains
     each, longest = chains.memory()
-    # One for each replica under parallel updates, and one for each block under sequential ones.
-    independent_chains = chains.count // (2 * model.rule.least_blocks)
+    independent_chains = chains.count // (2 * tally.replicas_together)
     return _Persistence(
         longest=longest,
         lasting=np.sqrt(each[kernel_numbering(model.network).places] * longest),
         unsettled=errors.unsettled(longest, tally.burn_in, chains.length),
         in_step=chains.in_step(independent_chains),
     )
+
+
+def _even_quantities(tally: Tally, model: Model) -> set[str]:
+    """Those that are the same in both wells of a magnet, and so need not wait for it to reverse."""
+    if model.field.any():
+        return set()
+    even = {"abs_m", "entropy_production"}
+    if not np.any(tally.start):  # these subtract m, which is then 0 whatever the chains do
+        even |= {"covariance", "autocovariance"}
+    for name, sums in tally.observables.items():
+        even = even | {name} if sums.is_even else even - {name}
+    return even
+
+
+def _allowance(
+    tally: Tally, model: Model, persistence: _Persistence, quantity: str, is_even: bool
+) -> Allowance:
+    chains, memory, phase = tally.chains, persistence.longest, persistence.in_step.mean()
+    if is_even:
+        # Generously, as faster modes dilute it. One flip changes a lagged product for a whole lag.
+        lags = tally.request.lags if quantity == "autocovariance" else 0
+        memory = min(memory, 2 * max(chains.even_memory(), lags or 0))
+    bias = errors.unsettled(memory, tally.burn_in, chains.length) + phase / chains.snapshots
+    lasting = max(memory, min(errors.hidden_memory(model), chains.length))
+    return Allowance(flip=2 * lasting / tally.sweeps, bias=bias)
+
+
+def _with_verdicts(
+    simulation: Simulation, tally: Tally, persistence: _Persistence, even: set[str]
+) -> Simulation:
+    """Give each quantity its R-hat, and say which stayed in one well.
+
+    So far, `rhats` has only what the products of two spins show. Chains from a given start stayed
+    in one well if they agree, but not with those from random states, or if they still cycle in
+    step.
+    """
+    own = {"m": float(simulation.rhat.max()), "abs_m": 1.0} | simulation.rhats
+    own |= {name: own.get(name, 1.0) for name in tally.observables}
+    rhats = {name: max(x, tally.chains.rhat_of(name, name in even)) for name, x in own.items()}
+    rhats["m"] = own["m"]
+    if tally.others is None:
+        return replace(simulation, rhats=rhats)
+
+    remembered = errors.remembered(persistence.longest, tally.burn_in)
+    cycling = persistence.in_step.mean() > _IN_STEP + 2 * remembered
+    together = tally.chains + tally.others
+    in_one_well = tuple(
+        name
+        for name, rhat in rhats.items()
+        if rhat <= RHAT_LIMIT and (cycling or together.rhat_of(name, name in even) > RHAT_LIMIT)
+    )
+    return replace(simulation, rhats=rhats, one_well="m" in in_one_well, _in_one_well=in_one_well)
 
 
 def _magnetizations(
@@ -119,22 +180,13 @@ def _apply_control_variates(
     """Correct `batches` in place. Returns the matrix R of the slopes that were used."""
     # A frozen input's slope compares one well with another, and suits no flip.
     mixing = tally.chains.rhat()[kernel_numbering(model.network).sources] <= RHAT_LIMIT
-    R = control.Slopes(model.network, np.where(mixing, slopes, 0.0)).R
+    R = control.slope_matrix(model.network, np.where(mixing, slopes, 0.0))
     surplus = np.empty(batches.shape, np.float32)
     for part in row_slices(model.n):
         surplus[part] = batches[part] - spin_means(model, tally.ups, tally.sweeps // BATCHES, part)
     most_terms = 4 + min(tally.chains.length // 20, 2000)  # so that it costs less than the run
     control.correct(batches, control.passed_on(R, surplus, most_terms))
     return R
-
-
-def _in_one_well(tally: Tally, persistence: _Persistence) -> bool:
-    """Whether the chains from a given start agree, but stay apart from those from random states."""
-    if tally.others is None or tally.chains.rhat().max() > RHAT_LIMIT:
-        return False
-    remembered = errors.remembered(persistence.longest, tally.burn_in)
-    cycling = persistence.in_step.mean() > _IN_STEP + 2 * remembered
-    return bool(cycling or (tally.chains + tally.others).rhat().max() > RHAT_LIMIT)
 
 
 def _one_estimate(batches: Vector, event: float, bias: float) -> tuple[float, float]:
@@ -157,7 +209,8 @@ def _with_correlations(
         return simulation
     network, samples = model.network, tally.sweeps // BATCHES
     flips = tally.flips[np.argsort(kernel_numbering(network).links)]
-    delayed, stderr = errors.estimate(1 - 2 * (flips / samples), flip)
+    products = 1 - 2 * (flips / samples)
+    delayed, stderr = errors.estimate(products, flip)
     simulation = replace(
         simulation,
         delayed=network.on_links(delayed).tocsr(),
@@ -169,27 +222,25 @@ def _with_correlations(
         return simulation
     size = model.beta * network.strongest_input
     value, error = _one_estimate(entropy / model.n, flip * size / model.n, bias * size)
-    return replace(simulation, entropy_production=value, entropy_production_stderr=error)
+    widest = errors.mean_and_stderr(products)[1].max(initial=0)
+    rhats = {"entropy_production": _rhat_of_products(widest, tally.chains.length, tally)}
+    return replace(
+        simulation, entropy_production=value, entropy_production_stderr=error, rhats=rhats
+    )
 
 
 def with_fluctuations(
-    simulation: Simulation, tally: Tally, model: Model, flip: float, bias: float
+    simulation: Simulation, tally: Tally, model: Model, allowance: Callable[[str], Allowance]
 ) -> Simulation:
-    """Add the covariance, the autocovariance and the observables, where they were asked for.
-
-    `flip` and `bias` are the pure numbers that `summarise` explains.
-    """
+    """Add the covariance, the autocovariance and the observables, where they were asked for."""
     if tally.pair_swing is not None:
-        simulation = _with_covariance(simulation, tally, model, tally.pair_swing, flip, bias)
+        swing = tally.pair_swing
+        simulation = _with_covariance(simulation, tally, model, swing, *allowance("covariance"))
     if tally.request.lags is not None:
-        simulation = _with_autocovariance(simulation, tally, model, flip, bias)
-    if tally.observables and not model.field.any() and not np.any(tally.start):
-        # Such a start favours neither sign, so the slow reversals of M leave no trace of it.
-        memory = 2 * tally.chains.observed_memory()  # generously, as faster modes dilute it
-        bias = min(errors.unsettled(memory, tally.burn_in, tally.chains.length), bias)
+        simulation = _with_autocovariance(simulation, tally, model, *allowance("autocovariance"))
     values = {}
     for name, sums in tally.observables.items():
-        values[name] = _observable(OBSERVABLES[name], sums, tally, model, flip, bias)
+        values[name] = _observable(OBSERVABLES[name], sums, tally, model, *allowance(name))
     return replace(simulation, observables=values)
 
 
@@ -202,14 +253,15 @@ def _with_covariance(
     samples = BATCHES * batches[0].count
 
     event = max(2 * flip, 2 / samples) * np.outer(swing, swing)
-    stderr = covariances.with_allowance(spread, event, bias)
+    stderr = covariances.with_allowance(spread, event, (swing, swing), bias)
     diagonal = np.diag_indices(model.n)
     covariance[diagonal], stderr[diagonal] = covariances.variance_of_spins(
         simulation.m, simulation.stderr
     )
     spread[diagonal] = 0
-    rhat = _rhat(simulation, spread.max(), tally.chains.snapshots, tally, model)
-    return replace(simulation, covariance=covariance, covariance_stderr=stderr, rhat=rhat)
+    rhat = _rhat_of_products(spread.max(), tally.chains.snapshots, tally)
+    simulation = _with_rhat(simulation, "covariance", rhat)
+    return replace(simulation, covariance=covariance, covariance_stderr=stderr)
 
 
 def _with_autocovariance(
@@ -225,7 +277,7 @@ def _with_autocovariance(
     value, stderr = np.empty((2, len(changes) + 1, model.n))
     value[0], stderr[0] = covariances.variance_of_spins(simulation.m, simulation.stderr)
     of_mean = [2 * errors.stderr_of_mean(simulation.m[:, None] * simulation.batches, stderr[0] / 2)]
-    rhat = simulation.rhat
+    rhat = 1.0
     for lag, counts in enumerate(changes, start=1):
         products = 1 - 2 * (
             counts[kernel_numbering(model.network).places] / (chains * (length - lag))
@@ -235,27 +287,30 @@ def _with_autocovariance(
         stderr[lag] = np.hypot(spread, bias)
         of_mean.append(math.hypot(errors.stderr_of_mean(batches, spread), bias))
         widest = errors.mean_and_stderr(products)[1].max()
-        rhat = np.maximum(rhat, _rhat(simulation, widest, length - lag, tally, model))
+        rhat = max(rhat, _rhat_of_products(widest, length - lag, tally))
     return replace(
-        simulation,
+        _with_rhat(simulation, "autocovariance", rhat),
         autocovariance=value,
         autocovariance_stderr=stderr,
         mean_autocovariance_stderr=np.array(of_mean),
-        rhat=rhat,
     )
 
 
-def _rhat(
-    simulation: Simulation, stderr: float, samples: int, tally: Tally, model: Model
-) -> Vector:
-    """R-hat, raised if the chains disagree on a product of two spins, whose error is `stderr`.
+def _rhat_of_products(stderr: float, samples: int, tally: Tally) -> float:
+    """R-hat of some products of two spins, of which the least certain has the error `stderr`.
 
-    The product's variance within a chain is at most 1. What independent samples would leave between
+    A product's variance within a chain is at most 1. What independent samples would leave between
     chains is taken off, several times over since this is the worst of many products.
     """
     between = stderr**2 * BATCHES * tally.chains.count / CHAINS_PER_BLOCK
-    rhat = math.sqrt(1 + max(between - 4 * model.rule.least_blocks / samples, 0))
-    return np.maximum(simulation.rhat, rhat) if rhat > RHAT_LIMIT else simulation.rhat
+    by_chance = 4 * tally.replicas_together / samples
+    return math.sqrt(1 + max(between - by_chance, 0))
+
+
+def _with_rhat(simulation: Simulation, quantity: str, rhat: float) -> Simulation:
+    """Note the R-hat of some products. If they disagree, no spin counts as equilibrated."""
+    of_spins = np.maximum(simulation.rhat, rhat) if rhat > RHAT_LIMIT else simulation.rhat
+    return replace(simulation, rhat=of_spins, rhats=simulation.rhats | {quantity: rhat})
 
 
 def _observable(
@@ -280,10 +335,9 @@ def _observable(
 
     # One rare event is a stay of a chain and its mirror in the most extreme state, for one memory
     # time. Its share of the run is the same number as `flip`, and it moves the value by `event`.
-    share = min(flip, 0.5)  # only a guard: with 64 chains or more, `flip` is at most 1/32
-    moved = [observable.value(model, means + share * (x - means)) for x in sums.extremes]
+    moved = [observable.value(model, means + flip * (x - means)) for x in sums.extremes]
     event = float(np.abs(np.array(moved) - whole).max())
-    if not np.ptp(sums.extremes, axis=0).all():
+    if not np.ptp(sums.extremes, axis=0).any():
         warnings.warn(
             f"the observable {observable.name!r} never changed, so its error is unknown. If it can "
             "change, more sweeps may show that.",
@@ -291,5 +345,5 @@ def _observable(
             stacklevel=2,
         )
     value, stderr = errors.estimate(pseudo_values[None], event)
-    # The start lay at most as far away as that state, which is event/share.
-    return Value(value.item(), math.hypot(stderr.item(), bias * event / share))
+    # The start lay at most as far away as that state, which is event/flip.
+    return Value(value.item(), math.hypot(stderr.item(), bias * event / flip))

@@ -1,12 +1,48 @@
 """Whether the raw chains agree with one another, and how long they take to forget."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...support.arrays import Matrix, Vector
+from ...support.arrays import Indices, Matrix, Vector
 from ...support.limits import RHAT_LIMIT
+
+_BY_CHANCE = 4  # the worst of many links' ratios may be so many times that of independent samples
+
+
+@dataclass(frozen=True)
+class Ups:
+    """How often each of some numbers, which are ±1, was up in the `samples` of each chain."""
+
+    samples: int
+    chains: int
+    total: Vector  # a chain's count, summed over the chains
+    squares: Vector  # and its square
+
+    @staticmethod
+    def of(counts: Indices, samples: int) -> "Ups":
+        """From the count of each number (row) in each chain (column)."""
+        squares = np.einsum("ic,ic->i", counts, counts, dtype=float)
+        return Ups(samples, counts.shape[1], counts.sum(axis=1, dtype=float), squares)
+
+    def __add__(self, other: "Ups") -> "Ups":
+        chains = self.chains + other.chains
+        return Ups(self.samples, chains, self.total + other.total, self.squares + other.squares)
+
+    def ratios(self) -> Vector:
+        """For each number, the variance between the chains' means over that within a chain."""
+        chains, samples, total = self.chains, self.samples, self.total
+        within = (samples * total - self.squares) / (chains * samples * (samples - 1))
+        between = (self.squares - total**2 / chains) / ((chains - 1) * samples**2)
+        steady, agree = within <= 0, (total == 0) | (total == chains * samples)
+        ratios = np.maximum(between, 0) / np.where(steady, 1, within)
+        return np.where(steady, np.where(agree, 1 / samples, np.inf), ratios)
+
+    def rhat(self) -> Vector:
+        """Gelman and Rubin's ratio."""
+        return np.sqrt(1 - 1 / self.samples + self.ratios())
 
 
 @dataclass(frozen=True)
@@ -14,72 +50,66 @@ class Chains:
     """What shows whether some chains agree.
 
     A chain and its mirror can freeze in opposite wells, which leaves their mean perfectly steady.
-    So each counts here as a chain of its own.
+    So each counts here as a chain of its own. So does each further stretch of a chain.
     """
 
-    length: int
+    spins: Ups  # on every sweep
+    links: Ups  # of the product of each link's two spins, but only where every field is 0
+    first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
     snapshots: int
     moments: Matrix  # for each chain: the means of M = Σσ/n, M² and |M|, over the snapshots
-    ups: Vector  # for each spin: a chain's count of up states, summed over chains
-    ups_squared: Vector
-    first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
-    # For each number of an observable, and each chain: its mean, and that of its square.
-    observed: Matrix
-    observed_squares: Matrix
+    # For each observable: the means of its k numbers and of their squares, as (2, k, chains).
+    observed: dict[str, Matrix]
 
     @property
     def count(self) -> int:
-        return self.moments.shape[1]
+        return self.spins.chains
+
+    @property
+    def length(self) -> int:
+        return self.spins.samples
 
     def __add__(self, other: "Chains") -> "Chains":
-        moments = np.hstack([self.moments, other.moments])
         return replace(
             self,
-            moments=moments,
-            observed=np.hstack([self.observed, other.observed]),
-            observed_squares=np.hstack([self.observed_squares, other.observed_squares]),
-            ups=self.ups + other.ups,
-            ups_squared=self.ups_squared + other.ups_squared,
+            spins=self.spins + other.spins,
+            links=self.links + other.links,
             first_ups=self.first_ups + other.first_ups,
+            moments=np.hstack([self.moments, other.moments]),
+            observed={k: np.dstack([x, other.observed[k]]) for k, x in self.observed.items()},
         )
 
-    def _ratios(self) -> Vector:
-        """For each spin, the variance between the chains' means over that within a chain."""
-        chains, length = self.count, self.length
-        within = (length * self.ups - self.ups_squared) / (chains * length * (length - 1))
-        between = (self.ups_squared - self.ups**2 / chains) / ((chains - 1) * length**2)
-        steady, agree = within <= 0, (self.ups == 0) | (self.ups == chains * length)
-        ratios = np.maximum(between, 0) / np.where(steady, 1, within)
-        return np.where(steady, np.where(agree, 1 / length, np.inf), ratios)
-
-    def _collective_ratio(self) -> float:
-        """That of M, |M| or an observable, which can drift slowly while each spin flips fast."""
+    def _signed_ratio(self) -> float:
+        """That of M, which can drift slowly while each spin flips fast."""
         signed, square, _ = self.moments
-        return max(self._ratio_of(signed, square, self.snapshots), self._observed_ratio())
+        return _ratio(signed, square, self.snapshots)
 
-    def observed_memory(self) -> float:
-        """The sweeps that are worth one independent sample, of |M| and of the observables."""
-        return min(max(self._observed_ratio() * self.length, 1), self.length)
-
-    def _observed_ratio(self) -> float:
+    def _size_ratio(self, observables: Iterable[str]) -> float:
+        """The largest of |M| and of some observables' numbers."""
         _, square, absolute = self.moments
-        ratios = [self._ratio_of(absolute, square, self.snapshots)]
-        for means, squares in zip(self.observed, self.observed_squares, strict=True):
-            ratios.append(self._ratio_of(means, squares, self.length))
+        ratios = [_ratio(absolute, square, self.snapshots)]
+        for name in observables:
+            ratios += [_ratio(x, y, self.length) for x, y in zip(*self.observed[name], strict=True)]
         return max(ratios)
 
-    def _ratio_of(self, mean: Vector, square: Vector, samples: int) -> float:
-        within = (square - mean**2).mean() * samples / (samples - 1)
-        between, rounding = mean.var(ddof=1), 1e-13 * square.max()
-        if within <= rounding:
-            return math.inf if between > rounding else 0.0
-        return max(between / within - 1 / samples, 0.0)
-
     def rhat(self) -> Vector:
-        """Gelman and Rubin's ratio. If only a collective one fails, each spin gets that ratio."""
-        rhat = np.sqrt(1 - 1 / self.length + self._ratios())
-        collective = math.sqrt(1 + self._collective_ratio())
+        """That of each spin. If only M, |M| or an observable fails, each spin gets that R-hat."""
+        rhat = self.spins.rhat()
+        collective = math.sqrt(1 + max(self._signed_ratio(), self._size_ratio(self.observed)))
         return np.full(len(rhat), collective) if rhat.max() <= RHAT_LIMIT < collective else rhat
+
+    def rhat_of(self, quantity: str, is_even: bool) -> float:
+        """The largest R-hat of a quantity's own numbers, of |M|, and of the state that it rests on.
+
+        Chains can agree on a quantity and still be stuck, as in a glass. So they must also agree on
+        the spins and on M. For an even quantity the products along the links take their place.
+        """
+        if quantity == "m":
+            return float(self.rhat().max())
+        ratio = self._size_ratio({quantity} & set(self.observed))
+        if is_even:
+            return float(self.links.rhat().max(initial=math.sqrt(1 + ratio)))
+        return float(self.spins.rhat().max(initial=math.sqrt(1 + max(ratio, self._signed_ratio()))))
 
     def in_step(self, independent: int) -> Vector:
         """How far each spin's mean over the chains lay from m when the burn-in ended.
@@ -88,13 +118,29 @@ class Chains:
         the phase of their start. What chance gives in so many `independent` samples is taken off:
         three standard deviations for one spin, and two for all spins together.
         """
-        squares = np.square(2 * (self.first_ups - self.ups / self.length) / self.count)
+        squares = np.square(2 * (self.first_ups - self.spins.total / self.length) / self.count)
         excess = np.maximum(squares - 9 / independent, squares.mean() - 4 / independent)
         return np.sqrt(np.maximum(excess, 0))
 
     def memory(self) -> tuple[Vector, float]:
         """The sweeps that are worth one independent sample: for each spin, and the most of all."""
         # Half of what independent samples would give is taken off, since that much may be noise.
-        each = np.clip(self.length * self._ratios() - 0.5, 1, self.length)
-        collective = min(self._collective_ratio() - 0.5 / self.snapshots, 1) * self.length
+        each = np.clip(self.length * self.spins.ratios() - 0.5, 1, self.length)
+        ratio = max(self._signed_ratio(), self._size_ratio(self.observed))
+        collective = min(ratio - 0.5 / self.snapshots, 1) * self.length
         return each, max(each.max(), collective)
+
+    def even_memory(self) -> float:
+        """The same for |M|, the observables and the products along the links."""
+        of_links = self.links.ratios().max(initial=0) - _BY_CHANCE / self.links.samples
+        ratio = max(self._size_ratio(self.observed), of_links)
+        return min(max(ratio * self.length, 1), self.length)
+
+
+def _ratio(mean: Vector, square: Vector, samples: int) -> float:
+    """From each chain's mean and mean square: R-hat² − 1, or 0."""
+    within = (square - mean**2).mean() * samples / (samples - 1)
+    between, rounding = mean.var(ddof=1), 1e-13 * square.max()
+    if within <= rounding:
+        return math.inf if between > rounding else 0.0
+    return max(between / within - 1 / samples, 0.0)

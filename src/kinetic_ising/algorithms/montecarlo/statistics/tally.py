@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...model import Model
 from ...support.arrays import Indices, Matrix, Number, Vector, row_slices
 from ..kernels.tables import CERTAIN, kernel_numbering
-from ..request import REPLICAS_PER_BLOCK, Request
+from ..request import BATCHES, REPLICAS_PER_BLOCK, Request
 from .covariances import Products
 from .rhat import Chains
 
@@ -19,10 +19,13 @@ class ObservableSums:
 
     batches: Matrix  # (k, batches): their sums
     extremes: Matrix  # (2k, k): the samples in which each was least and largest
+    is_even: bool  # whether no field acts, and turning all spins over was never seen to change it
 
     def __add__(self, other: "ObservableSums") -> "ObservableSums":
         extremes = extremes_of(np.vstack([self.extremes, other.extremes]))
-        return ObservableSums(self.batches + other.batches, extremes)
+        return ObservableSums(
+            self.batches + other.batches, extremes, self.is_even and other.is_even
+        )
 
 
 @dataclass
@@ -39,17 +42,23 @@ class Tally:
     pairs: dict[int, Products]  # by batch, if the covariance is asked for
     changes: NDArray[np.uint64]  # (lags, n, batches): how often a spin differs from its past
     observables: dict[str, ObservableSums]
+    others: Chains | None = None  # from random states, where the start was another
     # The rest does not add up. The tally of the first block has it.
     slopes: Vector | None = None  # of the control variates, from its burn-in
     pair_swing: Vector | None = None  # as the sampler gives it, if the covariance is asked for
     start: Vector | float = 0.0  # the means that the chains set out from
     burn_in: int = 0
-    others: Chains | None = None  # from random states, where the start was another
+    replicas_together: int = 1  # on one schedule of turns
 
     def add(self, later: "Tally") -> None:
-        """Take in the counts of later blocks."""
+        """Take in the counts of later blocks, or of the next stretch of the same ones."""
         self.chains += later.chains
+        if self.others is not None and later.others is not None:
+            self.others += later.others
         self.sums += later.sums
+        self.ups = self.ups.astype(
+            np.promote_types(self.ups.dtype, np.min_scalar_type(self.sweeps // BATCHES)), copy=False
+        )
         self.ups += later.ups
         self.abs_m = np.vstack([self.abs_m, later.abs_m])
         self.entropy = np.vstack([self.entropy, later.entropy])

@@ -93,16 +93,17 @@ def _lookup_avx2(builder: Any, address: Any, size: Any, indices: Any) -> Any:
 
 
 def _lookup_plain(builder: Any, address: Any, indices: Any) -> Any:
-    result, indices = indices.type(ir.Undefined), builder.and_(indices, indices.type([31] * 64))
-    for lane in map(I32, range(64)):
+    count = indices.type.count
+    result, indices = indices.type(ir.Undefined), builder.and_(indices, indices.type([31] * count))
+    for lane in map(I32, range(count)):
         entry = builder.load(builder.gep(address, [builder.extract_element(indices, lane)]))
         result = builder.insert_element(result, entry, lane)
     return result
 
 
 def lookup(builder: Any, address: Any, size: Any, indices: Any) -> Any:
-    """Of the `size` entries at `address`, those at 64 `indices`."""
-    if "+avx512f" in processor_features():
+    """Of the `size` entries at `address`, those at 8 or 64 `indices`."""
+    if "+avx512f" in processor_features() and indices.type.count > 8:
         return _lookup_avx512(builder, address, indices)
     if "+avx2" in processor_features():
         return _lookup_avx2(builder, address, size, indices)

@@ -227,12 +227,13 @@ def with_signs(_: Any, vector: Any, signs: Any) -> Any:
 
 @_operation
 def at_most(_: Any, vector: Any, limit: Any) -> Any:
-    """Lanes of floats, each lowered to the lane of `limit` where it is above that."""
+    """Lanes of floats, each lowered to the number `limit` where it is above that."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *values), *values)
+        both = values[0], instructions.broadcast(builder, values[1], vector.count)
+        return builder.select(builder.fcmp_ordered("<", *both), *both)
 
-    return vector(vector, limit), emit
+    return vector(vector, vector.dtype), emit
 
 
 @_operation
@@ -347,13 +348,13 @@ def count_bits(_: Any, mask: Any) -> Any:
 
 @_operation
 def lookup(_: Any, table: Any, start: Any, end: Any, index: Any) -> Any:
-    """table[start:end][index % 32] in 64 lanes of uint32. It reads 32 entries of the table."""
+    """table[start:end][index % 32] in 8 or 64 lanes of uint32. It reads 32 entries of the table."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = instructions.pointer(context, builder, signature, values)
         return instructions.lookup(builder, address, builder.sub(values[2], values[1]), values[3])
 
-    return Lanes(types.uint32, 64)(table, types.uint32, types.uint32, index), emit
+    return index(table, types.uint32, types.uint32, index), emit
 
 
 def _define_operator(name: str, on_integers: str | None, on_floats: str | None) -> None:

@@ -1,0 +1,339 @@
+"""One step of a time course under each update rule, with its control variates.
+
+As in `statistics/control.py`, F is a mean of tanh h, S one of σ, and R holds the slopes of tanh h.
+A few further blocks, the pilots, give R anew on each step, so that it owes nothing to the batches.
+"""
+
+from abc import ABC, abstractmethod
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import factorial, gammainc
+
+from ..model import Model
+from ..model.updates import SEQUENTIAL
+from ..support.arrays import Indices, Matrix, Vector
+from .kernels import general
+from .kernels.block import Counts, schedule_of, start_blocks
+from .kernels.measurements import Samples
+from .kernels.slopes import fit_slopes, needs_regression
+from .kernels.tables import CERTAIN, States, kernel_numbering, largest_input, start_tables
+from .request import BATCHES, CHAINS_PER_BLOCK, MOST_TERMS, REPLICAS_PER_BLOCK
+from .samplers import ParallelSampler, Sampler, SharedScheduleSampler
+from .statistics import control, errors
+from .statistics.tally import both_chains, spin_means, tanh_means
+
+_MOST_PILOTS = 64
+_FORGOTTEN = 30  # sweeps, after which every spin has had a sequential turn
+_HOPS = 2  # links along which a rare schedule is followed, in each sweep
+_NEGLIGIBLE = 1e-11  # as a term of a series, well below the rounding of a probability
+_USELESS = 10  # a correction of this size is no help to a mean between −1 and 1
+
+
+class Step(NamedTuple):
+    """What a step gives, with the spins in the user's order."""
+
+    batches: Matrix  # m for each spin and batch
+    correction: Matrix  # what the control variates would add to that
+    R: sparse.csr_array
+
+
+class Course(ABC):
+    """The blocks of a time course, from independent spins with the means `m0`."""
+
+    sampler: Sampler  # for the model of the last step
+
+    def __init__(
+        self, model: Model, m0: Vector, blocks: int, seed: int, pool: Executor, threads: int
+    ) -> None:
+        start = start_tables(model.network, m0)
+        pilots = min(blocks // 8 + 1, _MOST_PILOTS if needs_regression(model.network) else 2)
+        self.spins, self._generators = start_blocks(start, seed, range(blocks))
+        self._pilots, self._of_pilots = start_blocks(start, seed, range(blocks, blocks + pilots))
+        self.chains = blocks * CHAINS_PER_BLOCK
+        self._pool, self._threads = pool, threads
+        self._begin(model, m0, seed)
+
+    def _fit_slopes(self) -> sparse.csr_array:
+        on_links = fit_slopes(self.sampler.wiring, list(self._pilots), self._pool, self._threads)
+        return control.slope_matrix(self.sampler.model.network, on_links)
+
+    @abstractmethod
+    def _begin(self, model: Model, m0: Vector, seed: int) -> None:
+        """Set up the `sampler`, and whatever the rule carries from step to step."""
+
+    @abstractmethod
+    def step(self, model: Model) -> Step:
+        """Make one sweep of this model."""
+
+    @property
+    @abstractmethod
+    def independent_chains(self) -> int:
+        """How many of its `chains` share neither random numbers nor a schedule."""
+
+    @abstractmethod
+    def batch_of_chains(self) -> Indices:
+        """The batch of each block (row) and chain (column)."""
+
+    @abstractmethod
+    def pair_samples(self, before: States) -> Samples:
+        """What stands for each spin in a covariance now, one step after these states."""
+
+    def event(self, m: Matrix) -> Vector:
+        """How far one rare event can move the last row of the time course `m`."""
+        return errors.swing(self.sampler.model) / self.chains
+
+    def sample_event(self, m: Matrix) -> Vector:
+        """The same for the mean of the `pair_samples`."""
+        return self.event(m)
+
+    @abstractmethod
+    def rounding(self) -> Vector:
+        """What rounding the probabilities may do to a step."""
+
+
+def _useful(correction: Matrix) -> Matrix:
+    """An unstable R lets a correction grow without end. There it begins again from 0."""
+    return np.where(np.abs(correction).max(axis=1, keepdims=True) < _USELESS, correction, 0.0)
+
+
+class ParallelCourse(Course):
+    """The series of `control.py`, with one more term on each step.
+
+    Step t adds R·carried to F, and then carries F − S + R·carried on. At first that is m0 − S.
+    """
+
+    sampler: ParallelSampler
+
+    def _begin(self, model: Model, m0: Vector, seed: int) -> None:
+        self.sampler = ParallelSampler(model)
+        self._spare = self.spins.copy()
+        counts = self.sampler.counts(self._samples)
+        for rows in self._chunks(0, len(self.spins)):
+            self.sampler.look(self.spins[rows], counts)
+        self.sampler.flush(counts)
+        self._carried = m0[:, None] - spin_means(model, both_chains(counts.ups), self._samples)
+
+    @property
+    def _samples(self) -> int:
+        """In each batch."""
+        return self.chains // BATCHES
+
+    def _chunks(self, first: int, end: int) -> list[slice]:
+        size = self.sampler.at_once
+        return [slice(row, min(row + size, end)) for row in range(first, end, size)]
+
+    def step(self, model: Model) -> Step:
+        if self.sampler.model is not model:
+            self.sampler = ParallelSampler(model)
+        R = self._fit_slopes()
+        self.sampler.advance_each(self._pilots.copy(), self._pilots, self._of_pilots)
+        counts = list(self._pool.map(self._advance, range(self._threads)))
+        self.spins, self._spare = self._spare, self.spins
+
+        sums = np.sum([each.sums for each in counts], axis=0)
+        ups = np.sum([both_chains(each.ups) for each in counts], axis=0)
+        F, S = tanh_means(model, sums, self._samples), spin_means(model, ups, self._samples)
+        correction = _useful(R @ self._carried)
+        self._carried = correction + F - S
+        return Step(F, correction, R)
+
+    def _advance(self, thread: int) -> Counts:
+        """One thread's share of the blocks. Whole numbers add up alike in any shares."""
+        first, end = (len(self.spins) * k // self._threads for k in (thread, thread + 1))
+        counts = self.sampler.counts(self._samples)
+        for rows in self._chunks(first, end):
+            old, new = self.spins[rows], self._spare[rows]
+            self.sampler.advance_each(old, new, self._generators[rows], counts)
+        self.sampler.flush(counts)
+        return counts
+
+    @property
+    def independent_chains(self) -> int:
+        return self.chains // 2
+
+    def batch_of_chains(self) -> Indices:
+        return np.tile(np.arange(REPLICAS_PER_BLOCK), (len(self.spins), 2))
+
+    def pair_samples(self, before: States) -> Samples:
+        return self.sampler.pair_samples(before, CHAINS_PER_BLOCK)
+
+    def rounding(self) -> Vector:
+        return errors.rounding(self.sampler.model)
+
+
+class _Pilots(NamedTuple):
+    """What the pilots show halfway through a sequential step."""
+
+    R: sparse.csr_array
+    terms: int  # that the series of exp(R) needs
+    F: Vector
+    r: Vector
+
+
+class SequentialCourse(Course):
+    """A block's chains share a schedule, whose noise would swamp any mean of their states.
+
+    But exactly, dm/dt = −m + E tanh h. So for any R, m is the expectation of the y that solves
+
+        dy/dt = (R − 1) y + r,    r = F − R S,    y(0) = m0.
+
+    With R the slopes of tanh h, r is small and steady. The pilots' r acts throughout a sweep. Each
+    block is glimpsed once, at a random time, and adds the rest of its own r as an impulse. What is
+    added a time s before the sweep ends grows by exp((R − 1) s) = Σ_k w_k R^k, with the weights
+    w_k = exp(−s) s^k/k!.
+
+    That y is the corrected estimate. The plain one has R = 0, and so is never unstable.
+    """
+
+    sampler: SharedScheduleSampler
+
+    def _begin(self, model: Model, m0: Vector, seed: int) -> None:
+        self.sampler = SharedScheduleSampler(model)
+        self._schedules = [schedule_of(seed, batch) for batch in range(BATCHES)]
+        self._pilots_schedule = schedule_of(seed, BATCHES)
+        self._plain = self._corrected = np.tile(m0[:, None], BATCHES)
+        self._by_schedule = np.zeros(model.n)  # how far one rare schedule can move a block's F
+
+    def step(self, model: Model) -> Step:
+        if self.sampler.model is not model:
+            self.sampler = SharedScheduleSampler(model)
+        pilots = self._advance_pilots()
+        shares = np.array_split(np.arange(BATCHES), self._threads)
+        found = self._pool.map(partial(self._advance, pilots), shares)
+        self._plain, y, moments = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
+        correction = _useful(y - self._plain)
+        self._corrected = self._plain + correction
+        self._moments = moments.mean(axis=-1)
+        return Step(self._plain, correction, pilots.R)
+
+    def _advance_pilots(self) -> _Pilots:
+        pilots = self._pilots, self._of_pilots, self._pilots_schedule
+        halves = np.full(len(self._pilots), 0.5)
+        self._take_turns(*pilots, halves)
+        R, terms = _with_terms(self._fit_slopes())
+        F, S = (each.mean(axis=0) for each in self._means(self._pilots))
+        self._take_turns(*pilots, halves)
+        return _Pilots(R, terms, F, F - R @ S)
+
+    def _advance(self, pilots: _Pilots, batches: Indices) -> tuple[Matrix, Matrix, Matrix]:
+        """Make a sweep of some batches, which are on the last axis of what it returns.
+
+        That is their plain and corrected estimates, and their means of F², S and S² at the
+        glimpses.
+        """
+        n, blocks, k = len(pilots.F), len(self.spins) // BATCHES, np.arange(pilots.terms)
+        F_sums, S_sums = np.empty((2, len(k), len(batches), n))  # over the blocks, with each w_k
+        # The integral of w_k over the sweep, less the share that the impulses take over
+        throughout = np.tile(gammainc(k + 1, 1)[:, None], len(batches))
+        moments = np.empty((3, n, len(batches)))
+        for column, batch in enumerate(batches):
+            left, F, S = self._glimpse(batch)
+            w = np.exp(-left) * left ** k[:, None] / factorial(k)[:, None] / blocks
+            F_sums[:, column], S_sums[:, column] = (np.einsum("kb,bi->ki", w, x) for x in (F, S))
+            throughout[:, column] -= w.sum(axis=1)
+            moments[..., column] = (F * F).mean(axis=0), S.mean(axis=0), (S * S).mean(axis=0)
+
+        from_start, before = np.exp(-1) / factorial(k), self._corrected[:, batches]
+        y = np.zeros_like(before)
+        for power in reversed(k):  # by Horner's rule
+            y = pilots.R @ (y - S_sums[power].T) + F_sums[power].T
+            y += from_start[power] * before + np.outer(pilots.r, throughout[power])
+        plain = F_sums[0].T + from_start[0] * self._plain[:, batches]
+        return plain + np.outer(pilots.F, throughout[0]), y, moments
+
+    def _glimpse(self, batch: int) -> tuple[Vector, Matrix, Matrix]:
+        """Make a sweep of one batch. Each of its blocks is glimpsed in another part of the sweep.
+
+        Returns for each block the time that was left, and its F and S then.
+        """
+        blocks, schedule = len(self.spins) // BATCHES, self._schedules[batch]
+        rows = slice(batch * blocks, (batch + 1) * blocks)
+        spins, generators = self.spins[rows], self._generators[rows]
+        left = (schedule.permutation(blocks) + schedule.random(blocks)) / blocks
+        self._take_turns(spins, generators, schedule, 1 - left)
+        F, S = self._means(spins)
+        self._take_turns(spins, generators, schedule, left)
+        return left, F, S
+
+    def _take_turns(
+        self,
+        spins: States,
+        generators: NDArray[np.uint32],
+        schedule: np.random.Generator,
+        durations: Vector,
+    ) -> None:
+        turns, ends = self.sampler.draw_turns(schedule, durations)
+        tables, room = self.sampler.tables, self.sampler.room
+        general.take_turns_in_each(tables, room, spins, generators, turns, ends)
+
+    def _means(self, spins: States) -> tuple[Matrix, Matrix]:
+        """F and S for each block and spin, in the user's order."""
+        users = kernel_numbering(self.sampler.model.network).spins
+        return general.means_in_each(self.sampler.tables, self.sampler.room, spins, users)
+
+    @property
+    def independent_chains(self) -> int:
+        return len(self.spins)
+
+    def batch_of_chains(self) -> Indices:
+        in_order = np.repeat(np.arange(BATCHES), self.chains // BATCHES)
+        return in_order.reshape(-1, CHAINS_PER_BLOCK)
+
+    def pair_samples(self, before: States) -> Samples:
+        return self.sampler.pair_samples(self.spins, CHAINS_PER_BLOCK)
+
+    def event(self, m: Matrix) -> Vector:
+        """A rare schedule moves all of a block's chains at once, where no slope makes up for it.
+
+        That is where a spin is saturated: by chance its inputs may all turn against it, or it may
+        be late, and pass either on to its targets.
+        """
+        model = self.sampler.model
+        network, sizes, swing = model.network, np.abs(model.couplings), errors.swing(model)
+        F_squared, S, S_squared = self._moments
+        saturation = F_squared**2
+        by_chance = 4 * (1 - S_squared) / REPLICAS_PER_BLOCK  # generously
+        moved = np.sqrt(np.maximum(S_squared - S * S - by_chance, 0))  # by the schedules seen
+        own = saturation * 2 * np.bincount(network.targets, sizes * moved[network.sources], model.n)
+        late = self._late(m) * len(self.spins)
+        for _ in range(_HOPS):
+            of_inputs = (saturation * np.maximum(self._by_schedule, late))[network.sources]
+            passed_on = largest_input(model, np.minimum(sizes, 1) * of_inputs)
+            self._by_schedule = np.minimum(np.maximum(own, passed_on), swing)
+        return np.maximum(super().event(m), self._by_schedule / len(self.spins))
+
+    def sample_event(self, m: Matrix) -> Vector:
+        return np.maximum(self.event(m), self._late(m))
+
+    def _late(self, m: Matrix) -> Vector:
+        """How far a spin moves S by waiting long for its turn, in all of a block's chains."""
+        past = m[::-1][:_FORGOTTEN]
+        waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / len(self.spins))[:, None]
+        return (waiting * abs(past - m[-1])).max(axis=0)
+
+    def rounding(self) -> Vector:
+        """Here even a constant field enters by its rounded probability."""
+        return np.maximum(errors.rounding(self.sampler.model), 1 / CERTAIN)
+
+
+def _with_terms(R: sparse.csr_array) -> tuple[sparse.csr_array, int]:
+    """R, and the terms that the series of exp(R) needs. If those are too many, R becomes 0."""
+    probe = np.random.default_rng(0).standard_normal(R.shape[0])
+    for terms in range(1, MOST_TERMS + 1):
+        probe = R @ probe / terms
+        if np.abs(probe).max() < _NEGLIGIBLE:
+            return R, terms
+    return 0 * R, 1
+
+
+def course_of(
+    model: Model, m0: Vector, blocks: int, seed: int, pool: Executor, threads: int
+) -> Course:
+    """The course for a model's update rule. It makes its steps on the `threads` of `pool`."""
+    kind = SequentialCourse if model.rule is SEQUENTIAL else ParallelCourse
+    return kind(model, m0, blocks, seed, pool, threads)
