@@ -23,10 +23,11 @@ from .simulation import (
     time_to_precision,
 )
 from .sizes import first_result, reading, scaling
+from .slow_dynamics import critical, time_courses
 
 MEASURES = (
     *(monte_carlo, random_bits, cache, threads, control_variates, time_to_precision, calibration),
-    *(fluctuations, many_inputs, dense_draws),
+    *(critical, time_courses, fluctuations, many_inputs, dense_draws),
     *(methods, loop_step, loop_accuracy, hub, thresholds, inference, driven_inference),
     *(rare_spikes, weak_links, hidden_links, chance_links, drift, drift_alarms),
     *(first_result, scaling, reading, resources, dry_run, short_simulations),
