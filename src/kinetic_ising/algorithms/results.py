@@ -171,8 +171,16 @@ class Simulation(Result):
 
     def _first_phrase(self) -> str:
         state = "equilibrated" if self.equilibrated else "NOT equilibrated"
+        if self.one_well:
+            state += " (one well)"
         error = np.sqrt(np.square(self.stderr).mean())
         return f"{self.sweeps:,} sweeps, mean m {self.m.mean():.4g}, stderr {error:.2g}, {state}"
+
+    def _further_phrases(self) -> Iterator[str]:
+        yield from super()._further_phrases()
+        sound = [name for name in self.rhats if equilibration_of(self, name).equilibrated]
+        if sound and len(sound) < len(self.rhats):
+            yield f"equilibrated in {', '.join(sound)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -112,6 +112,25 @@ def test_stretches_are_the_same_chains_run_on():
     assert found.m == pytest.approx(whole.m, abs=error / 20)  # the slopes differ a little
 
 
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_stretches_that_begin_at_any_time_have_equal_weight(reporting, updates):
+    """Two spins always agree. A stretch of 1,000 sweeps holds 142 or 143 multiples of 7."""
+    reporting(error_after(3500))
+    model = ki.Model(plain.regular(1, 30), 1, updates=updates)
+    with pytest.warns(RuntimeWarning, match="^one start"):
+        found = ki.simulate(model, seed=1, stderr=0.01, start=1)
+    assert found.sweeps == 128 * 4000
+    assert found.abs_m == pytest.approx(1, abs=1e-12)
+    assert found.rhats["abs_m"] == pytest.approx(1)
+
+
+def test_an_observable_that_never_changed_is_named_once_however_many_rounds_there_are(reporting):
+    reporting(error_after(3500))
+    with pytest.warns(RuntimeWarning, match="'abs_m' never changed") as said:
+        ki.simulate(ki.Model(ki.random_network(1, 0, 0), 1, 1), stderr=0.01, observables=["abs_m"])
+    assert len(said) == 1
+
+
 @pytest.mark.parametrize(("rhat", "length"), [(1.051, 1500), (1.2, 5581), (np.inf, 12_000)])
 def test_chains_that_disagree_grow_to_where_rhat_would_pass(reporting, layouts, rhat, length):
     reporting(lambda tally: {"rhat": np.array([1, rhat if tally.chains.length == 1000 else 1])})
@@ -158,6 +177,7 @@ ERRORS = np.array([0.1, 0.7])
         (0, {"lags": 1}, {"abs_m_stderr": 0.5, "stderr": 9 * ERRORS}),
         (0.1, {"correlations": True}, {"entropy_production_stderr": 0.5}),
         (0.1, {"covariance": True}, {"covariance_stderr": np.array([ERRORS, ERRORS])}),
+        (0.1, {"observables": ["abs_m"]}, {"observables": {"abs_m": Value(1, 0.5)}}),
         (0.1, {"lags": 0}, {"autocovariance_stderr": ERRORS[None]}),
         (
             0,

@@ -63,6 +63,21 @@ def test_a_cold_spin_allows_for_a_schedule_that_no_block_has_drawn():
         assert np.all(abs(path.m - exact) <= 6 * path.stderr)
 
 
+def test_the_allowance_for_a_rare_schedule_fades_once_a_quench_is_over():
+    network = ki.random_network(16, 4, 1, graph="lattice", couplings="ferro", scale=1)
+    model = ki.Model(network, 1, 3, updates="sequential")
+    quenched, calm = (ki.evolve(model, "mc", m0, 40, replicas=1024, seed=1) for m0 in (-1, 1))
+    assert quenched.stderr[-1] == pytest.approx(calm.stderr[-1], rel=0.01)
+
+
+def test_a_cold_chain_is_covered_where_the_pilots_never_saw_an_input_move():
+    model = ki.Model(ki.Network.from_matrix(np.eye(4, k=1)), 3, [1, 0, 0, 0], updates="sequential")
+    exact = ki.evolve(model, "exact", -1, 9).m
+    for seed in range(40):
+        path = ki.evolve(model, "mc", -1, 9, replicas=1024, seed=seed)
+        assert np.all(abs(path.m - exact) <= 4.5 * path.stderr)
+
+
 @pytest.mark.parametrize("updates", ["parallel", "sequential"])
 @pytest.mark.parametrize("gain", [5, 1000])
 def test_unstable_slopes_leave_the_plain_estimate(monkeypatch, updates, gain):

@@ -287,4 +287,5 @@ def test_m_at_no_field_is_a_worry_only_if_it_is_scored_or_is_all_that_is_measure
     settings = {"network": COLD, "beta": 1, "theta": [0, 0.01], "methods": None} | changes
     page = report(monte_carlo={"sweeps": 2e5}, **settings)
     assert f"{doubted} of 2 points did not equilibrate" in page
+    assert ("did not equilibrate, as judged by" in page) == (doubted == 1)
     assert f"{doubted} of 2 simulations did not equilibrate" in page

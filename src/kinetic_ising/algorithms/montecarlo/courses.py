@@ -5,6 +5,7 @@ A few further blocks, the pilots, give R anew on each step, so that it owes noth
 """
 
 from abc import ABC, abstractmethod
+from collections import deque
 from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple
@@ -83,13 +84,17 @@ class Course(ABC):
     def pair_samples(self, before: States) -> Samples:
         """What stands for each spin in a covariance now, one step after these states."""
 
-    def event(self, m: Matrix) -> Vector:
-        """How far one rare event can move the last row of the time course `m`."""
-        return errors.swing(self.sampler.model) / self.chains
+    def event(self) -> Vector:
+        """How far one rare event can move the plain m of the last step."""
+        return np.maximum(errors.swing(self.sampler.model) / self.chains, self.schedule_event())
 
-    def sample_event(self, m: Matrix) -> Vector:
-        """The same for the mean of the `pair_samples`."""
-        return self.event(m)
+    def schedule_event(self) -> Vector | float:
+        """The same for a rare schedule alone. No control variate removes that."""
+        return 0.0
+
+    def sample_event(self) -> Vector:
+        """As `event`, for the mean of the `pair_samples`."""
+        return self.event()
 
     @abstractmethod
     def rounding(self) -> Vector:
@@ -197,6 +202,7 @@ class SequentialCourse(Course):
         self._schedules = [schedule_of(seed, batch) for batch in range(BATCHES)]
         self._pilots_schedule = schedule_of(seed, BATCHES)
         self._plain = self._corrected = np.tile(m0[:, None], BATCHES)
+        self._recent = deque([m0], _FORGOTTEN)  # the plain m, from the latest step back
         self._by_schedule = np.zeros(model.n)  # how far one rare schedule can move a block's F
 
     def step(self, model: Model) -> Step:
@@ -208,7 +214,8 @@ class SequentialCourse(Course):
         self._plain, y, moments = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
         correction = _useful(y - self._plain)
         self._corrected = self._plain + correction
-        self._moments = moments.mean(axis=-1)
+        self._recent.appendleft(self._plain.mean(axis=1))
+        self._follow_rare_schedules(*moments.mean(axis=-1))
         return Step(self._plain, correction, pilots.R)
 
     def _advance_pilots(self) -> _Pilots:
@@ -287,7 +294,7 @@ class SequentialCourse(Course):
     def pair_samples(self, before: States) -> Samples:
         return self.sampler.pair_samples(self.spins, CHAINS_PER_BLOCK)
 
-    def event(self, m: Matrix) -> Vector:
+    def _follow_rare_schedules(self, F_squared: Vector, S: Vector, S_squared: Vector) -> None:
         """A rare schedule moves all of a block's chains at once, where no slope makes up for it.
 
         That is where a spin is saturated: by chance its inputs may all turn against it, or it may
@@ -295,26 +302,29 @@ class SequentialCourse(Course):
         """
         model = self.sampler.model
         network, sizes, swing = model.network, np.abs(model.couplings), errors.swing(model)
-        F_squared, S, S_squared = self._moments
         saturation = F_squared**2
         by_chance = 4 * (1 - S_squared) / REPLICAS_PER_BLOCK  # generously
         moved = np.sqrt(np.maximum(S_squared - S * S - by_chance, 0))  # by the schedules seen
         own = saturation * 2 * np.bincount(network.targets, sizes * moved[network.sources], model.n)
-        late = self._late(m) * len(self.spins)
+        late = self._late() * len(self.spins)
+        h = np.abs(model.mean_field(self._recent[0]))[network.targets]
+        gains = (np.tanh(h) - np.tanh(h - 2 * sizes)) / 2  # if just that input turns against it
         for _ in range(_HOPS):
             of_inputs = (saturation * np.maximum(self._by_schedule, late))[network.sources]
-            passed_on = largest_input(model, np.minimum(sizes, 1) * of_inputs)
+            passed_on = largest_input(model, gains * of_inputs)
             self._by_schedule = np.minimum(np.maximum(own, passed_on), swing)
-        return np.maximum(super().event(m), self._by_schedule / len(self.spins))
 
-    def sample_event(self, m: Matrix) -> Vector:
-        return np.maximum(self.event(m), self._late(m))
+    def schedule_event(self) -> Vector | float:
+        return self._by_schedule / len(self.spins)
 
-    def _late(self, m: Matrix) -> Vector:
+    def sample_event(self) -> Vector:
+        return np.maximum(self.event(), self._late())
+
+    def _late(self) -> Vector:
         """How far a spin moves S by waiting long for its turn, in all of a block's chains."""
-        past = m[::-1][:_FORGOTTEN]
+        past = np.array(self._recent)
         waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / len(self.spins))[:, None]
-        return (waiting * abs(past - m[-1])).max(axis=0)
+        return (waiting * abs(past - past[0])).max(axis=0)
 
     def rounding(self) -> Vector:
         """Here even a constant field enters by its rounded probability."""

@@ -203,6 +203,8 @@ def _largest_error(simulation: Simulation, quantities: list[str]) -> float:
             found.append(math.sqrt(np.square(errors).mean()))
         if value := value_of(simulation, name):
             found.append(value.stderr)
+        if name in simulation.observables:  # `abs_m` can be both an attribute and one of these
+            found.append(simulation.observables[name].stderr)
     return max(found)
 
 

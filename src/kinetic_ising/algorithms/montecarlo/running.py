@@ -156,9 +156,11 @@ def _measure(
     entropy = np.zeros(REPLICAS_PER_BLOCK)
     first_ups = np.bitwise_count(block.spins[: block.n]).astype(float)
     every = 1 if correlations or layout.length < 100 * _EVERY else _EVERY
+    # However its start falls, each stretch of one length takes equally many snapshots.
+    wanted = layout.length // every
 
     pairs = PairAccumulator(sampler, block.index)
-    agreements = LinkAccumulator(sampler, layout.length // every)
+    agreements = LinkAccumulator(sampler, wanted)
     lags = LagAccumulator(block, request.lags or 0)
     observables = [
         ObservableAccumulator(OBSERVABLES[x], sampler, block) for x in request.observables
@@ -173,11 +175,11 @@ def _measure(
         else:
             chosen = slice(None)
             history = sampler.advance(block, chunk, counts, every)
-        snapshots = np.ascontiguousarray(history[chosen])
+        snapshots = np.ascontiguousarray(history[chosen][: wanted - seen])
         seen += len(snapshots)
         # Observables need the mean spin M after every sweep, and the moments only at the snapshots.
         M = measurements.mean_spins(history if observables else snapshots, block.n)
-        measurements.add_moments(M[chosen].copy() if observables else M, moments)
+        measurements.add_moments(M[chosen][: len(snapshots)].copy() if observables else M, moments)
         if request.covariance:
             pairs.add(snapshots)
         agreements.add(snapshots)

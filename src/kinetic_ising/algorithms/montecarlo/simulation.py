@@ -86,10 +86,22 @@ def simulate(
     else:
         tally, simulation = reach(model, request, seed, threads, first)
 
+    _warn_of_constants(tally)
     _warn_unless_equilibrated(simulation, judged_quantities(request, model), tally.chains.length)
     if correlations and simulation.entropy_production is None:
         warnings.warn(NO_ENTROPY_MESSAGE, RuntimeWarning, stacklevel=2)
     return simulation
+
+
+def _warn_of_constants(tally: Tally) -> None:
+    for name, sums in tally.observables.items():
+        if not np.ptp(sums.extremes, axis=0).any():
+            warnings.warn(
+                f"the observable {name!r} never changed, so its error is unknown. If it can "
+                "change, more sweeps may show that.",
+                RuntimeWarning,
+                stacklevel=3,
+            )
 
 
 def _warn_unless_equilibrated(simulation: Simulation, quantities: list[str], length: int) -> None:
@@ -127,4 +139,5 @@ def join_parts(model: Model, tallies: Iterator[Tally]) -> Simulation:
     total = next(tallies)
     for tally in tallies:
         total.add(tally)
+    _warn_of_constants(total)
     return summarise(total, model)

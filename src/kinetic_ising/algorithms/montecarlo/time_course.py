@@ -74,15 +74,15 @@ def _follow(
         products.note(time=t)
 
         # As for a stationary m: error² = (the batches' spread)² + (rare events + rounding)²
-        # First without the control variates. A sequential `event` reads that plain m[t].
-        m[t], plain_spread = errors.mean_and_stderr(batches[t])
-        plain_event = course.event(m[: t + 1])
+        # First without the control variates.
+        _, plain_spread = errors.mean_and_stderr(batches[t])
         # Then with them.
         control.correct(batches[t], correction)
         m[t], spread = errors.mean_and_stderr(batches[t])
         own = errors.leftover_swing(model, m[t - 1]) / course.chains
         event = np.minimum(control.inherited(R, own, event), 2)  # no mean can move further
-        rare = errors.unseen_after_control(plain_spread, plain_event, spread, event)
+        largest = np.maximum(event, course.schedule_event())
+        rare = errors.unseen_after_control(plain_spread, course.event(), spread, largest)
 
         symmetric = symmetric and not model.field.any()
         if not symmetric:
@@ -105,7 +105,7 @@ def _with_covariances(
     later = _by_batch(course, course.pair_samples(before))
     in_users_order = np.ix_(*[kernel_numbering(model.network).places] * 2)
     swing = course.sampler.pair_swing()
-    event = np.maximum(2 * swing / (blocks * REPLICAS_PER_BLOCK), course.sample_event(path.m))
+    event = np.maximum(2 * swing / (blocks * REPLICAS_PER_BLOCK), course.sample_event())
     one_chain = 1 / course.independent_chains  # which may lack the covariance
 
     equal, spread = covariances.estimate([Products.of(y, y) for y in later])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..axes import POINT_COLUMNS
-from ..experiments.outline import VALUES
+from ..experiments.outline import VALUES, Outline
 from ..experiments.results import OF_METHOD, OF_SIMULATION, Doubt, read_doubts
 from ..figures.words import naming
 from ..files import counted
@@ -33,18 +33,21 @@ def of_claims(verdicts: Sequence[str]) -> str:
     return f"Of the paper's {len(verdicts)} claims, {_listed(said)}."
 
 
-def simulated_points(tables: Tables) -> pd.DataFrame:
-    """Each simulated point, with the doubts and the largest R-hat of all that the study asks there.
+def _judged(experiment: Outline) -> list[str]:
+    """The quantities that a study asks of Monte Carlo.
 
     That leaves out m, if something else is measured and no method is scored. It matters at θ = 0,
     since in a field no quantity is sound unless m is.
     """
-    experiment, simulated = tables.experiment, tables.only({"method": ("mc",)})
-    names = [*experiment.observables, "autocovariance"]
-    asked = [name for name in names if name in experiment.quantities]
+    asked = [x for x in (*experiment.observables, "autocovariance") if x in experiment.quantities]
+    return [*asked, "m"] if experiment.has_methods or not asked else asked
+
+
+def simulated_points(tables: Tables) -> pd.DataFrame:
+    """Each simulated point, with the doubts and the largest R-hat of all that is asked there."""
+    asked, simulated = _judged(tables.experiment), tables.only({"method": ("mc",)})
     judged = [simulated.read(x) for x in ("observables", "autocovariance") if x in tables.files]
-    if experiment.has_methods or not asked:
-        asked.append("m")
+    if "m" in asked:
         judged.append(tables.read("scores"))
     rhats = pd.concat(rows[[*POINT_COLUMNS, "rhat"]] for rows in judged if not rows.empty)
     rhats = rhats.groupby(POINT_COLUMNS, dropna=False).max().reset_index()
@@ -59,15 +62,17 @@ def of_simulations(tables: Tables) -> Iterator[str]:
         return
     points = simulated_points(tables)
     of_all = f"of {counted(len(points), 'point')}"
+    asked = _judged(tables.experiment)
+    judged = "" if "m" in asked else f", as judged by {_listed(asked)}"
     if count := has_doubt(points, Doubt.NOT_EQUILIBRATED).sum():
         yield (
-            f"{count:,} {of_all} did not equilibrate, so do not trust Monte Carlo there. "
+            f"{count:,} {of_all} did not equilibrate{judged}, so do not trust Monte Carlo there. "
             "More sweeps may help."
         )
     if count := has_doubt(points, Doubt.ONE_WELL).sum():
         yield (
-            f"{count:,} {of_all} stayed in one well. There Monte Carlo describes the well of its "
-            "start, and not equilibrium."
+            f"{count:,} {of_all} stayed in one well{judged}. There Monte Carlo describes the well "
+            "of its start, and not equilibrium."
         )
 
 

@@ -36,6 +36,8 @@ def test_even_observables_are_sound_long_before_a_magnet_reverses(updates, start
     assert mc.one_well == (start == 1)
     assert set(mc.rhats) == {"m", "abs_m", *names}
     assert mc.rhats["m"] == mc.rhat.max()
+    assert ("NOT equilibrated (one well)" in repr(mc)) == (start == 1)
+    assert repr(mc).endswith("equilibrated in abs_m, binder, susceptibility, pair")
     exact = ki.solve_exact(model, observables=names)
     for name in names:
         value, stderr = mc.observables[name]

@@ -1,7 +1,6 @@
 """From what blocks have counted to estimates, with errors that allow for what they missed."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -337,13 +336,6 @@ def _observable(
     # time. Its share of the run is the same number as `flip`, and it moves the value by `event`.
     moved = [observable.value(model, means + flip * (x - means)) for x in sums.extremes]
     event = float(np.abs(np.array(moved) - whole).max())
-    if not np.ptp(sums.extremes, axis=0).any():
-        warnings.warn(
-            f"the observable {observable.name!r} never changed, so its error is unknown. If it can "
-            "change, more sweeps may show that.",
-            RuntimeWarning,
-            stacklevel=2,
-        )
     value, stderr = errors.estimate(pseudo_values[None], event)
     # The start lay at most as far away as that state, which is event/flip.
     return Value(value.item(), math.hypot(stderr.item(), bias * event / flip))
