@@ -120,7 +120,7 @@ def test_m_has_no_error_only_until_any_field_or_start_breaks_the_symmetry():
     assert ki.evolve(model, "mc", [0.5, 0], 1, replicas=64, seed=1).stderr[1].all()
 
 
-@pytest.mark.parametrize(("updates", "independent"), [("parallel", 2048), ("sequential", 64)])
+@pytest.mark.parametrize(("updates", "independent"), [("parallel", 2048), ("sequential", 512)])
 def test_a_product_that_never_changed_allows_for_three_of_its_independent_chains(
     updates, independent
 ):

@@ -21,10 +21,11 @@ from ..support.arrays import Indices, Matrix, Vector
 from .kernels import general
 from .kernels.block import Counts, schedule_of, start_blocks
 from .kernels.measurements import Samples
+from .kernels.narrow import SCHEDULES
 from .kernels.slopes import fit_slopes, needs_regression
 from .kernels.tables import CERTAIN, States, kernel_numbering, largest_input, start_tables
 from .request import BATCHES, CHAINS_PER_BLOCK, MOST_TERMS, REPLICAS_PER_BLOCK
-from .samplers import ParallelSampler, Sampler, SharedScheduleSampler
+from .samplers import NarrowSampler, ParallelSampler, Sampler
 from .statistics import control, errors
 from .statistics.tally import both_chains, spin_means, tanh_means
 
@@ -59,8 +60,8 @@ class Course(ABC):
         self._pool, self._threads = pool, threads
         self._begin(model, m0, seed)
 
-    def _fit_slopes(self) -> sparse.csr_array:
-        on_links = fit_slopes(self.sampler.wiring, list(self._pilots), self._pool, self._threads)
+    def _fit_slopes(self, states: States) -> sparse.csr_array:
+        on_links = fit_slopes(self.sampler.wiring, list(states), self._pool, self._threads)
         return control.slope_matrix(self.sampler.model.network, on_links)
 
     @abstractmethod
@@ -91,6 +92,10 @@ class Course(ABC):
     def schedule_event(self) -> Vector | float:
         """The same for a rare schedule alone. No control variate removes that."""
         return 0.0
+
+    def inherited(self, R: sparse.csr_array, own: Vector, earlier: Vector) -> Vector:
+        """The size of a disturbance of each spin: its `own`, and what a step leaves of the last."""
+        return control.inherited(R, own, earlier)
 
     def sample_event(self) -> Vector:
         """As `event`, for the mean of the `pair_samples`."""
@@ -135,7 +140,7 @@ class ParallelCourse(Course):
     def step(self, model: Model) -> Step:
         if self.sampler.model is not model:
             self.sampler = ParallelSampler(model)
-        R = self._fit_slopes()
+        R = self._fit_slopes(self._pilots)
         self.sampler.advance_each(self._pilots.copy(), self._pilots, self._of_pilots)
         counts = list(self._pool.map(self._advance, range(self._threads)))
         self.spins, self._spare = self._spare, self.spins
@@ -181,7 +186,7 @@ class _Pilots(NamedTuple):
 
 
 class SequentialCourse(Course):
-    """A block's chains share a schedule, whose noise would swamp any mean of their states.
+    """Chains share their schedules, whose noise would swamp any mean of their states.
 
     But exactly, dm/dt = −m + E tanh h. So for any R, m is the expectation of the y that solves
 
@@ -195,55 +200,47 @@ class SequentialCourse(Course):
     That y is the corrected estimate. The plain one has R = 0, and so is never unstable.
     """
 
-    sampler: SharedScheduleSampler
+    sampler: NarrowSampler
 
     def _begin(self, model: Model, m0: Vector, seed: int) -> None:
-        self.sampler = SharedScheduleSampler(model)
+        self.sampler = NarrowSampler(model)
         self._schedules = [schedule_of(seed, batch) for batch in range(BATCHES)]
         self._pilots_schedule = schedule_of(seed, BATCHES)
         self._plain = self._corrected = np.tile(m0[:, None], BATCHES)
         self._recent = deque([m0], _FORGOTTEN)  # the plain m, from the latest step back
-        self._by_schedule = np.zeros(model.n)  # how far one rare schedule can move a block's F
+        self._by_schedule = np.zeros(model.n)  # how far one rare schedule can move its chains' F
 
     def step(self, model: Model) -> Step:
         if self.sampler.model is not model:
-            self.sampler = SharedScheduleSampler(model)
+            self.sampler = NarrowSampler(model)
         pilots = self._advance_pilots()
         shares = np.array_split(np.arange(BATCHES), self._threads)
         found = self._pool.map(partial(self._advance, pilots), shares)
-        self._plain, y, moments = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
+        self._plain, y = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
         correction = _useful(y - self._plain)
         self._corrected = self._plain + correction
         self._recent.appendleft(self._plain.mean(axis=1))
-        self._follow_rare_schedules(*moments.mean(axis=-1))
+        self._follow_rare_schedules(pilots.F)
         return Step(self._plain, correction, pilots.R)
 
     def _advance_pilots(self) -> _Pilots:
-        pilots = self._pilots, self._of_pilots, self._pilots_schedule
         halves = np.full(len(self._pilots), 0.5)
-        self._take_turns(*pilots, halves)
-        R, terms = _with_terms(self._fit_slopes())
-        F, S = (each.mean(axis=0) for each in self._means(self._pilots))
-        self._take_turns(*pilots, halves)
+        halfway = self._sweep(self._pilots, self._of_pilots, self._pilots_schedule, halves)
+        R, terms = _with_terms(self._fit_slopes(halfway))
+        F, S = (each.mean(axis=0) for each in self._means(halfway))
         return _Pilots(R, terms, F, F - R @ S)
 
-    def _advance(self, pilots: _Pilots, batches: Indices) -> tuple[Matrix, Matrix, Matrix]:
-        """Make a sweep of some batches, which are on the last axis of what it returns.
-
-        That is their plain and corrected estimates, and their means of F², S and S² at the
-        glimpses.
-        """
+    def _advance(self, pilots: _Pilots, batches: Indices) -> tuple[Matrix, Matrix]:
+        """Make a sweep of some batches. Returns their plain and their corrected estimates."""
         n, blocks, k = len(pilots.F), len(self.spins) // BATCHES, np.arange(pilots.terms)
         F_sums, S_sums = np.empty((2, len(k), len(batches), n))  # over the blocks, with each w_k
         # The integral of w_k over the sweep, less the share that the impulses take over
         throughout = np.tile(gammainc(k + 1, 1)[:, None], len(batches))
-        moments = np.empty((3, n, len(batches)))
         for column, batch in enumerate(batches):
             left, F, S = self._glimpse(batch)
             w = np.exp(-left) * left ** k[:, None] / factorial(k)[:, None] / blocks
             F_sums[:, column], S_sums[:, column] = (np.einsum("kb,bi->ki", w, x) for x in (F, S))
             throughout[:, column] -= w.sum(axis=1)
-            moments[..., column] = (F * F).mean(axis=0), S.mean(axis=0), (S * S).mean(axis=0)
 
         from_start, before = np.exp(-1) / factorial(k), self._corrected[:, batches]
         y = np.zeros_like(before)
@@ -251,7 +248,7 @@ class SequentialCourse(Course):
             y = pilots.R @ (y - S_sums[power].T) + F_sums[power].T
             y += from_start[power] * before + np.outer(pilots.r, throughout[power])
         plain = F_sums[0].T + from_start[0] * self._plain[:, batches]
-        return plain + np.outer(pilots.F, throughout[0]), y, moments
+        return plain + np.outer(pilots.F, throughout[0]), y
 
     def _glimpse(self, batch: int) -> tuple[Vector, Matrix, Matrix]:
         """Make a sweep of one batch. Each of its blocks is glimpsed in another part of the sweep.
@@ -262,21 +259,21 @@ class SequentialCourse(Course):
         rows = slice(batch * blocks, (batch + 1) * blocks)
         spins, generators = self.spins[rows], self._generators[rows]
         left = (schedule.permutation(blocks) + schedule.random(blocks)) / blocks
-        self._take_turns(spins, generators, schedule, 1 - left)
-        F, S = self._means(spins)
-        self._take_turns(spins, generators, schedule, left)
-        return left, F, S
+        return left, *self._means(self._sweep(spins, generators, schedule, left))
 
-    def _take_turns(
+    def _sweep(
         self,
         spins: States,
         generators: NDArray[np.uint32],
         schedule: np.random.Generator,
-        durations: Vector,
-    ) -> None:
-        turns, ends = self.sampler.draw_turns(schedule, durations)
-        tables, room = self.sampler.tables, self.sampler.room
-        general.take_turns_in_each(tables, room, spins, generators, turns, ends)
+        left: Vector,
+    ) -> States:
+        """Make a sweep of some blocks. Returns the state of each when so much of it was `left`."""
+        spans = np.column_stack([1 - left, left])[:, None]
+        turns = schedule.poisson(self.sampler.model.n * spans, (len(spins), SCHEDULES, 2))
+        states = self.sampler.after_turns(spins, generators, turns)
+        spins[:] = states[:, 1]
+        return states[:, 0].copy()
 
     def _means(self, spins: States) -> tuple[Matrix, Matrix]:
         """F and S for each block and spin, in the user's order."""
@@ -285,7 +282,7 @@ class SequentialCourse(Course):
 
     @property
     def independent_chains(self) -> int:
-        return len(self.spins)
+        return len(self.spins) * SCHEDULES
 
     def batch_of_chains(self) -> Indices:
         in_order = np.repeat(np.arange(BATCHES), self.chains // BATCHES)
@@ -294,20 +291,22 @@ class SequentialCourse(Course):
     def pair_samples(self, before: States) -> Samples:
         return self.sampler.pair_samples(self.spins, CHAINS_PER_BLOCK)
 
-    def _follow_rare_schedules(self, F_squared: Vector, S: Vector, S_squared: Vector) -> None:
-        """A rare schedule moves all of a block's chains at once, where no slope makes up for it.
+    def _follow_rare_schedules(self, F: Vector) -> None:
+        """A rare schedule moves all its chains at once, where no slope makes up for it.
 
         That is where a spin is saturated: by chance its inputs may all turn against it, or it may
         be late, and pass either on to its targets.
         """
-        model = self.sampler.model
+        model, m = self.sampler.model, self._recent[0]
         network, sizes, swing = model.network, np.abs(model.couplings), errors.swing(model)
-        saturation = F_squared**2
-        by_chance = 4 * (1 - S_squared) / REPLICAS_PER_BLOCK  # generously
-        moved = np.sqrt(np.maximum(S_squared - S * S - by_chance, 0))  # by the schedules seen
-        own = saturation * 2 * np.bincount(network.targets, sizes * moved[network.sources], model.n)
-        late = self._late() * len(self.spins)
-        h = np.abs(model.mean_field(self._recent[0]))[network.targets]
+        # It fades with the schedules that have seen the spin's field turn, a share of (1 − |F|)/2.
+        saturation = errors.fading((1 - np.abs(F)) / 2 * self.independent_chains)
+        spread = np.sqrt(np.maximum(1 - m * m, 0))
+        own = (
+            saturation * 2 * np.bincount(network.targets, sizes * spread[network.sources], model.n)
+        )
+        late = self._late() * self.independent_chains
+        h = np.abs(model.mean_field(m))[network.targets]
         gains = (np.tanh(h) - np.tanh(h - 2 * sizes)) / 2  # if just that input turns against it
         for _ in range(_HOPS):
             of_inputs = (saturation * np.maximum(self._by_schedule, late))[network.sources]
@@ -315,15 +314,21 @@ class SequentialCourse(Course):
             self._by_schedule = np.minimum(np.maximum(own, passed_on), swing)
 
     def schedule_event(self) -> Vector | float:
-        return self._by_schedule / len(self.spins)
+        return self._by_schedule / self.independent_chains
+
+    def inherited(self, R: sparse.csr_array, own: Vector, earlier: Vector) -> Vector:
+        """In one sweep it crosses k links with the chance 1/(e k!). Up to two are followed."""
+        squares = R.power(2)
+        once = squares @ earlier**2
+        return np.sqrt(own**2 + (earlier**2 + once + squares @ once / 2) / np.e)
 
     def sample_event(self) -> Vector:
         return np.maximum(self.event(), self._late())
 
     def _late(self) -> Vector:
-        """How far a spin moves S by waiting long for its turn, in all of a block's chains."""
+        """How far a spin moves S by waiting long for its turn, in all of a schedule's chains."""
         past = np.array(self._recent)
-        waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / len(self.spins))[:, None]
+        waiting = np.minimum(np.exp(-np.arange(len(past))), 1 / self.independent_chains)[:, None]
         return (waiting * abs(past - past[0])).max(axis=0)
 
     def rounding(self) -> Vector:

@@ -235,17 +235,29 @@ class NarrowSampler(SequentialSampler):
         self,
         block: Block,
         sweeps: int,
-        schedules: int = REPLICAS_PER_BLOCK // replicas_together,
+        schedules: int = narrow.SCHEDULES,
         hub_fields: HubFields | None = None,
     ) -> States:
         """The next states on a block's first `schedules`. The block does not move on."""
-        history = np.zeros((sweeps, len(block.spins)), np.uint64)
-        fields = self.tables.hub_field[None] if hub_fields is None else hub_fields
-        turns = block.schedule.poisson(self.model.n, (schedules, sweeps))
-        narrow.sweep(
-            self.tables, self._inputs, fields, block.spins, block.generator, turns, history
-        )
+        turns = block.schedule.poisson(self.model.n, (1, schedules, sweeps))
+        (history,) = self.after_turns(block.spins[None], block.generator[None], turns, hub_fields)
         return history
+
+    def after_turns(
+        self,
+        spins: States,
+        generators: NDArray[np.uint32],
+        turns: Indices,
+        hub_fields: HubFields | None = None,
+    ) -> States:
+        """The states of some blocks after each span of time, in which they take so many `turns`.
+
+        Those have the axes block, schedule and span.
+        """
+        histories = np.zeros((len(spins), turns.shape[2], spins.shape[1]), np.uint64)
+        fields = self.tables.hub_field[None] if hub_fields is None else hub_fields
+        narrow.sweep(self.tables, self._inputs, fields, spins, generators, turns, histories)
+        return histories
 
 
 class SharedScheduleSampler(SequentialSampler):
@@ -257,18 +269,12 @@ class SharedScheduleSampler(SequentialSampler):
         self, block: Block, sweeps: int, counts: Counts = NO_COUNTS, every: int = 0
     ) -> States:
         history = block.history(sweeps, 1)
-        turns, ends = self.draw_turns(block.schedule, np.ones(sweeps))
+        ends = np.cumsum(block.schedule.poisson(self.model.n, sweeps))
+        turns = block.schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32)
         general.take_turns(
             self.tables, self.room, block.spins, block.generator, turns, ends, history
         )
         return self._take_in(block, history, counts, every)
-
-    def draw_turns(
-        self, schedule: np.random.Generator, durations: Vector
-    ) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
-        """The spins that take turns in some spans of time, and where each span's turns end."""
-        ends = np.cumsum(schedule.poisson(self.model.n * durations))
-        return schedule.integers(self.model.n, size=ends[-1], dtype=np.uint32), ends
 
 
 class OrderedSampler(SequentialSampler):

@@ -80,9 +80,9 @@ def _follow(
         control.correct(batches[t], correction)
         m[t], spread = errors.mean_and_stderr(batches[t])
         own = errors.leftover_swing(model, m[t - 1]) / course.chains
-        event = np.minimum(control.inherited(R, own, event), 2)  # no mean can move further
-        largest = np.maximum(event, course.schedule_event())
-        rare = errors.unseen_after_control(plain_spread, course.event(), spread, largest)
+        event = course.inherited(R, np.maximum(own, course.schedule_event()), event)
+        event = np.minimum(event, 2)  # no mean can move further
+        rare = errors.unseen_after_control(plain_spread, course.event(), spread, event)
 
         symmetric = symmetric and not model.field.any()
         if not symmetric:

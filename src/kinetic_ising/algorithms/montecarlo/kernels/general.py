@@ -201,24 +201,6 @@ def sweep_each(
 
 
 @kernel
-def take_turns_in_each(
-    tables: SweepTables,
-    room: Bytes,
-    spins: States,
-    generators: NDArray[np.uint32],
-    turns: NDArray[np.uint32],
-    ends: NDArray[np.int64],
-) -> None:
-    """Update the spins in `turns`. Each block's share runs up to one of `ends`."""
-    for block in range(len(spins)):
-        state, own = wide_generator(generators[block]), spins[block]
-        set_all_bytes(tables, own, room)
-        for i in turns[ends[block - 1] if block else 0 : ends[block]]:
-            _, state = _take_turn(tables, room, own, i, state)
-        keep_generator(generators[block], state)
-
-
-@kernel
 def means_in_each(
     tables: SweepTables, room: Bytes, spins: States, columns: Indices
 ) -> tuple[Matrix, Matrix]:

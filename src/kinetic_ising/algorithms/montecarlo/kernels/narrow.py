@@ -16,6 +16,7 @@ from .lanes import Bytes, Link, Words32, keep_generator, narrow_generator, whole
 from .tables import CERTAIN, LINKS_AT_ONCE, TABLE_SIZE, HubFields, States, SweepTables
 
 REPLICAS_PER_SCHEDULE = 4
+SCHEDULES = 32 // REPLICAS_PER_SCHEDULE  # of a block
 _STRIDE = 4  # links that are added at once
 _MOST_LINKS = LINKS_AT_ONCE // _STRIDE * _STRIDE  # whose weights add up within 32 bits
 _DRAWN = 256  # turns that are drawn at once
@@ -109,8 +110,8 @@ def _probabilities(
     return whole_chance(total * tables.hub_unit[hub] + hub_field[hub])
 
 
-@kernel
-def sweep(
+@helper
+def _sweep_block(
     tables: SweepTables,
     inputs: Inputs,
     hub_fields: HubFields,
@@ -118,16 +119,10 @@ def sweep(
     generator: Words32,
     counts: Indices,
     history: States,
+    scratch: tuple[Bytes, Words32, Words32],
 ) -> None:
-    """From the state `start`, let each schedule take `counts[schedule, t]` turns in sweep t.
-
-    `hub_fields` has a row for each sweep, or one for all. `history` comes as zeros, and gets the
-    state after each sweep.
-    """
-    n = len(inputs.reach)
-    spins, mirrored = np.empty(n, np.uint8), simd.load(_MIRRORED, 0, 8)
-    turns = np.empty(_DRAWN, np.uint32)
-    uniforms, used = np.empty(REPLICAS_PER_SCHEDULE * _DRAWN, np.uint32), _DRAWN
+    n, (spins, turns, uniforms) = len(inputs.reach), scratch
+    mirrored, used = simd.load(_MIRRORED, 0, 8), _DRAWN
     chains, mirrors = np.uint64(0x0F), np.uint64(0xF0)  # their bits of a byte
     for schedule in range(len(counts)):
         # The shifts between those bits and their places in a word
@@ -151,3 +146,26 @@ def sweep(
             state = history[t]
             for i in range(n):
                 state[i] |= (spins[i] & chains) << low | (spins[i] & mirrors) << high
+
+
+@kernel
+def sweep(
+    tables: SweepTables,
+    inputs: Inputs,
+    hub_fields: HubFields,
+    starts: States,
+    generators: Words32,
+    counts: Indices,
+    histories: States,
+) -> None:
+    """From some blocks' `starts`, take `counts[block, schedule, t]` turns in the span of time t.
+
+    `hub_fields` has a row for each span, or one for all. `histories` come as zeros, and get each
+    block's state after each span.
+    """
+    spins, turns = np.empty(len(inputs.reach), np.uint8), np.empty(_DRAWN, np.uint32)
+    scratch = spins, turns, np.empty(REPLICAS_PER_SCHEDULE * _DRAWN, np.uint32)
+    for k in range(len(starts)):
+        _sweep_block(
+            tables, inputs, hub_fields, starts[k], generators[k], counts[k], histories[k], scratch
+        )

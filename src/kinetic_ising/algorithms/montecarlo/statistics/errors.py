@@ -37,7 +37,12 @@ def unseen(stderr: Vector, event: Vector | float) -> Vector:
     that saw few such events has a small spread and a wrong mean. It saw about (stderr/event)².
     """
     seen = np.square(np.minimum(stderr, 1e3 * event) / np.maximum(event, 1e-300))
-    return _UNSEEN * event * np.exp(-seen / _ENOUGH)
+    return _UNSEEN * event * fading(seen)
+
+
+def fading(seen: Vector) -> Vector:
+    """The share of an allowance for rare events that remains when so many were seen."""
+    return np.exp(-seen / _ENOUGH)
 
 
 def unseen_after_control(
