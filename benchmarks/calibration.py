@@ -130,6 +130,8 @@ def _simulate(found: Calibration, seed: int, way: Way, kind: str) -> None:
     model = random_model(seed, way.updates, kind)
     model = _symmetric(model) if way.in_order else model
     observables = [[], ["binder"], ["susceptibility"], ["first_two"], ["lopsided"]][seed % 5]
+    if observables == ["binder"] and ki.solve_exact(model).abs_m < 1e-3:
+        observables = []  # a run may then see no M but 0, and refuse
     lags = _LAGS if seed % 4 == 1 and not way.in_order and not way.replicas else None
     with warnings.catch_warnings(record=True, action="always") as said:
         mc = ki.simulate(

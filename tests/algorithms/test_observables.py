@@ -103,3 +103,9 @@ def test_a_users_observable_may_give_truth_values_a_list_or_several_numbers(mine
 def test_a_faulty_observable_is_refused_with_its_fault(function, combine, cause, mine):
     with pytest.raises(ValueError, match=cause):
         mine(function, combine)
+
+
+def test_the_binder_cumulant_of_a_frozen_antiferromagnet_is_refused_with_its_cause():
+    model = ki.Model(ki.Network.from_matrix([[0, -1], [-1, 0]]), 30, updates="sequential")
+    with pytest.raises(ValueError, match="always 0, or nearly always, so binder is not defined"):
+        ki.simulate(model, 10_000, 1, observables=["binder"])

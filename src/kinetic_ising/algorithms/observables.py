@@ -154,6 +154,8 @@ def _size_and_square(model: Model, spins: Matrix) -> Matrix:
 
 def _binder(model: Model, means: Vector) -> float:
     square, fourth = means
+    if square <= 0:
+        raise ValueError("the mean spin was always 0, or nearly always, so binder is not defined")
     return 1 - fourth / (3 * square**2)
 
 
