@@ -208,7 +208,19 @@ def test_lags_and_observables_are_plain_jackknifes_of_the_histories(run, updates
         ("binder", lambda x: 1 - x[:, 2].mean() / 3 / x[:, 1].mean() ** 2, powers),
         ("first_two", np.mean, pair),
     ]:
-        assert found.observables[name] == pytest.approx(jackknife(statistic, batches))
+        value, spread = jackknife(statistic, batches)
+        stderr = np.hypot(spread, 8 * (statistic(batches) - value))
+        assert found.observables[name] == pytest.approx((value, stderr))
+
+
+def test_an_observable_is_covered_near_an_extremum_of_its_combine():
+    """For two free spins χ = 2β |M| (1 − |M|), and here |M| lies just above a half."""
+    model = ki.Model(ki.random_network(2, 0, 0), 1, 0.07)
+    size = (1 + np.tanh(0.07) ** 2) / 2
+    for seed in range(150):
+        mc = ki.simulate(model, 100_000, seed, observables=["susceptibility"], threads=1)
+        value, stderr = mc.observables["susceptibility"]
+        assert abs(value - 2 * size * (1 - size)) < 5 * stderr
 
 
 @BOTH

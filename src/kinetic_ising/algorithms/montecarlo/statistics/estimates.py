@@ -19,6 +19,7 @@ from . import control, covariances, errors
 from .tally import ObservableSums, Tally, spin_means, tanh_means
 
 _HOPS = 4  # links along which a rare event is followed
+_CURVATURE = 8  # keeps an observable within 4.5 errors wherever its means are within 4
 _IN_STEP = 0.3  # chains that keep more of their start's phase than this have not left its cycle
 
 
@@ -322,7 +323,7 @@ def _observable(
 ) -> Value:
     """An observable's value and error, by the jackknife over the batches.
 
-    error² = (the jackknife's spread)² + (rare events)² + (what the start has left)²
+    error² = (the jackknife's spread)² + (curvature)² + (rare events)² + (what the start has left)²
     """
     batches = sums.batches.T / (tally.sweeps // BATCHES)
     means = batches.mean(axis=0)
@@ -337,5 +338,8 @@ def _observable(
     moved = [observable.value(model, means + flip * (x - means)) for x in sums.extremes]
     event = float(np.abs(np.array(moved) - whole).max())
     value, stderr = errors.estimate(pseudo_values[None], event)
+    # At an extremum of `combine` the spread says nothing, as for 1 − m² at m = 0. Means that are k
+    # errors off then move the value by k² times the bias that the jackknife removes.
+    curvature = _CURVATURE * abs(whole - value.item())
     # The start lay at most as far away as that state, which is event/flip.
-    return Value(value.item(), math.hypot(stderr.item(), bias * event / flip))
+    return Value(value.item(), math.hypot(stderr.item(), curvature, bias * event / flip))
