@@ -135,9 +135,9 @@ def test_a_new_file_counts_once_the_code_that_runs_imports_it(copy):
         ("algorithms/network/__init__.py", "of edge", "of the edge", False),
         ("algorithms/results.py", "NOT equilibrated", "unsettled", False),
         ("algorithms/observables.py", "only the exact chain gives", "we lack", False),
-        ("algorithms/montecarlo/simulation.py", "{error:.2g}", "{tally.add(tally)}", True),
-        ("algorithms/montecarlo/simulation.py", 'append("abs_m")', 'append("m")', True),
-        ("algorithms/montecarlo/simulation.py", 'ValueError("stderr', 'KeyError("stderr', True),
+        ("algorithms/montecarlo/rounds.py", "{error:.2g}", "{tally.add(tally)}", True),
+        ("algorithms/montecarlo/rounds.py", 'append("covariance")', 'append("m")', True),
+        ("algorithms/montecarlo/rounds.py", 'ValueError("stderr', 'KeyError("stderr', True),
         ("study/experiments/stationary.py", "seed, threads, m0)", "seed, threads, -m0)", True),
     ],
 )
