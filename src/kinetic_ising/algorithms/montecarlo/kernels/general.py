@@ -66,8 +66,8 @@ def _take_turn(
     tables: SweepTables, room: Bytes, spins: States, i: int, state: Generator
 ) -> tuple[Pack, Generator]:
     """Update spin i in place. Returns its probabilities, and the generator's next state."""
-    p = probabilities(tables, spins, room, i)
     bits, a, b, c, d = xoshiro(state[0], state[1], state[2], state[3])
+    p = probabilities(tables, spins, room, i)
     spins[i] = drawn(bits, p)
     if tables.is_read_as_bytes[i]:
         set_bytes(room, i, spins[i])
@@ -138,8 +138,8 @@ def take_turns(
     state = wide_generator(generator)
     set_all_bytes(tables, spins, room)
     for row in range(len(ends)):
-        for i in turns[ends[row - 1] if row else 0 : ends[row]]:
-            _, state = _take_turn(tables, room, spins, i, state)
+        for turn in range(np.uint64(ends[row - 1] if row else 0), np.uint64(ends[row])):
+            _, state = _take_turn(tables, room, spins, turns[turn], state)
         record(history, spins, 0, row + 1, 1)
     keep_generator(generator, state)
 

@@ -38,9 +38,12 @@ def passed_on(
     return total
 
 
-def inherited(R: sparse.csr_array, own: Vector, of_inputs: Vector) -> Vector:
+def inherited(R: sparse.csr_array, own: Vector, of_inputs: Vector, hops: int = 1) -> Vector:
     """The size of a disturbance of each spin: its `own`, and that which its inputs pass on."""
-    return np.sqrt(own**2 + R.power(2) @ of_inputs**2)
+    gains, squares = R.power(2), of_inputs**2
+    for _ in range(hops):
+        squares = own**2 + gains @ squares
+    return np.sqrt(squares)
 
 
 def correct(batches: Matrix, correction: NDArray[np.floating]) -> None:

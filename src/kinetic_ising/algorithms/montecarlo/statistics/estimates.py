@@ -112,10 +112,10 @@ def _with_verdicts(
     in one well if they agree, but not with those from random states, or if they still cycle in
     step.
     """
-    own = {"m": float(simulation.rhat.max()), "abs_m": 1.0} | simulation.rhats
-    own |= {name: own.get(name, 1.0) for name in tally.observables}
-    rhats = {name: max(x, tally.chains.rhat_of(name, name in even)) for name, x in own.items()}
-    rhats["m"] = own["m"]
+    rhats = {"m": float(simulation.rhat.max())}
+    for name in ("abs_m", *simulation.rhats, *tally.observables):
+        of_products = simulation.rhats.get(name, 1.0)
+        rhats[name] = max(of_products, tally.chains.rhat_of(name, name in even))
     if tally.others is None:
         return replace(simulation, rhats=rhats)
 
@@ -158,10 +158,8 @@ def _magnetizations(
 
 def _uncorrected_swing(model: Model, m: Vector, R: sparse.csr_array) -> Vector:
     """What the control variates leave of a rare event: at each spin, and from a few links away."""
-    own = swing = errors.leftover_swing(model, m)
-    for _ in range(_HOPS):
-        swing = control.inherited(R, own, swing)
-    return swing
+    own = errors.leftover_swing(model, m)
+    return control.inherited(R, own, own, _HOPS)
 
 
 def _start_bias(tally: Tally, model: Model, persistence: _Persistence, m: Vector) -> Vector:
