@@ -39,13 +39,17 @@ def exact_cost(size: Size) -> Cost:
     return Cost(2e-3 + 1e-10 * 8**size.n, 32.0 * 4**size.n, _SMALL_RESULT)
 
 
+def _threads(seconds: float, blocks: int) -> int:
+    return 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
+
+
 def part_cost(request: Request, size: Size, updates: str) -> Cost:
     """The cost of a part of a simulation. With a target, it is that of reaching the cap."""
     rule = UPDATES[updates]
     layout = request.layout(size.n, rule)
     blocks = len(request.blocks(layout))
     seconds = request.seconds(size, rule, blocks)
-    threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
+    threads = _threads(seconds, blocks)
     memory = memory_needed(size.n, int(size.links), threads, blocks, request.correlations)
     stored = 400.0 * size.n
     if request.correlations:
@@ -61,7 +65,7 @@ def course_cost(size: Size, updates: str, steps: int, replicas: int) -> Cost:
     blocks = blocks_for(replicas, rule, shared=True)
     sweeping = sweep_seconds(size, rule, blocks * steps * CHAINS_PER_BLOCK)
     seconds = sweeping + 1e-6 * steps * (size.n + 5 * blocks)
-    threads = 1 if seconds < _WORTH_THREADS else min(blocks, _MOST_THREADS)
+    threads = _threads(seconds, blocks)
     memory = course_memory(size.n, size.links, rule, blocks, steps, threads)
     memory += 520 * size.n * steps  # for the copies that storing makes
     return Cost(seconds, memory, 256.0 * size.n * steps, threads)

@@ -64,11 +64,11 @@ class LinkAccumulator:
         self._seen = self._taken = 0
 
     def add(self, snapshots: States) -> None:
-        taken = np.ascontiguousarray(snapshots[-self._seen % self._every :: self._every])
+        taken = snapshots[-self._seen % self._every :: self._every]
         self._seen += len(snapshots)
         self._taken += len(taken)
         if len(self._agreements):
-            measurements.add_agreements(self._sampler.wiring, taken, self._agreements)
+            measurements.add_agreements(self._sampler.wiring, taken.copy(), self._agreements)
 
     def finish(self) -> Ups:
         return Ups.of(self._agreements, self._taken)

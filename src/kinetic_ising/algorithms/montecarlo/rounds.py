@@ -19,9 +19,7 @@ from .statistics.estimates import summarise
 from .statistics.tally import Tally
 
 _SHORTEST_PILOT = 100  # sweeps
-_PILOT_SHARE = (
-    0.4  # of the length that the chains would have, within which a pilot must equilibrate
-)
+_PILOT_SHARE = 0.4  # of the chains' length, within which a pilot must equilibrate
 
 _FIRST_LENGTH = 1000  # of each chain, in the first round towards a target
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 32  # of that length, from one round to the next
@@ -91,14 +89,12 @@ def reach(
 ) -> tuple[Tally, Simulation]:
     """Run until what is asked for is sound and meets `request.stderr`, or until the cap.
 
-    The same chains go on throughout. A *round* measures them for some length, and all earlier
+    The chains go on where they can. A *round* measures them for some length, and all earlier
     rounds are its burn-in. If that length is enough for R-hat, the round can add further
     *stretches* of it, until the error is small enough. Otherwise a longer round follows.
     """
-    cap, target = (
-        request.layout(model.n, model.rule).sweeps,
-        arguments.number("stderr", request.stderr, 0),
-    )
+    cap = request.layout(model.n, model.rule).sweeps
+    target = arguments.number("stderr", request.stderr, 0)
     if target == 0:
         raise ValueError("stderr must be above 0")
     judged = judged_quantities(request, model)

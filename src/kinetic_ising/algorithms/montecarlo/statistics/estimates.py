@@ -16,6 +16,7 @@ from ...support.limits import RHAT_LIMIT
 from ..kernels.tables import kernel_numbering
 from ..request import BATCHES, CHAINS_PER_BLOCK
 from . import control, covariances, errors
+from .rhat import BY_CHANCE
 from .tally import ObservableSums, Tally, spin_means, tanh_means
 
 _HOPS = 4  # links along which a rare event is followed
@@ -301,7 +302,7 @@ def _rhat_of_products(stderr: float, samples: int, tally: Tally) -> float:
     chains is taken off, several times over since this is the worst of many products.
     """
     between = stderr**2 * BATCHES * tally.chains.count / CHAINS_PER_BLOCK
-    by_chance = 4 * tally.replicas_together / samples
+    by_chance = BY_CHANCE * tally.replicas_together / samples
     return math.sqrt(1 + max(between - by_chance, 0))
 
 

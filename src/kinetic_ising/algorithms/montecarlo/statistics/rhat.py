@@ -9,7 +9,7 @@ import numpy as np
 from ...support.arrays import Indices, Matrix, Vector
 from ...support.limits import RHAT_LIMIT
 
-_BY_CHANCE = 4  # the worst of many links' ratios may be so many times that of independent samples
+BY_CHANCE = 4  # the worst ratio of many products may be so many times that of independent samples
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Chains:
 
     def even_memory(self) -> float:
         """The same for |M|, the observables and the products along the links."""
-        of_links = self.links.ratios().max(initial=0) - _BY_CHANCE / self.links.samples
+        of_links = self.links.ratios().max(initial=0) - BY_CHANCE / self.links.samples
         ratio = max(self._size_ratio(self.observed), of_links)
         return min(max(ratio * self.length, 1), self.length)
 
