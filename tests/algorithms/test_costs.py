@@ -171,8 +171,9 @@ def test_a_time_course_costs_its_spin_updates_and_some_work_for_each_spin_and_bl
     def seconds(n, steps, replicas):
         return course_cost(Size(n, 3 * n), "parallel", steps, replicas).seconds
 
-    assert 0.5 < seconds(1000, 50, 10**6) / (1000 * 50 * 2e6 * 0.2e-9) < 2
+    assert 0.5 < seconds(1000, 50, 10**6) / (1000 * 50 * 2e6 * 0.6e-9) < 2
     assert seconds(1000, 100, 64) == pytest.approx(2 * seconds(1000, 50, 64))
     # A call from Python takes about a microsecond, and so does a spin's row of 32 batches.
     assert 1e-7 < seconds(1000, 1, 32) / 1000 < 1e-5
     assert 1e-6 < seconds(1, 1, 32_000) / 1000 < 1e-4
+    assert 3 < course_cost(PAPER, "sequential", 50, 1024).seconds / seconds(1000, 50, 1024) < 6

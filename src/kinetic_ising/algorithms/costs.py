@@ -63,8 +63,9 @@ def course_cost(size: Size, updates: str, steps: int, replicas: int) -> Cost:
     """The cost of a time course by Monte Carlo."""
     rule = UPDATES[updates]
     blocks = blocks_for(replicas, rule, shared=True)
-    sweeping = sweep_seconds(size, rule, blocks * steps * CHAINS_PER_BLOCK)
-    seconds = sweeping + 1e-6 * steps * (size.n + 5 * blocks)
+    # A block makes one sweep at a time, which costs about twice as much as one of many.
+    sweeping = 2 * sweep_seconds(size, rule, blocks * steps * CHAINS_PER_BLOCK)
+    seconds = sweeping + 1e-6 * steps * (3 * size.n + 5 * blocks) * rule.sweep_effort
     threads = _threads(seconds, blocks)
     memory = course_memory(size.n, size.links, rule, blocks, steps, threads)
     memory += 520 * size.n * steps  # for the copies that storing makes
