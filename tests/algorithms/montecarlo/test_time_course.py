@@ -39,6 +39,24 @@ def test_a_sequential_course_of_spins_with_one_input_each_has_no_noise():
     assert path.batches == pytest.approx(np.tile(true[:, None, None], (1, 6, 32)), abs=1e-6)
 
 
+@pytest.mark.parametrize(("replicas", "batches"), [(3072, 32), (4096, 64)])
+def test_the_errors_of_a_sequential_course_scatter_as_their_batches_predict(replicas, batches):
+    """An error from k batches is uncertain by 1/√(2 (k − 1)) of itself."""
+    model = ki.Model(ki.Network.from_matrix(np.zeros((400, 400))), 1, 0.1, updates="sequential")
+    pairs = [(i, i, 0, 1) for i in range(400)]
+    path = ki.evolve(model, "mc", 0, 1, replicas=replicas, seed=1, correlations=pairs)
+    scatter = path.correlations_stderr.std() / path.correlations_stderr.mean()
+    assert scatter == pytest.approx((2 * (batches - 1)) ** -0.5, rel=0.15)
+
+
+def test_a_sequential_course_of_64_batches_gives_32_with_the_same_mean_and_error():
+    model = ki.Model(ki.random_network(300, 3, 0.5, 1), 0.7, 0.1, updates="sequential")
+    path = ki.evolve(model, "mc", 0.3, 2, replicas=8192, seed=1)
+    assert path.batches.shape == (3, 300, 32)
+    assert path.batches.mean(axis=2) == pytest.approx(path.m, abs=1e-12)
+    assert np.sum(sem(path.batches, axis=2) ** 2) == pytest.approx(np.sum(path.stderr**2), rel=0.1)
+
+
 def test_a_sequential_course_is_unbiased_and_far_sharper_than_its_schedules():
     model = ki.Model(ki.random_network(8, 3, 0.5, 1), 1, 0.1, updates="sequential")
     theta = np.array([[0.1], [0.6], [-0.3]])

@@ -24,7 +24,7 @@ from .kernels.measurements import Samples
 from .kernels.narrow import SCHEDULES
 from .kernels.slopes import fit_slopes, needs_regression
 from .kernels.tables import CERTAIN, States, kernel_numbering, largest_input, start_tables
-from .request import BATCHES, CHAINS_PER_BLOCK, MOST_TERMS, REPLICAS_PER_BLOCK
+from .request import BATCHES, CHAINS_PER_BLOCK, MOST_TERMS, REPLICAS_PER_BLOCK, course_batches
 from .samplers import NarrowSampler, ParallelSampler, Sampler
 from .statistics import control, errors
 from .statistics.tally import both_chains, spin_means, tanh_means
@@ -57,6 +57,7 @@ class Course(ABC):
         self.spins, self._generators = start_blocks(start, seed, range(blocks))
         self._pilots, self._of_pilots = start_blocks(start, seed, range(blocks, blocks + pilots))
         self.chains = blocks * CHAINS_PER_BLOCK
+        self.batches = course_batches(model.rule, blocks)
         self._pool, self._threads = pool, threads
         self._begin(model, m0, seed)
 
@@ -204,9 +205,9 @@ class SequentialCourse(Course):
 
     def _begin(self, model: Model, m0: Vector, seed: int) -> None:
         self.sampler = NarrowSampler(model)
-        self._schedules = [schedule_of(seed, batch) for batch in range(BATCHES)]
-        self._pilots_schedule = schedule_of(seed, BATCHES)
-        self._plain = self._corrected = np.tile(m0[:, None], BATCHES)
+        self._schedules = [schedule_of(seed, batch) for batch in range(self.batches)]
+        self._pilots_schedule = schedule_of(seed, self.batches)
+        self._plain = self._corrected = np.tile(m0[:, None], self.batches)
         self._recent = deque([m0], _FORGOTTEN)  # the plain m, from the latest step back
         self._by_schedule = np.zeros(model.n)  # how far one rare schedule can move its chains' F
 
@@ -214,7 +215,7 @@ class SequentialCourse(Course):
         if self.sampler.model is not model:
             self.sampler = NarrowSampler(model)
         pilots = self._advance_pilots()
-        shares = np.array_split(np.arange(BATCHES), self._threads)
+        shares = np.array_split(np.arange(self.batches), self._threads)
         found = self._pool.map(partial(self._advance, pilots), shares)
         self._plain, y = (np.concatenate(x, axis=-1) for x in zip(*found, strict=True))
         correction = _useful(y - self._plain)
@@ -232,7 +233,7 @@ class SequentialCourse(Course):
 
     def _advance(self, pilots: _Pilots, batches: Indices) -> tuple[Matrix, Matrix]:
         """Make a sweep of some batches. Returns their plain and their corrected estimates."""
-        n, blocks, k = len(pilots.F), len(self.spins) // BATCHES, np.arange(pilots.terms)
+        n, blocks, k = len(pilots.F), len(self.spins) // self.batches, np.arange(pilots.terms)
         F_sums, S_sums = np.empty((2, len(k), len(batches), n))  # over the blocks, with each w_k
         # The integral of w_k over the sweep, less the share that the impulses take over
         throughout = np.tile(gammainc(k + 1, 1)[:, None], len(batches))
@@ -255,7 +256,7 @@ class SequentialCourse(Course):
 
         Returns for each block the time that was left, and its F and S then.
         """
-        blocks, schedule = len(self.spins) // BATCHES, self._schedules[batch]
+        blocks, schedule = len(self.spins) // self.batches, self._schedules[batch]
         rows = slice(batch * blocks, (batch + 1) * blocks)
         spins, generators = self.spins[rows], self._generators[rows]
         left = (schedule.permutation(blocks) + schedule.random(blocks)) / blocks
@@ -285,7 +286,7 @@ class SequentialCourse(Course):
         return len(self.spins) * SCHEDULES
 
     def batch_of_chains(self) -> Indices:
-        in_order = np.repeat(np.arange(BATCHES), self.chains // BATCHES)
+        in_order = np.repeat(np.arange(self.batches), self.chains // self.batches)
         return in_order.reshape(-1, CHAINS_PER_BLOCK)
 
     def pair_samples(self, before: States) -> Samples:

@@ -46,6 +46,15 @@ def blocks_for(replicas: int, rule: UpdateRule, shared: bool = False) -> int:
     return least * math.ceil(arguments.whole("replicas", replicas, 1) / REPLICAS_PER_BLOCK / least)
 
 
+def course_batches(rule: UpdateRule, blocks: int) -> int:
+    """The independent batches whose spread gives the errors of a time course.
+
+    The more there are, the less an error is itself in error. Under sequential updates a batch is
+    made of whole blocks, so there can be twice the usual number if they divide evenly.
+    """
+    return math.gcd(blocks, 2 * BATCHES) if rule.has_schedule else BATCHES
+
+
 def lay_out(
     n: int,
     rule: UpdateRule,
@@ -98,7 +107,7 @@ def course_memory(
     """Bytes that a time course of so many blocks needs."""
     per_spin = 700.0 + 430 * threads + 20 * blocks + 280 * steps
     if rule.has_schedule:
-        per_spin += 16 * BATCHES * MOST_TERMS + threads * blocks
+        per_spin += 16 * course_batches(rule, blocks) * MOST_TERMS + threads * blocks
     return n * per_spin + 120 * links + 700 * blocks
 
 

@@ -19,6 +19,7 @@ from .request import (
     CHAINS_PER_BLOCK,
     REPLICAS_PER_BLOCK,
     blocks_for,
+    course_batches,
     course_memory,
     covariance_memory,
 )
@@ -43,7 +44,8 @@ def evolve_replicas(
     job_phrase = f"Evolving n={network.n} spins for steps={steps} with replicas={replicas}"
     require_memory(size, job_phrase, "Take fewer steps or replicas.")
     if covariance:
-        size += covariance_memory(network.n, 1) + 520.0 * network.n * count
+        tallies = course_batches(rule, count) // BATCHES
+        size += covariance_memory(network.n, tallies) + 520.0 * network.n * count
         require_memory(
             size, f"{job_phrase}, with covariance,", "Leave that out, or take fewer replicas."
         )
@@ -70,15 +72,16 @@ def _follow(
     for t, model in enumerate(models, start=1):
         if covariance and t == steps:
             before = course.spins.copy()
-        batches[t], correction, R = course.step(model)
+        own_batches, correction, R = course.step(model)
         products.note(time=t)
 
         # As for a stationary m: error² = (the batches' spread)² + (rare events + rounding)²
         # First without the control variates.
-        _, plain_spread = errors.mean_and_stderr(batches[t])
+        _, plain_spread = errors.mean_and_stderr(own_batches)
         # Then with them.
-        control.correct(batches[t], correction)
-        m[t], spread = errors.mean_and_stderr(batches[t])
+        control.correct(own_batches, correction)
+        m[t], spread = errors.mean_and_stderr(own_batches)
+        batches[t] = own_batches.reshape(network.n, BATCHES, -1).mean(axis=2)
         own = errors.leftover_swing(model, m[t - 1]) / course.chains
         event = course.inherited(R, np.maximum(own, course.schedule_event()), event)
         event = np.minimum(event, 2)  # no mean can move further
@@ -131,7 +134,7 @@ def _with_covariances(
 def _by_batch(course: Course, samples: Samples) -> list[Samples]:
     """From the axes chain, spin and block: for each batch, the axes spin and sample."""
     batch = course.batch_of_chains().T
-    return [samples.transpose(1, 0, 2)[:, batch == each] for each in range(BATCHES)]
+    return [samples.transpose(1, 0, 2)[:, batch == each] for each in range(course.batches)]
 
 
 class _TwoTimeProducts:
@@ -152,5 +155,6 @@ class _TwoTimeProducts:
         """The mean of each product, and its standard error."""
         differs = np.unpackbits(self._differ.view(np.uint8), axis=1, bitorder="little")
         batch = self._course.batch_of_chains().ravel()
-        shares = np.stack([differs[:, batch == each].mean(axis=1) for each in range(BATCHES)], 1)
-        return errors.estimate(1 - 2 * shares, event=1 / self._course.independent_chains)
+        shares = [differs[:, batch == each].mean(axis=1) for each in range(self._course.batches)]
+        products = 1 - 2 * np.stack(shares, axis=1)
+        return errors.estimate(products, event=1 / self._course.independent_chains)
