@@ -52,11 +52,12 @@ def simulate(
         threads: By default, all the cores that this process may use.
         correlations: Also measure `delayed` and `entropy_production`.
         replicas: The least number of chains, each with a mirror. It is rounded up to a multiple of
-            32, or of 128 under sequential updates. From 1,024 on, those may take a multiple of
-            that. covariance: Also measure that of all pairs of spins. lags: Also measure each
-            spin's `autocovariance`, up to so many sweeps. observables: The names of some to
-            measure: "susceptibility", "binder", "abs_m", or any that `register_observable` has
-            added.
+            32, or of 128 under sequential updates. From 1,024 on, those may round it up to a
+            multiple of 1,024.
+        covariance: Also measure that of all pairs of spins.
+        lags: Also measure each spin's `autocovariance`, up to so many sweeps.
+        observables: The names of some to measure: "susceptibility", "binder", "abs_m", or any that
+            `register_observable` has added.
     """
     arguments.instance("model", model, Model)
     seed, first = arguments.random_seed(seed), per_spin("start", start, model.network, bound=1)
