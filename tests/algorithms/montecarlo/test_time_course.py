@@ -88,6 +88,18 @@ def test_the_allowance_for_a_rare_schedule_fades_once_a_quench_is_over():
     assert quenched.stderr[-1] == pytest.approx(calm.stderr[-1], rel=0.01)
 
 
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_a_saturating_field_wipes_out_an_error_only_where_each_spin_has_had_its_turn(updates):
+    model = ki.Model(ki.Network.from_matrix([[0, 1], [1, 0]]), 6, updates=updates)
+    theta = np.array([0.0] * 5 + [-4.0] * 3)[:, None]
+    exact = ki.evolve(model, "exact", 1, 8, theta=theta).m
+    for seed in range(4):
+        path = ki.evolve(model, "mc", 1, 8, theta=theta, replicas=1024, seed=seed)
+        assert np.all(abs(path.m - exact) <= 4 * path.stderr)
+        kept = np.exp(-np.arange(1, 4)) if updates == "sequential" else np.zeros(3)
+        assert path.stderr[6:, 0] / path.stderr[5, 0] == pytest.approx(kept, rel=0.05, abs=1e-5)
+
+
 def test_a_cold_chain_is_covered_where_the_pilots_never_saw_an_input_move():
     model = ki.Model(ki.Network.from_matrix(np.eye(4, k=1)), 3, [1, 0, 0, 0], updates="sequential")
     exact = ki.evolve(model, "exact", -1, 9).m

@@ -48,6 +48,7 @@ class Course(ABC):
     """The blocks of a time course, from independent spins with the means `m0`."""
 
     sampler: Sampler  # for the model of the last step
+    untouched: float  # the share of the chains in which a spin has no turn in a step
 
     def __init__(
         self, model: Model, m0: Vector, blocks: int, seed: int, pool: Executor, threads: int
@@ -119,6 +120,7 @@ class ParallelCourse(Course):
     """
 
     sampler: ParallelSampler
+    untouched = 0.0
 
     def _begin(self, model: Model, m0: Vector, seed: int) -> None:
         self.sampler = ParallelSampler(model)
@@ -202,6 +204,7 @@ class SequentialCourse(Course):
     """
 
     sampler: NarrowSampler
+    untouched = 1 / np.e
 
     def _begin(self, model: Model, m0: Vector, seed: int) -> None:
         self.sampler = NarrowSampler(model)

@@ -69,6 +69,7 @@ def _follow(
 
     symmetric = not m0.any()  # whether each mirror is still its chain's exact opposite
     event = np.zeros(network.n)  # how far one rare event moves m, after the control variates
+    rare = np.zeros(network.n)  # what the events that were not seen may have done to m
     for t, model in enumerate(models, start=1):
         if covariance and t == steps:
             before = course.spins.copy()
@@ -85,7 +86,8 @@ def _follow(
         own = errors.leftover_swing(model, m[t - 1]) / course.chains
         event = course.inherited(R, np.maximum(own, course.schedule_event()), event)
         event = np.minimum(event, 2)  # no mean can move further
-        rare = errors.unseen_after_control(plain_spread, course.event(), spread, event)
+        unseen = errors.unseen_after_control(plain_spread, course.event(), spread, event)
+        rare = np.maximum(unseen, course.untouched * rare)  # even a saturating field leaves that
 
         symmetric = symmetric and not model.field.any()
         if not symmetric:
