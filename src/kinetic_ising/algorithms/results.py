@@ -125,6 +125,7 @@ class Simulation(Result):
         rhat: For each spin, how far the chains disagree. Up to 1.05 is good.
         sweeps: The measured sweeps of all chains together.
         batches: 32 independent estimates of `m`, of shape (n, 32), for the error of any function.
+            Their spread leaves out rare events. Where it is far below `stderr`, do not trust it.
         abs_m: The mean of `|Σσ|/n`, which does not vanish at θ = 0. Also `abs_m_stderr`.
         one_well: Whether the chains from a given `start` agree with one another, but not with
             chains from random states.
@@ -229,7 +230,8 @@ class Trajectory(Result):
         m: Of shape (steps + 1, n). Row 0 is the start.
         stderr: From Monte Carlo, the standard error of `m`.
         correlations: One value for each row that was asked for. Also `correlations_stderr`.
-        batches: From Monte Carlo, 32 independent estimates of `m`, on a last axis.
+        batches: From Monte Carlo, 32 independent estimates of `m`, on a last axis. As in a
+            `Simulation`, do not trust their spread where it is far below `stderr`.
         covariance: If asked for, that of all pairs at the last step. Also `covariance_stderr`.
         lagged_covariance: With it, Cov(σ_j(t − 1), σ_i(t)) at [j, i]. Also
             `lagged_covariance_stderr`.

@@ -1,4 +1,4 @@
-"""Accumulators for what a block does not always measure: pairs, links, lags and observables.
+"""Accumulators for what a block does not always measure: pairs, patterns, lags and observables.
 
 Each is given the block's states, a chunk of sweeps at a time, and ends with sums for the `Tally`.
 """
@@ -18,6 +18,7 @@ from .statistics.tally import ObservableSums, add_products, both_chains, extreme
 
 _NUMBERS_AT_ONCE = 2**19  # spins that an observable is given in one call
 _SPINS_AT_ONCE = 2**20  # of one chain, that wait for a matrix product
+_OTHER_CHAIN = 5  # how many places away a chain finds the one that it is compared with
 
 
 class PairAccumulator:
@@ -50,16 +51,19 @@ class PairAccumulator:
         self._waiting = []
 
 
-class LinkAccumulator:
-    """How often the two spins of each link agree in each chain, where every field is 0.
+class PatternAccumulator:
+    """What a chain's state shows that its opposite shows too, where every field is 0.
 
-    That is only to compare the chains, so a few of the `snapshots` will do, evenly spread.
+    That is how often the two spins of each link agree, and the size of its overlap q = Σσσ'/n with
+    another chain. What |M| is to a ferromagnet, |q| is to any other order. Both serve only to
+    compare the chains, so a few of the `snapshots` will do, evenly spread.
     """
 
     def __init__(self, sampler: Sampler, snapshots: int) -> None:
         self._sampler = sampler
         links = 0 if sampler.model.field.any() else len(sampler.model.network.sources)
         self._agreements = counters(links, CHAINS_PER_BLOCK, np.uint8)
+        self._overlaps = np.zeros((3, CHAINS_PER_BLOCK))  # the sums of q, q² and |q|
         self._every = (snapshots // (MOST_PENDING - 1) + 1) | 1  # odd, as for the snapshots
         self._seen = self._taken = 0
 
@@ -69,9 +73,18 @@ class LinkAccumulator:
         self._taken += len(taken)
         if len(self._agreements):
             measurements.add_agreements(self._sampler.wiring, taken.copy(), self._agreements)
+            up, down = np.uint64(_OTHER_CHAIN), np.uint64(CHAINS_PER_BLOCK - _OTHER_CHAIN)
+            others = (taken << up) | (taken >> down)
+            q = measurements.mean_spins(~(taken ^ others), self._sampler.model.n)
+            measurements.add_moments(q, self._overlaps)
 
-    def finish(self) -> Ups:
+    def links(self) -> Ups:
         return Ups.of(self._agreements, self._taken)
+
+    def overlaps(self) -> Matrix:
+        """The means of |q| and of q², of shape (2, chains)."""
+        _, square, absolute = self._overlaps / self._taken
+        return np.array([absolute, square])
 
 
 class LagAccumulator:

@@ -12,7 +12,7 @@ from ..model import Model
 from ..observables import OBSERVABLES
 from ..support import machine
 from ..support.arrays import Vector
-from .accumulators import LagAccumulator, LinkAccumulator, ObservableAccumulator, PairAccumulator
+from .accumulators import LagAccumulator, ObservableAccumulator, PairAccumulator, PatternAccumulator
 from .kernels import measurements
 from .kernels.block import Block, counters
 from .kernels.slopes import fit_slopes
@@ -160,7 +160,7 @@ def _measure(
     wanted = layout.length // every
 
     pairs = PairAccumulator(sampler, block.index)
-    agreements = LinkAccumulator(sampler, wanted)
+    patterns = PatternAccumulator(sampler, wanted)
     lags = LagAccumulator(block, request.lags or 0)
     observables = [
         ObservableAccumulator(OBSERVABLES[x], sampler, block) for x in request.observables
@@ -182,7 +182,7 @@ def _measure(
         measurements.add_moments(M[chosen][: len(snapshots)].copy() if observables else M, moments)
         if request.covariance:
             pairs.add(snapshots)
-        agreements.add(snapshots)
+        patterns.add(snapshots)
         lags.add(history)
         for observable in observables:
             observable.add(history, M)
@@ -195,7 +195,8 @@ def _measure(
 
     chains = Chains(
         spins=Ups.of(counts.ups, layout.length),
-        links=agreements.finish(),
+        links=patterns.links(),
+        overlaps=patterns.overlaps(),
         first_ups=first_ups,
         snapshots=seen,
         moments=moments / seen,

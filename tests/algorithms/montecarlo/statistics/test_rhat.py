@@ -8,13 +8,15 @@ import pytest
 from kinetic_ising.algorithms.montecarlo.statistics.rhat import Chains, Ups
 
 
-def counted(spins, observed=None, every=1, links=None):
+def counted(spins, observed=None, every=1, links=None, overlaps=None):
     """`observed` has the axes number, chain and time. `links` has those of `spins`."""
     M = spins.mean(axis=2)[:, ::every]
     links = spins[..., :0] if links is None else links
+    q = np.zeros(links.shape[:2]) if overlaps is None else overlaps
     return Chains(
         spins=Ups.of((spins > 0).sum(axis=1).T, spins.shape[1]),
         links=Ups.of((links > 0).sum(axis=1).T, links.shape[1]),
+        overlaps=np.mean([abs(q), q**2], axis=2),
         first_ups=(spins[:, 0] > 0).sum(axis=0, dtype=float),
         snapshots=M.shape[1],
         moments=np.mean([M, M**2, abs(M)], axis=2),
@@ -116,6 +118,16 @@ def test_the_longest_memory_is_that_of_the_slowest_spin_or_of_the_total():
     # Independent snapshots would give B = W. That is taken off, and half as much again for noise.
     assert counted(spins, every=7).memory()[1] == pytest.approx(7 * (B / W - 1.5))
     assert counted(leaning([-0.5, 0.5] * 4)).memory()[1] == 120
+
+
+def test_the_size_of_the_overlap_counts_for_even_quantities_alone():
+    q = 0.5 + 0.2 * telegraph([0.05])[..., 0]
+    B, W = between_and_within(q)
+    still = np.ones((16, 120, 1))
+    chains = counted(still[:9], overlaps=q[:9]) + counted(still[9:], overlaps=-q[9:])
+    assert chains.rhat_of("binder", is_even=True) == pytest.approx(gelman_rubin(q))
+    assert chains.even_memory() == pytest.approx(B / W - 4)
+    assert chains.rhat_of("binder", is_even=False) == pytest.approx(1)
 
 
 def test_the_memory_of_an_observable_lies_between_one_sweep_and_the_whole_chain():

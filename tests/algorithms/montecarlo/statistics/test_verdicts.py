@@ -122,6 +122,21 @@ def test_a_cold_lattice_is_caught_in_its_stripes():
         ki.simulate(model, 300_000, 1, observables=["binder"])
 
 
+@pytest.mark.parametrize("pattern", ["antiferromagnet", "random"])
+def test_walls_that_wander_are_caught_in_any_order_and_a_clean_well_is_not(pattern):
+    """Turning some spins over makes another order of a ferromagnet, in which M shows no walls."""
+    lattice = ki.random_network(48**2, 4, 1, graph="lattice", couplings="ferro", scale=1)
+    signs = (-1.0) ** np.add(*np.divmod(np.arange(48**2), 48))
+    if pattern == "random":
+        signs = np.random.default_rng(1).permutation(signs)
+    J = lattice.to_matrix().multiply(signs).multiply(signs[:, None])
+    model = ki.Model(ki.Network.from_matrix(J), 0.5, updates="sequential")
+    with pytest.warns(RuntimeWarning, match="Do not trust susceptibility"):
+        ki.simulate(model, 500_000, 1, replicas=1024, observables=["susceptibility"])
+    mc = ki.simulate(model, 300_000, 1, burn_in=20_000, observables=["susceptibility"])
+    assert mc.rhats["susceptibility"] < 1.05 < mc.rhats["m"]
+
+
 @BOTH
 def test_one_slow_observable_casts_no_doubt_on_another(updates):
     """Two spins keep their first states for ever. No link joins them."""

@@ -55,6 +55,7 @@ class Chains:
 
     spins: Ups  # on every sweep
     links: Ups  # of the product of each link's two spins, but only where every field is 0
+    overlaps: Matrix  # in the same samples: the means of |q| and q², where q is with another chain
     first_ups: Vector  # for each spin: the chains in which it was up when the burn-in ended
     snapshots: int
     moments: Matrix  # for each chain: the means of M = Σσ/n, M² and |M|, over the snapshots
@@ -74,6 +75,7 @@ class Chains:
             self,
             spins=self.spins + other.spins,
             links=self.links + other.links,
+            overlaps=np.hstack([self.overlaps, other.overlaps]),
             first_ups=self.first_ups + other.first_ups,
             moments=np.hstack([self.moments, other.moments]),
             observed={k: np.dstack([x, other.observed[k]]) for k, x in self.observed.items()},
@@ -92,6 +94,16 @@ class Chains:
             ratios += [_ratio(x, y, self.length) for x, y in zip(*self.observed[name], strict=True)]
         return max(ratios)
 
+    def _pattern_ratio(self) -> float:
+        """The largest of the products along the links, and of |q|.
+
+        A wall that wanders leaves each link alike in all chains, but not their overlaps.
+        """
+        samples = self.links.samples
+        of_links = self.links.ratios().max(initial=0) - 1 / samples
+        absolute, square = self.overlaps
+        return max(of_links, _ratio(absolute, square, samples))
+
     def rhat(self) -> Vector:
         """That of each spin. If only M, |M| or an observable fails, each spin gets that R-hat."""
         rhat = self.spins.rhat()
@@ -102,13 +114,13 @@ class Chains:
         """The largest R-hat of a quantity's own numbers, of |M|, and of the state that it rests on.
 
         Chains can agree on a quantity and still be stuck, as in a glass. So they must also agree on
-        the spins and on M. For an even quantity the products along the links take their place.
+        the spins and on M. For an even quantity the links' products and |q| take their place.
         """
         if quantity == "m":
             return float(self.rhat().max())
         ratio = self._size_ratio({quantity} & set(self.observed))
         if is_even:
-            return float(self.links.rhat().max(initial=math.sqrt(1 + ratio)))
+            return math.sqrt(1 + max(ratio, self._pattern_ratio()))
         return float(self.spins.rhat().max(initial=math.sqrt(1 + max(ratio, self._signed_ratio()))))
 
     def in_step(self, independent: int) -> Vector:
@@ -131,9 +143,9 @@ class Chains:
         return each, max(each.max(), collective)
 
     def even_memory(self) -> float:
-        """The same for |M|, the observables and the products along the links."""
-        of_links = self.links.ratios().max(initial=0) - BY_CHANCE / self.links.samples
-        ratio = max(self._size_ratio(self.observed), of_links)
+        """The same for |M|, the observables, the products along the links and |q|."""
+        of_patterns = self._pattern_ratio() - (BY_CHANCE - 1) / self.links.samples
+        ratio = max(self._size_ratio(self.observed), of_patterns)
         return min(max(ratio * self.length, 1), self.length)
 
 
