@@ -167,6 +167,11 @@ def test_a_sample_asks_for_the_bytes_that_it_returns(required):
     assert required == [spins.nbytes]
 
 
+def test_a_long_time_course_has_room_for_two_copies_of_its_batches_while_they_are_stored():
+    cost = course_cost(PAPER, "parallel", 1000, 32)
+    assert 3 < cost.memory / cost.stored < 4
+
+
 def test_a_time_course_costs_its_spin_updates_and_some_work_for_each_spin_and_block():
     def seconds(n, steps, replicas):
         return course_cost(Size(n, 3 * n), "parallel", steps, replicas).seconds

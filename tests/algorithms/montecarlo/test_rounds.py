@@ -160,6 +160,20 @@ def test_no_result_has_more_sweeps_than_the_cap(reporting, recwarn, needed):
     assert len(recwarn) == (needed > 2950)
 
 
+@pytest.mark.parametrize(
+    ("needed", "cap", "sweeps"),
+    [
+        (40_000, 100_000, 8000),  # five stretches fit well below the cap
+        (60_000, 100_000, 100_000),  # a few more than planned would not
+        (600_000, 1_000_000, 32_000),  # so short a round says too little of what is needed
+    ],
+)
+def test_a_round_takes_the_whole_cap_once_the_target_is_known_to_need_most_of_it(
+    needed, cap, sweeps
+):
+    assert rounds._next_round(1000, needed, 1.0, cap) == sweeps
+
+
 def test_the_first_round_is_long_enough_for_the_lags():
     assert ki.simulate(FREE, seed=1, stderr=0.1, lags=600).sweeps == 128 * 1200
 

@@ -110,6 +110,12 @@ def test_any_given_start_is_checked_by_one_more_block_and_the_bar_counts_it(
     assert [(bar.total, bar.done) for bar in bars] == [(blocks * 64 * 80,) * 2]
 
 
+def test_a_stretch_takes_equally_many_snapshots_wherever_it_starts(run):
+    """Its 1,000 sweeps hold 142 or 143 multiples of 7, and come in several chunks."""
+    taken = {run(small(), 1000, burn_in=burn_in).tally.chains.snapshots for burn_in in range(7)}
+    assert taken == {142}
+
+
 @pytest.mark.parametrize(("updates", "binary"), CASES)
 def test_snapshots_are_the_states_at_multiples_of_their_spacing_across_laps(updates, binary):
     model = small(updates, binary)

@@ -120,6 +120,14 @@ def test_the_longest_memory_is_that_of_the_slowest_spin_or_of_the_total():
     assert counted(leaning([-0.5, 0.5] * 4)).memory()[1] == 120
 
 
+def test_the_slowest_link_counts_for_even_quantities():
+    links = telegraph([0.5, 0.02, 0.1])
+    B, W = between_and_within(links)
+    chains = counted(np.ones((16, 120, 1)), links=links)
+    assert chains.rhat_of("binder", is_even=True) == pytest.approx(gelman_rubin(links).max())
+    assert chains.even_memory() == pytest.approx((B / W).max() - 4)
+
+
 def test_the_size_of_the_overlap_counts_for_even_quantities_alone():
     q = 0.5 + 0.2 * telegraph([0.05])[..., 0]
     B, W = between_and_within(q)
