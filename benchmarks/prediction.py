@@ -8,12 +8,17 @@ from scipy import sparse
 
 import kinetic_ising as ki
 from kinetic_ising.algorithms.methods.flows import flow_of
-from kinetic_ising.algorithms.methods.registry import method_names
+from kinetic_ising.algorithms.methods.registry import BUILT_IN
 from kinetic_ising.algorithms.scoring import upper_bound
 
 from .timing import Rows, median_seconds, once, usual_model
 
-_SPARSE = [method for method in method_names("parallel") if method != "loop"]
+# The methods that keep no n × n array, and so can run on large networks
+_SPARSE = [
+    name
+    for name, listing in BUILT_IN.items()
+    if "parallel" in listing.updates and not listing.cost.per_pair
+]
 
 
 def _stepper(model: ki.Model, method: str, steps: int) -> Callable[[], None]:
