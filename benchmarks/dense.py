@@ -51,7 +51,7 @@ def many_inputs() -> Rows:
     peer, simulating, evolving, closure, products = median_seconds(
         partial(numpy_loop, model, 20, 4096),
         partial(ki.simulate, model, 20 * 4096, 1, burn_in=0, threads=1),
-        partial(ki.evolve, model, "mc", 1, 20, replicas=2048, seed=1),
+        partial(ki.evolve, model, "mc", 1, 20, replicas=2048, seed=1, threads=1),
         partial(ki.evolve, model, "gaussian_loop", 1, 20),
         lambda: [K @ K.copy() for _ in range(40)],
     )

@@ -1,5 +1,5 @@
 # Textbook Glauber dynamics on a 32 × 32 square lattice, against the exact curve of an infinite one.
-# It warns near the transition, where the chains are too slow to meet the target or to agree.
+# It warns near the transition, where the chains are too slow to meet the target.
 title: The square lattice
 plugins: [onsager.py]
 experiments:
