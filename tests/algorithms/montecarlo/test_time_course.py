@@ -1,5 +1,7 @@
 """The errors of time courses, mostly where batches have no spread and only allowances remain."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import plain
 import pytest
@@ -55,6 +57,16 @@ def test_a_sequential_course_of_64_batches_gives_32_with_the_same_mean_and_error
     assert path.batches.shape == (3, 300, 32)
     assert path.batches.mean(axis=2) == pytest.approx(path.m, abs=1e-12)
     assert np.sum(sem(path.batches, axis=2) ** 2) == pytest.approx(np.sum(path.stderr**2), rel=0.1)
+
+
+@pytest.mark.parametrize("updates", ["parallel", "sequential"])
+def test_correcting_a_step_in_place_leaves_the_next_step_as_it_is(updates):
+    model = ki.Model(ki.random_network(8, 3, 0.5, 1), 1, 0.1, updates=updates)
+    with ThreadPoolExecutor(1) as pool:
+        left, changed = (courses.course_of(model, np.zeros(8), 32, 1, pool, 1) for _ in range(2))
+        left.step(model)
+        changed.step(model).batches[:] += 0.1
+        np.testing.assert_array_equal(changed.step(model).batches, left.step(model).batches)
 
 
 def test_a_sequential_course_is_unbiased_and_far_sharper_than_its_schedules():

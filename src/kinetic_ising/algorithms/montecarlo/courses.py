@@ -225,7 +225,7 @@ class SequentialCourse(Course):
         self._corrected = self._plain + correction
         self._recent.appendleft(self._plain.mean(axis=1))
         self._follow_rare_schedules(pilots.F)
-        return Step(self._plain, correction, pilots.R)
+        return Step(self._plain.copy(), correction, pilots.R)  # the caller corrects it in place
 
     def _advance_pilots(self) -> _Pilots:
         halves = np.full(len(self._pilots), 0.5)
